@@ -1,0 +1,1 @@
+"""Everything that touches the outside: PLCs, MQTT, the journal, files and the emulator."""

@@ -1,0 +1,1 @@
+"""Site, task, yard and plan files."""

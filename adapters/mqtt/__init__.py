@@ -1,0 +1,1 @@
+"""MQTT: the messages, the twin's service, its clients and the embedded broker."""

@@ -1,0 +1,131 @@
+"""The messages under `armg/v1/<block>/`, but for tasks and the crane link, which have their own."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, TypeAdapter, model_validator
+
+from adapters.files.plans import PlanFile
+from scheduler.block import Mode, Side, Slot, Span
+from twin.controls import Control, Request
+from twin.view import Forecast, State
+
+ROOT = "armg/v1"
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Fault = Literal["link", "fault", "manual", "cannot_lift"]
+
+NEEDS: dict[Request, tuple[str, ...]] = {
+    Request.SET_MODE: ("mode",),
+    Request.CANCEL: ("task",),
+    Request.RETRY: ("task",),
+    Request.SET_PRIORITY: ("task", "priority"),
+    Request.SET_READY: ("task",),
+    Request.OUT_OF_SERVICE: ("crane",),
+    Request.IN_SERVICE: ("crane",),
+    Request.SETTLE: ("crane",),
+    Request.ACKNOWLEDGE: ("alarm",),
+    Request.SET_BOX: ("container", "bay", "row", "tier"),
+    Request.REMOVE_BOX: ("container",),
+    Request.INJECT: ("crane", "fault"),
+}
+
+
+def topic(block: str, name: str) -> str:
+    return f"{ROOT}/{block}/{name}"
+
+
+class ControlMessage(BaseModel):
+    """A request to the twin. A repeat of an `id` gets the first answer again."""
+
+    model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    id: Name
+    action: Request
+    by: Name = Field("unknown", description="Who asks; it goes into the journal")
+    expires: AwareDatetime | None = Field(None, description="It is refused after this time")
+    mode: Mode | None = None
+    task: Name | None = None
+    priority: float | None = Field(None, gt=0, le=1e6)
+    ready_s: float | None = Field(None, ge=-1e9, le=1e9, description="Seconds from now")
+    ready: AwareDatetime | None = None
+    crane: Side | None = None
+    span: tuple[float, float] | None = Field(
+        None, description="The bays that a crane out of service stays in; its reservation if absent"
+    )
+    alarm: str | None = None
+    container: Name | None = None
+    bay: int | None = None
+    row: int | None = None
+    tier: int | None = None
+    length_ft: Literal[20, 40] = 20
+    fault: Fault | None = Field(None, description="For `inject`, which only the demo accepts")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        missing = [name for name in NEEDS.get(self.action, ()) if getattr(self, name) is None]
+        if self.action is Request.SET_READY and self.ready_s is None and self.ready is None:
+            missing.append("ready_s or ready")
+        if missing:
+            raise ValueError(f"{self.action} needs {', '.join(missing)}")
+        if len({self.bay is None, self.row is None, self.tier is None}) > 1:
+            raise ValueError("a slot needs bay, row and tier")
+        return self
+
+    def control(self, now: datetime) -> Control:
+        slot = None if self.bay is None else Slot(self.bay, self.row or 0, self.tier or 0)
+        return Control(
+            **self.model_dump(include={*Control.__dataclass_fields__} - {"ready_s", "span"}),
+            ready_s=(self.ready - now).total_seconds() if self.ready else self.ready_s,
+            span=Span(*sorted(self.span)) if self.span else None,
+            slot=slot,
+        )
+
+
+class Sent(BaseModel):
+    """What the twin sends carries the time of sending, or of the event."""
+
+    timestamp: AwareDatetime = Field(default_factory=lambda: datetime.now(UTC))
+
+
+class Reply(Sent):
+    """The answer to one task or control, sent once it is stored."""
+
+    kind: Literal["task", "control"]
+    id: str | None
+    accepted: bool
+    reason: str | None = None
+
+
+class EventMessage(Sent):
+    """Something that happened. Each `type` has further fields of its own."""
+
+    model_config = ConfigDict(extra="allow")
+
+    number: int
+    type: str
+    time_s: float
+
+
+class Connection(Sent):
+    status: Literal["online", "offline", "broken"]
+
+
+class PlanMessage(Sent, PlanFile):
+    """The plan in force, in block time, and a forecast for each mode."""
+
+    time_s: float
+    forecasts: dict[Mode, Forecast]
+
+
+@dataclass(frozen=True)
+class StateMessage(State):
+    """The twin's state, sent when it changes and at least once a second."""
+
+    timestamp: AwareDatetime
+    demo: bool = False
+    """Whether the twin accepts `inject`."""
+
+
+STATE = TypeAdapter(StateMessage)

@@ -1,0 +1,1 @@
+"""The block, its tasks and plans, and the solvers. No I/O and no clock."""

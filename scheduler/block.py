@@ -1,0 +1,126 @@
+"""The block: its places, its two cranes, and where each may go."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from scheduler.motion import Motion
+
+Stack = tuple[int, int]
+"""A place on the ground: bay and row."""
+
+
+class Side(StrEnum):
+    SEA = "sea"
+    LAND = "land"
+
+    @property
+    def other(self) -> "Side":
+        return Side.LAND if self is Side.SEA else Side.SEA
+
+    @property
+    def inward(self) -> int:
+        """The direction along the rail in which the other crane is."""
+        return 1 if self is Side.SEA else -1
+
+
+class Mode(StrEnum):
+    RELAY = "relay"
+    HYBRID = "hybrid"
+    FREE = "free"
+
+
+class Slot(NamedTuple):
+    """A box's place. In a task, tier 0 stands for the top of the stack, whatever its height."""
+
+    bay: int
+    row: int
+    tier: int
+
+    def __str__(self) -> str:
+        return f"bay {self.bay}, row {self.row}" + (f", tier {self.tier}" if self.tier else "")
+
+
+class Span(NamedTuple):
+    """A stretch of rail, both ends included."""
+
+    low: float
+    high: float
+
+    def holds(self, position: float, margin: float = 1e-9) -> bool:
+        return self.low - margin <= position <= self.high + margin
+
+    def clip(self, position: float) -> float:
+        return min(max(position, self.low), self.high)
+
+
+@dataclass(frozen=True)
+class Block:
+    """Bays count from the sea. Bay 0 and bay `bays + 1` hold the lanes for vehicles."""
+
+    name: str = "A01"
+    bays: int = 50
+    rows: int = 10
+    tiers: int = 6
+    buffer: tuple[int, int] = (24, 27)
+    hybrid_reach: tuple[int, int] = (38, 13)
+    bay_m: float = 6.5
+    row_m: float = 3.25
+    tier_m: float = 2.9
+    safety_m: float = 13.0
+    tolerance_m: float = 0.05
+    motion: Motion = field(default_factory=Motion)
+
+    @property
+    def safety_bays(self) -> float:
+        return self.safety_m / self.bay_m
+
+    @property
+    def home_row(self) -> int:
+        return (self.rows + 1) // 2
+
+    def home_bay(self, side: Side) -> int:
+        """Where a crane starts, which is also the transfer bay that it serves."""
+        return 0 if side is Side.SEA else self.bays + 1
+
+    def is_lane(self, slot: Slot) -> bool:
+        return not 1 <= slot.bay <= self.bays
+
+    def in_buffer(self, bay: int) -> bool:
+        return self.buffer[0] <= bay <= self.buffer[1]
+
+    def reach(self, side: Side, mode: Mode) -> Span:
+        """The bays that a crane may work in, leaving the other one room at the rail's end."""
+        end = self.bays + 1
+        sea_last, land_first = {
+            Mode.RELAY: self.buffer[::-1],
+            Mode.HYBRID: self.hybrid_reach,
+            Mode.FREE: (end, 0),
+        }[mode]
+        if side is Side.SEA:
+            return Span(0, min(sea_last, end - self.safety_bays))
+        return Span(max(land_first, self.safety_bays), end)
+
+    def stacks(self, slot: Slot, length_ft: int) -> tuple[Stack, ...]:
+        """The ground that a box covers. A lane is no stack."""
+        if self.is_lane(slot):
+            return ()
+        return tuple((slot.bay + step, slot.row) for step in range(length_ft // 20))
+
+    def gantry_bay(self, slot: Slot, length_ft: int) -> float:
+        """Where the gantry stands: half a bay on for a 40 ft box, except in a lane."""
+        return slot.bay + 0.5 if length_ft == 40 and not self.is_lane(slot) else slot.bay
+
+    def travel_s(self, bays: float, rows: float = 0) -> float:
+        """Gantry and trolley move together."""
+        return max(
+            self.motion.gantry.seconds(bays * self.bay_m),
+            self.motion.trolley.seconds(rows * self.row_m),
+        )
+
+    def handling_s(self, tier: int) -> float:
+        """A pick or a drop: one stroke empty and one loaded, from above the highest tier."""
+        motion = self.motion
+        stroke_m = (self.tiers + 1 - tier) * self.tier_m
+        hoists = (motion.hoist_loaded, motion.hoist_empty)
+        return motion.handling_s + sum(hoist.seconds(stroke_m) for hoist in hoists if hoist)

@@ -1,0 +1,92 @@
+"""The state of a block that a plan starts from: fresh, or in the middle of a run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from scheduler.block import Block, Mode, Side, Slot, Span, Stack
+from scheduler.motion import Pace
+from scheduler.plan import Operation
+from scheduler.tasks import Objective, Task, is_batch
+from scheduler.yard import Yard
+
+
+@dataclass(frozen=True)
+class Load:
+    """The box that a crane carries."""
+
+    box: str
+    length_ft: int
+    source: Slot
+    task: str
+    rehandle: bool = False
+
+
+@dataclass(frozen=True)
+class Crane:
+    """Where and when a crane is free for new work. It stands there until then."""
+
+    bay: float
+    """A whole or a half bay."""
+    row: int
+    free_s: float = 0.0
+    load: Load | None = None
+    pace: Pace = field(default_factory=Pace)
+    fixed: Span | None = None
+    """For a crane that can neither work nor give way: the bays that it may be in."""
+
+
+@dataclass(frozen=True)
+class Situation:
+    """All times are on one axis, on which the plan starts at `now_s`."""
+
+    block: Block
+    mode: Mode
+    objective: Objective
+    tasks: Sequence[Task]
+    yard: Yard
+    cranes: Mapping[Side, Crane]
+    now_s: float = 0.0
+    started: Mapping[str, Mode] = field(default_factory=dict)
+    """Tasks whose box has left its origin, each with the mode that it finishes under."""
+    held: Mapping[str, str] = field(default_factory=dict)
+    """Tasks that must not be worked on, each with the reason."""
+    closed: frozenset[Stack] = frozenset()
+    """Stacks where no relay or rehandle may put a box."""
+    previous: Sequence[Operation] = ()
+    """What is left of the plan in force, for the search to start from."""
+    horizon: int | None = None
+    """In a running twin, how many tasks a plan may hold. None plans them all."""
+    lateness_weight: float = 1.0
+    """What a second late costs, beside a second of turn time."""
+
+    @classmethod
+    def fresh(
+        cls,
+        block: Block,
+        mode: Mode,
+        tasks: Sequence[Task],
+        yard: Yard | None = None,
+        objective: Objective | None = None,
+        lateness_weight: float = 1.0,
+    ) -> "Situation":
+        """Both cranes empty and at home, at time 0. The tasks have passed `admit`."""
+        return cls(
+            block,
+            mode,
+            objective or (Objective.MAKESPAN if is_batch(tasks) else Objective.TURN_TIME),
+            tasks,
+            yard or Yard(block),
+            {side: Crane(block.home_bay(side), block.home_row) for side in Side},
+            lateness_weight=lateness_weight,
+        )
+
+    def reach(self, side: Side, mode: Mode) -> Span | None:
+        """The bays that a crane can work in as things stand; None if it cannot work."""
+        if self.cranes[side].fixed:
+            return None
+        reach, other = self.block.reach(side, mode), self.cranes[side.other].fixed
+        if other is None:
+            return reach
+        if side is Side.SEA:
+            return Span(reach.low, min(reach.high, other.low - self.block.safety_bays))
+        return Span(max(reach.low, other.high + self.block.safety_bays), reach.high)

@@ -1,0 +1,89 @@
+"""Where the boxes are."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from scheduler.block import Block, Slot, Stack
+
+
+class Box(NamedTuple):
+    name: str
+    slot: Slot
+    length_ft: int = 20
+
+
+class Yard:
+    """The boxes that are known.
+
+    A `complete` yard is an inventory. Any other takes tiers on trust and keeps only the buffer,
+    which is the one place where the twin itself chooses slots.
+    """
+
+    def __init__(self, block: Block, boxes: Iterable[Box] = (), complete: bool = False) -> None:
+        self.block = block
+        self.complete = complete
+        self._boxes: dict[str, Box] = {}
+        self._stacks: dict[Stack, tuple[Box, ...]] = {}
+        for box in boxes:
+            self.add(box)
+
+    def __iter__(self) -> Iterator[Box]:
+        return iter(self._boxes.values())
+
+    def copy(self) -> "Yard":
+        yard = Yard(self.block, complete=self.complete)
+        yard._boxes, yard._stacks = self._boxes.copy(), self._stacks.copy()
+        return yard
+
+    def find(self, name: str) -> Box | None:
+        return self._boxes.get(name)
+
+    def stack(self, stack: Stack) -> tuple[Box, ...]:
+        """The boxes that cover a piece of ground, from the bottom up."""
+        return self._stacks.get(stack, ())
+
+    def height(self, stack: Stack) -> int:
+        boxes = self._stacks.get(stack)
+        return boxes[-1].slot.tier if boxes else 0
+
+    def at(self, slot: Slot) -> Box | None:
+        return next((box for box in self.stack(slot[:2]) if box.slot.tier == slot.tier), None)
+
+    def above(self, slot: Slot) -> list[Box]:
+        """The boxes that bury a slot, from the top down."""
+        return [box for box in reversed(self.stack(slot[:2])) if box.slot.tier > slot.tier]
+
+    def keeps(self, box: Box) -> bool:
+        """Whether a box in that place is on record."""
+        stacks = self.block.stacks(box.slot, box.length_ft)
+        return any(self.complete or self.block.in_buffer(bay) for bay, _ in stacks)
+
+    def add(self, box: Box) -> None:
+        if self.keeps(box):
+            self._boxes[box.name] = box
+            for stack in self.block.stacks(box.slot, box.length_ft):
+                boxes = sorted((*self.stack(stack), box), key=lambda other: other.slot.tier)
+                self._stacks[stack] = tuple(boxes)
+
+    def remove(self, name: str) -> None:
+        if box := self._boxes.pop(name, None):
+            for stack in self.block.stacks(box.slot, box.length_ft):
+                self._stacks[stack] = tuple(b for b in self._stacks[stack] if b.name != name)
+
+    def obstacle(self, slot: Slot, length_ft: int) -> str | None:
+        """Why a box cannot be set down in a slot, or None if it can."""
+        if slot.tier > self.block.tiers:
+            return f"the stack at {slot._replace(tier=0)} is full"
+        for stack in self.block.stacks(slot, length_ft):
+            boxes = self.stack(stack)
+            if self.height(stack) >= slot.tier:
+                return f"{slot} is taken by {(self.at(slot) or boxes[-1]).name}"
+            if boxes and (boxes[-1].length_ft, boxes[-1].slot.bay) != (length_ft, slot.bay):
+                under = boxes[-1]
+                return (
+                    f"a {length_ft} ft box at {slot} would not stand squarely on {under.name}, "
+                    f"a {under.length_ft} ft box at {under.slot}"
+                )
+            if self.complete and self.height(stack) < slot.tier - 1:
+                return f"a box at {slot} would float: the stack is {self.height(stack)} high"
+        return None

@@ -1,0 +1,101 @@
+"""The PLC contract in the twin's units, and the link that carries it."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple, Protocol
+
+
+class CraneMode(IntEnum):
+    OFFLINE = 0
+    AUTO = 1
+    MANUAL = 2
+    MAINTENANCE = 3
+
+
+class Phase(IntEnum):
+    IDLE = 0
+    TRAVELLING = 1
+    PICKING = 2
+    DROPPING = 3
+
+
+class Result(IntEnum):
+    OK = 0
+    REFUSED = 1
+    CANNOT_LIFT = 2
+    CANNOT_SET_DOWN = 3
+    STOPPED = 4
+
+
+class Verb(IntEnum):
+    """The values of `cmd_action`."""
+
+    STOP = 0
+    MOVE = 1
+    PICK = 2
+    DROP = 3
+
+
+class Status(NamedTuple):
+    """One read of a PLC. It may be torn, old or not a number: the twin judges that."""
+
+    heartbeat: int
+    gantry_m: float
+    gantry_mps: float
+    trolley_m: float
+    target_m: float
+    loaded: bool
+    mode: CraneMode
+    phase: Phase
+    fault: int
+    ack_seq: int
+    done_seq: int
+    result: Result
+    hoist_m: float | None = None
+    cmd_seq: int | None = None
+    """What the PLC holds in `cmd_seq`, where the link can read it back."""
+    rival: bool = False
+    """Since the last read, someone else has written `cmd_heartbeat`."""
+
+
+@dataclass(frozen=True)
+class Command:
+    """Of a stop, only `verb` and `seq` are written."""
+
+    seq: int
+    verb: Verb
+    gantry_m: float = 0.0
+    trolley_m: float = 0.0
+    tier: int = 0
+    container: str = ""
+    length_ft: int = 20
+
+
+class Listener(Protocol):
+    """What a link tells the twin about one crane."""
+
+    def connected(self, seq_max: int) -> None:
+        """A new session is open. `cmd_seq` wraps to 1 after `seq_max`."""
+
+    def status(self, status: Status) -> None:
+        """Every read, whether or not anything changed."""
+
+    def written(self, seq: int) -> None:
+        """The command has reached the PLC's tags, or the broker."""
+
+    def lost(self, reason: str) -> None:
+        """The session broke, or none could be opened. Commands not yet written are dropped."""
+
+    def drained(self) -> None:
+        """No write from before the last `lost` can land any more."""
+
+    def beating(self) -> bool:
+        """Whether `cmd_heartbeat` may count now. When it does not, the PLC's watchdog brakes."""
+
+
+class Link(Protocol):
+    async def run(self, listener: Listener) -> None:
+        """Connect, read and write until cancelled, reconnecting after any failure."""
+
+    def send(self, command: Command) -> None:
+        """Write a command as soon as possible, after any sent before it."""
