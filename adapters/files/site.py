@@ -1,0 +1,244 @@
+"""The site file: one block, its cranes, and how to reach them."""
+
+import re
+import tomllib
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, get_args
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StrictInt,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from adapters.files.layout import Layout
+from adapters.files.problems import cause, nearest
+from adapters.files.text import parse_text, read_bytes
+from adapters.links.settings import DEFAULT_LINKS, CraneSettings
+from adapters.mqtt.settings import MqttSettings
+from scheduler.block import Block, Mode, Side
+from scheduler.errors import InputError
+from scheduler.motion import Drive, Motion
+from scheduler.tasks import Objective
+
+Measure = Annotated[float, Field(strict=True, ge=0.001, le=10_000)]
+Count = Annotated[StrictInt, Field(ge=1)]
+Bays = tuple[StrictInt, StrictInt]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class BlockSettings(Table):
+    name: str = Block.name
+    bays: Count = Field(Block.bays, le=1000)
+    rows: Count = Field(Block.rows, le=100)
+    tiers: Count = Field(Block.tiers, le=30)
+    buffer: Bays | None = None
+    bay_m: Measure = Block.bay_m
+    row_m: Measure = Block.row_m
+    tier_m: Measure = Block.tier_m
+    safety_m: Measure = Block.safety_m
+    tolerance_m: Measure = Block.tolerance_m
+    time_zone: str = "UTC"
+
+    @field_validator("name")
+    @classmethod
+    def _fits_a_topic(cls, name: str) -> str:
+        if not re.fullmatch(r"\w([\w .-]{0,62}\w)?", name):
+            raise ValueError(
+                "is part of MQTT topics: use up to 64 letters and digits, "
+                "with only spaces, '.', '-' or '_' between them"
+            )
+        return name
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_a_zone(cls, zone: str) -> str:
+        try:
+            ZoneInfo(zone)
+        except (KeyError, ValueError, OSError):
+            zones = {name.casefold(): name for name in available_timezones()}
+            example = zones[nearest(zone, zones) or "europe/amsterdam"]
+            raise ValueError(f'unknown time zone; use a name such as "{example}"') from None
+        return zone
+
+
+class MotionSettings(Table):
+    gantry_mps: Measure = Motion.gantry.mps
+    gantry_mps2: Measure | None = None
+    trolley_mps: Measure = Motion.trolley.mps
+    trolley_mps2: Measure | None = None
+    handling_s: Measure = Motion.handling_s
+    hoist_loaded_mps: Measure | None = None
+    hoist_empty_mps: Measure | None = None
+    hoist_mps2: Measure | None = None
+
+    @model_validator(mode="after")
+    def _whole_hoist(self) -> Self:
+        speeds = (self.hoist_loaded_mps, self.hoist_empty_mps)
+        if (any(speeds) or self.hoist_mps2) and not all(speeds):
+            raise ValueError("a hoist needs both hoist_loaded_mps and hoist_empty_mps")
+        return self
+
+    def to_motion(self) -> Motion:
+        loaded, empty = (
+            Drive(mps, self.hoist_mps2) if mps else None
+            for mps in (self.hoist_loaded_mps, self.hoist_empty_mps)
+        )
+        gantry = Drive(self.gantry_mps, self.gantry_mps2)
+        trolley = Drive(self.trolley_mps, self.trolley_mps2)
+        return Motion(gantry, trolley, self.handling_s, loaded, empty)
+
+
+class PlanningSettings(Table):
+    mode: Mode = Mode.HYBRID
+    hybrid_reach: Bays | None = None
+    objective: Objective | None = None
+    horizon: Count = Field(40, le=10_000)
+    lateness_weight: float = Field(1.0, strict=True, ge=0, le=1e6)
+    learn: bool = True
+
+
+class JournalSettings(Table):
+    retention_days: float = Field(30, strict=True, gt=0, le=36_500)
+
+
+class Limits(Table):
+    message_bytes: Count = Field(4_000_000, le=256_000_000)
+    nesting: Count = Field(16, ge=2, le=200)
+    messages_per_s: Count = 2000
+    open_tasks: Count = 20_000
+
+
+class MetricsSettings(Table):
+    host: str = Field("127.0.0.1", min_length=1)
+    port: Count | None = Field(None, le=65_535)
+
+
+class Site(Table):
+    format: Literal[1] = 1
+    block: BlockSettings = BlockSettings()
+    motion: MotionSettings = MotionSettings()
+    planning: PlanningSettings = PlanningSettings()
+    mqtt: MqttSettings = Field(default_factory=MqttSettings)
+    cranes: dict[Side, CraneSettings] = Field(default_factory=dict, validate_default=True)
+    files: Layout = Layout()
+    journal: JournalSettings = JournalSettings()
+    limits: Limits = Limits()
+    metrics: MetricsSettings = MetricsSettings()
+
+    @field_validator("cranes", mode="before")
+    @classmethod
+    def _both_cranes(cls, cranes: object) -> object:
+        if not isinstance(cranes, dict):
+            return cranes
+        tables = {side.value: {} for side in Side} | cranes
+        for side, link in DEFAULT_LINKS.items():
+            if isinstance(tables[side], dict):
+                tables[side] = {"link": link} | tables[side]
+        return tables
+
+    @model_validator(mode="after")
+    def _workable(self) -> Self:
+        if problems := _senseless(self.to_block()):
+            raise InputError(*problems)
+        return self
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.block.time_zone)
+
+    def to_block(self) -> Block:
+        bays = self.block.bays
+        first = (bays + 1) // 2 - round(bays / 50)
+        buffer = self.block.buffer or (first, bays + 1 - first)
+        quarter = (bays + 3) // 4
+        reach = (max(bays + 1 - quarter, buffer[1]), min(quarter, buffer[0]))
+        return Block(
+            **self.block.model_dump(exclude={"buffer", "time_zone"}),
+            buffer=buffer,
+            hybrid_reach=self.planning.hybrid_reach or reach,
+            motion=self.motion.to_motion(),
+        )
+
+
+def _senseless(block: Block) -> list[str]:
+    """What is wrong between settings that are each sound by themselves."""
+    (first, last), (sea_last, land_first) = block.buffer, block.hybrid_reach
+    if not 1 <= first <= last <= block.bays:
+        return [f"block.buffer: give a first and a last bay, in that order, in 1-{block.bays}"]
+    problems = []
+    reaches = [block.reach(side, Mode.RELAY) for side in Side]
+    if not any(all(reach.holds(bay) for reach in reaches) for bay in range(first, last + 1)):
+        problems.append(
+            f"block.buffer: with safety_m = {block.safety_m:g}, no bay in {first}-{last} can be "
+            "reached by both cranes; move the buffer inwards or lengthen the block"
+        )
+    if not (last <= sea_last <= block.bays + 1 and 0 <= land_first <= first):
+        problems.append(
+            f"planning.hybrid_reach: each crane must reach the whole buffer: give the sea crane's "
+            f"last bay ({last}-{block.bays}), then the land crane's first (1-{first})"
+        )
+    if block.tolerance_m * 4 >= min(block.bay_m, block.row_m, block.safety_m):
+        problems.append("block.tolerance_m: keep it under a quarter of bay_m, row_m and safety_m")
+    return problems
+
+
+def load_site(path: Path | None) -> Site:
+    """Read a site file. None stands for the reference block."""
+    if path is None:
+        return Site()
+    data = parse_text(path, read_bytes(path), partial(_parse_toml, path))
+    try:
+        return Site.model_validate(data, context={"folder": path.absolute().parent})
+    except ValidationError as error:
+        problems = dict.fromkeys(p for detail in error.errors() for p in _explain(detail))
+        raise InputError(*(f"{path}, {problem}" for problem in problems)) from None
+
+
+def _parse_toml(path: Path, text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid TOML: {error}") from None
+
+
+def _explain(error: ErrorDetails) -> list[str]:
+    if isinstance(inner := error.get("ctx", {}).get("error"), InputError) and not error["loc"]:
+        return list(inner.problems)
+    keys = [key for key in error["loc"] if isinstance(key, str) and "[" not in key]
+    if error["type"] == "extra_forbidden" or error["loc"][-1:] == ("[key]",):
+        return [f"{'.'.join(keys)}: unknown key; {_suggestion(keys)}"]
+    return [f"{'.'.join(keys)}: {cause(error)}"]
+
+
+def _suggestion(keys: list[str]) -> str:
+    known: dict[str, Any] = _keys_of(Site)
+    for key in keys[:-1]:
+        known = _keys_of(known.get(key))
+    homes = [name for name, kind in _keys_of(Site).items() if keys[-1] in _keys_of(kind)]
+    if homes:
+        return f"it belongs under [{homes[0]}]"
+    if close := nearest(keys[-1], known, cutoff=0.5):
+        return f"did you mean {close}?"
+    return f"the keys here are {', '.join(known)}" if known else "remove it"
+
+
+def _keys_of(kind: Any) -> dict[str, Any]:
+    """The keys that a table of this type may hold, each with its own type."""
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        return {f.alias or name: f.annotation for name, f in kind.model_fields.items()}
+    arguments = get_args(kind)
+    if getattr(kind, "__origin__", None) is dict:
+        names = get_args(arguments[0]) or getattr(arguments[0], "__members__", {}).values()
+        return {str(name): arguments[1] for name in names}
+    return {key: inner for argument in arguments for key, inner in _keys_of(argument).items()}
