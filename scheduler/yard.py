@@ -46,6 +46,10 @@ class Yard:
         boxes = self._stacks.get(stack)
         return boxes[-1].slot.tier if boxes else 0
 
+    def top(self, stack: Stack) -> Slot:
+        """The slot that the next box would take."""
+        return Slot(*stack, self.height(stack) + 1)
+
     def at(self, slot: Slot) -> Box | None:
         return next((box for box in self.stack(slot[:2]) if box.slot.tier == slot.tier), None)
 
@@ -69,6 +73,18 @@ class Yard:
         if box := self._boxes.pop(name, None):
             for stack in self.block.stacks(box.slot, box.length_ft):
                 self._stacks[stack] = tuple(b for b in self._stacks[stack] if b.name != name)
+
+    def lift(self, box: Box) -> None:
+        """Take a box from its slot. On trust, that proves there is one below, and none above."""
+        self.remove(box.name)
+        if self.complete:
+            return
+        for other in self.stack(box.slot[:2]):
+            if other.slot.tier >= box.slot.tier:
+                self.remove(other.name)
+        below = box.slot._replace(tier=box.slot.tier - 1)
+        if below.tier and not self.at(below):
+            self.add(Box("#{}-{}-{}".format(*below), below, box.length_ft))
 
     def obstacle(self, slot: Slot, length_ft: int) -> str | None:
         """Why a box cannot be set down in a slot, or None if it can."""
