@@ -1,0 +1,61 @@
+"""A client for the site's broker."""
+
+import os
+import socket
+import ssl
+
+import aiomqtt
+
+from adapters.credentials import read_key_file
+from adapters.mqtt.settings import MqttSettings
+from scheduler.errors import InputError
+
+KEEPALIVE_S = 10
+
+
+def client(
+    settings: MqttSettings,
+    *,
+    identifier: str | None = None,
+    will: aiomqtt.Will | None = None,
+    clean_session: bool = True,
+) -> aiomqtt.Client:
+    """Make one for each attempt: a reused client delivers old, failed publishes.
+
+    ARMG_MQTT_USERNAME and ARMG_MQTT_PASSWORD come before the site file, so that the twin and its
+    operators can share one.
+    """
+    return aiomqtt.Client(
+        settings.host,
+        settings.port,
+        username=os.environ.get("ARMG_MQTT_USERNAME") or settings.username,
+        password=os.environ.get("ARMG_MQTT_PASSWORD") or settings.password(),
+        identifier=identifier,
+        will=will,
+        clean_session=clean_session,
+        keepalive=KEEPALIVE_S,
+        tls_context=_tls(settings) if settings.tls else None,
+        socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+    )
+
+
+def _tls(settings: MqttSettings) -> ssl.SSLContext:
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    if settings.trusted is None:
+        context.load_default_certs()
+    for path in settings.trusted_files():
+        data = read_key_file(path)
+        try:
+            pem = b"-----BEGIN" in data
+            context.load_verify_locations(cadata=data.decode("ascii", "ignore") if pem else data)
+        except (ssl.SSLError, ValueError):
+            raise InputError(f"{path}: not a certificate; give it as PEM or DER") from None
+    if settings.certificate:
+        try:
+            context.load_cert_chain(settings.certificate, settings.private_key, password="")
+        except OSError as error:
+            raise InputError(
+                f"{settings.certificate}, {settings.private_key}: {error.strerror}; "
+                "give a PEM certificate and its key, without a passphrase"
+            ) from None
+    return context
