@@ -1,0 +1,53 @@
+"""The judge of plans. It repeats the rules on purpose, and shares no logic with the solvers."""
+
+from collections.abc import Iterator
+
+from scheduler.block import Side
+from scheduler.plan import Plan
+from scheduler.situation import Situation
+from scheduler.validator.boxes import Replay
+from scheduler.validator.cranes import crane_faults, gap_faults
+from scheduler.validator.wording import EPSILON, named, seconds
+
+LARGEST = 1e12
+"""No time or position is this large, and sums of those below it stay exact enough."""
+
+
+def faults(situation: Situation, plan: Plan) -> list[str]:
+    """Each rule that the plan breaks, in words. A valid plan has none."""
+    if found := list(_malformed(situation, plan)):
+        return found
+    replay = Replay(situation, plan)
+    found = replay.run()
+    for side in Side:
+        work = [pair for pair in replay.work if pair[0].side is side]
+        found += crane_faults(situation, side, work, plan.paths[side])
+    found += gap_faults(situation, plan)
+    end_s = max((operation.end_s for operation in plan.operations), default=None)
+    if end_s is not None and abs(plan.makespan_s - end_s) > EPSILON:
+        found.append(
+            f"makespan_s is {seconds(plan.makespan_s)}, "
+            f"but the last operation ends at {seconds(end_s)}"
+        )
+    if plan.mode is not situation.mode:
+        found.append(f"the plan is for {plan.mode} mode, not for {situation.mode} mode")
+    return list(dict.fromkeys(found))
+
+
+def _malformed(situation: Situation, plan: Plan) -> Iterator[str]:
+    """What would make the other checks meaningless."""
+    block = situation.block
+    for operation in plan.operations:
+        bay, row, tier = operation.slot
+        if not (0 <= bay <= block.bays + 1 and 1 <= row <= block.rows and 1 <= tier <= block.tiers):
+            yield f"{named(operation)}: bay {bay}, row {row}, tier {tier} is outside the block"
+        if not (abs(operation.start_s) < LARGEST and abs(operation.end_s) < LARGEST):
+            yield f"{named(operation)}: its times are out of range"
+    for side in Side:
+        path = plan.paths.get(side)
+        if not path:
+            yield f"{side} crane: it has no path"
+        elif not all(abs(time_s) < LARGEST and abs(bay) < LARGEST for time_s, bay in path):
+            yield f"{side} crane: its path holds a number that is out of range"
+        elif any(path[i][0] < path[i - 1][0] - EPSILON for i in range(1, len(path))):
+            yield f"{side} crane: its path goes back in time"

@@ -1,0 +1,121 @@
+"""The rules of the rail: reach, drives and the safety distance."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scheduler.block import Side
+from scheduler.plan import Operation, Path, Plan
+from scheduler.situation import Situation
+from scheduler.validator.wording import EPSILON, named, seconds
+
+Array = NDArray[np.float64]
+Work = Sequence[tuple[Operation, float]]
+"""One crane's operations, each with the bay at which its gantry stands."""
+
+
+def crane_faults(situation: Situation, side: Side, work: Work, path: Path) -> Iterator[str]:
+    if situation.cranes[side].fixed:
+        yield from (f"{named(operation)}: the crane is out of service" for operation, _ in work)
+        return
+    times, bays = _columns(path)
+    yield from _operation_faults(situation, side, work)
+    yield from _standing_faults(situation, side, work, times, bays)
+    yield from _reach_faults(situation, side, times, bays)
+    yield from _drive_faults(situation, side, times, bays)
+
+
+def gap_faults(situation: Situation, plan: Plan) -> Iterator[str]:
+    """Both paths are straight between their points, so the gap is least at one of those."""
+    if any(crane.fixed for crane in situation.cranes.values()):
+        return  # the other crane's reach already keeps it clear
+    block = situation.block
+    sea, land = _columns(plan.paths[Side.SEA]), _columns(plan.paths[Side.LAND])
+    times = np.union1d(sea[0], land[0])
+    gaps = np.interp(times, *land) - np.interp(times, *sea)
+    sampling = 2 * block.tolerance_m / block.bay_m if block.motion.gantry.mps2 else 0
+    # Cranes that were handed over too close may only part.
+    needed = np.minimum(block.safety_bays, np.maximum.accumulate(gaps))
+    close = gaps < needed - sampling - EPSILON
+    for i in _onsets(close):
+        yield (
+            f"at {seconds(times[i])} the gap between the cranes is {gaps[i] * block.bay_m:.2f} m, "
+            f"under the safety distance of {block.safety_m:g} m"
+        )
+
+
+def _columns(path: Path) -> tuple[Array, Array]:
+    points = np.array(path, dtype=np.float64)
+    return np.maximum.accumulate(points[:, 0]), points[:, 1].copy()
+
+
+def _onsets(broken: NDArray[np.bool_]) -> list[int]:
+    """The first index of each run of broken points: one cause gives one fault."""
+    return [int(i) for i in np.flatnonzero(np.diff(broken.astype(int), prepend=0) == 1)]
+
+
+def _operation_faults(situation: Situation, side: Side, work: Work) -> Iterator[str]:
+    block, crane = situation.block, situation.cranes[side]
+    at_bay, at_row, free_s = crane.bay, crane.row, max(crane.free_s, situation.now_s)
+    for operation, bay in work:
+        slot, mode = operation.slot, situation.started.get(operation.task, situation.mode)
+        there_s = free_s + block.travel_s(bay - at_bay, slot.row - at_row) * crane.pace.travel
+        if operation.start_s < there_s - EPSILON:
+            yield f"{named(operation)}: the crane cannot be there before {seconds(there_s)}"
+        handling_s = block.handling_s(slot.tier) * crane.pace.handling
+        if operation.end_s - operation.start_s < handling_s - EPSILON:
+            yield f"{named(operation)}: too fast, as handling takes {seconds(handling_s)}"
+        reaches = (situation.reach(side, mode), situation.reach(side, situation.mode))
+        if block.is_lane(slot) and slot.bay != block.home_bay(side):
+            yield f"{named(operation)}: only the {side.other} crane serves bay {slot.bay}"
+        elif not any(reach and reach.holds(bay) for reach in reaches):
+            yield f"{named(operation)}: bay {bay:g} is out of its reach in {mode} mode"
+        at_bay, at_row, free_s = bay, slot.row, operation.end_s
+
+
+def _standing_faults(
+    situation: Situation, side: Side, work: Work, times: Array, bays: Array
+) -> Iterator[str]:
+    """The path stands still where the crane starts, and at each operation."""
+
+    def stands(bay: float, from_s: float, to_s: float) -> bool:
+        first, last = times.searchsorted((from_s, to_s))
+        seen = (*np.interp((from_s, to_s), times, bays), *bays[first:last])
+        return all(abs(position - bay) <= EPSILON for position in seen)
+
+    crane = situation.cranes[side]
+    free_s = max(crane.free_s, situation.now_s)
+    if times[0] > free_s + EPSILON or not stands(crane.bay, times[0], free_s):
+        yield f"{side} crane: its path does not start from bay {crane.bay:g} at {seconds(free_s)}"
+    for operation, bay in work:
+        if not stands(bay, operation.start_s, operation.end_s):
+            yield f"{named(operation)}: the crane's path does not stand at bay {bay:g}"
+
+
+def _reach_faults(situation: Situation, side: Side, times: Array, bays: Array) -> Iterator[str]:
+    """A crane may start outside its reach, and finish a task under the mode that it began in."""
+    modes = {situation.mode, *situation.started.values()}
+    ends = [end for mode in modes for end in situation.reach(side, mode) or ()]
+    ends += [situation.cranes[side].bay, situation.block.home_bay(side)]
+    for i in _onsets((bays < min(ends) - EPSILON) | (bays > max(ends) + EPSILON)):
+        yield f"{side} crane: its path is out of reach, at bay {bays[i]:g}, at {seconds(times[i])}"
+
+
+def _drive_faults(situation: Situation, side: Side, times: Array, bays: Array) -> Iterator[str]:
+    block, pace = situation.block, situation.cranes[side].pace.travel
+    gantry, metres = block.motion.gantry, bays * block.bay_m
+    mps = gantry.mps / pace
+    for i in _onsets(np.abs(np.diff(metres)) / mps > np.diff(times) + EPSILON):
+        yield f"{side} crane: its path is faster than the gantry after {seconds(times[i])}"
+    if gantry.mps2 is None:
+        return
+    # Any motion within the limit has a second difference of at most mps2 * step ** 2, and each of
+    # the four positions in that sum may be off by the tolerance.
+    mps2 = gantry.mps2 / pace**2
+    abrupt = np.zeros(len(times), dtype=bool)
+    for step_s in (mps / mps2 / 2, mps / mps2 / 8):
+        around = np.interp(times - step_s, times, metres) + np.interp(times + step_s, times, metres)
+        abrupt |= np.abs(around - 2 * metres) > mps2 * step_s**2 + 4 * block.tolerance_m + EPSILON
+    for i in _onsets(abrupt):
+        yield f"{side} crane: its path accelerates faster than the gantry at {seconds(times[i])}"
