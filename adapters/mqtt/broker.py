@@ -1,0 +1,35 @@
+"""The embedded broker, for a block that has none of its own. It listens on loopback only."""
+
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from amqtt.broker import Broker
+from amqtt.errors import BrokerError
+
+from scheduler.errors import JobError
+
+
+@asynccontextmanager
+async def embedded_broker(port: int) -> AsyncIterator[None]:
+    for name in ("amqtt", "transitions"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    broker = Broker(
+        {
+            "listeners": {"default": {"type": "tcp", "bind": f"127.0.0.1:{port}"}},
+            "plugins": {
+                "amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}
+            },
+        }
+    )
+    try:
+        await broker.start()
+    except BrokerError:
+        raise JobError(
+            f"the embedded broker cannot listen on 127.0.0.1:{port}; "
+            f'if a broker runs there, name it in the site file: [mqtt] url = "mqtt://127.0.0.1:{port}"'
+        ) from None
+    try:
+        yield
+    finally:
+        await broker.shutdown()
