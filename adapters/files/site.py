@@ -21,7 +21,7 @@ from pydantic_core import ErrorDetails
 from adapters.files.layout import Layout
 from adapters.files.problems import cause, nearest
 from adapters.files.text import parse_text, read_bytes
-from adapters.links.settings import DEFAULT_LINKS, CraneSettings
+from adapters.links.settings import DEFAULT_LINKS, CraneSettings, check_distinct
 from adapters.mqtt.settings import MqttSettings
 from scheduler.block import Block, Mode, Side
 from scheduler.errors import InputError
@@ -141,11 +141,17 @@ class Site(Table):
     def _both_cranes(cls, cranes: object) -> object:
         if not isinstance(cranes, dict):
             return cranes
-        tables = {side.value: {} for side in Side} | cranes
+        tables: dict[str, Any] = {side.value: {} for side in Side} | cranes
         for side, link in DEFAULT_LINKS.items():
             if isinstance(tables[side], dict):
                 tables[side] = {"link": link} | tables[side]
         return tables
+
+    @field_validator("cranes")
+    @classmethod
+    def _two_cranes(cls, cranes: dict[Side, CraneSettings]) -> dict[Side, CraneSettings]:
+        check_distinct(cranes)
+        return cranes
 
     @model_validator(mode="after")
     def _workable(self) -> Self:

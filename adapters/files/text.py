@@ -119,7 +119,9 @@ def _is_everyday(text: str, encoding: str) -> bool:
 def _is_word(word: str) -> bool:
     scripts = {unicodedata.name(letter).split()[0] for letter in word}
     accented = sum(not letter.isascii() for letter in word)
-    spelt = scripts == {"CYRILLIC"} or (scripts == {"LATIN"} and accented <= (len(word) * 3 + 2) / 4)
+    spelt = scripts == {"CYRILLIC"} or (
+        scripts == {"LATIN"} and accented <= (len(word) * 3 + 2) / 4
+    )
     return spelt and (word.islower() or word.replace("ß", "").isupper() or word.istitle())
 
 

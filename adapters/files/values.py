@@ -1,0 +1,109 @@
+"""Text and numbers as people spell them. Each function raises ValueError with the cause."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, time, timedelta
+
+from adapters.files.problems import quoted
+
+MAX_TEXT = 200
+_NOTHING = {"", "-", "--", "\u2013", "\u2014", "null", "none", "n/a", "na", "nan", "nat", "\\n"}
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
+
+
+def plain(cell: object) -> str:
+    """A cell without wide digits, odd spaces or a typesetter's minus."""
+    folded = unicodedata.normalize("NFKC", str(cell)).translate(_INVISIBLE)
+    return " ".join(folded.replace("\u2212", "-").split())
+
+
+def is_nothing(cell: object) -> bool:
+    """Whether a cell for a number, a date or a label says that there is none."""
+    return isinstance(cell, str) and plain(cell).casefold() in _NOTHING
+
+
+def text(cell: object) -> str:
+    if isinstance(cell, date | time | timedelta):
+        raise ValueError("the spreadsheet has made a date of this; format the column as text")
+    if isinstance(cell, bool) or not isinstance(cell, str | int | float):
+        raise ValueError("should be text")
+    if isinstance(cell, float) and not math.isfinite(cell):
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    value = unicodedata.normalize("NFC", str(cell)).translate(_INVISIBLE).strip()
+    if wrapped := re.fullmatch(r'="([^"]*)"', value):  # how exports keep leading zeros in Excel
+        value = wrapped[1]
+    if len(value) > MAX_TEXT:
+        raise ValueError(f"is longer than {MAX_TEXT} characters")
+    if any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in value):
+        raise ValueError(f"{quoted(value)} holds a line break or a control character")
+    return value
+
+
+def _readings(cell: object) -> dict[str, float]:
+    """The number that a cell spells with each decimal mark."""
+    digits, readings = plain(cell).removeprefix("'"), {}
+    for mark, other in (".,", ",."):
+        whole = rf"[0-9]*|[1-9][0-9]{{0,2}}([{other} '\u2019][0-9]{{3}})+"
+        if re.fullmatch(
+            rf"[+-]?(?=[{mark}]?[0-9])({whole})([{mark}][0-9]*)?([eE][+-]?[0-9]+)?", digits
+        ):
+            readings[mark] = float(re.sub(f"[{other} '\u2019]", "", digits).replace(mark, "."))
+    return readings
+
+
+def decimal_mark(cells: Iterable[object], separator: str) -> str | None:
+    """The mark that a file's numbers show, if they show one."""
+    spelt = {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}
+    shown = {mark for cell in spelt if len(marks := _readings(cell)) == 1 for mark in marks}
+    if not shown and separator == "," and not any("," in cell for cell in spelt):
+        return "."
+    return shown.pop() if len(shown) == 1 else None
+
+
+def number(cell: object, mark: str | None) -> float:
+    if isinstance(cell, str) and not (cell.isascii() and cell.isdigit()):
+        readings = _readings(cell)
+        if not readings:
+            raise ValueError(f"{quoted(cell)} is not a number")
+        if len(set(readings.values())) > 1 and mark is None:
+            raise ValueError(
+                f"{quoted(cell)} is ambiguous: {readings['.']:g} or {readings[',']:g}; "
+                'set files.decimal to "." or "," in the site file'
+            )
+        value = readings.get(mark or "", next(iter(readings.values())))
+    elif isinstance(cell, str | int | float) and not isinstance(cell, bool):
+        value = float(str(cell))
+    else:
+        raise ValueError(f"{quoted(cell)} is not a number")
+    if not abs(value) < 1e15:
+        raise ValueError(f"{quoted(cell)} is not a usable number")
+    return value
+
+
+def whole(cell: object) -> int:
+    """No bay, row or tier runs into thousands, so a point or a comma is a decimal mark."""
+    value = number(cell, "," if "," in str(cell) else ".")
+    if not value.is_integer():
+        raise ValueError(f"{quoted(cell)} is not a whole number")
+    return int(value)
+
+
+def length_ft(cell: object) -> int:
+    match = re.fullmatch(r"([24]0)([.,]0+)? ?(ft|'|\u2019)?", plain(cell), re.IGNORECASE)
+    if not match:
+        raise ValueError(f"{quoted(cell)} should be 20 or 40")
+    return int(match[1])
+
+
+def wrong_check_digit(container: str) -> int | None:
+    """The right check digit, for a name that looks like ISO 6346 and ends in another."""
+    name = re.sub("[ -]", "", container.upper())
+    if not re.fullmatch("[A-Z]{3}[UJZ][0-9]{7}", name):
+        return None
+    worth = [n for n in range(39) if n % 11 or not n]  # digits, then letters; no multiple of 11
+    digit = sum(worth[int(sign, 36)] << place for place, sign in enumerate(name[:10])) % 11 % 10
+    return None if digit == int(name[10]) else digit

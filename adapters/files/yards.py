@@ -1,0 +1,52 @@
+"""The inventory file."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel
+
+from adapters.files.export import write_csv
+from adapters.files.records import Reader, require
+from adapters.files.site import Site
+from adapters.files.table import Schema, read_table
+from scheduler.admission import stock
+from scheduler.block import Slot
+from scheduler.errors import InputError
+from scheduler.yard import Box, Yard
+
+
+class BoxRecord(BaseModel):
+    container: str
+    bay: int
+    row: int
+    tier: int
+    length_ft: Literal[20, 40] = 20
+
+    def box(self) -> Box:
+        return Box(self.container, Slot(self.bay, self.row, self.tier), self.length_ft)
+
+
+_HEADER = tuple(BoxRecord.model_fields)
+_NEEDS = (("container",), ("bay", "position"), ("row", "position"), ("tier", "position"))
+
+
+def load_yard(path: Path | None, site: Site) -> Yard:
+    """Without a file, the yard is empty and takes tiers on trust."""
+    if path is None:
+        return Yard(site.to_block())
+    table = read_table(path, Schema((*_HEADER, "position"), site.files.columns), site.files)
+    require(path, table, _NEEDS)
+    records, problems = Reader(site, table).records(BoxRecord)
+    try:
+        yard = stock(site.to_block(), [(record.box(), place) for record, place in records])
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return yard
+
+
+def write_yard(path: Path, boxes: Iterable[Box]) -> None:
+    ordered = sorted(boxes, key=lambda box: box.slot)
+    write_csv(path, _HEADER, [(box.name, *box.slot, box.length_ft) for box in ordered])
