@@ -1,0 +1,51 @@
+"""Logs on standard error, as lines for people or as JSON for a collector."""
+
+import json
+import logging
+import sys
+from datetime import UTC, datetime
+
+_OURS = ("armg", "tui", "adapters", "twin", "scheduler")
+# These log each failed attempt, often with a traceback. Our own code reports the outcome once.
+_CHATTY = ("asyncua", "amqtt", "mqtt", "transitions")
+_STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime"}
+
+
+def configure(json_lines: bool = False, level: int | str = logging.INFO) -> None:
+    """`level` is for our own loggers. A library's debug lines may hold a password."""
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_JsonLines() if json_lines else _PlainLines())
+    logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.captureWarnings(True)
+    for name in _OURS:
+        logging.getLogger(name).setLevel(level.upper() if isinstance(level, str) else level)
+    debugging = logging.getLogger("armg").isEnabledFor(logging.DEBUG)
+    for name in _CHATTY:
+        logging.getLogger(name).setLevel(logging.WARNING if debugging else logging.CRITICAL)
+
+
+def _timestamp(record: logging.LogRecord) -> str:
+    moment = datetime.fromtimestamp(record.created, UTC)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+class _PlainLines(logging.Formatter):
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        """Users' text can neither start a line of its own nor steer the terminal."""
+        text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in record.message)
+        return f"{_timestamp(record)} {record.levelname.lower():7} {text}"
+
+
+class _JsonLines(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        """What a caller passes as `extra` becomes further keys."""
+        line = {
+            "timestamp": _timestamp(record),
+            "level": record.levelname.lower(),
+            "logger": record.name,
+            "message": record.getMessage(),
+        }
+        if record.exc_info:
+            line["exception"] = self.formatException(record.exc_info)
+        extra = {k: v for k, v in vars(record).items() if k not in _STANDARD and k not in line}
+        return json.dumps(line | extra, default=str)
