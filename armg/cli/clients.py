@@ -1,3 +1,150 @@
+"""Clients of a running twin: `submit`, `ctl` and `tui`."""
+
+import sys
+from typing import Annotated, Any
+
 import typer
 
+from armg.cli.options import JsonOption, SiteOption, TasksArgument
+from scheduler.block import Mode, Side
+from scheduler.errors import JobError
+
 app = typer.Typer()
+
+BrokerOption = Annotated[
+    str | None, typer.Option(help="The broker, as mqtt://HOST:PORT.", show_default="the site's")
+]
+BlockOption = Annotated[
+    str | None, typer.Option(help="The block's name.", show_default="the site's")
+]
+ByOption = Annotated[
+    str | None,
+    typer.Option(
+        envvar="ARMG_OPERATOR", help="Who asks, for the journal.", show_default="user@host"
+    ),
+]
+TimeoutOption = Annotated[
+    float, typer.Option(min=0.1, max=86_400, help="Seconds to wait for the twin's answer.")
+]
+
+
+ACTIONS = """\b
+status                      show the cranes, the alarms and the queue
+pause                       send no new command
+resume                      go on; after a halt, confirm where the cranes are
+stop                        brake both cranes
+set_mode MODE               relay, hybrid or free
+add TASK --from S --to S    add one task
+cancel TASK                 drop a task
+retry TASK                  try a held task again
+set_priority TASK PRIORITY  1 is normal
+set_ready TASK READY_S      its vehicle is there in so many seconds
+out_of_service CRANE [SPAN] sea or land; the bays that it stays in
+in_service CRANE            put it back to work
+settle CRANE                it carries --container or the box of --task;
+                            or its box stands in --slot; with none of them,
+                            the box has left, or is to be set aside
+acknowledge ALARM           by the id that status shows
+set_box CONTAINER SLOT      correct the inventory
+remove_box CONTAINER        strike a box off the inventory
+inject CRANE FAULT          demo only: link, fault, manual or cannot_lift
+"""
+RISKY = ("cancel", "out_of_service", "in_service", "settle", "remove_box")
+
+
+def _value(meaning: str, *names: str) -> Any:
+    return typer.Option(*names, help=meaning, rich_help_panel="An action's values, by name")
+
+
+@app.command()
+def submit(
+    tasks: TasksArgument,
+    site: SiteOption = None,
+    broker: BrokerOption = None,
+    block: BlockOption = None,
+    by: ByOption = None,
+    timeout: TimeoutOption = 15,
+) -> None:
+    """Send tasks to a running twin. Sending a file again adds nothing."""
+    from adapters.files.tasks import read_records
+    from armg.clients import Client, target
+
+    settings = target(site, broker, block)
+    print(Client(settings, by, timeout).submit(read_records(tasks, settings)))
+
+
+@app.command(epilog=ACTIONS)
+def ctl(
+    action: Annotated[str, typer.Argument(metavar="ACTION", help="One of those below.")],
+    words: Annotated[
+        list[str] | None, typer.Argument(metavar="VALUE", help="Its values, in order.")
+    ] = None,
+    site: SiteOption = None,
+    broker: BrokerOption = None,
+    block: BlockOption = None,
+    by: ByOption = None,
+    timeout: TimeoutOption = 10,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    as_json: JsonOption = False,
+    mode: Annotated[Mode | None, _value("Working mode.")] = None,
+    task: Annotated[str | None, _value("A task's id.")] = None,
+    priority: Annotated[float | None, _value("A weight above 0.")] = None,
+    ready_s: Annotated[float | None, _value("Seconds until the vehicle is there.")] = None,
+    due_s: Annotated[float | None, _value("Seconds until a new task is due.")] = None,
+    crane: Annotated[Side | None, _value("Which crane.")] = None,
+    span: Annotated[str | None, _value("First and last bay, as in 0-4.")] = None,
+    alarm: Annotated[str | None, _value("An alarm's id.")] = None,
+    container: Annotated[str | None, _value("A container's name.")] = None,
+    slot: Annotated[str | None, _value("Bay-row-tier, as in 12-3-1.")] = None,
+    origin: Annotated[str | None, _value("A slot, or a lane as in sea-4.", "--from")] = None,
+    to: Annotated[str | None, _value("A slot, a stack as in 12-3, or a lane.")] = None,
+    length_ft: Annotated[int | None, _value("20 or 40.")] = None,
+    fault: Annotated[str | None, _value("The fault to inject.")] = None,
+) -> None:
+    """Ask one thing of a running twin, and print its answer."""
+    from adapters.mqtt.messages import STATE
+    from adapters.phrases import printable
+    from armg.clients import Client, action_values, describe, target
+
+    named = {
+        **{"mode": mode, "task": task, "priority": priority, "ready_s": ready_s, "due_s": due_s},
+        **{"crane": crane, "span": span, "alarm": alarm, "container": container, "slot": slot},
+        **{"from": origin, "to": to, "length_ft": length_ft, "fault": fault},
+    }
+    action = action.lower().replace("-", "_")
+    values = action_values(action, words or [], named)
+    client = Client(target(site, broker, block), by, timeout)
+    if action == "status":
+        state = client.status()
+        print(STATE.dump_json(state).decode() if as_json else describe(state))
+        return
+    if action in RISKY and not yes and sys.stdin.isatty() and sys.stderr.isatty():
+        what = " ".join([action.replace("_", " ").capitalize(), *map(str, values.values())])
+        typer.confirm(f"{what}, in block {client.block}?", abort=True, err=True)
+    reply = client.add(values) if action == "add" else client.control(action, values)
+    verdict = "accepted" if reply.accepted else "refused"
+    answer = printable(": ".join(filter(None, [f"{action} {verdict}", reply.reason])))
+    if as_json or reply.accepted:
+        print(reply.model_dump_json() if as_json else answer)
+    if not reply.accepted:
+        raise JobError(answer)
+
+
+@app.command()
+def tui(
+    site: SiteOption = None,
+    broker: BrokerOption = None,
+    block: BlockOption = None,
+    by: ByOption = None,
+    every: Annotated[bool, typer.Option("--all", help="Start with every block.")] = False,
+    read_only: Annotated[bool, typer.Option("--read-only", help="Only watch.")] = False,
+    light: Annotated[bool, typer.Option("--light", help="Dark text on a light ground.")] = False,
+) -> None:
+    """Open the operator's screen."""
+    from adapters.mqtt.remote import EVERY_BLOCK, whoami
+    from armg.clients import target
+    from tui.control_room import ControlRoom
+
+    settings = target(site, broker, block)
+    name = EVERY_BLOCK if every else settings.block.name
+    ControlRoom(settings, name, by or whoami(), read_only, light).launch()

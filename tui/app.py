@@ -1,0 +1,72 @@
+"""What the live screen and the replay share: looks, help, and a clean end."""
+
+import asyncio
+import os
+import signal
+import sys
+from typing import ClassVar, NoReturn
+
+from textual.app import App
+from textual.binding import Binding, BindingType
+from textual.screen import ModalScreen
+
+from scheduler.errors import InputError
+from tui.screens.help import Help
+from tui.themes import DARK, LIGHT
+
+
+class BaseApp(App[None]):
+    TITLE = "armg"
+    CSS_PATH = "app.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("d", "toggle_theme", "dark or light"),
+        Binding("question_mark", "help", "this help", key_display="?"),
+        Binding("f1", "help"),
+        Binding("q", "quit", "quit", priority=True),
+        Binding("Q,ctrl+c,ctrl+q", "quit", priority=True),
+    ]
+
+    def __init__(self, light: bool = False) -> None:
+        super().__init__()
+        self.animation_level = "none"
+        self.register_theme(DARK)
+        self.register_theme(LIGHT)
+        self.theme = LIGHT.name if light else DARK.name
+
+    def action_toggle_theme(self) -> None:
+        self.theme = LIGHT.name if self.current_theme.dark else DARK.name
+
+    def action_help(self) -> None:
+        if isinstance(self.screen, ModalScreen):
+            return
+        ours = [kind for node in (self.screen, self) for kind in type(node).__mro__]
+        keys = [
+            key
+            for kind in ours
+            if kind.__module__.startswith("tui.")
+            for key in vars(kind).get("BINDINGS", ())
+            if key.description
+        ]
+        self.push_screen(Help(sorted(keys, key=lambda key: key.action != "stop")))
+
+    def launch(self) -> NoReturn:
+        """Take over the terminal, and end the process with it."""
+        if not (os.isatty(0) and os.isatty(1)):
+            raise InputError("the screen needs a terminal; without one, use `armg ctl status`")
+        loop = asyncio.new_event_loop()
+        loop.add_signal_handler(signal.SIGTERM, self.exit)
+        loop.add_signal_handler(signal.SIGINT, self.exit)
+        watch = loop.create_task(_end_with_terminal())
+        self.run(loop=loop)
+        watch.cancel()
+        sys.stdout.flush()
+        # A thread that is still trying to reach the broker would hold up an ordinary exit.
+        os._exit(self.return_code or 0)
+
+
+async def _end_with_terminal() -> None:
+    """Textual would spin for ever on a terminal that has gone."""
+    while os.isatty(0):  # noqa: ASYNC110
+        await asyncio.sleep(0.5)
+    os._exit(0)

@@ -1,0 +1,90 @@
+"""Lines of text, each piece with a role that the style sheet turns into a look.
+
+Nothing here is markup, so text from a task or a PLC stays text.
+"""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from rich.cells import cell_len, set_cell_size
+
+from adapters.phrases import printable
+from twin.view import BlockView
+
+Piece = tuple[str, str]
+"""Text and its role."""
+Line = list[Piece]
+
+
+def fit(text: str, width: int) -> str:
+    """Text padded or cut to a number of cells."""
+    text = printable(text)
+    if cell_len(text) > width > 0:
+        return set_cell_size(text, width - 1) + "…"
+    return set_cell_size(text, max(width, 0))
+
+
+def length(line: Line) -> int:
+    return sum(cell_len(text) for text, _ in line)
+
+
+def spread(left: Line, right: Line, width: int, fill: Piece = (" ", "")) -> Line:
+    """One part at each edge. The right one gives way when both do not fit."""
+    if length(left) + length(right) > width:
+        right = []
+    return [*left, (fill[0] * (width - length(left) - length(right)), fill[1]), *right]
+
+
+class Cells:
+    """One line to draw on by column."""
+
+    def __init__(self, width: int) -> None:
+        self._cells: Line = [(" ", "")] * width
+
+    def put(self, column: int, text: str, role: str = "") -> None:
+        """Text that would stick out is moved back in."""
+        column = max(min(column, len(self._cells) - len(text)), 0)
+        self._cells[column : column + len(text)] = [(character, role) for character in text]
+
+    def fill(self, first: int, last: int, character: str, role: str) -> None:
+        self.put(first, character * (last - first + 1), role)
+
+    def is_blank(self, column: int, width: int) -> bool:
+        cells = self._cells[max(column, 0) : column + width]
+        return len(cells) == width and all(character == " " for character, _ in cells)
+
+    def line(self) -> Line:
+        runs = groupby(self._cells, key=lambda cell: cell[1])
+        return [("".join(character for character, _ in run), role) for role, run in runs]
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Where each bay falls across the screen."""
+
+    block: BlockView
+    left: int
+    per_bay: float
+
+    @staticmethod
+    def across(block: BlockView, width: int, whole_from: int) -> "Scale":
+        """From `whole_from` columns a bay upwards, each bay gets the same number."""
+        margin = 3
+        per_bay = max(width - margin - 1, 1) / (block.bays + 2)
+        return Scale(block, margin, int(per_bay) if per_bay >= whole_from else per_bay)
+
+    def column(self, bay: float) -> int:
+        return self.left + int((min(max(bay, 0), self.block.bays + 1) + 0.5) * self.per_bay)
+
+    def axis(self, width: int) -> Line:
+        """Bay numbers, with the buffer marked."""
+        cells = Cells(width)
+        first, last = (self.column(bay) for bay in self.block.buffer)
+        label = "buffer".center(last - first + 1)
+        cells.put((first + last + 1 - len(label)) // 2, label, "buffer")
+        step = next((n for n in (5, 10, 20, 50, 100) if n * self.per_bay >= 7), 200)
+        for bay in (self.block.bays + 1, *range(0, self.block.bays, step)):
+            column = self.column(bay) - len(str(bay)) // 2
+            if cells.is_blank(column - 1, len(str(bay)) + 2):
+                cells.put(column, str(bay), "dim")
+        return cells.line()

@@ -1,0 +1,125 @@
+"""One block, to look at. The live screen and the replay each add their own keys."""
+
+from datetime import tzinfo
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Container
+from textual.screen import Screen
+
+from adapters.mqtt.feed import Feed
+from tui.screens.form import Field, Form
+from tui.widgets.alarms import Alarms
+from tui.widgets.banner import Banner
+from tui.widgets.chart import Chart
+from tui.widgets.cranes import Cranes
+from tui.widgets.events import Events
+from tui.widgets.figures import Figures
+from tui.widgets.keys import Keys
+from tui.widgets.lines import Lines
+from tui.widgets.queue import Queue
+from tui.widgets.rail import Rail
+from tui.widgets.status import Status
+from tui.widgets.tabs import PANES, Tabs, title
+from tui.widgets.yard import Yard
+
+REDRAW_S = 0.5
+ROOMY = (130, 40)
+"""From this size on, every pane shows at once."""
+
+
+class BlockScreen(Screen[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *(Binding(str(number), f"pane('{pane}')") for number, pane in enumerate(PANES, 1)),
+        Binding("tab", "next_pane(1)", "next pane", key_display="Tab 1-5"),
+        Binding("shift+tab", "next_pane(-1)"),
+        Binding("slash", "search", "search the queue", key_display="/"),
+        Binding("escape", "back"),
+        Binding("z", "zoom", "zoom the chart"),
+    ]
+    AUTO_FOCUS = "#queue"
+
+    def __init__(self, feed: Feed, zone: tzinfo, note: str = "") -> None:
+        super().__init__()
+        self.feed, self.zone = feed, zone
+        self.status, self.tabs = Status(feed, zone, note), Tabs(feed)
+        self.queue, self.alarms = Queue(feed, "queue"), Alarms(feed, "alarms")
+        self.figures = Figures(feed)
+        self._urgent = (self.status, Banner(feed), Rail(feed), Cranes(feed))
+
+    def compose(self) -> ComposeResult:
+        yield from self._urgent
+        yield self.tabs
+        with Container(id="panes"):
+            yield Yard(self.feed, "yard")
+            with Container(id="lists"):
+                yield self.queue
+                yield Chart(self.feed, "chart")
+                yield self.alarms
+                yield Events(self.feed, self.zone, "events")
+        yield self.figures
+        yield Keys(self.hints)
+
+    def hints(self) -> dict[str, str]:
+        """The keys for the bottom line, the most useful first."""
+        return {"Tab": "pane", "/": "search", "z": "zoom"}
+
+    def on_mount(self) -> None:
+        self.action_pane(PANES[0])
+        self.set_interval(REDRAW_S, self.redraw)
+
+    def on_resize(self, event: events.Resize) -> None:
+        width, height = event.size
+        self.set_class(width >= ROOMY[0] and height >= ROOMY[1], "roomy")
+
+    def follow(self) -> None:
+        """Redraw what must not lag. The rest waits for the timer, which halves the cost."""
+        for widget in self._urgent:
+            widget.redraw()
+
+    def redraw(self) -> None:
+        self.set_class(self.feed.outage is not None, "stale")
+        for pane in PANES:
+            widget = self.get_widget_by_id(pane)
+            if widget.border_title != (text := title(pane, self.feed)):
+                widget.border_title = text
+        for widget in self.query(Lines):
+            widget.redraw()
+
+    def action_pane(self, pane: str) -> None:
+        self.tabs.pane = pane
+        for name in PANES:
+            self.get_widget_by_id(name).set_class(name == pane, "front")
+        self.set_class(pane == "yard", "on-yard")
+        self.set_focus(self.get_widget_by_id(pane), scroll_visible=False)
+        self.redraw()
+
+    def action_next_pane(self, step: int) -> None:
+        self.action_pane(PANES[(PANES.index(self.tabs.pane) + step) % len(PANES)])
+
+    def on_tabs_chosen(self, message: Tabs.Chosen) -> None:
+        self.action_pane(message.pane)
+
+    def on_descendant_focus(self) -> None:
+        if self.focused and self.focused.id in PANES and self.focused.id != self.tabs.pane:
+            self.action_pane(self.focused.id)
+
+    def action_zoom(self) -> None:
+        self.query_one(Chart).zoom()
+
+    def action_search(self) -> None:
+        field = Field("Words", "task, container, slot, 'late', 'held'", self.queue.search)
+        self.app.push_screen(Form("Search the queue", [field], str), self._search)
+
+    def _search(self, words: str | None) -> None:
+        if words is not None:
+            self.queue.search = words
+            self.action_pane("queue")
+
+    def action_back(self) -> None:
+        if self.queue.search:
+            self._search("")
+        elif len(self.app.screen_stack) > 2:
+            self.dismiss()

@@ -1,0 +1,72 @@
+"""The open tasks: when each should be done, how late, and why it waits."""
+
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+
+from adapters.mqtt.feed import Feed
+from adapters.phrases import clock, place
+from tui.drawing import Line, fit
+from tui.widgets.table import Table
+from twin.view import TaskStatus, TaskView
+
+WIDE = 96
+
+
+class Queue(Table[TaskView]):
+    def __init__(self, feed: Feed, id: str) -> None:
+        super().__init__(id)
+        self.feed = feed
+        self.search = ""
+
+    def rows(self) -> Sequence[TaskView]:
+        queue = self.feed.state.queue if self.feed.state else ()
+        words = self.search.casefold().split()
+        return [task for task in queue if all(word in self._text(task) for word in words)]
+
+    def _text(self, task: TaskView) -> str:
+        texts = (task.id, task.container or "", task.status, task.reason, *self._ends(task))
+        return " ".join([*texts, "late" if task.late_s >= 1 else ""]).casefold()
+
+    def _ends(self, task: TaskView) -> list[str]:
+        assert self.feed.state
+        return [place(slot, self.feed.state.block) for slot in (task.origin, task.destination)]
+
+    def key(self, row: TaskView) -> str:
+        return row.id
+
+    def columns(self) -> dict[str, int]:
+        queue = self.feed.state.queue if self.feed.state else ()
+        name = min(max((cell_len(task.id) for task in queue), default=0), self.size.width // 5)
+        wide = {"container": 11, "priority": 8} if self.size.width >= WIDE else {}
+        return {"task": max(name, 5), "from": 7, "to": 7, **wide, "ETA": 7, "late": 7, "status": 0}
+
+    def cells(self, row: TaskView) -> Line:
+        assert self.feed.state
+        held = row.status is TaskStatus.HELD
+        wide = [(row.container or "", ""), (f"{row.priority:g}", "")]
+        return [
+            (row.id, ""),
+            *((end, "") for end in self._ends(row)),
+            *(wide if self.size.width >= WIDE else []),
+            ("" if row.eta_s is None else clock(row.eta_s - self.feed.state.time_s), ""),
+            (f"+{clock(row.late_s)}", "warn") if row.late_s >= 1 else ("", ""),
+            (f"HELD: {row.reason}", "warn") if held else (row.reason or row.status, ""),
+        ]
+
+    def footnote(self, row: TaskView | None) -> list[Line]:
+        state = self.feed.state
+        if state is None:
+            return []
+        among = f" among the first {len(state.queue)}" * (state.open_tasks > len(state.queue))
+        if self.search:
+            found = f" {len(self.rows())} found for '{self.search}'{among}; Esc shows all"
+            return [[(found, "strong")]]
+        if row is None:
+            return [[(" No open tasks.", "dim")]]
+        facts = [row.container or "", f"priority {row.priority:g}"] * (self.size.width < WIDE)
+        if row.due_s is not None:
+            left_s = row.due_s - state.time_s
+            facts.append(f"due in {clock(left_s)}" if left_s > 0 else f"due {clock(-left_s)} ago")
+        text = ", ".join(filter(None, [*facts, row.reason]))
+        return [[(fit(f" {row.id}: {text}", self.size.width), "dim")]]
