@@ -1,0 +1,208 @@
+"""What the screen shows of states built by hand, sent through a real broker."""
+
+import asyncio
+from contextlib import asynccontextmanager
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from adapters.files.plans import CraneRecord
+from adapters.files.site import Site
+from adapters.mqtt import feed
+from adapters.mqtt.broker import embedded_broker
+from adapters.mqtt.messages import Connection, PlanMessage
+from adapters.mqtt.remote import EVERY_BLOCK
+from adapters.ports import free_port
+from scheduler.block import Mode, Side, Span
+from tests.support import until
+from tests.tui.pictures import (
+    LINK_ALARM,
+    bare_broker,
+    crane,
+    publish,
+    retain,
+    shows,
+    state,
+    task,
+    text,
+)
+from tui.control_room import ControlRoom
+from twin.view import Forecast, Priority, Run, TaskStatus
+
+
+@pytest.fixture(autouse=True)
+def patient(monkeypatch):
+    """Nothing here sends a state each second."""
+    monkeypatch.setattr(feed, "SILENT_AFTER_S", 600)
+
+
+@asynccontextmanager
+async def showing(*pictures, size=(80, 24), block="A01"):
+    async with bare_broker() as site:
+        for picture in pictures:
+            await publish(site, picture)
+        app = ControlRoom(site, block, "tester")
+        async with app.run_test(size=size, notifications=True) as pilot:
+            await until(lambda: any(f.state for f in app.desk.remote.feeds.values()))
+            yield site, app, pilot
+
+
+def line_with(app, words):
+    return next(line for line in text(app).splitlines() if words in line)
+
+
+async def test_small_screen_shows_rail_cranes_queue_and_forecasts():
+    cranes = {
+        Side.SEA: crane(10, (0, 38), reservation=Span(10, 20), activity="going to pick T1"),
+        Side.LAND: crane(30, (13, 51), activity="waiting for the sea crane"),
+    }
+    queue = (task("T1", late_s=65), task("T2", reason="its truck is not there"))
+    plan = PlanMessage(
+        mode=Mode.HYBRID,
+        makespan_s=700,
+        time_s=100,
+        cranes={side: CraneRecord(operations=[], path=[(100, 10), (700, 20)]) for side in Side},
+        forecasts={Mode.RELAY: Forecast(820, 400, 2), Mode.HYBRID: Forecast(700, 300, 2)},
+    )
+    async with showing(state(cranes=cranes, gap_m=130, queue=queue)) as (site, app, pilot):
+        await retain(site, "A01", "plan", plan.model_dump_json())
+        await shows(app, "gap 130.0 m", "safety distance 13 m", "mode hybrid", "buffer")
+        await shows(app, "reach 0-38", "reach 13-51", "█▒▒▒", "going to pick T1", "waiting for the")
+        await shows(app, "+1:05", "its truck is not there", "relay in 12:00", "hybrid in 10:00")
+        await shows(app, "moves/h 31", "turn time 6:52", "conflict wait 1:35", "No alarms")
+        await pilot.press("2")
+        await shows(app, " 2 ┆·12345·12", "stack height")
+        await pilot.press("3")
+        await shows(app, "plan →")
+        assert any("⠁" <= character <= "⣿" for character in text(app))
+
+
+async def test_crane_moves_along_the_rail():
+    async with showing(state()) as (site, app, _):
+        await shows(app, "bay  3.0")
+        before = line_with(app, "═").index("█")
+        await publish(site, state(cranes={**state().cranes, Side.SEA: crane(20, (0, 38))}))
+        await shows(app, "bay 20.0")
+        assert line_with(app, "═").index("█") > before + 20
+
+
+async def test_large_screen_shows_every_pane_and_gives_them_up_when_it_shrinks():
+    async with showing(state(alarms=(LINK_ALARM,)), size=(160, 50)) as (_, app, pilot):
+        await shows(app, "10 ", "┃", "ETA", "plan →", "acknowledged", "Nothing has happened")
+        await pilot.resize_terminal(80, 24)
+        await until(lambda: "plan →" not in text(app))
+        await shows(app, "ETA", "gap")
+
+
+async def test_alarm_and_stale_crane_are_told_in_words():
+    silent = {**state().cranes, Side.SEA: crane(3, (0, 38), stale_s=12)}
+    async with showing(state(alarms=(LINK_ALARM,), cranes=silent, run=Run.HALTED)) as (_, app, _):
+        await shows(app, "HIGH ALARM: the sea crane is silent", "Check its network")
+        await shows(app, "STALE 12 s", "HALTED", "k acknowledge")
+
+
+async def test_new_alarm_comes_before_a_worse_one_that_is_acknowledged():
+    alarms = (
+        replace(LINK_ALARM, acknowledged_by="night shift"),
+        replace(LINK_ALARM, id="task/T1", priority=Priority.LOW, text="T1 is late"),
+    )
+    async with showing(state(alarms=alarms)) as (_, app, pilot):
+        await shows(app, "LOW ALARM (1 of 2): T1 is late")
+        await pilot.press("4")
+        await shows(app, "night shift")
+
+
+@pytest.mark.parametrize(("status", "title"), [("offline", "TWIN OFFLINE"), ("broken", "TWIN LOST")])
+async def test_twin_that_has_gone_is_unmistakable(status, title):
+    async with showing(state()) as (site, app, _):
+        await retain(site, "A01", "connection", Connection(status=status).model_dump_json())
+        await shows(app, title, " s old")
+        assert "running" not in line_with(app, "Block A01")
+
+
+async def test_state_left_at_the_broker_is_shown_with_its_age():
+    async with showing(state(timestamp=datetime.now(UTC) - timedelta(hours=3))) as (_, app, _):
+        await shows(app, "TWIN SILENT", "data 3 h old")
+
+
+async def test_screen_waits_for_its_broker_and_says_when_it_goes():
+    port = free_port()
+    site = Site.model_validate({"mqtt": {"url": f"mqtt://127.0.0.1:{port}"}})
+    app = ControlRoom(site, "A01", "tester")
+    async with app.run_test():
+        await shows(app, "NO BROKER", str(port))
+        async with embedded_broker(port):
+            await publish(site, state())
+            await shows(app, "running", "gap")
+        await shows(app, "NO BROKER", " s old", "gap")
+
+
+async def test_text_from_outside_stays_text():
+    name = "[/b]\x1b[2J箱"
+    picture = state(queue=(task(name, reason="[red]why"),), alarms=(replace(LINK_ALARM, text=name),))
+    async with showing(picture) as (site, app, pilot):
+        await retain(site, "A01", "plan", b"{not json")
+        await shows(app, "ALARM: [/b]?[2J箱", "[red]why")
+        await pilot.press("c")
+        await shows(app, "Cancel [/b]?[2J箱?")
+        assert "\x1b" not in text(app)
+
+
+async def test_search_narrows_the_queue_and_typing_stops_no_crane():
+    queue = (task("T1"), task("T2", container="SQU123"), task("T3", status=TaskStatus.HELD))
+    async with showing(state(queue=queue)) as (_, app, pilot):
+        await pilot.press("slash", "s", "q", "enter")
+        await shows(app, "1 found", "▸T2")
+        assert "T1" not in text(app)
+        assert len(app.workers) == 1  # the connection, and no request
+        await pilot.press("escape")
+        await shows(app, "T1", "HELD")
+
+
+async def test_cursor_stays_on_its_task_when_the_queue_is_reordered():
+    tasks = [task(f"T{number}") for number in range(40)]
+    async with showing(state(queue=tuple(tasks))) as (site, app, pilot):
+        await shows(app, "▸T0")
+        await pilot.press("down", "down")
+        await publish(site, state(queue=tuple(reversed(tasks))))
+        await shows(app, "▸T2 ", "T10")
+
+
+@pytest.mark.parametrize(
+    ("bays", "rows", "size"), [(4, 1, (80, 24)), (300, 40, (160, 50)), (50, 10, (20, 6))]
+)
+async def test_every_pane_draws_at_any_size_before_the_cranes_are_heard(bays, rows, size):
+    unheard = replace(crane(0, (0, bays)), gantry_m=None, bay=None, row=None, reservation=None)
+    picture = state(bays=bays, rows=rows, cranes=dict.fromkeys(Side, unheard), gap_m=None)
+    async with showing(picture, size=size) as (_, app, pilot):
+        for key in "2345":
+            await pilot.press(key)
+            assert "gap unknown" in text(app)
+
+
+async def test_overview_puts_the_worst_block_first_and_opens_it():
+    pictures = state("A01"), state("B02", run=Run.PAUSED), state("C03", alarms=(LINK_ALARM,))
+    async with showing(*pictures, block=EVERY_BLOCK) as (_, app, pilot):
+        await shows(app, "A01", "B02", "▸C03")
+        assert [line[1:4] for line in text(app).splitlines()[2:5]] == ["C03", "B02", "A01"]
+        await pilot.press("down", "enter")
+        await shows(app, "Block B02", "PAUSED")
+        await pilot.press("g")
+        await shows(app, "All blocks")
+
+
+async def test_one_block_leads_to_all_of_them():
+    async with showing(state("A01"), state("B02")) as (_, app, pilot):
+        await pilot.press("g")
+        await shows(app, "All blocks", "A01", "B02")
+
+
+async def test_help_fits_a_small_screen_and_q_quits_from_it():
+    async with showing(state()) as (_, app, pilot):
+        await pilot.press("d", "question_mark")
+        await shows(app, "stop both cranes", "settle an unknown box", "lose to each other")
+        assert not app.current_theme.dark
+        await pilot.press("q")
+        await asyncio.sleep(0)
+    assert app.return_code == 0
