@@ -1,6 +1,7 @@
 """The judge of plans. It repeats the rules on purpose, and shares no logic with the solvers."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from scheduler.block import Side
 from scheduler.plan import Plan
@@ -43,11 +44,14 @@ def _malformed(situation: Situation, plan: Plan) -> Iterator[str]:
             yield f"{named(operation)}: bay {bay}, row {row}, tier {tier} is outside the block"
         if not (abs(operation.start_s) < LARGEST and abs(operation.end_s) < LARGEST):
             yield f"{named(operation)}: its times are out of range"
+    for earlier, later in pairwise(plan.operations):
+        if later.start_s < earlier.start_s - EPSILON:
+            yield f"{named(later)}: it is listed after an operation that starts later"
     for side in Side:
         path = plan.paths.get(side)
         if not path:
             yield f"{side} crane: it has no path"
         elif not all(abs(time_s) < LARGEST and abs(bay) < LARGEST for time_s, bay in path):
             yield f"{side} crane: its path holds a number that is out of range"
-        elif any(path[i][0] < path[i - 1][0] - EPSILON for i in range(1, len(path))):
+        elif any(later[0] < earlier[0] - EPSILON for earlier, later in pairwise(path)):
             yield f"{side} crane: its path goes back in time"

@@ -31,41 +31,47 @@ class Replay:
         self.begun: set[str] = set()
         self.done: set[str] = set()
         self.task_stacks: set[Stack] = set()
+        self.trusted: set[str] = set()
+        """The boxes, not yet picked, for whose place there is only their task's word."""
+        self.unsettled: set[Stack] = set()
+        """On trust, the stacks that a box is on its way to. It waits for no task that came later,
+        so the tiers that those name say nothing of the order."""
         self.passing = {self.tasks[name].box for name in situation.started if name in self.tasks}
         """The boxes that are on their way, on which a relayed box may stand."""
         self.work: list[tuple[Operation, float]] = []
         """The plan's operations, each with the bay at which the gantry stands for it."""
 
     def run(self) -> list[str]:
-        operations = self.plan.operations
-        order = sorted(range(len(operations)), key=lambda i: operations[i].start_s)
-        self._stock([operations[i] for i in order])
-        found, bays = [], {}
-        for i in order:
-            operation = operations[i]
+        self._stock()
+        found = []
+        for operation in self.plan.operations:
             carried = self.loads[operation.side]
             handle = self._pick if operation.action is Action.PICK else self._drop
             found += [f"{named(operation)}: {fault}" for fault in handle(operation)]
             load = self.loads[operation.side] or carried
-            bays[i] = self.block.gantry_bay(operation.slot, load.length_ft if load else 20)
-        self.work = [(operation, bays[i]) for i, operation in enumerate(operations)]
+            length_ft = load.length_ft if load else 20
+            self.work.append((operation, self.block.gantry_bay(operation.slot, length_ft)))
         return [*found, *self._unfinished()]
 
-    def _stock(self, operations: list[Operation]) -> None:
-        """Place the yard's boxes and, on trust, each other box where the plan first picks it."""
-        for box in self.situation.yard:
+    def _stock(self) -> None:
+        """Place the yard's boxes and, on trust, each other box where its first task finds it."""
+        situation = self.situation
+        for box in situation.yard:
             self.stacks.put(box)
         for task in self.tasks.values():
-            self.chains[task.box].append(task.id)
+            ground = self.block.stacks(task.destination, task.length_ft)
+            self.task_stacks.update(ground)
+            if task.id in situation.started and not situation.yard.complete:
+                self.unsettled.update(ground)
         seen = {*self.stacks.boxes, *(load.box for load in self.loads.values() if load)}
-        for operation in operations:
-            if operation.rehandle or operation.task not in self.tasks:
-                continue
-            task = self.tasks[operation.task]
-            self.task_stacks.update(self.block.stacks(task.destination, task.length_ft))
-            if task.box not in seen and not self.situation.yard.complete:
-                self.stacks.put(Box(task.box, operation.slot, task.length_ft))
-                self.task_stacks.update(self.block.stacks(operation.slot, task.length_ft))
+        for task in self.tasks.values():
+            self.chains[task.box].append(task.id)
+            if task.origin and task.box not in seen and not situation.yard.complete:
+                ground = self.block.stacks(task.origin, task.length_ft)
+                self.task_stacks.update(ground)
+                self.trusted.add(task.box)
+                if self.unsettled.isdisjoint(ground):
+                    self.stacks.put(Box(task.box, task.origin, task.length_ft))
             seen.add(task.box)
 
     def _pick(self, operation: Operation) -> Iterator[str]:
@@ -85,11 +91,22 @@ class Replay:
             yield f"it names {operation.container}, but the box is {box.name}"
         if operation.start_s < self.down_s.get(box.name, operation.start_s) - EPSILON:
             yield f"the box is not set down until {seconds(self.down_s[box.name])}"
-        yield from self.stacks.lift_faults(box)
-        self.stacks.take(box.name)
+        yield from self._lift(box)
         self.loads[operation.side] = Load(
             box.name, box.length_ft, box.slot, operation.task, operation.rehandle
         )
+
+    def _lift(self, box: Box) -> Iterator[str]:
+        """On trust, a task's word outranks an older record of what stands in or on its slot."""
+        trusted = box.name in self.trusted
+        for other in self.stacks.sharing(box) if trusted else ():
+            old = other == self.situation.yard.find(other.name) and not self.chains[other.name]
+            if old and other.slot.tier >= box.slot.tier:
+                self.stacks.take(other.name)
+        if not trusted or self.unsettled.isdisjoint(self.block.stacks(box.slot, box.length_ft)):
+            yield from self.stacks.lift_faults(box)
+        self.trusted.discard(box.name)
+        self.stacks.take(box.name)
 
     def _task_pick_faults(self, operation: Operation, task: Task) -> Iterator[str]:
         yield from self._timing_faults(operation, task)
@@ -102,14 +119,11 @@ class Replay:
         if box := self.stacks.boxes.get(task.box):
             if box.slot != operation.slot:
                 yield f"wrong origin: the box is at {box.slot}, not at {operation.slot}"
-            if self.situation.yard.find(task.box) or task.box in self.down_s:
-                return
+        elif any(load and load.box == task.box for load in self.loads.values()):
+            yield "the box is not there: a crane carries it"
         elif self.situation.yard.complete and not self.block.is_lane(operation.slot):
             yield f"{task.box} is not in the yard"
-        elif task.id in self.begun:
-            yield "the box is not there yet"
-            return
-        if not _is_at(operation.slot, task.origin):
+        elif not _is_at(operation.slot, task.origin):
             yield f"wrong origin: the task starts from {task.origin}, not from {operation.slot}"
 
     def _timing_faults(self, operation: Operation, task: Task) -> Iterator[str]:
@@ -127,7 +141,7 @@ class Replay:
             yield "the crane carries no box"
             return
         # Only a running twin parks a load that it had picked for a task.
-        parked = self.situation.horizon and load is self.situation.cranes[operation.side].load
+        parked = operation.rehandle and load is self.situation.cranes[operation.side].load
         if load.task != operation.task or (load.rehandle != operation.rehandle and not parked):
             yield f"the crane carries {load.box}, which it picked for another move of {load.task}"
         if operation.container not in (None, load.box) and not load.box.startswith("#"):
@@ -136,7 +150,8 @@ class Replay:
         on_trust = not self.situation.yard.complete
         if operation.rehandle:
             yield from self._aside_faults(box, load)
-            on_trust &= box.slot == load.source or not self.block.in_buffer(box.slot.bay)
+            known = self.block.in_buffer(box.slot.bay) and box.slot[:2] not in self.task_stacks
+            on_trust &= box.slot == load.source or not known
         elif task is None:
             yield "there is no such task"
         else:
@@ -151,7 +166,9 @@ class Replay:
                 on_trust &= not self.block.in_buffer(box.slot.bay)
         if not self.block.is_lane(box.slot):
             yield from self.stacks.landing_faults(box, on_trust)
-        self.stacks.put(box)
+        under_way = load.task in self.situation.started and load.task in self.done
+        if not under_way or self.situation.yard.keeps(box):
+            self.stacks.put(box)
         self.down_s[box.name] = operation.end_s
 
     def _finish(self, task: Task) -> None:

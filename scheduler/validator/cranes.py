@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.block import Side
+from scheduler.block import Mode, Side
 from scheduler.plan import Operation, Path, Plan
 from scheduler.situation import Situation
 from scheduler.validator.wording import EPSILON, named, seconds
@@ -66,6 +66,8 @@ def _operation_faults(situation: Situation, side: Side, work: Work) -> Iterator[
         handling_s = block.handling_s(slot.tier) * crane.pace.handling
         if operation.end_s - operation.start_s < handling_s - EPSILON:
             yield f"{named(operation)}: too fast, as handling takes {seconds(handling_s)}"
+        if crane.load and operation.rehandle and slot == crane.load.source:
+            mode = Mode.FREE  # A load may always go back to where it came from.
         reaches = (situation.reach(side, mode), situation.reach(side, situation.mode))
         if block.is_lane(slot) and slot.bay != block.home_bay(side):
             yield f"{named(operation)}: only the {side.other} crane serves bay {slot.bay}"
@@ -78,26 +80,29 @@ def _standing_faults(
     situation: Situation, side: Side, work: Work, times: Array, bays: Array
 ) -> Iterator[str]:
     """The path stands still where the crane starts, and at each operation."""
-
-    def stands(bay: float, from_s: float, to_s: float) -> bool:
-        first, last = times.searchsorted((from_s, to_s))
-        seen = (*np.interp((from_s, to_s), times, bays), *bays[first:last])
-        return all(abs(position - bay) <= EPSILON for position in seen)
-
     crane = situation.cranes[side]
     free_s = max(crane.free_s, situation.now_s)
-    if times[0] > free_s + EPSILON or not stands(crane.bay, times[0], free_s):
+    stands = [(crane.bay, times[0], free_s), *((bay, o.start_s, o.end_s) for o, bay in work)]
+    wanted, from_s, to_s = np.array(stands, dtype=np.float64).T
+    off = np.maximum(*(np.abs(np.interp(end, times, bays) - wanted) for end in (from_s, to_s)))
+    firsts, lasts = times.searchsorted(from_s, "right"), times.searchsorted(to_s)
+    for i in np.flatnonzero(lasts > firsts):
+        off[i] = max(off[i], np.abs(bays[firsts[i] : lasts[i]] - wanted[i]).max())
+    if times[0] > free_s + EPSILON or off[0] > EPSILON:
         yield f"{side} crane: its path does not start from bay {crane.bay:g} at {seconds(free_s)}"
-    for operation, bay in work:
-        if not stands(bay, operation.start_s, operation.end_s):
-            yield f"{named(operation)}: the crane's path does not stand at bay {bay:g}"
+    for index in np.flatnonzero(off[1:] > EPSILON).tolist():
+        operation, bay = work[index]
+        yield f"{named(operation)}: the crane's path does not stand at bay {bay:g}"
 
 
 def _reach_faults(situation: Situation, side: Side, times: Array, bays: Array) -> Iterator[str]:
     """A crane may start outside its reach, and finish a task under the mode that it began in."""
     modes = {situation.mode, *situation.started.values()}
     ends = [end for mode in modes for end in situation.reach(side, mode) or ()]
-    ends += [situation.cranes[side].bay, situation.block.home_bay(side)]
+    block, crane = situation.block, situation.cranes[side]
+    ends += [crane.bay, block.home_bay(side)]
+    if crane.load:
+        ends.append(block.gantry_bay(crane.load.source, crane.load.length_ft))
     for i in _onsets((bays < min(ends) - EPSILON) | (bays > max(ends) + EPSILON)):
         yield f"{side} crane: its path is out of reach, at bay {bays[i]:g}, at {seconds(times[i])}"
 
