@@ -1,15 +1,22 @@
 """The plan file."""
 
+import json
+from functools import partial
+from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
-from scheduler.block import Mode, Side
-from scheduler.plan import Action, Plan
+from adapters.files.output import write_file
+from adapters.files.problems import cause
+from adapters.files.text import parse_text, read_bytes
+from scheduler.block import Mode, Side, Slot
+from scheduler.errors import InputError
+from scheduler.plan import Action, Operation, Plan
 
 
 class OperationRecord(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False)
+    model_config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
 
     task: str
     action: Action
@@ -20,6 +27,12 @@ class OperationRecord(BaseModel):
     end_s: float
     container: str | None = None
     rehandle: bool | None = None
+
+    def operation(self, side: Side) -> Operation:
+        slot, times = Slot(self.bay, self.row, self.tier), (self.start_s, self.end_s)
+        return Operation(
+            side, self.task, self.action, slot, *times, self.container, rehandle=bool(self.rehandle)
+        )
 
 
 class CraneRecord(BaseModel):
@@ -38,6 +51,13 @@ class PlanFile(BaseModel):
     makespan_s: float
     lower_bound_s: float | None = None
     cranes: dict[Side, CraneRecord]
+
+    @field_validator("cranes")
+    @classmethod
+    def _both_cranes(cls, cranes: dict[Side, CraneRecord]) -> dict[Side, CraneRecord]:
+        if len(cranes) < len(Side):
+            raise ValueError("give both sea and land, even a crane with no operations")
+        return cranes
 
     @staticmethod
     def of(plan: Plan) -> "PlanFile":
@@ -66,3 +86,46 @@ class PlanFile(BaseModel):
             lower_bound_s=plan.lower_bound_s,
             cranes=cranes,
         )
+
+    def plan(self) -> Plan:
+        """A file holds no box lengths and no dependencies: the validator needs neither."""
+        cranes = self.cranes.items()
+        operations = [o.operation(side) for side, crane in cranes for o in crane.operations]
+        return Plan(
+            self.mode,
+            tuple(sorted(operations, key=lambda operation: operation.start_s)),
+            {side: tuple(crane.path) for side, crane in cranes},
+            {side: crane.conflict_wait_s for side, crane in cranes},
+            self.makespan_s,
+            self.lower_bound_s,
+        )
+
+
+def write_plan(path: Path, plan: Plan) -> None:
+    write_file(path, PlanFile.of(plan).model_dump_json(exclude_none=True).encode() + b"\n")
+
+
+def read_plan(path: Path) -> Plan:
+    """Keys that the format does not have are ignored, so other programs may add their own."""
+    data = parse_text(path, read_bytes(path), partial(_parse_json, path))
+    if not isinstance(data, dict) or "cranes" not in data:
+        raise InputError(f"{path}: is not a plan file; `armg plan --out` writes one")
+    if data.get("format", 1) != 1:
+        raise InputError(f"{path}, format: this version of armg reads format 1 only")
+    try:
+        return PlanFile.model_validate(data).plan()
+    except ValidationError as error:
+        problems = [f"{path}, {_place(e['loc'])}: {cause(e)}" for e in error.errors()]
+        raise InputError(*problems) from None
+
+
+def _parse_json(path: Path, text: str) -> object:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        cure = "`armg plan --out` writes a plan file"
+        raise InputError(f"{path}: is not valid JSON: {error}; {cure}") from None
+
+
+def _place(keys: tuple[int | str, ...]) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys)[1:]

@@ -1,0 +1,21 @@
+"""Writing results."""
+
+import os
+from pathlib import Path
+
+from scheduler.errors import InputError
+
+
+def require_writable(path: Path) -> None:
+    """Refuse a path before the work that would be lost with it."""
+    if os.path.isdir(path):  # noqa: PTH112 (`Path.is_dir` raises on a name that is too long)
+        raise InputError(f"{path}: is a folder; name a file")
+    if not os.path.isdir(path.parent):  # noqa: PTH112
+        raise InputError(f"{path}: cannot be written: there is no folder {path.parent}")
+
+
+def write_file(path: Path, data: bytes) -> None:
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
