@@ -1,0 +1,124 @@
+"""What outlives a restart, and the port that stores it.
+
+These classes are the journal's stored format: a new field needs a default, and any other change
+a migration.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, Protocol
+
+from scheduler.block import Mode, Side, Span, Stack
+from scheduler.motion import Pace
+from scheduler.plan import Operation
+from scheduler.situation import Load
+from scheduler.tasks import Task
+from twin.events import Event
+from twin.view import Run
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An open task. Its times are block time, and it always has a release."""
+
+    task: Task
+    number: int
+    """Its place in the order of acceptance."""
+    fingerprint: str
+    batch: bool = False
+    started: Mode | None = None
+    """Once its box has left its origin, the mode that it finishes under."""
+    held: str | None = None
+    cancelled: bool = False
+    """It closes as soon as no crane has its box."""
+
+
+@dataclass(frozen=True)
+class Intent:
+    """A pick or drop that may have been commanded, and whose outcome is not yet known."""
+
+    operation: Operation
+    """With the times that were expected when it was commanded."""
+    seq: int
+    mode: Mode
+
+
+@dataclass(frozen=True)
+class CraneRecord:
+    load: Load | None = None
+    intent: Intent | None = None
+    doubt: str | None = None
+    """Why the operator must say what the crane carries."""
+    out_of_service: Span | None = None
+    """The stretch of rail, in metres, that an operator confirmed."""
+    pace: Pace = field(default_factory=Pace)
+
+
+@dataclass(frozen=True)
+class BlockRecord:
+    name: str
+    mode: Mode | None = None
+    """An operator's choice, which comes before the site's."""
+    run: Run = Run.RUNNING
+    """Running, paused or stopped: what the operator asked for."""
+    inventory: bool = False
+    closed: frozenset[Stack] = frozenset()
+    """Stacks that would not take a box."""
+
+
+@dataclass(frozen=True)
+class Totals:
+    accepted: int = 0
+    done: int = 0
+    cancelled: int = 0
+    late: int = 0
+    rehandles: int = 0
+    turn_s: float = 0.0
+    conflict_wait_s: float = 0.0
+    vehicles: Mapping[Side, tuple[int, float]] = field(default_factory=dict)
+    """At each end, how many were served and how long they waited in all."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    accepted: bool
+    reason: str | None = None
+
+
+class Kind(StrEnum):
+    """Each with its key and its value."""
+
+    TASK = "task"
+    """Id: `Entry`."""
+    BOX = "box"
+    """Name: bay, row, tier and length."""
+    CRANE = "crane"
+    """Side: `CraneRecord`."""
+    BLOCK = "block"
+    """One `BlockRecord`."""
+    TOTALS = "totals"
+    """One `Totals`."""
+    ALARM = "alarm"
+    """Id: `Alarm`."""
+    CLOSED = "closed"
+    """A finished task's id: its fingerprint. Recalled one by one, and subject to retention."""
+    ANSWER = "answer"
+    """A control's id: `Answer`. Likewise."""
+
+
+Changes = dict[tuple[Kind, str], Any]
+"""New values; None deletes a record."""
+
+
+class JournalError(Exception):
+    """Nothing of a commit was stored."""
+
+
+class Journal(Protocol):
+    def load(self, kind: Kind) -> dict[str, Any]: ...
+
+    def recall(self, kind: Kind, key: str) -> Any | None: ...
+
+    def commit(self, changes: Changes, events: Sequence[Event], time_s: float) -> None:
+        """Store all of it durably, or raise JournalError."""
