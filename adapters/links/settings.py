@@ -69,6 +69,10 @@ class CraneSettings(Credentials):
             return bool(self.certificate or self.trusted)
         return self.security != "none"
 
+    def interval_s(self, speed: float) -> float:
+        """The wall time between reads when block time runs this much faster."""
+        return min(self.poll_s, max(0.01, self.poll_s / speed))
+
     def namespace_uri(self, side: Side) -> str:
         return self.namespace or f"urn:armg-twin:emulator:{side}"
 

@@ -1,3 +1,71 @@
+"""Commands for the cranes' side: the emulator, and commissioning real controllers."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from armg.cli.options import JsonOption, SiteOption, SpeedOption, YardOption
+
 app = typer.Typer()
+
+
+@app.command()
+def emulate(
+    site: SiteOption = None,
+    yard: YardOption = None,
+    speed: SpeedOption = 1.0,
+    as_json: JsonOption = False,
+) -> None:
+    """Run the two emulated PLCs at the site's endpoints, until Ctrl-C."""
+    import asyncio
+    import signal
+
+    from adapters.emulator.server import serve
+    from adapters.emulator.world import World
+    from adapters.files.site import load_site
+    from adapters.files.yards import load_yard
+
+    settings = load_site(site)
+    world = World(settings.to_block(), load_yard(yard, settings), log_limit=0)
+
+    async def until_stopped() -> None:
+        stopped, loop = asyncio.Event(), asyncio.get_running_loop()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopped.set))
+        async with serve(settings, world, speed):
+            for side, crane in settings.cranes.items():
+                place = settings.mqtt.address if crane.by_gateway else crane.link
+                print(f"The {side} crane is at {place}", file=sys.stderr)
+            await stopped.wait()
+
+    asyncio.run(until_stopped())
+    gap_m, moves = round(world.min_gap_m, 3), world.moves
+    if as_json:
+        print(json.dumps({"min_gap_m": gap_m, "moves": moves, "time_s": round(world.time_s, 1)}))
+    else:
+        print(f"Boxes set down: {moves}. Least gap: {gap_m:g} m.")
+
+
+@app.command()
+def certificate(
+    name: Annotated[Path, typer.Argument(help="Path of the files, without a suffix.")] = Path(
+        "twin"
+    ),
+    hosts: Annotated[
+        list[str] | None,
+        typer.Option("--host", help="A name or address to certify.", show_default="this machine"),
+    ] = None,
+    days: Annotated[int, typer.Option(min=1, max=36_500, help="How long it is valid.")] = 1825,
+) -> None:
+    """Make a client certificate and its key, for OPC UA or MQTT."""
+    from adapters.links.certificates import fingerprint, make_certificate, read_certificates
+
+    pem, der, key = make_certificate(name, hosts or (), days)
+    print(f"# Give {der} to the PLC's trust list.")
+    print(f"# SHA-256: {fingerprint(read_certificates(pem)[0])}")
+    print("# For the site file, where paths count from its folder:")
+    print(f"certificate = {json.dumps(pem.as_posix())}")
+    print(f"private_key = {json.dumps(key.as_posix())}")

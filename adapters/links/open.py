@@ -1,0 +1,15 @@
+"""The link that a site file asks for."""
+
+from adapters.files.site import Site
+from adapters.links.gateway import GatewayLink
+from adapters.links.opcua import OpcUaLink
+from scheduler.block import Side
+from twin.contract import Link
+
+
+def open_link(site: Site, side: Side, speed: float = 1.0, shadow: bool = False) -> Link:
+    """Nothing is connected until the link runs. A shadow link writes nothing."""
+    settings = site.cranes[side]
+    if settings.by_gateway:
+        return GatewayLink(site, side, shadow)
+    return OpcUaLink(settings, side, speed, shadow)
