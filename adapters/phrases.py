@@ -7,6 +7,10 @@ from scheduler.block import Slot, Span
 from scheduler.errors import InputError
 from twin.view import BlockView
 
+_SUBJECTS = ("action", "mode", "task", "crane", "alarm")
+_UNTOLD = ("id", "start_s", "release_s", "due_s", "length_ft")
+_LABELS = {"origin": "from", "destination": "to", "slot": "at", "text": "", "reason": ""}
+
 
 def printable(text: str) -> str:
     """Text from elsewhere, without the control characters that a terminal would obey."""
@@ -66,15 +70,20 @@ def read_span(text: str) -> Span:
 
 def details(event: EventMessage) -> str:
     """An event's own fields, in one line."""
-    fields = (event.model_extra or {}).items()
-    return ", ".join(_field(name, value) for name, value in fields if value not in (None, "", []))
+    fields = dict(event.model_extra or {})
+    refused = fields.pop("accepted", True) is False
+    words = [str(fields.pop(name)) for name in _SUBJECTS if fields.get(name)]
+    words += ["REFUSED"] * refused
+    rest = (_field(name, value) for name, value in fields.items() if value and name not in _UNTOLD)
+    return ", ".join(filter(None, [" ".join(words), *rest]))
 
 
 def _field(name: str, value: object) -> str:
     if isinstance(value, list):
         value = "-".join(map(str, value))
-    if name.endswith("_s") and isinstance(value, int | float):
-        name, value = name.removesuffix("_s"), f"{value:.0f} s"
-    if isinstance(value, bool):
-        return name if value else f"not {name}"
-    return f"{name.replace('_', ' ')} {value}"
+    elif name.endswith("_s") and isinstance(value, int | float):
+        value = clock(value)
+    elif isinstance(value, float):
+        value = f"{value:g}"
+    label = _LABELS.get(name, name.removesuffix("_s").replace("_", " "))
+    return label if value is True else f"{label} {value}".strip()

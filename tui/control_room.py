@@ -16,7 +16,7 @@ from twin.controls import Request
 
 class ControlRoom(BaseApp):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("s", "stop", "stop both cranes, at once", priority=True),
+        Binding("s", "stop", "stop both cranes (or Ctrl+S)", priority=True),
         Binding("S,ctrl+s", "stop", priority=True),
         Binding("g", "overview", "all blocks"),
     ]

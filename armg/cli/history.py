@@ -1,3 +1,80 @@
+"""Looking back through the journal, also while the twin runs: `replay`, `report` and `yard`."""
+
+import json
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from armg.cli.options import DEFAULT_DATA, DataOption, JsonOption, SiteOption, SpeedOption
+
 app = typer.Typer()
+
+TIME = "As 14:30, '2026-03-01 14:30', or seconds of block time."
+
+
+@app.command()
+def replay(
+    data: DataOption = DEFAULT_DATA,
+    site: SiteOption = None,
+    start: Annotated[str | None, typer.Option("--from", help=f"Where to begin. {TIME}")] = None,
+    speed: SpeedOption = 10,
+    light: Annotated[bool, typer.Option("--light", help="Dark text on a light ground.")] = False,
+) -> None:
+    """Play a past shift on the operator's screen."""
+    from adapters.files.site import load_site
+    from adapters.history import History
+    from tui.recording import Recording
+    from tui.replay import Replay
+
+    zone, history = load_site(site).zone, History(data)
+    recording = Recording(history)
+    if start:
+        recording.seek(history.find(start, zone))
+    Replay(recording, zone, speed, light).launch()
+
+
+@app.command()
+def report(
+    data: DataOption = DEFAULT_DATA,
+    site: SiteOption = None,
+    start: Annotated[
+        str | None, typer.Option("--from", help=TIME, show_default="8 hours before --to")
+    ] = None,
+    end: Annotated[
+        str | None, typer.Option("--to", help="Likewise.", show_default="the journal's end")
+    ] = None,
+    out: Annotated[
+        Path, typer.Option(help="The page to write, or a folder for it. CSV files go beside it.")
+    ] = Path("report.html"),
+    as_json: JsonOption = False,
+) -> None:
+    """Write a shift's figures and its true time-bay chart as HTML and CSV."""
+    from adapters.files.site import load_site
+    from adapters.history import History
+    from armg.report import LABELS, Shift
+
+    with closing(History(data)) as history:
+        shift = Shift(history, load_site(site).zone, start, end)
+    written = shift.write(out / "report.html" if out.is_dir() else out)
+    figures = shift.figures()
+    lines = (f"{LABELS[name]:44}{value}" for name, value in figures.items() if value is not None)
+    print(json.dumps(figures) if as_json else "\n".join(lines))
+    print("wrote", ", ".join(map(str, written)), file=sys.stderr)
+
+
+@app.command()
+def yard(
+    out: Annotated[Path, typer.Option(help="The CSV file to write.")] = Path("inventory.csv"),
+    data: DataOption = DEFAULT_DATA,
+) -> None:
+    """Export the twin's inventory, in the form that --yard reads."""
+    from adapters.files.yards import write_yard
+    from adapters.history import History
+
+    with closing(History(data)) as history:
+        boxes = history.boxes()
+    write_yard(out, boxes)
+    print(f"wrote {len(boxes)} boxes to {out}")

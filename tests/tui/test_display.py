@@ -113,7 +113,9 @@ async def test_new_alarm_comes_before_a_worse_one_that_is_acknowledged():
         await shows(app, "night shift")
 
 
-@pytest.mark.parametrize(("status", "title"), [("offline", "TWIN OFFLINE"), ("broken", "TWIN LOST")])
+@pytest.mark.parametrize(
+    ("status", "title"), [("offline", "TWIN OFFLINE"), ("broken", "TWIN LOST")]
+)
 async def test_twin_that_has_gone_is_unmistakable(status, title):
     async with showing(state()) as (site, app, _):
         await retain(site, "A01", "connection", Connection(status=status).model_dump_json())
@@ -140,7 +142,9 @@ async def test_screen_waits_for_its_broker_and_says_when_it_goes():
 
 async def test_text_from_outside_stays_text():
     name = "[/b]\x1b[2J箱"
-    picture = state(queue=(task(name, reason="[red]why"),), alarms=(replace(LINK_ALARM, text=name),))
+    picture = state(
+        queue=(task(name, reason="[red]why"),), alarms=(replace(LINK_ALARM, text=name),)
+    )
     async with showing(picture) as (site, app, pilot):
         await retain(site, "A01", "plan", b"{not json")
         await shows(app, "ALARM: [/b]?[2J箱", "[red]why")

@@ -46,19 +46,14 @@ class BlockScreen(Screen[None]):
         self.feed, self.zone = feed, zone
         self.status, self.tabs = Status(feed, zone, note), Tabs(feed)
         self.queue, self.alarms = Queue(feed, "queue"), Alarms(feed, "alarms")
-        self.figures = Figures(feed)
+        self.events, self.figures = Events(feed, zone, "events"), Figures(feed)
         self._urgent = (self.status, Banner(feed), Rail(feed), Cranes(feed))
 
     def compose(self) -> ComposeResult:
         yield from self._urgent
         yield self.tabs
-        with Container(id="panes"):
-            yield Yard(self.feed, "yard")
-            with Container(id="lists"):
-                yield self.queue
-                yield Chart(self.feed, "chart")
-                yield self.alarms
-                yield Events(self.feed, self.zone, "events")
+        lists = self.queue, Chart(self.feed, "chart"), self.alarms, self.events
+        yield Container(Yard(self.feed, "yard"), Container(*lists, id="lists"), id="panes")
         yield self.figures
         yield Keys(self.hints)
 

@@ -23,7 +23,7 @@ class Form(Dialog[Answer]):
         ("down", "app.focus_next"),
         ("up", "app.focus_previous"),
     ]
-    HINT = "Enter next, then done · Esc back · Ctrl+S stops the cranes"
+    HINT = "Enter next, then done · Esc back"
 
     def __init__(
         self, heading: str, fields: Iterable[Field], read: Callable[..., Answer], text: str = ""

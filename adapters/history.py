@@ -1,0 +1,126 @@
+"""A journal, read to look back. Each query is short, so a running twin is not held up."""
+
+import json
+import re
+import sqlite3
+import zlib
+from datetime import datetime, time, timedelta, tzinfo
+from pathlib import Path
+from typing import Any
+
+from adapters.files.problems import quoted
+from adapters.journal import open_readonly
+from adapters.mqtt.feed import Point
+from adapters.mqtt.messages import STATE, EventMessage, PlanMessage, StateMessage
+from scheduler.block import Slot
+from scheduler.errors import InputError
+from scheduler.yard import Box
+
+DAY = timedelta(days=1)
+
+
+class History:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._db = open_readonly(folder)
+
+    def close(self) -> None:
+        self._db.close()
+
+    def span(self) -> tuple[float, float]:
+        """The block times of the first state on record, and of the last entry of any kind."""
+        first_s, last_s = self._rows(
+            "SELECT (SELECT min(time_s) FROM frames WHERE topic = 'state'), time_s FROM progress"
+        )[0]
+        if first_s is None:
+            raise InputError(f"{self.folder}: the journal holds no history yet")
+        return first_s, max(first_s, last_s)
+
+    def moment(self, time_s: float) -> datetime:
+        """The wall clock at a block time."""
+        state = self.state_at(time_s)
+        return state.timestamp + timedelta(seconds=(time_s - state.time_s) / state.speed)
+
+    def state_at(self, time_s: float) -> StateMessage:
+        """The last state recorded by then, or else the first of all."""
+        frame = self._frame("state", time_s) or self._frame("state", self.span()[0])
+        return STATE.validate_json(frame or b"")
+
+    def plan_at(self, time_s: float) -> PlanMessage | None:
+        frame = self._frame("plan", time_s)
+        return PlanMessage.model_validate_json(frame) if frame else None
+
+    def find(self, text: str, zone: tzinfo) -> float:
+        """The block time that someone means: in seconds, by a date, or by the last such hour."""
+        text = re.sub(r"^(?=\d:)", "0", text.strip())
+        if re.fullmatch(r"\d+(\.\d+)?", text):
+            return float(text)
+        try:
+            if re.fullmatch(r"[\d:]+", text):
+                first, last = (self.moment(s).astimezone(zone) for s in self.span())
+                moment = datetime.combine(last, time.fromisoformat(text), zone)
+                if moment > last and moment - DAY >= first:
+                    moment -= DAY
+            else:
+                moment = datetime.fromisoformat(text)
+        except ValueError:
+            raise InputError(
+                f"{quoted(text)} is no time; write 14:30, 2026-03-01 14:30, or block seconds"
+            ) from None
+        return self.block_time(moment if moment.tzinfo else moment.replace(tzinfo=zone))
+
+    def block_time(self, moment: datetime) -> float:
+        early_s, late_s = self.span()
+        if moment <= self.moment(early_s):
+            return early_s
+        while late_s - early_s > 0.01:
+            middle_s = (early_s + late_s) / 2
+            if self.moment(middle_s) < moment:
+                early_s = middle_s
+            else:
+                late_s = middle_s
+        return late_s
+
+    def track(self, from_s: float, to_s: float) -> list[Point]:
+        """Where the cranes stood in a period, with the nearest point on either side of it."""
+        rows = self._rows(
+            """SELECT time_s, sea_bay, land_bay FROM track
+            WHERE time_s >= coalesce((SELECT max(time_s) FROM track WHERE time_s <= ?1), ?1)
+              AND time_s <= coalesce((SELECT min(time_s) FROM track WHERE time_s > ?2), ?2)
+            ORDER BY time_s""",
+            *(from_s, to_s),
+        )
+        return [Point(*row) for row in rows if None not in row]
+
+    def events(self, from_s: float, to_s: float, last: int = -1) -> list[EventMessage]:
+        rows = self._rows(
+            """SELECT number, time_s, timestamp, type, body FROM events
+            WHERE time_s BETWEEN ? AND ? ORDER BY time_s DESC, number DESC LIMIT ?""",
+            *(from_s, to_s, last),
+        )
+        names = ("number", "time_s", "timestamp", "type")
+        return [
+            EventMessage.model_validate(json.loads(body) | dict(zip(names, head, strict=True)))
+            for *head, body in reversed(rows)
+        ]
+
+    def next_event_s(self, kind: str, after_s: float) -> float | None:
+        query = "SELECT time_s FROM events WHERE type = ? AND time_s > ? ORDER BY time_s LIMIT 1"
+        return next((row[0] for row in self._rows(query, kind, after_s)), None)
+
+    def boxes(self) -> list[Box]:
+        """The boxes that stand in the block now."""
+        rows = self._rows("SELECT key, value FROM records WHERE kind = 'box'")
+        places = ((name, json.loads(value)) for name, value in rows)
+        return [Box(name, Slot(*place[:3]), place[3]) for name, place in places]
+
+    def _frame(self, topic: str, time_s: float) -> bytes | None:
+        query = """SELECT payload FROM frames WHERE topic = ? AND time_s <= ?
+            ORDER BY time_s DESC LIMIT 1"""
+        return next((zlib.decompress(row[0]) for row in self._rows(query, topic, time_s)), None)
+
+    def _rows(self, query: str, *values: object) -> list[Any]:
+        try:
+            return self._db.execute(query, values).fetchall()
+        except sqlite3.Error as error:
+            raise InputError(f"{self.folder}: the journal cannot be read: {error}") from None

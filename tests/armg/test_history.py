@@ -1,0 +1,78 @@
+import csv
+import json
+from contextlib import closing
+from datetime import UTC
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from adapters.files.site import Site
+from adapters.files.yards import load_yard
+from adapters.history import History
+from armg.report import Shift
+from scheduler.block import Slot
+from scheduler.errors import InputError
+from scheduler.yard import Box
+from tests.support import armg
+from tests.tui.journals import write_shift
+
+
+@pytest.fixture
+def history(tmp_path):
+    with closing(write_shift(tmp_path / "data")), closing(History(tmp_path / "data")) as history:
+        yield history
+
+
+def test_report_writes_figures_chart_and_tables_while_the_journal_is_open(history, tmp_path):
+    result = armg("report", "--data", history.folder, "--json", cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    expected = {"done": 2, "late": 1, "cancelled": 1, "rehandles": 1, "moves_per_hour": 4}
+    expected |= {"mean_turn_s": 700, "conflict_wait_s": 180, "min_gap_m": 19.5, "alarms": 1}
+    assert json.loads(result.stdout).items() >= (expected | {"sea_handling_percent": 10}).items()
+    page = (tmp_path / "report.html").read_text()
+    assert "image/svg+xml" in page
+    assert "pause, by &lt;night&gt;" in page
+    with (tmp_path / "report-tasks.csv").open() as file:
+        tasks = [(row["task"], row["outcome"]) for row in csv.DictReader(file)]
+    assert tasks == [("T1", "done"), ("'=T2", "done"), ("T3", "cancelled")]
+    assert "140.0,20.0,23.0" in (tmp_path / "report-track.csv").read_text()
+
+
+def test_report_counts_only_its_period(history):
+    figures = Shift(history, UTC, "23:55", "0:00").figures()
+    assert (figures["done"], figures["mean_turn_s"], figures["duration_s"]) == (1, 400, 300)
+
+
+@pytest.mark.parametrize(
+    ("text", "zone", "time_s"),
+    [
+        ("90", "UTC", 90),
+        ("23:51", "UTC", 60),
+        ("0:10:30", "UTC", 1230),
+        ("2026-03-02 08:10", "Asia/Shanghai", 1200),
+        ("2026-03-02T00:10Z", "Asia/Shanghai", 1200),
+        ("2020-01-01", "UTC", 0),
+    ],
+)
+def test_times_are_found_in_the_journal(history, text, zone, time_s):
+    assert history.find(text, ZoneInfo(zone)) == pytest.approx(time_s, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("start", "cause"), [("noon", "'noon' is no time"), ("2030-01-01", "has 2026-03-01 23:50:00")]
+)
+def test_bad_period_is_explained(history, start, cause):
+    with pytest.raises(InputError, match=cause):
+        Shift(history, UTC, start, None)
+
+
+def test_exported_inventory_reads_back(history, tmp_path):
+    result = armg("yard", "--data", history.folder, "--out", tmp_path / "yard.csv")
+    assert result.returncode == 0, result.stderr
+    assert list(load_yard(tmp_path / "yard.csv", Site())) == [Box("BOX1", Slot(7, 2, 1), 40)]
+
+
+def test_folder_without_a_journal_is_bad_input(tmp_path):
+    result = armg("replay", "--data", tmp_path)
+    assert result.returncode == 2
+    assert "there is no journal here" in result.stderr
