@@ -87,7 +87,7 @@ def _parse(cell: str, order: str | None, zone: tzinfo) -> datetime:
     if order and order not in days and not re.match(r"\d{4}|.*[a-z]", day):
         raise ValueError(f"{quoted(cell)} does not fit files.date_order, {order}")
     midnight = datetime.combine(days.get(order or "", next(iter(days.values()))), time())
-    if clock is None:
+    if clock is None or midnight.year == date.max.year:
         return midnight
     found = midnight + _time_of_day(clock, cell)
     return _in_zone(found, clock["zone"], zone) if clock["zone"] else found

@@ -8,7 +8,9 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator
 
 from adapters.files.labels import Labels
+from adapters.files.values import plain
 
+AnyCase = BeforeValidator(lambda word: plain(word).lower() if isinstance(word, str) else word)
 Headings = Annotated[
     tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)
 ]
@@ -70,7 +72,7 @@ class Layout(BaseModel):
 
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, AnyCase] = None
     sheet: str | None = None
     columns: Columns = Columns()
     labels: Labels = Labels()

@@ -1,6 +1,7 @@
 """From a table's rows to checked records: what task and yard files have in common."""
 
 import logging
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -11,14 +12,16 @@ from adapters.files.labels import Position
 from adapters.files.problems import cause, quoted
 from adapters.files.site import Site
 from adapters.files.table import Row, Table
+from scheduler.admission import outside
+from scheduler.block import Slot
 from scheduler.errors import InputError
 
 log = logging.getLogger(__name__)
 Record = TypeVar("Record", bound=BaseModel)
 
-TEXTS = ("id", "container", "by")
 NUMBERS = ("release_s", "due_s", "ready_s", "priority")
 DATES = ("release", "due", "ready")
+ENDS = ("from_", "to_", "")
 
 
 class Reader:
@@ -54,20 +57,20 @@ class Reader:
                 self._read(name, row.cells[name], fields)
             except ValueError as error:
                 faults[name] = str(error)
-        for end in ("from_", "to_", ""):
+        for end in ENDS:
             self._check_tier(end, fields, faults)
         try:
             record = model.model_validate(fields)
         except ValidationError as error:
             for detail in error.errors():
                 name = str(detail["loc"][0]) if detail["loc"] else ""
-                explained = (faults and not name) or name.replace("bay", "position") in faults
-                if not explained and name.replace("row", "position") not in faults:
+                label = re.sub("(bay|row|tier)$", "position", name)
+                if label not in faults and (name or not faults):  # else it only follows from those
                     faults.setdefault(name, cause(detail))
         if faults:
-            raise InputError(
-                *(f"{', '.join(filter(None, [row.place, n]))}: {why}" for n, why in faults.items())
-            )
+            found = [f", {name}: {why}" if name else f": {why}" for name, why in faults.items()]
+            found += [f", {why}" for end in ENDS for why in self._outside(end, fields)]
+            raise InputError(*(row.place + problem for problem in found))
         if (digit := values.wrong_check_digit(name := fields.get("container", ""))) is not None:
             log.warning("%s, container: the check digit of %s should be %d", row.place, name, digit)
         return record
@@ -75,11 +78,13 @@ class Reader:
     def _read(self, name: str, cell: object, fields: dict[str, Any]) -> None:
         if isinstance(cell, ValueError):
             raise cell
-        if name in TEXTS:
+        if name == "id":
             if text := values.text(cell):
                 fields[name] = text
         elif values.is_nothing(cell):
             return
+        elif name in ("container", "by"):
+            fields[name] = values.container(cell) if name == "container" else values.text(cell)
         elif name in NUMBERS:
             fields[name] = values.number(cell, self.decimal)
         elif name in DATES:
@@ -92,6 +97,11 @@ class Reader:
             _merge(name.removesuffix("position"), label, position, fields)
         else:
             fields[name] = values.whole(cell)
+
+    def _outside(self, end: str, fields: dict[str, Any]) -> Iterable[str]:
+        """A row with faults never reaches the block's rules, but should hear of them too."""
+        slot = Slot(*(fields.get(end + part, 1) for part in Slot._fields))
+        return outside(self.block, slot, fields.get("length_ft", 20), end)
 
     def _check_tier(self, end: str, fields: dict[str, Any], faults: dict[str, str]) -> None:
         """Inside, tier 0 stands for "the top". In a file it is a lane's, or else a mistake."""
@@ -117,5 +127,14 @@ def require(path: object, table: Table, needs: Sequence[Sequence[str]]) -> None:
         for names in needs
         if table.columns is not None and table.columns.isdisjoint(names)
     ]
-    if missing:
-        raise InputError(*missing)
+    refuse(missing)
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Raise InputError with the problems, if there are any, in the order of their lines."""
+
+    def line(problem: str) -> int:
+        return int(found[1]) if (found := re.search(r", (?:line|row|item) (\d+)", problem)) else 0
+
+    if ordered := sorted(problems, key=line):
+        raise InputError(*ordered)

@@ -1,7 +1,6 @@
 """The site file: one block, its cranes, and how to reach them."""
 
 import re
-import tomllib
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
@@ -18,9 +17,10 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from adapters.files.layout import Layout
+from adapters.files.layout import AnyCase, Layout
 from adapters.files.problems import cause, nearest
 from adapters.files.text import parse_text, read_bytes
+from adapters.files.toml import parse_toml
 from adapters.links.settings import DEFAULT_LINKS, CraneSettings, check_distinct
 from adapters.mqtt.settings import MqttSettings
 from scheduler.block import Block, Mode, Side
@@ -100,9 +100,9 @@ class MotionSettings(Table):
 
 
 class PlanningSettings(Table):
-    mode: Mode = Mode.HYBRID
+    mode: Annotated[Mode, AnyCase] = Mode.HYBRID
     hybrid_reach: Bays | None = None
-    objective: Objective | None = None
+    objective: Annotated[Objective | None, AnyCase] = None
     horizon: Count = Field(40, le=10_000)
     lateness_weight: float = Field(1.0, strict=True, ge=0, le=1e6)
     learn: bool = True
@@ -203,19 +203,12 @@ def load_site(path: Path | None) -> Site:
     """Read a site file. None stands for the reference block."""
     if path is None:
         return Site()
-    data = parse_text(path, read_bytes(path), partial(_parse_toml, path))
+    data = parse_text(path, read_bytes(path), partial(parse_toml, path))
     try:
         return Site.model_validate(data, context={"folder": path.absolute().parent})
     except ValidationError as error:
         problems = dict.fromkeys(p for detail in error.errors() for p in _explain(detail))
         raise InputError(*(f"{path}, {problem}" for problem in problems)) from None
-
-
-def _parse_toml(path: Path, text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid TOML: {error}") from None
 
 
 def _explain(error: ErrorDetails) -> list[str]:

@@ -1,7 +1,6 @@
 """From a CSV, xlsx, JSON or JSON Lines file to rows of cells under our own column names."""
 
 import csv
-import json
 import logging
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,6 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from adapters.files.export import unguard
+from adapters.files.json_items import Pairs, is_json, json_items
 from adapters.files.layout import Columns, Layout, key
 from adapters.files.problems import nearest, quoted
 from adapters.files.text import parse_text, read_bytes
@@ -23,6 +23,13 @@ Line = tuple[str, Sequence[object]]
 SEPARATORS = ",;\t|\uff0c"
 HEADER_WITHIN = 100
 """How many lines of titles and notes may stand above the header."""
+_UNIT = re.compile(
+    r"[(\[]?(s|secs?|seconds|ft|feet|kg|t|m|no\.?|#|-+|[=+:]+|)[)\]]?", re.IGNORECASE
+)
+_FOOTER = re.compile(
+    r"((grand )?totals?|sum|[合总總][计計])( ?[:\uff1a].*| \d.*)?|\(?\d+ (rows?|records?)\b.*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -57,13 +64,10 @@ class Schema:
         values: dict[str, object] = {}
         for name, indices in _find(self, tuple(headings)).items():
             given = [cells[i] for i in indices if i < len(cells) and not _blank(cells[i])]
-            if any(value != given[0] for value in given):
+            if any(value != given[0] for value in given[1:]):
                 return Row(place, {}, f"{name} is given twice, with different values; keep one")
             if given:
                 values[name] = given[0]
-        if not all(map(_blank, cells[len(headings) :])):
-            cure = "put quotes around a value that holds the separator"
-            return Row(place, {}, f"{len(cells)} cells under {len(headings)} headings; {cure}")
         return Row(place, values)
 
     def misspelt(self, headings: Sequence[object]) -> list[str]:
@@ -106,34 +110,48 @@ def read_table(path: Path, schema: Schema, layout: Layout) -> Table:
 def _from_text(path: Path, text: str, schema: Schema) -> Table:
     if not text.strip():
         raise InputError(f"{path}: is empty")
-    if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text) or (
-        path.suffix.lower() in (".json", ".jsonl", ".ndjson") and text.lstrip()[0] in "[{"
-    ):
+    if is_json(path, text):
         return _from_json(path, text, schema)
     return _from_csv(path, text, schema)
 
 
-def _tabulate(lines: Iterable[Line], schema: Schema, separator: str = ",") -> Table:
-    """The first line is the header."""
-    (_, headings), *body = lines
-    while _blank(headings[-1]):
-        headings = headings[:-1]
-    rows = [
-        schema.row(place, headings, cells)
-        for place, cells in body
-        if not _is_filler(cells, headings)
-    ]
-    columns = frozenset(_find(schema, tuple(headings)))
-    return Table(rows, columns, separator, schema.misspelt(headings))
+def _tabulate(lines: Iterable[Line], schema: Schema, separator: str | None = None) -> Table:
+    """The first line is the header. A workbook has no separator."""
+    (_, headings), *rest = lines
+    body = [(place, cells) for place, cells in rest if not _is_filler(cells, headings)]
+    warnings = schema.misspelt(headings)
+    if body and all(_UNIT.fullmatch(cell) for cell in _filled(body[0][1])):
+        del body[0]
+    if body and _FOOTER.fullmatch(first := _filled(body[-1][1])[0]):
+        warnings.append(f"the last line, {quoted(first)}, is left out as a total")
+        del body[-1]
+    named = max(number for number, heading in enumerate(headings, 1) if not _blank(heading))
+    rows = []
+    for place, cells in body:
+        if separator and len(cells) > len(headings) and _filled(cells[named:]):
+            cure = "put quotes around a value that holds the separator"
+            rows.append(
+                Row(place, {}, f"{len(cells)} cells under {len(headings)} headings; {cure}")
+            )
+        elif len(filled := _filled(cells)) == 1:
+            cure = "complete it, check its separator, or start it with '# ' if it is a note"
+            rows.append(Row(place, {}, f"holds only {quoted(filled[0])}; {cure}"))
+        else:
+            rows.append(schema.row(place, headings, cells))
+    return Table(rows, frozenset(_find(schema, tuple(headings))), separator or ",", warnings)
+
+
+def _filled(cells: Sequence[object]) -> list[str]:
+    return [str(cell).strip() for cell in cells if not _blank(cell)]
 
 
 def _is_filler(cells: Sequence[object], headings: Sequence[object]) -> bool:
     """An empty line, a ruler, a comment, or the header again after a page break."""
-    filled = [str(cell).strip() for cell in cells if not _blank(cell)]
+    filled = _filled(cells)
     return (
-        all(re.fullmatch(r"[-=+:]+", cell) for cell in filled)
-        or (filled[0].startswith("#") and len(filled) == 1 and filled[0][1:2] in " #")
-        or all(key(cell) == key(name) for cell, name in zip(cells, headings, strict=False))
+        all(re.fullmatch(r"[-=+:`]+", cell) for cell in filled)
+        or (len(filled) == 1 and filled[0][:2] in ("#", "# ", "##"))
+        or [key(cell) for cell in filled] == [key(name) for name in _filled(headings)]
     )
 
 
@@ -197,14 +215,10 @@ def _from_workbook(path: Path, data: bytes, schema: Schema, sheet: str | None) -
     return next(iter(tables.values()))
 
 
-class _Pairs(tuple[tuple[str, object], ...]):
-    """A JSON object that remembers a key given twice."""
-
-
 def _from_json(path: Path, text: str, schema: Schema) -> Table:
     rows, warnings = [], set()
-    for place, item in _json_items(path, text, schema):
-        if isinstance(item, _Pairs):
+    for place, item in json_items(path, text, schema.score):
+        if isinstance(item, Pairs):
             headings, cells = [name for name, _ in item], [value for _, value in item]
             rows.append(schema.row(place, headings, cells))
             warnings.update(schema.misspelt(headings))
@@ -212,36 +226,3 @@ def _from_json(path: Path, text: str, schema: Schema) -> Table:
             problem = item if isinstance(item, Exception) else "should be a JSON object"
             rows.append(Row(place, {}, str(problem)))
     return Table(rows, warnings=sorted(warnings))
-
-
-def _json_items(path: Path, text: str, schema: Schema) -> Iterator[tuple[str, object]]:
-    """One document, or one on each line. A line that cannot be read comes as its error."""
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    if len(lines) > 1 and not isinstance(_loads(lines[0][1]), Exception):
-        yield from ((f"{path}, line {number}", _loads(line)) for number, line in lines)
-        return
-    document = _loads(text)
-    if isinstance(document, Exception):
-        raise InputError(f"{path}, line {getattr(document, 'line', 1)}: {document}")
-    if isinstance(document, _Pairs) and not schema.score([name for name, _ in document]):
-        lists = [value for _, value in document if isinstance(value, list)]
-        document = lists[0] if len(lists) == 1 else document
-    items = document if isinstance(document, list) else [document]
-    yield from ((f"{path}, item {number}", item) for number, item in enumerate(items, 1))
-
-
-class _BadJson(Exception):
-    def __init__(self, cause: str, line: int = 1) -> None:
-        super().__init__(f"is not valid JSON: {cause}")
-        self.line = line
-
-
-def _loads(text: str) -> object:
-    try:
-        return json.loads(text, object_pairs_hook=_Pairs)
-    except json.JSONDecodeError as error:
-        return _BadJson(
-            f"{error.msg.lower().removesuffix(' at')} at column {error.colno}", error.lineno
-        )
-    except (ValueError, RecursionError):
-        return _BadJson("it is nested too deeply, or a number is too long")

@@ -8,14 +8,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from adapters.files.records import DATES, Reader, require
+from adapters.files.records import DATES, Reader, refuse, require
 from adapters.files.site import Site
 from adapters.files.table import Schema, Table, read_table
 from adapters.files.values import MAX_TEXT
-from scheduler.admission import refusals
+from scheduler.admission import admit, refusals
 from scheduler.block import Slot
 from scheduler.errors import InputError
 from scheduler.tasks import Task
+from scheduler.yard import Yard
 
 log = logging.getLogger(__name__)
 
@@ -107,28 +108,37 @@ def parse_task(data: object, site: Site) -> TaskRecord:
     schema = Schema(_COLUMNS, site.files.columns)
     row = schema.row("task", list(data), list(data.values()))
     records, problems = Reader(site, Table([row])).records(TaskRecord)
-    if problems:
-        raise InputError(*problems)
+    refuse(problems)
     record = records[0][0]
     for warning in schema.misspelt(list(data)):
         log.warning("task %s: %s", record.id, warning)
     return record
 
 
-def read_records(path: Path, site: Site) -> list[tuple[TaskRecord, str]]:
-    """Each task with its place in the file. Raises InputError with all that is wrong."""
+def read_records(path: Path, site: Site, yard: Yard | None = None) -> list[tuple[TaskRecord, str]]:
+    """Each task with its place in the file. Raises InputError with all that is wrong.
+
+    Admission is the caller's next step. Given the `yard`, a file that fails here is also told
+    what would fail there.
+    """
     table = read_table(path, Schema(_COLUMNS, site.files.columns), site.files)
     require(path, table, _NEEDS)
     records, problems = Reader(site, table).records(TaskRecord)
-    problems += refusals(site.to_block(), _tasks(records, None))
-    if problems:
-        raise InputError(*problems)
+    tasks = _tasks(records, None)
+    problems += refusals(site.to_block(), tasks)
+    if problems and yard is not None:
+        sound = {t.id: t for t in reversed(tasks) if not refusals(yard.block, [t])}
+        _, refused = admit(yard, [task for task in tasks if sound.get(task.id) is task])
+        problems += [f"{sound[id].place}, {why}" for id, why in refused.items()]
+    refuse(problems)
     return records
 
 
-def load_tasks(path: Path, site: Site, start: datetime | None = None) -> list[Task]:
+def load_tasks(
+    path: Path, site: Site, start: datetime | None = None, yard: Yard | None = None
+) -> list[Task]:
     """Dates count from `start`, or else from the earliest one in the file."""
-    return _tasks(read_records(path, site), start)
+    return _tasks(read_records(path, site, yard), start)
 
 
 def _tasks(records: list[tuple[TaskRecord, str]], start: datetime | None) -> list[Task]:

@@ -3,12 +3,12 @@
 import codecs
 import logging
 import re
-import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
+from adapters.files.code_pages import CODE_PAGES, likeliest
 from scheduler.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -22,15 +22,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-# Each double-byte code page keeps its punctuation and its everyday characters in known ranges.
-_EVERYDAY = {
-    "gbk": ("gb2312", (0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9)),
-    "cp950": ("cp950", (0xA140, 0xA2FE), (0xA440, 0xC67E)),
-    "cp932": ("cp932", (0x8140, 0x8396), (0x889F, 0x9872)),
-    "cp949": ("euc_kr", (0xA1A1, 0xA3FE), (0xB0A1, 0xC8FE)),
-}
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", *_EVERYDAY, "gb18030")
-_SIGNS = set("€£°§«»\u2013\u2014\u2018\u2019“”„…\u00a0\u00d7²№")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -58,16 +49,18 @@ def parse_text(
         if (text := _decode(data, name)) is not None:
             return parse(text)
     if marked or encoding:
-        raise InputError(f"{path}: is not text in the encoding {marked or encoding}; {cure}")
-    texts = {name: text for name in _CODE_PAGES if (text := _decode(data, name)) is not None}
+        raise InputError(f"{path}, {_damage(data, marked or encoding)}; {cure}")
+    texts = {name: text for name in CODE_PAGES if (text := _decode(data, name)) is not None}
     if not texts:
-        raise InputError(f"{path}: is not text in a known encoding; {cure}")
+        raise InputError(f"{path}, {_damage(data)}; {cure}")
     results = _parse_each(texts, parse)
-    if len(results) > 1 and _agree(list(results.values())):
+    if len(texts) > 1 and _agree(list(results.values())):
         return next(iter(results.values()))
-    likely = [name for name in results if _is_everyday(texts[name], name)]
-    if not likely or not _agree([results[name] for name in likely]):
-        raise InputError(f"{path}, {_doubt({n: texts[n] for n in likely or results})}; {cure}")
+    likely = likeliest({name: texts[name] for name in results})
+    if not likely:
+        raise InputError(f"{path}, {_damage(data)}, and no code page is sure to fit; {cure}")
+    if not _agree([results[name] for name in likely]):
+        raise InputError(f"{path}, {_doubt({name: texts[name] for name in likely})}; {cure}")
     log.warning("%s: is not UTF-8 and was read as %s; if that is wrong, %s", path, likely[0], cure)
     return results[likely[0]]
 
@@ -89,14 +82,14 @@ def _decode(data: bytes, encoding: str) -> str | None:
 
 
 def _parse_each(texts: dict[str, str], parse: Callable[[str], T]) -> dict[str, T]:
-    results, errors = {}, []
+    results, errors = {}, {}
     for name, text in texts.items():
         try:
             results[name] = parse(text)
         except InputError as error:
-            errors.append(error)
+            errors[name] = error
     if not results:
-        raise errors[0]
+        raise errors[next(iter(likeliest(texts) or texts))]
     return results
 
 
@@ -104,35 +97,18 @@ def _agree(results: list[T]) -> bool:
     return all(result == results[0] for result in results)
 
 
-def _is_everyday(text: str, encoding: str) -> bool:
-    """Whether people write such text. The wrong code page gives rare signs and odd words."""
-    if encoding in _EVERYDAY:
-        core, *ranges = _EVERYDAY[encoding]
-        codes = (int.from_bytes(c.encode(core, "replace")) for c in set(text) if not c.isascii())
-        return all(any(low <= code <= high for low, high in ranges) for code in codes)
-    if not all(c.isascii() or c.isalpha() or c in _SIGNS for c in set(text)):
-        return False
-    words = {word for word in re.findall(r"[^\W\d_²]+", text) if not word.isascii()}
-    return encoding != "gb18030" and all(_is_word(word) for word in words)
-
-
-def _is_word(word: str) -> bool:
-    scripts = {unicodedata.name(letter).split()[0] for letter in word}
-    accented = sum(not letter.isascii() for letter in word)
-    spelt = scripts == {"CYRILLIC"} or (
-        scripts == {"LATIN"} and accented <= (len(word) * 3 + 2) / 4
-    )
-    return spelt and (word.islower() or word.replace("ß", "").isupper() or word.istitle())
+def _damage(data: bytes, encoding: str | None = None) -> str:
+    """The first place that is not text."""
+    encoding = encoding or "utf-8"
+    before = re.split("[\0\ufffd]", data.decode(encoding, "replace"), maxsplit=1)[0]
+    number = before.count("\n") + 1
+    return f"line {number}: holds a byte that is not text in the encoding {encoding}"
 
 
 def _doubt(texts: dict[str, str]) -> str:
     """The first place where the readings differ."""
-    lines = zip(*(text.split("\n") for text in texts.values()), strict=False)
-    number, forms = next(
-        (number, forms)
-        for number, forms in enumerate(lines, 1)
-        if not forms[0].isascii() and (len(set(forms)) > 1 or len(forms) == 1)
-    )
+    lines = zip(*(text.split("\n") for text in texts.values()), strict=True)
+    number, forms = next((n, forms) for n, forms in enumerate(lines, 1) if len(set(forms)) > 1)
     words = (re.findall(r"\w{0,9}[^\0-\x7f]{1,9}\w{0,9}", form)[0] for form in forms)
     readings = ", ".join(f"{word!r} in {name}" for word, name in zip(words, texts, strict=True))
     return f"line {number}: the encoding is not UTF-8 and cannot be told for sure ({readings})"

@@ -10,6 +10,7 @@ from adapters.files.problems import quoted
 
 MAX_TEXT = 200
 _NOTHING = {"", "-", "--", "\u2013", "\u2014", "null", "none", "n/a", "na", "nan", "nat", "\\n"}
+_ISO_6346 = re.compile("[A-Z]{3}[UJZ][0-9]{7}", re.IGNORECASE | re.ASCII)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 
 
@@ -20,8 +21,8 @@ def plain(cell: object) -> str:
 
 
 def is_nothing(cell: object) -> bool:
-    """Whether a cell for a number, a date or a label says that there is none."""
-    return isinstance(cell, str) and plain(cell).casefold() in _NOTHING
+    """Whether a cell says that there is none."""
+    return isinstance(cell, str | float) and plain(cell).casefold() in _NOTHING
 
 
 def text(cell: object) -> str:
@@ -43,9 +44,15 @@ def text(cell: object) -> str:
     return value
 
 
+def container(cell: object) -> str:
+    """ISO 6346 has only capitals, so such a name is the same box in either case."""
+    name = text(cell)
+    return name.upper() if _ISO_6346.fullmatch(name) else name
+
+
 def _readings(cell: object) -> dict[str, float]:
     """The number that a cell spells with each decimal mark."""
-    digits, readings = plain(cell).removeprefix("'"), {}
+    digits, readings = re.sub(r"^'| ?s(ecs?)?$", "", plain(cell)), {}
     for mark, other in (".,", ",."):
         whole = rf"[0-9]*|[1-9][0-9]{{0,2}}([{other} '\u2019][0-9]{{3}})+"
         if re.fullmatch(
@@ -102,7 +109,7 @@ def length_ft(cell: object) -> int:
 def wrong_check_digit(container: str) -> int | None:
     """The right check digit, for a name that looks like ISO 6346 and ends in another."""
     name = re.sub("[ -]", "", container.upper())
-    if not re.fullmatch("[A-Z]{3}[UJZ][0-9]{7}", name):
+    if not _ISO_6346.fullmatch(name):
         return None
     worth = [n for n in range(39) if n % 11 or not n]  # digits, then letters; no multiple of 11
     digit = sum(worth[int(sign, 36)] << place for place, sign in enumerate(name[:10])) % 11 % 10

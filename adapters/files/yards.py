@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from adapters.files.export import write_csv
-from adapters.files.records import Reader, require
+from adapters.files.records import Reader, refuse, require
 from adapters.files.site import Site
 from adapters.files.table import Schema, read_table
 from scheduler.admission import stock
@@ -42,8 +42,7 @@ def load_yard(path: Path | None, site: Site) -> Yard:
         yard = stock(site.to_block(), [(record.box(), place) for record, place in records])
     except InputError as error:
         problems += error.problems
-    if problems:
-        raise InputError(*problems)
+    refuse(problems)
     return yard
 
 
