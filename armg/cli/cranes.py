@@ -50,6 +50,31 @@ def emulate(
 
 
 @app.command()
+def probe(
+    site: SiteOption = None,
+    seconds: Annotated[float, typer.Option(min=1, max=600, help="How long to watch.")] = 2.0,
+    as_json: JsonOption = False,
+) -> None:
+    """Test the site file against the PLCs, and say how to mend each fault. It only reads."""
+    import asyncio
+    from dataclasses import asdict
+
+    from adapters.files.site import load_site
+    from adapters.links import probe as probing
+
+    cranes = asyncio.run(probing.probe(load_site(site), seconds))
+    faults = sum(bool(finding.fault) for findings in cranes.values() for finding in findings)
+    if as_json:
+        found = {side: [asdict(finding) for finding in cranes[side]] for side in cranes}
+        print(json.dumps({"faults": faults, "cranes": found}))
+    else:
+        for side, findings in cranes.items():
+            print(f"{side} crane", *probing.lines(findings), sep="\n", end="\n\n")
+        print(f"Faults: {faults}." if faults else "No faults.")
+    raise typer.Exit(1 if faults else 0)
+
+
+@app.command()
 def certificate(
     name: Annotated[Path, typer.Argument(help="Path of the files, without a suffix.")] = Path(
         "twin"
