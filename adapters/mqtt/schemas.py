@@ -1,0 +1,34 @@
+"""JSON Schemas for the messages, generated from their models."""
+
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from adapters.files.tasks import TaskRecord
+from adapters.links.messages import CraneCommand, CraneStatus
+from adapters.mqtt import messages
+
+_MODELS: dict[str, Any] = {
+    "tasks": TaskRecord | list[TaskRecord],
+    "control": messages.ControlMessage,
+    "replies": messages.Reply,
+    "events": messages.EventMessage,
+    "state": messages.StateMessage,
+    "plan": messages.PlanMessage,
+    "connection": messages.Connection,
+    "cranes/<side>/status": CraneStatus,
+    "cranes/<side>/command": CraneCommand,
+}
+
+
+def schemas() -> dict[str, dict[str, Any]]:
+    """One for each topic, by a name that suits a file."""
+    return {name.replace("s/<side>/", "-"): _schema(name, model) for name, model in _MODELS.items()}
+
+
+def _schema(name: str, model: Any) -> dict[str, Any]:
+    schema = TypeAdapter(model).json_schema()
+    if "timestamp" in schema.get("properties", ()):  # the model has a default, the message a value
+        schema["required"] = list(dict.fromkeys(["timestamp", *schema["required"]]))
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return dialect | schema | {"title": messages.topic("<block>", name)}

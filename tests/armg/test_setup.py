@@ -1,0 +1,81 @@
+import json
+import re
+
+import pytest
+from jsonschema import Draft202012Validator
+
+from adapters.files.site import Site, load_site
+from adapters.files.templates import Plc, site_template
+from adapters.links.tags import Tags
+from adapters.mqtt.messages import Reply
+from adapters.mqtt.schemas import schemas
+from tests.support import ROOT, armg
+
+
+def site_from(tmp_path, text):
+    (tmp_path / "site.toml").write_text(text)
+    return load_site(tmp_path / "site.toml")
+
+
+def test_init_writes_the_reference_block(tmp_path):
+    assert armg("init", cwd=tmp_path).returncode == 0
+    assert load_site(tmp_path / "site.toml").model_dump() == Site().model_dump()
+
+
+def test_init_replaces_a_file_only_when_asked(tmp_path):
+    path = tmp_path / "mine.toml"
+    path.write_text("mine")
+    refused = armg("init", path)
+    assert (refused.returncode, path.read_text()) == (2, "mine")
+    assert "--force" in refused.stderr
+    armg("init", "--site", path, "--plc", "Siemens", "--force")
+    assert path.read_text() == site_template(Plc.SIEMENS)
+
+
+def test_init_names_a_folder_that_is_missing(tmp_path):
+    result = armg("init", tmp_path / "no" / "site.toml")
+    assert result.returncode == 2
+    assert "site.toml: cannot be written" in result.stderr
+
+
+@pytest.mark.parametrize("plc", [Plc.SIEMENS, Plc.BECKHOFF, Plc.CODESYS])
+def test_a_vendor_s_file_is_sound_as_written_and_with_every_key_switched_on(tmp_path, plc):
+    text = site_template(plc)
+    assert site_from(tmp_path, text).to_block() == Site().to_block()
+    full = site_from(tmp_path, re.sub(r"^# (?=\w+ = )", "", text, flags=re.MULTILINE))
+    for crane in full.cranes.values():
+        assert crane.secure
+        assert crane.tags.used().keys() == Tags.model_fields.keys()
+
+
+def test_the_published_schemas_are_current(tmp_path):
+    def contents(folder):
+        return {path.name: json.loads(path.read_text()) for path in folder.glob("*.json")}
+
+    armg("schemas", "--out", tmp_path)
+    cure = "run `armg schemas --out docs/schemas`"
+    assert contents(ROOT / "docs" / "schemas") == contents(tmp_path), cure
+
+
+def test_every_schema_is_valid():
+    for schema in schemas().values():
+        Draft202012Validator.check_schema(schema)
+
+
+TASK = {"id": "T1", "container": "box", "to_bay": 0, "to_row": 1}
+REPLY = Reply(kind="task", id=None, accepted=False).model_dump(mode="json")
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "bad"),
+    [
+        ("tasks", TASK, TASK | {"length_ft": 30}),
+        ("tasks", [TASK], [{"id": "T1"}]),
+        ("control", {"id": "1", "action": "pause"}, {"id": "1", "action": "fly"}),
+        ("replies", REPLY, {key: REPLY[key] for key in REPLY.keys() - {"timestamp"}}),
+    ],
+)
+def test_a_schema_tells_a_good_message_from_a_bad_one(name, good, bad):
+    validator = Draft202012Validator(schemas()[name])
+    assert validator.is_valid(good)
+    assert not validator.is_valid(bad)
