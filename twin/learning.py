@@ -1,0 +1,68 @@
+"""How long a crane really takes, against its settings. Plans use it; safety never does."""
+
+from scheduler.block import Block
+from scheduler.motion import Pace
+from twin.contract import Phase, Status
+
+MEMORY = 10
+"""About this many operations make an estimate."""
+DEADBAND = 0.03
+"""A smaller difference is put down to the polling, and leaves the settings as they are."""
+DRIFT = 0.15
+"""A larger difference, seen over enough operations, is worth a warning."""
+SHORTEST_S = 5.0
+
+
+class _Ratio:
+    def __init__(self, stored: float) -> None:
+        self._value, self._count = stored, 0 if stored == 1 else MEMORY
+
+    def add(self, true_s: float, set_s: float) -> None:
+        if set_s >= SHORTEST_S:
+            self._count = min(self._count + 1, MEMORY)
+            # One operation held up by something else must not sway it far.
+            ratio = min(max(true_s / set_s, self._value / 2), self._value * 2)
+            self._value += (ratio - self._value) / self._count
+
+    @property
+    def value(self) -> float:
+        return round(self._value, 3) if abs(self._value - 1) > DEADBAND else 1.0
+
+    @property
+    def drifts(self) -> bool:
+        return self._count >= MEMORY / 2 and abs(self._value - 1) > DRIFT
+
+
+class Learner:
+    """Times each travel and each pick or drop by the phases that the PLC reports."""
+
+    def __init__(self, block: Block, stored: Pace) -> None:
+        self._block = block
+        self.travel, self.handling = _Ratio(stored.travel), _Ratio(stored.handling)
+        self.began_s: float | None = None
+        """When the latest pick or drop was seen to begin."""
+        self._rest: Status | None = None
+        self._left_s: float | None = None
+
+    @property
+    def pace(self) -> Pace:
+        return Pace(self.travel.value, self.handling.value)
+
+    def interrupt(self) -> None:
+        """What is under way is no fair sample."""
+        self._left_s = self.began_s = None
+
+    def observe(self, last: Status, status: Status, tier: int, now: float) -> None:
+        """Take a change of phase. `tier` is that of the command in force."""
+        block = self._block
+        if last.phase is Phase.TRAVELLING:
+            if self._rest and self._left_s is not None and status.phase is not Phase.IDLE:
+                bays = (status.gantry_m - self._rest.gantry_m) / block.bay_m
+                rows = (status.trolley_m - self._rest.trolley_m) / block.row_m
+                self.travel.add(now - self._left_s, block.travel_s(bays, rows))
+        elif last.phase is not Phase.IDLE and self.began_s is not None:
+            self.handling.add(now - self.began_s, block.handling_s(tier))
+        if status.phase is Phase.TRAVELLING:
+            self._rest, self._left_s = last, now
+        elif status.phase is not Phase.IDLE:
+            self.began_s = now
