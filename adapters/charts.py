@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from adapters.files.output import require_writable, write_file
+from adapters.phrases import printable
 from scheduler import plan
 from scheduler.block import Block, Side
 from scheduler.errors import InputError
@@ -55,7 +56,7 @@ def time_bay(
                 axes.plot(*zip(*path, (end_s, path[-1][1]), strict=True), c=_CRANES[side], lw=1)
             _mark(axes, block, side, shown, labelled=len(work) <= strips * _STRIP_OPERATIONS)
     figure.axes[-1].set_xlabel("time (s)")
-    figure.suptitle(_printable(title), parse_math=False)
+    figure.suptitle(printable(title), parse_math=False)
     _key(figure, rehandles=any(operation.rehandle for operation in work))
     return figure
 
@@ -71,11 +72,22 @@ def lines(
             xs, ys = zip(*sorted(points), strict=True)
             axes.plot(xs, ys, color=colour, marker=marker, markersize=4, label=name)
     axes.set(xlabel=x_label, ylabel=y_label)
-    axes.set_title(_printable(title), parse_math=False)
+    axes.set_title(printable(title), parse_math=False)
     axes.grid(color=_BUFFER)
     axes.spines[["top", "right"]].set_visible(False)
     if axes.lines:
         figure.legend(loc="outside right center", frameon=False)
+    return figure
+
+
+def bars(values: Mapping[str, float], label: str) -> Figure:
+    figure = Figure(figsize=(8, 1 + 0.5 * len(values)), layout="constrained")
+    axes = figure.subplots()
+    drawn = axes.barh(list(values), list(values.values()), color=_COLOURS[: len(values)])
+    axes.bar_label(drawn, fmt="{:,.0f}", padding=4)
+    axes.set_xlabel(label)
+    axes.invert_yaxis()
+    axes.spines[["top", "right"]].set_visible(False)
     return figure
 
 
@@ -134,7 +146,7 @@ def _mark(
     for operation, time_s, bay in picks if labelled else ():
         name = operation.task if len(operation.task) <= 12 else "…" + operation.task[-11:]
         axes.annotate(
-            _printable(name),
+            printable(name),
             (time_s, bay),
             xytext=(0, -10 * side.inward),
             textcoords="offset points",
@@ -153,8 +165,3 @@ def _key(figure: Figure, rehandles: bool) -> None:
         keys.append(Line2D([], [], c="grey", ls="", marker="^", mfc="white", label="rehandle"))
     handles = [*keys, Patch(color=_BUFFER, label="buffer")]
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), frameon=False)
-
-
-def _printable(text: str) -> str:
-    """XML cannot hold control characters."""
-    return "".join(character if character.isprintable() else "\ufffd" for character in text)

@@ -1,5 +1,6 @@
 """Reports as one HTML file that needs no other file, no script and no network."""
 
+import re
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -11,6 +12,7 @@ from adapters.files.output import write_file
 Html = NewType("Html", str)
 """Markup in which all text has been escaped."""
 
+_NUMBER = re.compile(r"[+-]?[\d,.]+")
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
        max-width: 66rem; margin: 2rem auto; padding: 0 1rem; }
@@ -41,7 +43,7 @@ def bullets(texts: Iterable[str]) -> Html:
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
     """Columns of numbers are set flush right. None is an empty cell."""
     body = list(rows)
-    numeric = [any(isinstance(row[i], int | float) for row in body) for i in range(len(header))]
+    numeric = [any(_NUMBER.fullmatch(_text(row[i])) for row in body) for i in range(len(header))]
 
     def line(tag: str, cells: Sequence[object]) -> str:
         opening = (f'<{tag} class="number">' if number else f"<{tag}>" for number in numeric)
@@ -74,6 +76,6 @@ def write_page(path: Path, title: str, parts: Iterable[Html]) -> None:
 
 
 def _text(cell: object) -> str:
-    if isinstance(cell, float):
+    if isinstance(cell, int | float):
         return f"{cell:,.12g}"
     return "" if cell is None else str(cell)

@@ -1,17 +1,20 @@
 """Writing results."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from scheduler.errors import InputError
 
 
-def require_writable(path: Path) -> None:
+def require_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
     """Refuse a path before the work that would be lost with it."""
     if os.path.isdir(path):  # noqa: PTH112 (`Path.is_dir` raises on a name that is too long)
         raise InputError(f"{path}: is a folder; name a file")
     if not os.path.isdir(path.parent):  # noqa: PTH112
         raise InputError(f"{path}: cannot be written: there is no folder {path.parent}")
+    if os.path.realpath(path) in {os.path.realpath(read) for read in inputs if read}:
+        raise InputError(f"{path}: is also an input, and would be overwritten; name another file")
 
 
 def write_file(path: Path, data: bytes) -> None:

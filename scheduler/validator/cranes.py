@@ -26,21 +26,24 @@ def crane_faults(situation: Situation, side: Side, work: Work, path: Path) -> It
     yield from _drive_faults(situation, side, times, bays)
 
 
-def gap_faults(situation: Situation, plan: Plan) -> Iterator[str]:
-    """Both paths are straight between their points, so the gap is least at one of those."""
-    if any(crane.fixed for crane in situation.cranes.values()):
-        return  # the other crane's reach already keeps it clear
-    block = situation.block
+def gaps(plan: Plan) -> tuple[Array, Array]:
+    """The times at which either path bends, and the gap then, in bays. It is least at one."""
     sea, land = _columns(plan.paths[Side.SEA]), _columns(plan.paths[Side.LAND])
     times = np.union1d(sea[0], land[0])
-    gaps = np.interp(times, *land) - np.interp(times, *sea)
+    return times, np.interp(times, *land) - np.interp(times, *sea)
+
+
+def gap_faults(situation: Situation, plan: Plan) -> Iterator[str]:
+    if any(crane.fixed for crane in situation.cranes.values()):
+        return  # The other crane's reach already keeps it clear.
+    block, (times, gap) = situation.block, gaps(plan)
     sampling = 2 * block.tolerance_m / block.bay_m if block.motion.gantry.mps2 else 0
     # Cranes that were handed over too close may only part.
-    needed = np.minimum(block.safety_bays, np.maximum.accumulate(gaps))
-    close = gaps < needed - sampling - EPSILON
+    needed = np.minimum(block.safety_bays, np.maximum.accumulate(gap))
+    close = gap < needed - sampling - EPSILON
     for i in _onsets(close):
         yield (
-            f"at {seconds(times[i])} the gap between the cranes is {gaps[i] * block.bay_m:.2f} m, "
+            f"at {seconds(times[i])} the gap between the cranes is {gap[i] * block.bay_m:.2f} m, "
             f"under the safety distance of {block.safety_m:g} m"
         )
 

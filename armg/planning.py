@@ -1,0 +1,156 @@
+"""One plan from tasks and a site, and the judgement of a plan."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cache
+from typing import NamedTuple, TypeVar
+
+from adapters.files.site import Site
+from scheduler.admission import admit_all
+from scheduler.block import Block, Mode, Slot
+from scheduler.errors import InputError, JobError
+from scheduler.moves import make_problem
+from scheduler.plan import Plan
+from scheduler.problem import Budget, Problem
+from scheduler.situation import Situation
+from scheduler.solve import Solver, prove, solve
+from scheduler.tasks import Objective, Task
+from scheduler.validator import faults
+from scheduler.yard import Yard
+
+DEFAULT_SECONDS = 2.0
+
+Name = TypeVar("Name", bound=StrEnum)
+
+
+@dataclass(frozen=True)
+class Method:
+    solver: Solver
+    seconds: float | None = None
+    """None for the solver's default."""
+    seed: int = 0
+    ga_start: bool = True
+    """Whether `exact` starts from a plan by `ga`."""
+
+    def __post_init__(self) -> None:
+        if self.seconds is not None and not 0 < self.seconds < math.inf:
+            raise InputError(f"seconds: {self.seconds:g} is no time limit; give a number above 0")
+        if not 0 <= self.seed < 2**31:
+            raise InputError(f"seed: give a whole number from 0 to {2**31 - 1}")
+
+    @property
+    def limit_s(self) -> float | None:
+        """The paper's genetic algorithm has a stop of its own."""
+        return self.seconds or (None if self.solver is Solver.PAPER_GA else DEFAULT_SECONDS)
+
+
+class Outcome(NamedTuple):
+    plan: Plan
+    gap: float | None
+    """How far the objective can be above the optimum, as a share of it. None if not known."""
+    run_s: float
+
+
+def plan(
+    tasks: Sequence[Task],
+    site: Site | None = None,
+    *,
+    mode: Mode | str | None = None,
+    yard: Yard | None = None,
+    solver: str = "ga",
+    seconds: float | None = None,
+    seed: int = 0,
+) -> Plan:
+    """Plan the tasks, by default on the reference block and in the site's mode.
+
+    The search takes up to 2 s unless `seconds` says otherwise; `paper-ga` runs to its own stop.
+    The plan has passed `check`. Tasks that cannot be done raise `InputError`, with the reasons.
+    """
+    method = Method(named(Solver, solver, "solver"), seconds, seed)
+    problem = problem_of(situation_of(tasks, site, mode, yard))
+    warm_up(method.solver)
+    return make_plan(problem, method).plan
+
+
+def check(
+    tasks: Sequence[Task], plan: Plan, site: Site | None = None, *, yard: Yard | None = None
+) -> list[str]:
+    """Each rule that a plan breaks, in its own mode. A valid plan breaks none."""
+    return faults(situation_of(tasks, site, plan.mode, yard), plan)
+
+
+def named(kind: type[Name], name: str, place: str) -> Name:
+    try:
+        return kind(name)
+    except ValueError:
+        raise InputError(f"{place}: {name!r} is not one of {', '.join(kind)}") from None
+
+
+def situation_of(
+    tasks: Sequence[Task], site: Site | None, mode: Mode | str | None, yard: Yard | None
+) -> Situation:
+    site = site or Site()
+    block, settings = site.to_block(), site.planning
+    yard = yard or Yard(block)
+    if yard.block != block:
+        raise InputError("yard: it was loaded for another site; load it with this one")
+    return Situation.fresh(
+        block,
+        named(Mode, mode or settings.mode, "mode"),
+        admit_all(block, yard, tasks),
+        yard,
+        settings.objective,
+        settings.lateness_weight,
+    )
+
+
+def problem_of(situation: Situation) -> Problem:
+    """A plan holds every task or none."""
+    problem = make_problem(situation)
+    if refused := [task for task in situation.tasks if task.id in problem.waiting]:
+        raise InputError(*(f"{t.place}: cannot be done: {problem.waiting[t.id]}" for t in refused))
+    return problem
+
+
+@cache
+def warm_up(solver: Solver) -> None:
+    """Load or compile a solver's code, which a search should not have to pay for."""
+    tasks = [Task("in", Slot(0, 1, 1), Slot(45, 1, 1)), Task("out", Slot(9, 1, 1), Slot(0, 1, 1))]
+    problem = make_problem(Situation.fresh(Block(), Mode.RELAY, tasks))
+    solve(problem, solver, Budget(evaluations=1000))
+
+
+def make_plan(
+    problem: Problem,
+    method: Method,
+    threads: int | None = None,
+    progress: Callable[[float], bool] | None = None,
+) -> Outcome:
+    budget = Budget(
+        seconds=method.limit_s,
+        clock=time.monotonic,
+        seed=method.seed,
+        threads=threads or min(cores(), 8),
+        progress=progress,
+    )
+    started = time.monotonic()
+    if method.solver is Solver.EXACT:
+        found, gap = prove(problem, budget, method.ga_start)
+    else:
+        found, gap = solve(problem, method.solver, budget), None
+    run_s = time.monotonic() - started
+    if broken := faults(problem.situation, found):
+        blame = f"{method.solver} made a plan that breaks a rule; try another --solver or --seed"
+        raise JobError("\n".join([blame, *broken]))
+    if problem.situation.objective is Objective.MAKESPAN and found.lower_bound_s:
+        gap = found.makespan_s / found.lower_bound_s - 1
+    return Outcome(found, gap and max(round(gap, 7), 0), run_s)
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""The genetic algorithm and the dispatching rules, on compiled kernels."""
