@@ -74,7 +74,8 @@ def dispatch(tables: Tables, genome: Genome, board: Board, nearest: bool, room: 
     """Give out all legs, with at most `room` relays under way."""
     moves, oldest = tables.moves, 0
     for side in range(2):
-        if (m := tables.cranes[side].aboard) != NONE:
+        m = tables.cranes[side].aboard
+        if m != NONE:
             leg = 4 * m + (WHOLE if moves[m].direct else FIRST)
             _give(tables, genome, board, side, leg, board.cranes[side].free_s)
             room -= leg & 1

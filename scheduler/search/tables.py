@@ -42,7 +42,8 @@ MOVE = record("direct relay aboard first_stack last_stack", "weight due_s")
 """`direct` has a bit for each crane. A relay may use `stacks[first_stack:last_stack]`."""
 CRANE = record("x row aboard heading", "free_s")
 """`heading` is where the plan in force sends the crane next."""
-STACK = record("x row")
+STACK = record("row x")
+"""In another order than PLACE, or numba would take that for a subtype, and warn."""
 SETTINGS = record("tiers span turn_time", "now_s lateness_weight longest_clearance_s")
 
 
@@ -89,7 +90,7 @@ def make_tables(problem: Problem) -> Tables:
         rules=rules,
         needs=needs,
         stacks=np.array(
-            [(2 * bay + ft // 40, row) for ft in (20, 40) for bay, row in problem.buffer[ft]], STACK
+            [(row, 2 * bay + ft // 40) for ft in (20, 40) for bay, row in problem.buffer[ft]], STACK
         ),
         tops=_stock_buffer(problem, places),
         gantry_s=np.outer(travel_paces, gantry_s).astype(float),
