@@ -91,10 +91,10 @@ def bars(values: Mapping[str, float], label: str) -> Figure:
     return figure
 
 
-def require_chart_path(path: Path) -> None:
+def require_chart_path(path: Path, others: Iterable[Path | None] = ()) -> None:
     if path.suffix[1:].lower() not in FORMATS:
         raise InputError(f"{path}: a chart is PNG or SVG; end the name in .png or .svg")
-    require_writable(path)
+    require_writable(path, others)
 
 
 def save(figure: Figure, path: Path) -> None:

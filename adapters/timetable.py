@@ -33,7 +33,9 @@ def timetable(block: Block, plan: Plan) -> Iterator[str]:
     return _aligned(rows, numbers=2)
 
 
-def summary(situation: Situation, plan: Plan, found: Figures, gap: float | None) -> Iterator[str]:
+def summary(
+    situation: Situation, plan: Plan, found: Figures, gap: float | None, how: str
+) -> Iterator[str]:
     makespan, turn = _seconds(found.makespan_s), _seconds(found.mean_turn_s)
     by_makespan = situation.objective is Objective.MAKESPAN
     if gap is not None:
@@ -44,6 +46,7 @@ def summary(situation: Situation, plan: Plan, found: Figures, gap: float | None)
         makespan, turn = (makespan + proof, turn) if by_makespan else (makespan, turn + proof)
     counts = f"{found.tasks}, {found.relays} relayed, {found.late} late"
     rows = [
+        ["Planned by", how],
         ["Tasks", counts],
         ["Rehandles", str(found.rehandles)],
         ["Makespan", makespan],

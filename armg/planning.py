@@ -7,9 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from adapters.files.site import Site
+from adapters.files.site import Site, load_site
+from adapters.files.tasks import load_tasks
+from adapters.files.yards import load_yard
 from scheduler.admission import admit_all
 from scheduler.block import Block, Mode, Slot
 from scheduler.errors import InputError, JobError
@@ -88,6 +91,12 @@ def named(kind: type[Name], name: str, place: str) -> Name:
         return kind(name)
     except ValueError:
         raise InputError(f"{place}: {name!r} is not one of {', '.join(kind)}") from None
+
+
+def load_inputs(tasks: Path, site: Path | None, yard: Path | None) -> tuple[list[Task], Site, Yard]:
+    settings = load_site(site)
+    stock = load_yard(yard, settings)
+    return load_tasks(tasks, settings, yard=stock), settings, stock
 
 
 def situation_of(

@@ -1,3 +1,137 @@
+"""Commands that plan without cranes: `plan`, `check` and `study`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from armg.cli.options import (
+    JsonOption,
+    ModeOption,
+    SeedOption,
+    SiteOption,
+    TasksArgument,
+    YardOption,
+)
+from armg.cli.progress import gentle_interrupt, note_if_slow, say, status
+from scheduler.block import Mode
+from scheduler.solve import Solver
+from scheduler.tasks import Objective
+
+if TYPE_CHECKING:
+    from armg.planning import Method, Outcome
+    from scheduler.problem import Problem
+
 app = typer.Typer()
+
+COMPILING = "Compiling the solver. This is done once, and can take a minute."
+
+
+@app.command()
+def plan(
+    tasks: TasksArgument,
+    solver: Annotated[Solver, typer.Option(case_sensitive=False, help="How to plan.")] = Solver.GA,
+    seconds: Annotated[
+        float | None,
+        typer.Option(help="The search's time limit.", show_default="2; none for paper-ga"),
+    ] = None,
+    seed: SeedOption = 0,
+    out: Annotated[Path | None, typer.Option(help="Write the plan file here.")] = None,
+    chart: Annotated[
+        Path | None, typer.Option(help="Draw bay against time here, as .png or .svg.")
+    ] = None,
+    ga_start: Annotated[bool, typer.Option(help="Start `exact` from a plan by `ga`.")] = True,
+    site: SiteOption = None,
+    mode: ModeOption = None,
+    yard: YardOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Plan a task file. Ctrl-C ends the search and keeps the best plan so far."""
+    from dataclasses import asdict
+
+    from adapters.files.output import require_writable
+    from adapters.files.plans import write_plan
+    from adapters.timetable import summary, timetable
+    from armg.planning import Method, load_inputs, problem_of, situation_of
+    from scheduler.figures import figures
+
+    method = Method(solver, seconds, seed, ga_start)
+    if out:
+        require_writable(out, (tasks, site, yard))
+    if chart:
+        from adapters import charts
+
+        charts.require_chart_path(chart, (tasks, site, yard, out))
+    wanted, settings, stock = load_inputs(tasks, site, yard)
+    situation = situation_of(wanted, settings, mode, stock)
+    outcome = _search(problem_of(situation), method)
+    found, achieved = outcome.plan, figures(situation, outcome.plan)
+    if out:
+        write_plan(out, found)
+    if chart:
+        title = f"{tasks.name}: {found.mode} mode, {solver}, makespan {found.makespan_s:.0f} s"
+        charts.save(charts.time_bay(situation.block, found.paths, found.operations, title), chart)
+    if as_json:
+        made = {"mode": found.mode, "solver": solver, "seed": seed, "run_s": outcome.run_s}
+        proof = {"lower_bound_s": found.lower_bound_s, "gap": outcome.gap}
+        print(json.dumps(asdict(achieved) | {"objective": situation.objective} | proof | made))
+    else:
+        how = f"{solver} in {found.mode} mode, {outcome.run_s:.2f} s"
+        print(*timetable(situation.block, found), "", sep="\n")
+        print(*summary(situation, found, achieved, outcome.gap, how), sep="\n")
+
+
+def _search(problem: "Problem", method: "Method") -> "Outcome":
+    from armg.planning import make_plan, warm_up
+
+    with note_if_slow(COMPILING):
+        warm_up(method.solver)
+    with gentle_interrupt() as interrupted, status() as show:
+        name = "makespan" if problem.situation.objective is Objective.MAKESPAN else "turn cost"
+
+        def progress(cost: float) -> bool:
+            best = f"best {name} {cost:.0f} s" if cost < float("inf") else "no plan yet"
+            show(f"Searching: {best}. Ctrl-C keeps the best plan.")
+            return not interrupted.is_set()
+
+        outcome = make_plan(problem, method, progress=progress)
+    if interrupted.is_set():
+        say("Interrupted: this is the best plan so far.")
+    return outcome
+
+
+@app.command()
+def check(
+    tasks: TasksArgument,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="Plan file.")],
+    site: SiteOption = None,
+    mode: Annotated[
+        Mode | None, typer.Option(help="The mode that it must be for.", show_default="the plan's")
+    ] = None,
+    yard: YardOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Validate a plan and name each broken rule. The exit status is 1 if there is one."""
+    from dataclasses import asdict
+
+    from adapters.files.plans import read_plan
+    from adapters.phrases import printable
+    from armg.planning import load_inputs, situation_of
+    from scheduler.figures import figures
+    from scheduler.validator import faults
+
+    wanted, settings, stock = load_inputs(tasks, site, yard)
+    judged = read_plan(plan)
+    situation = situation_of(wanted, settings, mode or judged.mode, stock)
+    broken = faults(situation, judged)
+    if as_json:
+        achieved = {"tasks": len(wanted)} if broken else asdict(figures(situation, judged))
+        print(json.dumps({"valid": not broken, "faults": broken} | achieved))
+    elif broken:
+        print(*map(printable, broken), sep="\n")
+        say(f"{plan}: not valid, with {len(broken)} {'fault' if len(broken) == 1 else 'faults'}.")
+    else:
+        makespan = f"makespan {round(judged.makespan_s, 1):.12g} s"
+        print(f"{plan}: valid in {judged.mode} mode; {len(wanted)} tasks, {makespan}.")
+    raise typer.Exit(bool(broken))

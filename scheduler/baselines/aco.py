@@ -152,7 +152,9 @@ def _take(bench: Bench, colony: Colony, side: int, turn: int) -> int:
     picked_s = _start_s(bench, colony, side, turn, leg)
     if turn or crane.aboard < 0:
         picked_s += tables.handling_s[side, pick.tier]
-    crane.free_s = picked_s + travel_s(tables, side, pick, drop) + tables.handling_s[side, drop.tier]
+    crane.free_s = (
+        picked_s + travel_s(tables, side, pick, drop) + tables.handling_s[side, drop.tier]
+    )
     crane.x, crane.row = drop.x, drop.row
     bench.end_s[pick_of(leg)], bench.end_s[drop_of(leg)] = picked_s, crane.free_s
     return int(leg)

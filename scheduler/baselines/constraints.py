@@ -179,7 +179,10 @@ class Constraints:
         ]
         arrivals: dict[str, Event] = {}
         for index, move in enumerate(moves):
-            box, ground = move.container or move.task, self.block.stacks(move.origin, move.length_ft)
+            box, ground = (
+                move.container or move.task,
+                self.block.stacks(move.origin, move.length_ft),
+            )
             if not move.aboard and set(ground) & set(self.problem.buffer[20]):
                 pick = v.ends[index, Action.PICK]
                 stays.append(Stay(pick.place, move.length_ft, arrivals.get(box), pick, v.true))
