@@ -13,6 +13,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from adapters.files.output import require_writable, write_file
 from adapters.phrases import printable
@@ -121,7 +122,8 @@ def _render(figure: Figure, kind: str) -> bytes:
 def _frame(axes: Axes, block: Block) -> None:
     end = block.bays + 1
     axes.axhspan(block.buffer[0] - 0.5, block.buffer[1] + 0.5, color=_BUFFER, linewidth=0)
-    inner = [round(end * fifth / 5) for fifth in range(1, 5)]
+    ticks = MaxNLocator(6, steps=[1, 2, 5], integer=True).tick_values(0, end)
+    inner = [round(bay) for bay in ticks if 0 < bay < 0.92 * end]
     axes.set_yticks([0, *inner, end], ["sea 0", *map(str, inner), f"land {end}"])
     axes.set(ylim=(-0.12 * end, 1.12 * end), ylabel="bay")
     axes.spines[["top", "right"]].set_visible(False)

@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -14,13 +13,13 @@ from adapters.files.site import Site, load_site
 from adapters.files.tasks import load_tasks
 from adapters.files.yards import load_yard
 from scheduler.admission import admit_all
-from scheduler.block import Block, Mode, Slot
+from scheduler.block import Mode
 from scheduler.errors import InputError, JobError
 from scheduler.moves import make_problem
 from scheduler.plan import Plan
 from scheduler.problem import Budget, Problem
 from scheduler.situation import Situation
-from scheduler.solve import Solver, prove, solve
+from scheduler.solve import Solver, prove, solve, warm_up
 from scheduler.tasks import Objective, Task
 from scheduler.validator import faults
 from scheduler.yard import Yard
@@ -123,14 +122,6 @@ def problem_of(situation: Situation) -> Problem:
     if refused := [task for task in situation.tasks if task.id in problem.waiting]:
         raise InputError(*(f"{t.place}: cannot be done: {problem.waiting[t.id]}" for t in refused))
     return problem
-
-
-@cache
-def warm_up(solver: Solver) -> None:
-    """Load or compile a solver's code, which a search should not have to pay for."""
-    tasks = [Task("in", Slot(0, 1, 1), Slot(45, 1, 1)), Task("out", Slot(9, 1, 1), Slot(0, 1, 1))]
-    problem = make_problem(Situation.fresh(Block(), Mode.RELAY, tasks))
-    solve(problem, solver, Budget(evaluations=1000))
 
 
 def make_plan(

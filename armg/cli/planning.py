@@ -16,7 +16,7 @@ from armg.cli.options import (
 )
 from armg.cli.progress import gentle_interrupt, note_if_slow, say, status
 from scheduler.block import Mode
-from scheduler.solve import Solver
+from scheduler.solve import Solver, warm_up
 from scheduler.tasks import Objective
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def plan(
 
 
 def _search(problem: "Problem", method: "Method") -> "Outcome":
-    from armg.planning import make_plan, warm_up
+    from armg.planning import make_plan
 
     with note_if_slow(COMPILING):
         warm_up(method.solver)

@@ -42,11 +42,15 @@ def require_small(problem: Problem) -> None:
         )
 
 
-def exact(problem: Problem, budget: Budget, start: Sequence[Step] = ()) -> Proof:
+def exact(
+    problem: Problem, budget: Budget, start: Sequence[Step] = (), known_bound: float = 0.0
+) -> Proof:
     """The best plan found, which is never worse than `start`. Building the model counts as time."""
     require_small(problem)
     watch, plans = Watch(budget), [list(start)] if start else []
     start_cost = cost(problem, start) if start else math.inf
+    if start_cost <= known_bound + 1e-6:
+        return Proof(list(start), start_cost, start_cost)
     rules, ticks = Constraints(Variables(problem, _latest_s(problem, start))), 0.0
     if all(watch.goes_on(start_cost) for _ in rules.build()):
         _hint(rules, sorted(start, key=lambda step: step.start_s))
@@ -57,7 +61,8 @@ def exact(problem: Problem, budget: Budget, start: Sequence[Step] = ()) -> Proof
     if not plans:
         raise JobError("the exact solver found no plan in the time given; allow more seconds")
     best = min(plans, key=lambda steps: cost(problem, steps))
-    return Proof(best, cost(problem, best), min(rules.cost(ticks), cost(problem, best)))
+    bound = max(rules.cost(ticks), known_bound)
+    return Proof(best, cost(problem, best), min(bound, cost(problem, best)))
 
 
 def _latest_s(problem: Problem, start: Sequence[Step]) -> float:

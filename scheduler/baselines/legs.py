@@ -1,6 +1,6 @@
 """The paper's view of a problem, which its genetic algorithm and the ant colony share.
 
-Each move's route and buffer stack are settled first. What is left is the order of each crane's legs.
+Each move's route and buffer stack are settled first. That leaves each crane's order of legs.
 """
 
 from typing import NamedTuple

@@ -88,9 +88,10 @@ def _tournament(costs: Array) -> int:
 
 
 @helper
-def _part(bench: Bench, chromosome: Array, side: int) -> Array:
-    sea = bench.genome.count[SEA]
-    return chromosome[:sea] if side == SEA else chromosome[sea + 1 :]
+def _part(bench: Bench, side: int) -> slice:
+    """Where a crane's legs are in a chromosome."""
+    first = 0 if side == SEA else bench.genome.count[SEA] + 1
+    return slice(first, first + bench.genome.count[side])
 
 
 @helper
@@ -105,16 +106,17 @@ def _mate(bench: Bench, mother: Array, father: Array, girl: Array, boy: Array, s
     _copy(father, boy)
     if np.random.random() < CROSSOVER:
         for side in range(2):
-            if count := bench.genome.count[side]:
+            count, part = bench.genome.count[side], _part(bench, side)
+            if count:
                 one, other = np.random.randint(1, count + 1), np.random.randint(1, count + 1)
                 first, last = min(one, other), max(one, other)
-                pmx(_part(bench, girl, side), _part(bench, father, side), first, last, seat)
-                pmx(_part(bench, boy, side), _part(bench, mother, side), first, last, seat)
+                pmx(girl[part], father[part], first, last, seat)
+                pmx(boy[part], mother[part], first, last, seat)
 
 
 @kernel
 def pmx(child: Array, donor: Array, first: int, last: int, seat: Array) -> None:
-    """Partially mapped crossover: a copy of one parent takes the other's genes at `first` to `last`.
+    """Partially mapped crossover: a parent's copy takes the other's genes at `first` to `last`.
 
     Each gene that would then stand twice gives way, by a swap, to the gene that it displaced.
     """
@@ -130,7 +132,7 @@ def pmx(child: Array, donor: Array, first: int, last: int, seat: Array) -> None:
 def _mutate(bench: Bench, chromosome: Array) -> None:
     """Swap two legs in each part."""
     for side in range(2):
-        part = _part(bench, chromosome, side)
+        part = chromosome[_part(bench, side)]
         if len(part):
             one, other = np.random.randint(0, len(part)), np.random.randint(0, len(part))
             part[one], part[other] = part[other], part[one]
@@ -144,7 +146,7 @@ def evaluate(bench: Bench, chromosome: Array) -> float:
         if cost == np.inf:
             repair(bench, chromosome, room)
             for side in range(2):
-                decode(_part(bench, chromosome, side), bench.legs[side], bench.genome.legs[side])
+                decode(chromosome[_part(bench, side)], bench.legs[side], bench.genome.legs[side])
             cost = time_plan(bench.tables, bench.genome, bench.line)
     return cost
 
@@ -157,7 +159,7 @@ def decode(part: Array, legs: Array, order: Array) -> None:
 
 @helper
 def repair(bench: Bench, chromosome: Array, room: int) -> None:
-    """Go through both orders. Where both cranes are stuck, bring forward the nearest leg that can go.
+    """Go through both orders. Where both are stuck, bring forward the nearest leg that can go.
 
     A leg is stuck behind its box's first leg, its stack's order, or `room` relays under way.
     """
@@ -167,7 +169,7 @@ def repair(bench: Bench, chromosome: Array, room: int) -> None:
         side, at = _nearest_ready(bench, chromosome, sea_turn, land_turn, room > 0)
         if at < 0:
             side, at = _nearest_ready(bench, chromosome, sea_turn, land_turn, True)
-        part, turn = _part(bench, chromosome, side), sea_turn if side == SEA else land_turn
+        part, turn = chromosome[_part(bench, side)], sea_turn if side == SEA else land_turn
         for index in range(at, turn, -1):
             part[index], part[index - 1] = part[index - 1], part[index]
         leg = bench.legs[side, part[turn] - 1]
@@ -180,13 +182,13 @@ def repair(bench: Bench, chromosome: Array, room: int) -> None:
 def _nearest_ready(
     bench: Bench, chromosome: Array, sea_turn: int, land_turn: int, may_relay: bool
 ) -> tuple[int, int]:
-    """A crane and a place in its order, or -1. The crane that has done fewer legs is asked first."""
+    """A crane and a place in its order, or -1. The one with fewer legs done is asked first."""
     counts, behind = bench.genome.count, SEA if sea_turn <= land_turn else LAND
     for ahead in range(max(counts[SEA] - sea_turn, counts[LAND] - land_turn)):
         for side in (behind, 1 - behind):
             turn = sea_turn if side == SEA else land_turn
             if turn + ahead < counts[side]:
-                leg = bench.legs[side, _part(bench, chromosome, side)[turn + ahead] - 1]
+                leg = bench.legs[side, chromosome[_part(bench, side)][turn + ahead] - 1]
                 if (may_relay or leg & 3 != FIRST) and ready_s(bench, side, turn, leg) < np.inf:
                     return side, turn + ahead
     return SEA, -1
