@@ -6,7 +6,6 @@ import logging
 from copy import copy
 from functools import cache
 from typing import Any
-from urllib.parse import urlsplit
 
 from asyncua import Server, ua
 from asyncua.crypto.permission_rules import User, UserRole
@@ -30,7 +29,7 @@ async def make_server(cranes: list[CraneSettings]) -> Any:
     await server.init()
     server.set_server_name("armg-twin emulator")
     server.set_endpoint(cranes[0].link)
-    server.socket_address = address(cranes[0])
+    server.socket_address = cranes[0].server[:2]
     server.disable_clock()
     server.iserver.min_session_timeout_ms = 500
     kinds, tokens = ua.SecurityPolicyType, (ua.AnonymousIdentityToken, ua.UserNameIdentityToken)
@@ -44,11 +43,6 @@ async def make_server(cranes: list[CraneSettings]) -> Any:
         uri = certificates.application_uri(server.iserver.certificate)
     await server.set_application_uri(uri or "urn:armg-twin:emulator")
     return server
-
-
-def address(crane: CraneSettings) -> tuple[str, int]:
-    parts = urlsplit(crane.link)
-    return parts.hostname or "", parts.port or 4840
 
 
 class Doorkeeper:

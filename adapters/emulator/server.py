@@ -5,7 +5,7 @@ import os
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 
-from adapters.emulator.endpoint import address, make_server
+from adapters.emulator.endpoint import make_server
 from adapters.emulator.gateway import Gateway
 from adapters.emulator.opcua import TagService
 from adapters.emulator.panel import Emulator
@@ -30,7 +30,7 @@ async def serve(site: Site, world: World, speed: float = 1.0) -> AsyncIterator[E
             client(site.mqtt)  # a missing password or certificate shows now
             gateways.append(Gateway(site, side, emulator, speed))
         else:
-            servers.setdefault(address(crane), []).append(side)
+            servers.setdefault(crane.server[:2], []).append(side)
     async with AsyncExitStack() as stack:
         services = [
             await stack.enter_async_context(_listen(site, sides, emulator))

@@ -8,7 +8,7 @@ from charset_normalizer.constant import COMMON_CJK_CHARACTERS
 
 # Each double-byte code page keeps its punctuation and its everyday characters in known ranges.
 _EVERYDAY = {
-    "gbk": ("gb2312", (0xA1A1, 0xA3FE), (0xB0A1, 0xD7F9)),
+    "gbk": ("gb2312", (0xA1A1, 0xA3FE), (0xA8A1, 0xA8BA), (0xB0A1, 0xD7F9)),
     "cp950": ("cp950", (0xA140, 0xA2FE), (0xA440, 0xC67E)),
     "cp932": ("cp932", (0x8140, 0x8396), (0x889F, 0x9872)),
     "cp949": ("euc_kr", (0xA1A1, 0xA3FE), (0xB0A1, 0xC8FE)),

@@ -34,22 +34,25 @@ class Reader:
         self.table, self.site, self.block = table, site, site.to_block()
         self.decimal = site.files.decimal or values.decimal_mark(cells(NUMBERS), table.separator)
         self.date_order = site.files.date_order or dates.date_order(cells(DATES))
+        self.remains: list[dict[str, Any]] = []
+        """What could be read of each row with faults."""
 
     def records(self, model: type[Record]) -> tuple[list[tuple[Record, str]], list[str]]:
         """The sound rows, each with its place, and the problems of all the others."""
         records: list[tuple[Record, str]] = []
         problems: list[str] = []
         for row in self.table.rows:
+            fields: dict[str, Any] = {}
             try:
-                records.append((self._record(model, row), row.place))
+                records.append((self._record(model, row, fields), row.place))
             except InputError as error:
                 problems += error.problems
+                self.remains.append(fields)
         return records, problems
 
-    def _record(self, model: type[Record], row: Row) -> Record:
+    def _record(self, model: type[Record], row: Row, fields: dict[str, Any]) -> Record:
         if row.problem:
             raise InputError(f"{row.place}: {row.problem}")
-        fields: dict[str, Any] = {}
         faults: dict[str, str] = {}
         # Labels come last, to be compared with the columns that say the same.
         for name in sorted(row.cells, key=lambda name: name.endswith("position")):

@@ -1,5 +1,6 @@
 """The site file: one block, its cranes, and how to reach them."""
 
+import logging
 import re
 from functools import partial
 from pathlib import Path
@@ -21,12 +22,15 @@ from adapters.files.layout import AnyCase, Layout
 from adapters.files.problems import cause, nearest
 from adapters.files.text import parse_text, read_bytes
 from adapters.files.toml import parse_toml
+from adapters.files.values import plain
 from adapters.links.settings import DEFAULT_LINKS, CraneSettings, check_distinct
 from adapters.mqtt.settings import MqttSettings
 from scheduler.block import Block, Mode, Side
 from scheduler.errors import InputError
 from scheduler.motion import Drive, Motion
 from scheduler.tasks import Objective
+
+log = logging.getLogger(__name__)
 
 Measure = Annotated[float, Field(strict=True, ge=0.001, le=10_000)]
 Count = Annotated[StrictInt, Field(ge=1)]
@@ -67,7 +71,11 @@ class BlockSettings(Table):
             ZoneInfo(zone)
         except (KeyError, ValueError, OSError):
             zones = {name.casefold(): name for name in available_timezones()}
-            example = zones[nearest(zone, zones) or "europe/amsterdam"]
+            if (name := plain(zone).casefold()) in zones:
+                return zones[name]
+            cities = {name.rpartition("/")[2]: name for name in sorted(zones)}
+            city = nearest(name.rpartition("/")[2], cities) or "amsterdam"
+            example = zones[cities[city]]
             raise ValueError(f'unknown time zone; use a name such as "{example}"') from None
         return zone
 
@@ -204,6 +212,10 @@ def load_site(path: Path | None) -> Site:
     if path is None:
         return Site()
     data = parse_text(path, read_bytes(path), partial(parse_toml, path))
+    if not data:
+        log.warning("%s: holds no setting, so it stands for the reference block", path)
+    if type(version := data.get("format", 1)) is int and version > 1:
+        raise InputError(f"{path}, format: this armg reads format 1, not {version}; upgrade it")
     try:
         return Site.model_validate(data, context={"folder": path.absolute().parent})
     except ValidationError as error:

@@ -41,8 +41,8 @@ def parse_toml(path: Path, text: str) -> dict[str, Any]:
 
 
 def _mend(line: str) -> str:
-    """Odd spaces, curly quotes, a decimal comma, and the backslashes of a Windows path."""
-    line = plain(line).translate(_STRAIGHT)
+    """Odd spaces, curly quotes, a code fence, a decimal comma, and a path's backslashes."""
+    line = re.sub("^```.*", "", plain(line).translate(_STRAIGHT))
     line = re.sub(r"^([\w. ]+= ?-?\d+),(\d\d?|\d{4,})(?= ?(#|$))", r"\1.\2", line)
     line = re.sub(r"^([\w. ]+= ?-?0),(?=\d)", r"\1.", line)
     line = re.sub(r"= ?(True|False|TRUE|FALSE)\b", lambda found: found[0].lower(), line)

@@ -35,6 +35,7 @@ def text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     value = unicodedata.normalize("NFC", str(cell)).translate(_INVISIBLE).strip()
+    value = re.sub("[\u00a0\u202f]", " ", value)
     if wrapped := re.fullmatch(r'="([^"]*)"', value):  # how exports keep leading zeros in Excel
         value = wrapped[1]
     if len(value) > MAX_TEXT:

@@ -1,8 +1,9 @@
 """The inventory file."""
 
 from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel
 
@@ -37,13 +38,29 @@ def load_yard(path: Path | None, site: Site) -> Yard:
         return Yard(site.to_block())
     table = read_table(path, Schema((*_HEADER, "position"), site.files.columns), site.files)
     require(path, table, _NEEDS)
-    records, problems = Reader(site, table).records(BoxRecord)
+    reader = Reader(site, table)
+    records, problems = reader.records(BoxRecord)
     try:
         yard = stock(site.to_block(), [(record.box(), place) for record, place in records])
     except InputError as error:
-        problems += error.problems
+        problems += _own_faults(error.problems, records, reader.remains)
     refuse(problems)
     return yard
+
+
+def _own_faults(
+    problems: Iterable[str], records: list[tuple[BoxRecord, str]], remains: list[dict[str, Any]]
+) -> list[str]:
+    """A box does not float if the one below it may be on a line that could not be read."""
+    gaps = {(fields.get("bay"), fields.get("row")) for fields in remains}
+    excused = {
+        place
+        for box, place in records
+        if not gaps.isdisjoint(product((box.bay, None), (box.row, None)))
+    }
+    return [
+        p for p in problems if "would float" not in p or p.rpartition(": a box")[0] not in excused
+    ]
 
 
 def write_yard(path: Path, boxes: Iterable[Box]) -> None:

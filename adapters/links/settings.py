@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Literal, Self
+from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
@@ -64,6 +65,13 @@ class CraneSettings(Credentials):
         return self.link == "mqtt"
 
     @property
+    def server(self) -> tuple[str, int, str]:
+        """Host, port and path, however the link spells them."""
+        parts = urlsplit(self.link)
+        host = "127.0.0.1" if parts.hostname == "localhost" else parts.hostname or ""
+        return host, parts.port or 4840, parts.path.strip("/")
+
+    @property
     def secure(self) -> bool:
         if self.security is None:
             return bool(self.certificate or self.trusted)
@@ -81,7 +89,7 @@ def check_distinct(cranes: Mapping[Side, CraneSettings]) -> None:
     """Raise ValueError if both cranes use one node, as after copying a table."""
     sea, land = (
         {
-            (crane.link, crane.namespace_uri(side), tag.node): name
+            (crane.server, crane.namespace_uri(side), tag.node): name
             for name, tag in crane.tags.used().items()
             if not crane.by_gateway
         }
@@ -90,7 +98,8 @@ def check_distinct(cranes: Mapping[Side, CraneSettings]) -> None:
     for node, name in sea.items():
         # One PLC that runs both cranes may well have one heartbeat.
         if node in land and (name, land[node]) != ("heartbeat", "heartbeat"):
+            link = cranes[Side.SEA].link
             raise ValueError(
-                f"sea's {name} and land's {land[node]} are the same node on {node[0]}; "
+                f"sea's {name} and land's {land[node]} are the same node on {link}; "
                 "give each crane its own link, namespace or tags"
             )
