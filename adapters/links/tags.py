@@ -1,5 +1,6 @@
 """The `[cranes.<side>.tags]` table: where a PLC keeps each tag, in what units and codes."""
 
+import re
 from enum import IntEnum
 from typing import Annotated, Any, Self
 
@@ -41,6 +42,8 @@ class Tag(BaseModel):
     @field_validator("node", mode="before")
     @classmethod
     def _id(cls, node: Any) -> Any:
+        if type(node) is str and re.match(r"nsu?=.+?;[sigb]=", node):
+            raise ValueError("give only what follows s= or i=, and the URI as namespace")
         if (type(node) is str and node) or (type(node) is int and 0 <= node < 2**32):
             return node
         raise ValueError("a node is a string id in quotes, or an integer id from 0 to 4294967295")

@@ -13,15 +13,24 @@ HERE = Path(__file__).parent
 
 
 class NodePlc:
-    """`with NodePlc(tmp_path) as plc:` serves the tags of `plc.site`; afterwards, `plc.record`."""
+    """`with NodePlc(tmp_path) as plc:` serves site.toml's tags; afterwards, `plc.record`."""
 
     def __init__(self, folder, speed=1):
         if not (shutil.which("node") and (HERE / "node_modules").is_dir()):
             pytest.skip("needs Node, and `npm install --no-package-lock` in tests/node_plc")
         port = free_port()
-        self.site = (HERE / "site.toml").read_text().replace(":4840", f":{port}")
+        self._folder = folder
+        self._site = (HERE / "site.toml").read_text().replace(":4840", f":{port}")
         self.certificate = folder / "server" / "own" / "certs" / "certificate.pem"
         self._command = ["node", HERE / "plc.js", str(port), str(speed), folder]
+
+    def write_site(self, more="", **crane):
+        """The site file, with further tables, and further settings for both cranes."""
+        crane = {"timeout_s": 20, "stale_s": 20} | crane
+        keys = "".join(f"{key} = {json.dumps(value)}\n" for key, value in crane.items())
+        path = self._folder / "site.toml"
+        path.write_text(self._site.replace("namespace =", f"{keys}namespace =") + more)
+        return path
 
     def __enter__(self):
         self._process = subprocess.Popen(

@@ -12,7 +12,7 @@ const { Crane, MODE } = require("./crane");
 const [port, speed] = process.argv.slice(2, 4).map(Number);
 const folder = process.argv[4];
 const RAIL = 331500;
-const record = { min_gap_m: RAIL / 1000, sea: [], land: [] };
+const record = { min_gap_m: RAIL / 1000, writes: 0, sea: [], land: [] };
 const sea = new Crane(0, record.sea);
 const land = new Crane(RAIL, record.land);
 
@@ -56,6 +56,7 @@ function publish(space, crane, uri) {
     if (set) {
       value.set = (variant) => {
         set(variant.value);
+        record.writes += 1;
         return ua.StatusCodes.Good;
       };
     }

@@ -4,6 +4,7 @@ import pytest
 from pydantic import BaseModel
 
 from adapters.files.site import Site, load_site
+from adapters.files.templates import Plc, site_template
 from scheduler.block import Block, Mode, Side
 from tests.adapters.files.samples import problems, save
 from tests.support import ROOT
@@ -115,6 +116,23 @@ def test_two_cranes_cannot_name_the_same_tags_on_one_server(tmp_path, link):
     text = f"cranes.sea.namespace = 'urn:a'\n[cranes.land]\nlink = 'opc.tcp://{link}'\n"
     assert "are the same node" in problems(read, tmp_path, text + "namespace = 'urn:a'")[0]
     assert read(tmp_path, text + "namespace = 'urn:b'").cranes[Side.LAND].namespace == "urn:b"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"GVL_Twin.nFault"', '"ns=4;s=GVL_Twin.nFault"', "tags.fault.node: give only what"),
+        ('"GVL_Twin.nFault"', '"GVL_Twin.nAckSeq"', "fault and ack_seq are the same node"),
+        ('"GVL_Twin.nFault"', "{ node = 7, scale = 2 }", "tags.fault: this tag is no measurement"),
+        ('"GVL_Twin.eMode"', "{ node = 7, values = { manual = 1 } }", "add auto"),
+        ('"GVL_Twin.fGantryPos"', "{ node = 7, scale = 0 }", "a scale of 0"),
+        ('"GVL_Twin.fGantryPos"', "{ node = 7, ofset = 1 }", "did you mean offset?"),
+        ("loaded =", "# loaded =", "cranes.sea.tags.loaded: this is required"),
+    ],
+)
+def test_a_mistake_in_a_tag_map_is_named(tmp_path, old, new, message):
+    (problem,) = problems(read, tmp_path, site_template(Plc.BECKHOFF).replace(old, new, 1))
+    assert message in problem
 
 
 def test_the_manual_names_every_setting():
