@@ -8,10 +8,10 @@ from charset_normalizer.constant import COMMON_CJK_CHARACTERS
 
 # Each double-byte code page keeps its punctuation and its everyday characters in known ranges.
 _EVERYDAY = {
-    "gbk": ("gb2312", (0xA1A1, 0xA3FE), (0xA8A1, 0xA8BA), (0xB0A1, 0xD7F9)),
-    "cp950": ("cp950", (0xA140, 0xA2FE), (0xA440, 0xC67E)),
-    "cp932": ("cp932", (0x8140, 0x8396), (0x889F, 0x9872)),
-    "cp949": ("euc_kr", (0xA1A1, 0xA3FE), (0xB0A1, 0xC8FE)),
+    "gbk": ("gb2312", [(0xA1A1, 0xA3FE), (0xA8A1, 0xA8BA), (0xB0A1, 0xD7F9)]),
+    "cp950": ("cp950", [(0xA140, 0xA2FE), (0xA440, 0xC67E)]),
+    "cp932": ("cp932", [(0x8140, 0x8396), (0x889F, 0x9872)]),
+    "cp949": ("euc_kr", [(0xA1A1, 0xA3FE), (0xB0A1, 0xC8FE)]),
 }
 CODE_PAGES = ("cp1252", "cp1250", "cp1251", *_EVERYDAY, "gb18030")
 
@@ -41,7 +41,7 @@ def _familiar_share(text: str) -> float:
 
 def _is_everyday(text: str, encoding: str) -> bool:
     if encoding in _EVERYDAY:
-        core, *ranges = _EVERYDAY[encoding]
+        core, ranges = _EVERYDAY[encoding]
         codes = (int.from_bytes(c.encode(core, "replace")) for c in set(text) if not c.isascii())
         rare = [not any(low <= code <= high for low, high in ranges) for code in codes]
         return sum(rare) <= len(rare) / 10

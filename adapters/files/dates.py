@@ -16,7 +16,11 @@ _CLOCK = re.compile(
     r"(?::(?P<second>\d\d?(?:[.,]\d+)?))?(?: ?(?P<half>[ap])\.? ?m\b\.?)?"
     r"(?: ?(?P<zone>(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?|[a-z]{1,5}\b))?"
 )
+_BARE_CLOCK = r"(?<=[-/.]\d\d) ([01]\d|2[0-3])([0-5]\d)$"
 _SPELLINGS = {
+    _BARE_CLOCK: r" \1:\2",
+    r"(?<=\d) (\d\d?)\.(\d\d)\.(\d\d(\.\d+)?( [ap]m)?)$": r" \1:\2:\3",
+    r"(?<=\d) (\d\d?)[.h](\d\d)$": r" \1:\2",
     r"(\d+) ?[年년] ?(\d+) ?[月월] ?(\d+) ?[日일]": r"\1-\2-\3 ",
     r"(\d+)[时時点](\d+)分(\d+)秒": r"\1:\2:\3",
     r"(\d+)[时時点](\d+)分?": r"\1:\2",
@@ -45,7 +49,7 @@ def moment(cell: object, order: str | None, zone: tzinfo) -> datetime:
         found = cell
     elif isinstance(cell, date):
         found = datetime.combine(cell, time())
-    elif re.fullmatch(r"\d{5}([.,]\d+)?", digits := plain(cell)):  # a spreadsheet's count of days
+    elif re.fullmatch(r"[45]\d{4}([.,]\d+)?", digits := plain(cell)):  # a spreadsheet's days
         found = _EXCEL_EPOCH + timedelta(seconds=round(float(digits.replace(",", ".")) * 86_400))
     elif re.fullmatch(r"1\d{9}(\.\d+|\d{3})?", digits):  # Unix seconds or milliseconds
         found = datetime.fromtimestamp(float(digits) / (1000 if float(digits) > 1e11 else 1), UTC)
@@ -79,6 +83,9 @@ def _parse(cell: str, order: str | None, zone: tzinfo) -> datetime:
     if not days:
         hint = "; seconds go in the column that ends in _s" if cell.isdigit() else ""
         raise ValueError(f"{quoted(cell)} is not a date and time; {EXAMPLE}{hint}")
+    usual = order != "ymd" and not re.search(_BARE_CLOCK, cell)
+    if usual and "dmy" in days and re.search("[a-z]", day):
+        days = {"dmy": days["dmy"]}  # 14-Mar-25 is a spreadsheet's, but 25-Mar-14 0930 may not be
     if order not in days and len(set(days.values())) > 1:
         raise ValueError(
             f"{quoted(cell)} is ambiguous: {' or '.join(sorted(set(map(str, days.values()))))}; "
@@ -101,8 +108,6 @@ def _days(text: str) -> dict[str, date]:
     orders = ["dmy", "mdy", "ymd"]
     if re.fullmatch(r"\d\d?\. ?\d\d?\. ?\d{4}\.?", text):
         orders = ["dmy"]  # no country puts the month first between points
-    elif parts[1].isalpha() and len(parts[0]) < 4:
-        orders = ["dmy"]  # 14-Mar-25
     days = {}
     for order in orders:
         year, month, day = (parts[order.index(letter)] for letter in "ymd")

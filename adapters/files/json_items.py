@@ -13,6 +13,9 @@ _COMMENT = re.compile(r"^[ \t]*(//|#|```).*", re.MULTILINE)
 class Pairs(tuple[tuple[str, object], ...]):
     """A JSON object that remembers a key given twice."""
 
+    def __repr__(self) -> str:
+        return "{...}"
+
 
 class _BadJson(Exception):
     def __init__(self, cause: str, line: int = 1) -> None:
@@ -41,6 +44,7 @@ def json_items(
         return
     if isinstance(document, Pairs) and not is_record([name for name, _ in document]):
         lists = [value for _, value in document if isinstance(value, list)]
+        lists = [items for items in lists if items and isinstance(items[0], Pairs)] or lists
         document = lists[0] if len(lists) == 1 else document  # as in {"tasks": [...]}
     items = document if isinstance(document, list) else [document]
     yield from ((f"{path}, item {number}", item) for number, item in enumerate(items, 1))

@@ -27,7 +27,8 @@ _UNIT = re.compile(
     r"[(\[]?(s|secs?|seconds|ft|feet|kg|t|m|no\.?|#|-+|[=+:]+|)[)\]]?", re.IGNORECASE
 )
 _FOOTER = re.compile(
-    r"((grand )?totals?|sum|[合总總][计計])( ?[:\uff1a].*| \d.*)?|\(?\d+ (rows?|records?)\b.*",
+    r"((grand )?totals?|sum|[合总總][计計])( ?[:\uff1a].*|(?P<count> \d.*))?"
+    r"|\(?\d+ (rows?|records?)\b.*",
     re.IGNORECASE,
 )
 
@@ -77,8 +78,15 @@ class Schema:
         return [
             f"the column {quoted(heading)} is ignored; did you mean {close}?"
             for index, heading in enumerate(headings)
-            if index not in used and (close := nearest(str(heading)[:40], absent, cutoff=0.7))
+            if index not in used and (close := _meant(str(heading)[:40], absent))
         ]
+
+
+def _meant(heading: str, names: list[str]) -> str | None:
+    """The column that `relase_s`, `Due Date` or `Size` stands for."""
+    word = re.split(r"[\W_]", heading.strip().casefold())[0]
+    word = "length_ft" if word in ("size", "length") else word
+    return nearest(heading, names, cutoff=0.7) or (word if word in names else None)
 
 
 @lru_cache(maxsize=32)
@@ -122,8 +130,8 @@ def _tabulate(lines: Iterable[Line], schema: Schema, separator: str | None = Non
     warnings = schema.misspelt(headings)
     if body and all(_UNIT.fullmatch(cell) for cell in _filled(body[0][1])):
         del body[0]
-    if body and _FOOTER.fullmatch(first := _filled(body[-1][1])[0]):
-        warnings.append(f"the last line, {quoted(first)}, is left out as a total")
+    if body and _is_total(last := _filled(body[-1][1])):
+        warnings.append(f"the last line, {quoted(last[0])}, is left out as a total")
         del body[-1]
     named = max(number for number, heading in enumerate(headings, 1) if not _blank(heading))
     rows = []
@@ -145,6 +153,12 @@ def _filled(cells: Sequence[object]) -> list[str]:
     return [str(cell).strip() for cell in cells if not _blank(cell)]
 
 
+def _is_total(filled: list[str]) -> bool:
+    """`SUM 2` with a row of values is an id."""
+    footer = _FOOTER.fullmatch(filled[0])
+    return footer is not None and not (footer["count"] and len(filled) > 2)
+
+
 def _is_filler(cells: Sequence[object], headings: Sequence[object]) -> bool:
     """An empty line, a ruler, a comment, or the header again after a page break."""
     filled = _filled(cells)
@@ -158,7 +172,8 @@ def _is_filler(cells: Sequence[object], headings: Sequence[object]) -> bool:
 def _no_header(path: Path, schema: Schema) -> InputError:
     return InputError(
         f"{path}: no header was found; a line should name the columns "
-        f"({', '.join(schema.names[:8])}), or files.columns in the site file should map yours"
+        f"({', '.join(schema.names[:8])}), each in a cell of its own, "
+        "or files.columns in the site file should map yours"
     )
 
 

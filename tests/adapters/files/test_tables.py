@@ -40,7 +40,7 @@ SAVED = {
     "units and total": f"{TOP}\n,,,,,,,(s)\n{FIRST}\n{SECOND}\nTotal,,,,,,,1200.5",
     "numbers from a data frame": CLEAN.replace("14,8", "14.0,08").replace("1200.5", "1.2005e3"),
     "json": json.dumps(OBJECTS),
-    "json in a wrapper": json.dumps({"count": 2, "tasks": OBJECTS}, indent=2),
+    "json in a wrapper": json.dumps({"count": 2, "errors": [], "tasks": OBJECTS}, indent=2),
     "json lines": "\n\n".join(map(json.dumps, OBJECTS)),
     "json of strings": json.dumps(list(csv.DictReader(io.StringIO(CLEAN)))),
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
@@ -130,9 +130,16 @@ def test_a_missing_file_is_named(tmp_path):
     assert problem == "none.csv: cannot be read: No such file or directory"
 
 
-def test_a_misspelt_column_gets_a_warning(tmp_path, caplog):
-    read(tmp_path, CLEAN.replace("release_s", "relase_s"))
-    assert "'relase_s' is ignored; did you mean release_s?" in caplog.text
+@pytest.mark.parametrize(
+    ("heading", "meant"), [("relase_s", "release_s"), ("Due Date", "due"), ("Size", "length_ft")]
+)
+def test_a_column_that_may_be_one_of_ours_gets_a_warning(tmp_path, caplog, heading, meant):
+    read(tmp_path, CLEAN.replace("release_s", heading))
+    assert f"'{heading}' is ignored; did you mean {meant}?" in caplog.text
+
+
+def test_a_last_task_is_not_taken_for_a_total(tmp_path):
+    assert len(read(tmp_path, named("SUM 1", "SUM 2"))) == 2
 
 
 def test_a_workbook_is_read_below_its_title_whatever_its_name(tmp_path):

@@ -120,6 +120,10 @@ def test_a_number_that_could_be_two_needs_a_neighbour_or_the_site(tmp_path):
         "14/03/2025 13:30",
         "3/14/2025 1:30 PM",
         "14-Mar-25 13:30",
+        "14-MAR-25 01.30.00.000000 PM",
+        "14.3.2025 13.30",
+        "14/03/2025 13h30",
+        "2025-03-14 1330",
         "Friday, March 14th, 2025 at 1:30 p.m.",
         "2025年3月14日 下午1:30",
         "20250314133000",
@@ -137,6 +141,12 @@ def test_a_day_that_could_be_two_needs_a_neighbour_or_the_site(tmp_path):
     assert dates(tmp_path, "03/04/2025", files={"date_order": "MDY"})[0].month == 3
 
 
+def test_a_year_before_a_month_s_name_follows_the_site(tmp_path):
+    assert "2014-03-25 or 2025-03-14" in problems(dates, tmp_path, "25-Mar-14 0930")[0]
+    found = dates(tmp_path, "25-Mar-14 0930", "25-Mar-14 09:30", files={"date_order": "ymd"})
+    assert set(found) == {datetime(2025, 3, 14, 9, 30, tzinfo=UTC)}
+
+
 @pytest.mark.parametrize(
     ("cell", "cause"),
     [
@@ -146,7 +156,7 @@ def test_a_day_that_could_be_two_needs_a_neighbour_or_the_site(tmp_path):
         ("2025-02-30", "is not a date"),
         ("2025-03-14 25:00", "no such time"),
         ("09:30", "is not a date"),
-        ("600", "seconds go in the column that ends in _s"),
+        ("36000", "seconds go in the column that ends in _s"),
     ],
 )
 def test_a_date_that_names_no_single_moment_is_refused(tmp_path, cell, cause):
