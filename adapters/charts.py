@@ -63,8 +63,12 @@ def time_bay(
 
 
 def lines(
-    series: Mapping[str, Sequence[tuple[float, float]]], x_label: str, y_label: str, title: str = ""
+    series: Mapping[str, Sequence[tuple[float, float]]],
+    x_label: str,
+    y_label: str,
+    mark: float | None = None,
 ) -> Figure:
+    """With a dashed line at `mark`."""
     figure = Figure(figsize=(8, 3.8), layout="constrained")
     axes = figure.subplots()
     styles = zip(cycle(_COLOURS), cycle("osD^vP"))
@@ -73,11 +77,13 @@ def lines(
             xs, ys = zip(*sorted(points), strict=True)
             axes.plot(xs, ys, color=colour, marker=marker, markersize=4, label=name)
     axes.set(xlabel=x_label, ylabel=y_label)
-    axes.set_title(printable(title), parse_math=False)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))
     axes.grid(color=_BUFFER)
     axes.spines[["top", "right"]].set_visible(False)
     if axes.lines:
         figure.legend(loc="outside right center", frameon=False)
+    if mark is not None:
+        axes.axvline(mark, color="grey", linestyle="--", linewidth=1)
     return figure
 
 
@@ -85,7 +91,7 @@ def bars(values: Mapping[str, float], label: str) -> Figure:
     figure = Figure(figsize=(8, 1 + 0.5 * len(values)), layout="constrained")
     axes = figure.subplots()
     drawn = axes.barh(list(values), list(values.values()), color=_COLOURS[: len(values)])
-    axes.bar_label(drawn, fmt="{:,.0f}", padding=4)
+    axes.bar_label(drawn, fmt="{:,.0f}" if max(values.values()) >= 100 else "{:.2f}", padding=4)
     axes.set_xlabel(label)
     axes.invert_yaxis()
     axes.spines[["top", "right"]].set_visible(False)

@@ -46,8 +46,9 @@ class Method:
 
     @property
     def limit_s(self) -> float | None:
-        """The paper's genetic algorithm has a stop of its own."""
-        return self.seconds or (None if self.solver is Solver.PAPER_GA else DEFAULT_SECONDS)
+        """The paper's genetic algorithm and the ant colony have a stop of their own."""
+        own_stop = self.solver in (Solver.PAPER_GA, Solver.ACO)
+        return self.seconds or (None if own_stop else DEFAULT_SECONDS)
 
 
 class Outcome(NamedTuple):
@@ -69,7 +70,7 @@ def plan(
 ) -> Plan:
     """Plan the tasks, by default on the reference block and in the site's mode.
 
-    The search takes up to 2 s unless `seconds` says otherwise; `paper-ga` runs to its own stop.
+    Without `seconds` the search takes up to 2 s, but `paper-ga` and `aco` run to their own stop.
     The plan has passed `check`. Tasks that cannot be done raise `InputError`, with the reasons.
     """
     method = Method(named(Solver, solver, "solver"), seconds, seed)

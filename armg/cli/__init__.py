@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from armg.cli import clients, cranes, history, live, planning, setup
+from armg.cli import clients, cranes, history, live, planning, setup, study
 from scheduler.errors import InputError, JobError
 
 app = typer.Typer(
@@ -13,7 +13,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for group in (live, planning, clients, cranes, setup, history):
+for group in (live, planning, study, clients, cranes, setup, history):
     app.add_typer(group.app)
 
 

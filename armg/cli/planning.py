@@ -1,4 +1,4 @@
-"""Commands that plan without cranes: `plan`, `check` and `study`."""
+"""Commands that plan without cranes: `plan` and `check`."""
 
 import json
 from pathlib import Path
@@ -14,9 +14,9 @@ from armg.cli.options import (
     TasksArgument,
     YardOption,
 )
-from armg.cli.progress import gentle_interrupt, note_if_slow, say, status
+from armg.cli.progress import compile_solvers, gentle_interrupt, say, status
 from scheduler.block import Mode
-from scheduler.solve import Solver, warm_up
+from scheduler.solve import Solver
 from scheduler.tasks import Objective
 
 if TYPE_CHECKING:
@@ -25,8 +25,6 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-COMPILING = "Compiling the solver. This is done once, and can take a minute."
-
 
 @app.command()
 def plan(
@@ -34,7 +32,7 @@ def plan(
     solver: Annotated[Solver, typer.Option(case_sensitive=False, help="How to plan.")] = Solver.GA,
     seconds: Annotated[
         float | None,
-        typer.Option(help="The search's time limit.", show_default="2; none for paper-ga"),
+        typer.Option(help="The search's time limit.", show_default="2; none for paper-ga and aco"),
     ] = None,
     seed: SeedOption = 0,
     out: Annotated[Path | None, typer.Option(help="Write the plan file here.")] = None,
@@ -85,8 +83,7 @@ def plan(
 def _search(problem: "Problem", method: "Method") -> "Outcome":
     from armg.planning import make_plan
 
-    with note_if_slow(COMPILING):
-        warm_up(method.solver)
+    compile_solvers([method.solver])
     with gentle_interrupt() as interrupted, status() as show:
         name = "makespan" if problem.situation.objective is Objective.MAKESPAN else "turn cost"
 

@@ -4,20 +4,23 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+
+from scheduler.solve import warm_up
 
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-@contextmanager
-def note_if_slow(text: str, after_s: float = 3.0) -> Iterator[None]:
-    timer = threading.Timer(after_s, say, [text])
+def compile_solvers(solvers: Iterable[str]) -> None:
+    """Load their kernels, and explain the wait if these have to be compiled first."""
+    timer = threading.Timer(3, say, ["Compiling the solver. This is done once, within a minute."])
     timer.start()
     try:
-        yield
+        for solver in solvers:
+            warm_up(solver)
     finally:
         timer.cancel()
 

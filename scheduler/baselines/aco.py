@@ -49,7 +49,7 @@ def aco(problem: Problem, budget: Budget) -> list[Step]:
     best, leader = colony.tour.copy(), colony.tour.copy()
     best_cost, lead_cost, ants, gained = np.inf, np.inf, 0, 0
     while ants < ANTS * min(gained + PATIENCE, ROUNDS):
-        lead_cost = send(bench, colony, flock, leader, lead_cost, random.integers(2**31))
+        lead_cost = send(bench, colony, flock, leader, lead_cost, int(random.integers(2**31)))
         ants += flock
         if lead_cost < best_cost:
             best, best_cost, gained = leader.copy(), lead_cost, ants // ANTS

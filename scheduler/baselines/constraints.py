@@ -1,13 +1,13 @@
 """The rules of a valid plan, as constraints of the integer model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations, permutations
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from scheduler.baselines.schedule import turn_cost
-from scheduler.baselines.variables import Choice, Event, Leg, Place, Variables, value_of
+from scheduler.baselines.variables import Choice, Event, Leg, Place, Ticks, Variables, value_of
 from scheduler.block import Side
 from scheduler.plan import Action
 from scheduler.tasks import Objective
@@ -56,7 +56,7 @@ class Constraints:
         legs = [leg for leg in v.legs if leg.side is side]
         home, free = v.fixed(crane.bay, crane.row), v.at(crane.free_s)
         aboard = any(leg.pick is None for leg in legs)
-        work: list[LinearExprT] = []
+        work: list[Ticks] = []
         spans = []
         for leg in legs:
             empty, least = v.time(), []
@@ -90,7 +90,7 @@ class Constraints:
         self.model.add_no_overlap(spans)
         self.model.add(self.makespan >= free * (1 - idle) + LinearExpr.sum(work))
 
-    def _at_least(self, ticks: LinearExprT) -> IntVar:
+    def _at_least(self, ticks: Ticks) -> IntVar:
         result = self.v.time()
         self.model.add(result >= ticks)
         return result
@@ -107,10 +107,10 @@ class Constraints:
             self.model.add(length >= handling + trip).only_enforce_if(leg.taken)
         return length
 
-    def _trip(self, side: Side, a: Place, b: Place) -> tuple[int, list[LinearExprT]]:
+    def _trip(self, side: Side, a: Place, b: Place) -> tuple[int, list[Ticks]]:
         """The shortest that a trip can be, and the time of each drive that can make it longer."""
         pace, travel_s = self.situation.cranes[side].pace.travel, self.block.travel_s
-        drives = [
+        drives: list[tuple[Choice, Choice, Callable[[float], float]]] = [
             (a.bay, b.bay, lambda bays: travel_s(bays) * pace),
             (a.row, b.row, lambda rows: travel_s(0, rows) * pace),
         ]
@@ -137,7 +137,7 @@ class Constraints:
                     self.model.add(sea.start >= land.end + clearing).only_enforce_if(*both, ~first)
             yield
 
-    def _conflict(self, sea: Choice, land: Choice) -> tuple[LinearExprT, IntVar] | None:
+    def _conflict(self, sea: Choice, land: Choice) -> tuple[Ticks, IntVar] | None:
         """The time to clear, and whether the two bays are too close. None if they never are."""
         safety = self.block.safety_bays - 1e-9
         if max(sea) + safety <= min(land):

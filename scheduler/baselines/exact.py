@@ -80,7 +80,8 @@ def _latest_s(problem: Problem, start: Sequence[Step]) -> float:
 
 def _hint(rules: Constraints, start: Sequence[Step]) -> None:
     """Give CP-SAT the decisions of a plan. It works out the rest."""
-    v, hints = rules.v, {}
+    v = rules.v
+    hints: dict[cp_model.IntVar, int] = {}
     tours: dict[Side, list[Event]] = {side: [] for side in Side}
     for step in start:
         event = v.ends.get((step.move, step.action))
@@ -95,8 +96,9 @@ def _hint(rules: Constraints, start: Sequence[Step]) -> None:
         hints[event.start] = v.at(step.start_s)
     for side, events in tours.items() if start else ():
         legs = {(leg.pick, leg.drop): leg for leg in v.legs if leg.side is side}
-        ends = [None] * (len(events) % 2) + events
-        tour = [legs[pair] for pair in zip(ends[::2], ends[1::2], strict=True)]
+        befores: list[Event | None] = [None, *events]
+        pairs = zip(befores, events, strict=False)
+        tour = [legs[pick, drop] for pick, drop in pairs if drop.action is Action.DROP]
         arcs = set(pairwise([None, *tour, None]))
         hints |= {leg.taken: int(leg in tour) for leg in legs.values()}
         hints |= {arc: int(key[1:] in arcs) for key, arc in rules.arcs.items() if key[0] is side}

@@ -49,7 +49,7 @@ def paper_ga(problem: Problem, budget: Budget) -> list[Step]:
         people.costs[generation % 2].min(), (generation + 1) * POPULATION
     ):
         last = min(generation + stride, end)
-        gained = max(gained, evolve(bench, people, generation, last, random.integers(2**31)))
+        gained = max(gained, evolve(bench, people, generation, last, int(random.integers(2**31))))
         generation = last
     evaluate(bench, genes[generation % 2, people.costs[generation % 2].argmin()])
     return bench.steps()

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from scheduler.block import Side, Slot
 from scheduler.plan import Action
 from scheduler.problem import Move, Problem
 
+Ticks = LinearExpr | int
 Choice = dict[float, IntVar]
 """The values that a coordinate can take, each with the literal that selects it."""
 
@@ -92,7 +93,7 @@ class Variables:
     def fixed(self, bay: float, row: int, tier: int = 1) -> Place:
         return Place({bay: self.true}, {row: self.true}, {tier: self.true})
 
-    def between(self, a: Choice, b: Choice, seconds: Callable[[float], float]) -> LinearExprT:
+    def between(self, a: Choice, b: Choice, seconds: Callable[[float], float]) -> Ticks:
         """At least the ticks that `seconds` gives for the value of `a` less that of `b`."""
 
         def given(value: float) -> LinearExpr:

@@ -1,0 +1,1 @@
+"""Many plans side by side: modes, solvers, task counts, buffers and reaches."""

@@ -1,0 +1,70 @@
+"""A study from start to finish: do the runs that are left, then write what they found."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from armg.cli.progress import compile_solvers, say, status
+from armg.planning import cores
+from armg.study import workers
+from armg.study.design import Design, Run
+from armg.study.findings import findings
+from armg.study.page import Page
+from armg.study.results import Ledger
+from armg.study.tables import rows_of, write_runs, write_summary
+from scheduler.errors import JobError
+from scheduler.tasks import Objective
+
+LEDGER, RUNS, SUMMARY, REPORT = FILES = ("runs.jsonl", "runs.csv", "summary.csv", "report.html")
+
+
+class Conclusion(NamedTuple):
+    runs: int
+    without_plan: int
+    findings: list[str]
+
+
+def conduct(
+    design: Design, source: str, folder: Path, jobs: int | None, cluster: str | None
+) -> Conclusion:
+    runs, ledger = design.runs(), Ledger(folder / LEDGER)
+    distinct = {run.key: run for run in runs}
+    left = [run for key, run in distinct.items() if key not in ledger.results]
+    earlier = len(distinct) - len(left)
+    say(f"Runs to do: {len(left)}." + f" Kept from before: {earlier}." * bool(earlier))
+    try:
+        if left:
+            _work(left, ledger, jobs, cluster)
+    except (KeyboardInterrupt, JobError) as error:
+        kept = f"{len(distinct.keys() & ledger.results.keys())} of {len(distinct)} runs are kept"
+        cause = str(error) or "Interrupted."
+        raise JobError(f"{cause}\n{kept}; the same command goes on from there.") from None
+    done = [(run, ledger.results[run.key]) for run in runs]
+    write_runs(folder / RUNS, done)
+    if not (rows := list(rows_of(done))):
+        raise JobError(f"no run gave a plan: {done[0][1].note}")
+    write_summary(folder / SUMMARY, rows)
+    batch = runs[0].situation.objective is Objective.MAKESPAN
+    measure = "makespan" if batch else "mean turn time"
+    found = findings(rows, design.site.to_block(), measure)
+    Page(design, source, measure, rows).write(folder / REPORT, found, done)
+    failed = sum(ledger.results[key].measures is None for key in distinct)
+    return Conclusion(len(distinct), failed, found)
+
+
+def _work(runs: Sequence[Run], ledger: Ledger, jobs: int | None, cluster: str | None) -> None:
+    if cluster is None:
+        compile_solvers({run.method.solver for run in runs})
+        place = workers.local(runs, jobs or cores())
+    else:
+        place = workers.cluster(runs, cluster)
+    left = len(runs)
+    with place as crew, status() as show:
+        for result in workers.results(crew):
+            if result:
+                ledger.add(result)
+                left -= 1
+            count = crew.workers()
+            show(
+                f"Runs left: {left}. " + (f"Workers: {count}." if count else "Waiting for workers.")
+            )
