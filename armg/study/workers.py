@@ -74,7 +74,8 @@ def cluster(runs: Sequence[Run], address: str) -> Iterator[Crew]:
         from distributed import Client
     except ImportError:
         raise JobError("--cluster needs Dask: install armg-twin with its `cluster` extra") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):  # They log a lost scheduler as a traceback.
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_S, set_as_default=False)
     except (ValueError, TypeError) as error:

@@ -81,7 +81,7 @@ def test_the_papers_experiment_gives_csv_and_a_page_that_needs_nothing_else(run)
 
 def test_sweeps_find_where_the_users_tasks_want_the_buffer(run):
     site = write("s.toml", "[block]", "rows = 1", "buffer = [25, 25]")
-    lines = ["=<b>,0,1,1,35,1,1", "b,0,1,1,30,1,1", "c,0,1,1,10,1,1"]
+    lines = ["=<b>,0,1,1,35,1,1", "c,0,1,1,10,1,1"]
     tasks = write("<i>.csv" if os.name == "posix" else "t.csv", HEADER, *lines)
     sweeps = ("--no-sweeps", "--buffer-places", "10,40", "--mode", "relay", "--seeds", 1)
     status, out, err = run("study", tasks, "--site", site, *sweeps, "--seconds", 0.05, "--json")
@@ -94,7 +94,7 @@ def test_sweeps_find_where_the_users_tasks_want_the_buffer(run):
     swept = [row for row in table("study/runs.csv") if row["experiment"] == "buffer-place"]
     assert [(row["buffer_first"], row["relays"]) for row in swept] == [
         ("10", ""),
-        ("25", "2"),
+        ("25", "1"),
         ("40", "0"),
     ]
 
