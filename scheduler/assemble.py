@@ -40,7 +40,11 @@ def _operations(problem: Problem, steps: Sequence[Step]) -> Iterator[Operation]:
     for index, step in enumerate(steps):
         move = problem.moves[step.move]
         box = move.container or f"#{move.task}"
-        for thing in (box, *problem.situation.block.stacks(step.slot, move.length_ft)):
+        things: list[Stack | str] = [
+            *problem.situation.block.stacks(step.slot, move.length_ft),
+            box,
+        ]
+        for thing in things:
             if thing in last:
                 after[index].add(last[thing])
             last[thing] = index

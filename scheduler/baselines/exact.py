@@ -11,11 +11,11 @@ from ortools.sat.python import cp_model
 from scheduler.baselines.constraints import Constraints
 from scheduler.baselines.schedule import cost, retime
 from scheduler.baselines.variables import Event, Variables
-from scheduler.baselines.watch import Watch
 from scheduler.block import Side, Slot
 from scheduler.errors import InputError, JobError
 from scheduler.plan import Action
 from scheduler.problem import Budget, Problem, Step
+from scheduler.search.watch import Watch
 from scheduler.tasks import Objective
 
 MOST_MOVES = 300

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -14,6 +15,9 @@ _SOURCES = zlib.crc32(b"".join(p.read_bytes() for p in sorted(Path(__file__).par
 # Kernels allocate nothing, so they can do without reference counts, which would cost more than
 # the work itself.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+
+wide = cast(Callable[[Any], int], np.int64)
+"""In a kernel, any integer as a 64-bit one. Each other type would compile a helper once more."""
 
 
 def kernel(function: Function) -> Function:

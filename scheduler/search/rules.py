@@ -50,7 +50,8 @@ def by_rule(tables: Tables, line: Timeline, nearest: bool) -> Genome:
     # A box that cannot wait may need the very stack that the other crane's box has taken.
     aboard = [m for m in tables.cranes["aboard"] if m != NONE]
     for m in aboard:
-        for genome.stack[m] in range(tables.moves["first_stack"][m], tables.moves["last_stack"][m]):
+        for stack in range(tables.moves["first_stack"][m], tables.moves["last_stack"][m]):
+            genome.stack[m] = stack
             if time_plan(tables, genome, line) < np.inf:
                 return genome
     raise JobError("the buffer has no room for the relays that must come first: clear a stack")

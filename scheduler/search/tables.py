@@ -6,6 +6,7 @@ LIFT, PARK, FETCH and DELIVER. It is done as one leg, `4 * m + WHOLE`, or relaye
 """
 
 from collections.abc import Iterator
+from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,7 +45,13 @@ CRANE = record("x row aboard heading", "free_s")
 """`heading` is where the plan in force sends the crane next."""
 STACK = record("row x")
 """In another order than PLACE, or numba would take that for a subtype, and warn."""
-SETTINGS = record("tiers span turn_time", "now_s lateness_weight longest_clearance_s")
+SETTINGS = record(
+    "tiers span turn_time", "now_s lateness_weight longest_clearance_s detour_price work_price"
+)
+DETOUR_S = 10.0
+"""What a new plan must gain to send a crane elsewhere than it is heading."""
+WORK_PRICE = 0.5
+"""In a running twin, the turn time that a second of a crane's work costs the tasks yet to come."""
 
 
 class Tables(NamedTuple):
@@ -79,7 +86,9 @@ def make_tables(problem: Problem) -> Tables:
     travel_paces = [crane.pace.travel for crane in cranes]
     clearance_s = np.array(list(_clearances(problem, span)))
     turn_time = situation.objective is Objective.TURN_TIME
-    settings = (situation.now_s, situation.lateness_weight, clearance_s.max())
+    second = second_cost(problem)
+    prices = (DETOUR_S * second, WORK_PRICE * second if situation.horizon else 0.0)
+    settings = (situation.now_s, situation.lateness_weight, clearance_s.max(), *prices)
     places = np.array([p for move in problem.moves for p in _places(situation, move)], PLACE)
     rules, needs = _rules(problem)
     return Tables(
@@ -98,6 +107,12 @@ def make_tables(problem: Problem) -> Tables:
         handling_s=np.outer([crane.pace.handling for crane in cranes], handling_s).astype(float),
         clearance_s=clearance_s,
     )
+
+
+def second_cost(problem: Problem) -> float:
+    """What a second costs: of the makespan, or of a typical task's turn time."""
+    weights = [move.weight for move in problem.moves if move.weight]
+    return median(weights) if weights and problem.situation.objective is Objective.TURN_TIME else 1
 
 
 def _clearances(problem: Problem, span: int) -> Iterator[float]:

@@ -7,7 +7,7 @@ import numpy as np
 from scheduler.block import Slot
 from scheduler.plan import Action
 from scheduler.problem import Step
-from scheduler.search.compiler import helper, kernel
+from scheduler.search.compiler import helper, kernel, wide
 from scheduler.search.genome import Genome, drop_of, pick_of, seat_legs
 from scheduler.search.tables import (
     CLOSED,
@@ -23,9 +23,9 @@ from scheduler.search.tables import (
 )
 
 STEP = record("op side x row tier stack turn previous other", "start_s end_s waited_s cost")
-"""A timed operation. `turn` counts its crane's picks and drops so far, `waited_s` that crane's
-waiting, and `cost` the turn time of both. `previous` and `other` are the latest earlier steps
-of its own crane and of the other."""
+"""A timed operation. `turn` counts its crane's picks and drops so far, `waited_s` the time in
+which it has not worked, and `cost` the turn time and detours of both. `previous` and `other` are
+the latest earlier steps of its own crane and of the other."""
 STARTS = 2
 """The first two steps are the cranes' starts."""
 STACKING_S, CROSSING_S = 1e3, 1e6
@@ -47,7 +47,8 @@ class Timeline(NamedTuple):
     def blank(cls, tables: Tables) -> "Timeline":
         steps = np.zeros(len(tables.places) + STARTS, STEP)
         for side, (free_s, x, row, aboard, _) in enumerate(tables.cranes.tolist()):
-            steps[side] = (free_s, free_s, 0, 0, NONE, side, x, row, 0, 0, aboard != NONE, NONE, 0)
+            times = (free_s, free_s, free_s, 0)
+            steps[side] = (*times, NONE, side, x, row, 0, 0, aboard != NONE, NONE, 1 - side)
         step_of = np.full(len(tables.places), NONE, np.int32)
         return cls(steps, np.array([STARTS]), step_of, tables.places.copy(), tables.tops.copy())
 
@@ -69,7 +70,7 @@ def to_steps(timed: Array) -> list[Step]:
 def time_plan(tables: Tables, genome: Genome, line: Timeline) -> float:
     """Time a whole genome. Returns its cost, which is infinite if its orders deadlock."""
     for side in range(2):
-        seat_legs(genome, side, np.int64(0), genome.count[side])
+        seat_legs(genome, side, wide(0), genome.count[side])
     rewind(line, STARTS)
     if not advance(tables, genome, line, len(line.steps)) or not is_complete(genome, line):
         return np.inf
@@ -79,10 +80,12 @@ def time_plan(tables: Tables, genome: Genome, line: Timeline) -> float:
 @helper
 def cost_of(tables: Tables, line: Timeline) -> float:
     """The objective: the weighted turn time from now on, or else the end of the last operation."""
-    last = line.steps[line.length[0] - 1]
+    one = line.steps[line.length[0] - 1]
+    other = line.steps[one.other]
     if tables.settings[0].turn_time:
-        return float(last.cost)
-    return float(max(last.end_s, line.steps[last.other].end_s))
+        work_s = one.end_s - one.waited_s + other.end_s - other.waited_s
+        return float(one.cost + tables.settings[0].work_price * work_s)
+    return float(one.cost + max(one.end_s, other.end_s))
 
 
 @helper
@@ -239,7 +242,9 @@ def _commit(
     step.start_s, step.end_s = start_s, start_s + tables.handling_s[side, place.tier]
     step.waited_s = here.waited_s + start_s - here.end_s - travel_s(tables, side, here, place)
     step.cost = line.steps[at - 1].cost
-    if op & 3 == DELIVER:
+    if own < STARTS and NONE != tables.cranes[side].heading != place.x:
+        step.cost += tables.settings[0].detour_price
+    if op & 3 == DELIVER and tables.settings[0].turn_time:
         move, settings = tables.moves[op >> 2], tables.settings[0]
         late_s = max(0.0, step.end_s - move.due_s)
         step.cost += move.weight * (step.end_s - settings.now_s + settings.lateness_weight * late_s)
