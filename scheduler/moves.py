@@ -43,8 +43,9 @@ def _order(situation: Situation, moves: tuple[Move, ...]) -> Iterator[Precedence
             if move.aboard and action is Action.PICK:
                 continue
             waits = Action.PICK if situation.horizon and not move.aboard else action
-            box = move.container or f"#{move.task}"
-            for thing in (box, *situation.block.stacks(slot, move.length_ft)):
+            things: list[Stack | str] = [move.container or f"#{move.task}"]
+            things += situation.block.stacks(slot, move.length_ft)
+            for thing in things:
                 if thing in last and last[thing][0] != index:
                     yield Precedence(*last[thing], index, waits)
                 last[thing] = index, action
@@ -89,9 +90,21 @@ class _Rehearsal:
                 continue
             task = None if load.rehandle else self.todo.get(load.task)
             box = Box(load.box, load.source, load.length_ft)
-            if not task or task.id in self.situation.held or self._carry(task, box, side, relays):
-                self._park(side, load, Slot(int(crane.bay), crane.row, 0))
+            near = Slot(int(crane.bay), crane.row, 0)
+            if task and self._is_long_wait(task, crane.free_s) and self._park(side, load, near):
+                continue
+            stays = not task or task.id in self.situation.held
+            if (stays or (task and self._carry(task, box, side, relays))) and not self._park(
+                side, load, near
+            ):
+                self.routes.idle.add(side)
         self.moves.sort(key=lambda move: not move.direct)
+
+    def _is_long_wait(self, task: Task, from_s: float) -> bool:
+        """Whether a vehicle is so late that its box had better wait on the ground."""
+        late_s = (task.ready_s or 0.0) - from_s - self.block.travel_s(self.block.bays)
+        worth_it = len(self.todo) > 1 and late_s > 6 * self.block.handling_s(1)
+        return worth_it and self.block.is_lane(task.destination)
 
     def _work_towards(self, goal: Task) -> None:
         """Do a task, after those that must or had better come first."""
@@ -209,18 +222,18 @@ class _Rehearsal:
             self._add(replace(move, pick_from_s=task.release_s or 0.0), blocker)
         return None
 
-    def _park(self, side: Side, load: Load, near: Slot) -> None:
+    def _park(self, side: Side, load: Load, near: Slot) -> bool:
         """Set a load down out of the way; at worst, where it came from."""
         box = Box(load.box, load.source, load.length_ft)
         mode = self.situation.started.get(load.task, self.situation.mode)
         from_here = box if load.rehandle else box._replace(slot=near._replace(row=near.row or 1))
         slot = self._aside(from_here, side, mode) or self._aside(from_here, side, mode, buffer=True)
         if not slot and self.routes.reaches(side, Mode.FREE, box.slot, box.length_ft):
-            slot = None if self.yard.obstacle(box.slot, box.length_ft) else box.slot
+            closed = box.slot[:2] in self.situation.closed or self.block.is_lane(box.slot)
+            slot = None if closed or self.yard.obstacle(box.slot, box.length_ft) else box.slot
         if slot:
             self._add(replace(_rehandle(load.task, box, slot, (side,)), aboard=side), box)
-        else:
-            self.routes.idle.add(side)
+        return slot is not None
 
     def _aside(self, box: Box, side: Side, mode: Mode, buffer: bool = False) -> Slot | None:
         """A slot for a box that is in the way. Without an inventory, only the buffer is known."""

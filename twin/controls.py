@@ -1,7 +1,9 @@
 """What an operator or a terminal system may ask of the twin."""
 
+import json
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 from scheduler.block import Mode, Side, Slot, Span
 
@@ -40,3 +42,15 @@ class Control:
     container: str | None = None
     slot: Slot | None = None
     length_ft: int = 20
+    fault: str | None = None
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """Those that were given."""
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        return given if self.container else {n: v for n, v in given.items() if n != "length_ft"}
+
+    @property
+    def key(self) -> str:
+        """The same for a repeat. An id that is used again for something else is no repeat."""
+        return json.dumps([v for name, v in self.fields.items() if name not in ("by", "ready_s")])

@@ -18,7 +18,7 @@ class Handshake:
         self.acknowledged = self.done = False
         self.unanswered = 0
         """How many commands in a row the PLC has not taken."""
-        self._sent_s = 0.0
+        self.sent_s = self._awaited_s = 0.0
         self._ack_seq = 0
         self._seq_max = 2**31 - 1
         self._writes_adrift = False
@@ -57,7 +57,7 @@ class Handshake:
         return seq
 
     def send(self, command: Command, now: float) -> None:
-        self.sent, self._sent_s = command, now
+        self.sent, self.sent_s, self._awaited_s = command, now, now
         self.stop_due = self.acknowledged = self.done = False
 
     def follow(self, tags: Tags, status: Status, now: float) -> bool:
@@ -75,8 +75,8 @@ class Handshake:
             self.start_over()
             return True
         elif status.phase in (Phase.PICKING, Phase.DROPPING):
-            self._sent_s = now  # It takes nothing until it has finished.
-        elif now - self._sent_s > self._patience_s:
+            self._awaited_s = now  # It takes nothing until it has finished.
+        elif now - self._awaited_s > self._patience_s:
             self.unanswered += 1
             self.start_over()
         return False

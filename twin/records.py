@@ -79,6 +79,14 @@ class Totals:
     vehicles: Mapping[Side, tuple[int, float]] = field(default_factory=dict)
     """At each end, how many were served and how long they waited in all."""
 
+    @property
+    def mean_turn_s(self) -> float:
+        return self.turn_s / max(self.done, 1)
+
+    @property
+    def vehicle_wait_s(self) -> dict[Side, float]:
+        return {end: wait_s / served for end, (served, wait_s) in self.vehicles.items()}
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -104,7 +112,7 @@ class Kind(StrEnum):
     CLOSED = "closed"
     """A finished task's id: its fingerprint. Recalled one by one, and subject to retention."""
     ANSWER = "answer"
-    """A control's id: `Answer`. Likewise."""
+    """A control's key: `Answer`. Likewise."""
 
 
 Changes = dict[tuple[Kind, str], Any]

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from scheduler.block import Block, Mode, Side
+from scheduler.motion import Pace
 from scheduler.tasks import Objective
 
 
@@ -12,6 +14,8 @@ class Setup:
     block: Block
     mode: Mode = Mode.HYBRID
     """Until an operator chooses another."""
+    forget_mode: bool = False
+    """An operator's choice from before this start no longer counts."""
     objective: Objective | None = None
     horizon: int = 40
     lateness_weight: float = 1.0
@@ -23,3 +27,13 @@ class Setup:
     """Block seconds in a wall second. The twin's clock is block time; its timeouts are not."""
     stale_s: Mapping[Side, float] = field(default_factory=lambda: dict.fromkeys(Side, 1.5))
     """In wall seconds."""
+
+    @cached_property
+    def overdue_s(self) -> float:
+        """A command that takes longer than this is stuck."""
+        block = self.block
+        return 3 * (block.travel_s(block.bays, block.rows) + block.handling_s(1)) + 10 * self.speed
+
+    def pace(self, learned: Pace) -> Pace:
+        """The pace to plan with."""
+        return learned if self.learn else Pace()

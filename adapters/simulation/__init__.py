@@ -1,0 +1,1 @@
+"""The twin and the emulator in virtual time."""

@@ -1,0 +1,60 @@
+"""Tasks that reach the twin as time passes."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from typing import Protocol
+
+from scheduler.tasks import Task, is_batch
+from twin.core import Twin
+from twin.intake import Offer
+from twin.records import JournalError
+
+
+class Source(Protocol):
+    is_batch: bool
+    refused: dict[str, str]
+
+    def __len__(self) -> int:
+        """How many tasks are still to come."""
+
+    def feed(self, twin: Twin, start_s: float, now: float) -> float:
+        """Submit what has arrived since the run began at `start_s`. Returns when to call again."""
+
+
+class Arrivals:
+    """A list of admitted tasks, each unknown to the twin until its release."""
+
+    def __init__(self, tasks: Sequence[Task]) -> None:
+        self.is_batch = is_batch(tasks)
+        self.refused: dict[str, str] = {}
+        self._again: list[Task] = []
+        by_box: dict[str, float] = {}
+        timed = []
+        for task in tasks:  # A container's tasks keep their order.
+            by_box[task.box] = max(by_box.get(task.box, 0.0), task.release_s or 0.0)
+            timed.append((by_box[task.box], task))
+        self._coming = deque(sorted(timed, key=lambda pair: pair[0]))
+
+    def __len__(self) -> int:
+        return len(self._coming)
+
+    def feed(self, twin: Twin, start_s: float, now: float) -> float:
+        due = []
+        while self._coming and start_s + self._coming[0][0] <= now:
+            due.append(self._coming.popleft())
+        if due:
+            # A task may make sense only beside a later one, such as the one that frees its slot.
+            tasks = self._again + [task for _, task in due]
+            offers = [Offer(t, t.id, "file", self.is_batch).counted_from(start_s) for t in tasks]
+            try:
+                answers = twin.submit(offers, now)
+            except JournalError:
+                self._coming.extendleft(reversed(due))
+                return now + twin.setup.speed
+            pairs = [
+                (t, a.reason or "") for t, a in zip(tasks, answers, strict=True) if not a.accepted
+            ]
+            self._again = [task for task, _ in pairs]
+            self.refused = {task.id: reason for task, reason in pairs}
+        return start_s + self._coming[0][0] if self._coming else math.inf

@@ -1,0 +1,75 @@
+"""A run, judged by the emulator's record and not by the twin's."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from adapters.emulator.world import World
+from twin.contract import Result, Verb
+from twin.events import Event, EventType
+from twin.ledger import Ledger
+
+VERBS = {EventType.PICKED: Verb.PICK, EventType.DROPPED: Verb.DROP}
+
+
+def breaches(world: World) -> list[str]:
+    least_m = world.block.safety_m - 2 * world.block.tolerance_m
+    return [f"breach: the gap fell to {world.min_gap_m:.2f} m"] * (world.min_gap_m < least_m)
+
+
+def audit(world: World, events: Sequence[Event], ledger: Ledger, finished: bool) -> list[str]:
+    """Each breach, each move lost or repeated, and each box that is not where the twin says."""
+    problems = breaches(world)
+    if finished:
+        problems += [*_moves(world, events), *_tasks(world, events), *_boxes(world, ledger)]
+    return problems
+
+
+def _moves(world: World, events: Sequence[Event]) -> Iterator[str]:
+    """The twin tells of each pick and drop once, except where an operator had to settle it."""
+    made = Counter(
+        (entry.side, entry.verb, entry.slot)
+        for entry in world.log
+        if entry.result is Result.OK and not entry.by_hand
+    )
+    told = Counter(
+        (e.body["crane"], VERBS[e.type], e.body["slot"]) for e in events if e.type in VERBS
+    )
+    for side, verb, slot in told - made:
+        yield f"lost move: the {side} crane made no {verb.name.lower()} at {slot}"
+    controls = (event.body for event in events if event.type is EventType.CONTROL)
+    if (made - told).total() > sum(c["action"] == "settle" and c["accepted"] for c in controls):
+        for side, verb, slot in made - told:
+            yield f"repeated move: the {side} crane made an extra {verb.name.lower()} at {slot}"
+
+
+def _tasks(world: World, events: Sequence[Event]) -> Iterator[str]:
+    """Each task is closed once, and each that is done has a drop of its own at its destination."""
+    drops = Counter(
+        (entry.slot, None if entry.box.startswith("#") else entry.box)
+        for entry in world.log
+        if entry.verb is Verb.DROP and entry.result is Result.OK
+    )
+    destinations, closed = {}, Counter[str]()
+    for type, _, body in events:
+        if type is EventType.TASK_ACCEPTED:
+            destinations[body["task"]] = body["destination"]
+        elif type in (EventType.TASK_DONE, EventType.TASK_CANCELLED):
+            closed[body["task"]] += 1
+        if type is EventType.TASK_DONE:
+            slot, drop = body["slot"], (body["slot"], body["container"])
+            drops[drop] -= 1
+            if drops[drop] < 0 or destinations[body["task"]] not in (slot, slot._replace(tier=0)):
+                yield f"lost move: the box of task {body['task']} never reached its destination"
+    for id in destinations:
+        if closed[id] != 1:
+            yield f"task {id} was closed {closed[id]} times"
+
+
+def _boxes(world: World, ledger: Ledger) -> Iterator[str]:
+    if ledger.yard.complete:
+        known = {(box.slot, box.length_ft): box.name for box in ledger.yard}
+        true = {place: name for name, place in world.boxes().items()}
+        for place in known.keys() | true.keys():
+            said, found = known.get(place, "nothing"), true.get(place, "nothing")
+            if said != found and not said[0] == found[0] == "#":
+                yield f"inventory: {place[0]} holds {found}, but the twin says {said}"

@@ -1,0 +1,87 @@
+"""A crane's link in virtual time, with switches for all that a network can do to it."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from adapters.emulator.plc import Plc
+from adapters.links.values import command_tags
+from twin.contract import Command, Status
+from twin.core import Twin
+
+SESSION_S = 6.0
+"""How long a write from a broken session may still land."""
+
+Tags = dict[str, Any]
+
+
+class Wire:
+    def __init__(self, plc: Plc) -> None:
+        self.plc = plc
+        self.is_cut = self.is_frozen = False
+        self.delay_s = 0.0
+        """Each way."""
+        self.garble: Callable[[Status], list[Status]] | None = None
+        """What the twin hears instead of a read."""
+        self.waylay: Callable[[Tags], None] | None = None
+        """It takes the next command's tags, and the session breaks."""
+        self.is_lively = True
+        """The handshake is in motion, so the next read should come soon."""
+        self._open = False
+        self._drained_s = math.inf
+        self._up: deque[tuple[float, Tags]] = deque()
+        self._down: deque[tuple[float, Status]] = deque()
+        self._beat = 0
+
+    def reset(self) -> None:
+        """The twin at its end has gone."""
+        self._open, self._drained_s = False, math.inf
+        self._up.clear()
+        self._down.clear()
+
+    def read(self, twin: Twin, now: float) -> None:
+        crane = twin.cranes[self.plc.side]
+        if now >= self._drained_s:
+            self._drained_s = math.inf
+            crane.handshake.drained()
+        if self.is_cut and self._open:
+            self._break(twin, now)
+        elif not (self.is_cut or self._open):
+            self._open = True
+            crane.connected(self.plc.seq_max)
+        if self.is_frozen or not self._open:
+            self.is_lively = False
+            return
+        status = self.plc.status()
+        for heard in self.garble(status) if self.garble else (status,):
+            self._down.append((now + self.delay_s, heard))
+        while self._down and self._down[0][0] <= now:
+            crane.status(self._down.popleft()[1], now)
+        self.is_lively = bool(self._down or self._up) or not (crane.mirror.agreed and crane.live)
+
+    def write(self, twin: Twin, command: Command | None, now: float) -> None:
+        if not self._open:
+            return
+        if twin.beating(self.plc.side, now):
+            self._beat += 1
+            self._up.append((now + self.delay_s, {"cmd_heartbeat": self._beat}))
+        if command:
+            self.is_lively = True
+            tags = command_tags(command) | {"cmd_seq": command.seq}
+            if waylay := self.waylay:
+                self.waylay = None
+                waylay(tags)
+                self._break(twin, now)
+                return
+            self._up.append((now + self.delay_s, tags))
+        while self._up and self._up[0][0] <= now and not self.is_frozen:
+            tags = self._up.popleft()[1]
+            self.plc.write(**tags)
+            if "cmd_seq" in tags:
+                twin.cranes[self.plc.side].handshake.written(tags["cmd_seq"])
+
+    def _break(self, twin: Twin, now: float) -> None:
+        self.reset()
+        self._drained_s = now + SESSION_S
+        twin.cranes[self.plc.side].lost("the link is cut")

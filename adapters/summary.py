@@ -1,0 +1,76 @@
+"""The figures of a run."""
+
+import math
+from dataclasses import dataclass
+
+from scheduler.block import Mode, Side
+from twin.core import Twin
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Times are block time. The counts are the journal's, so they include earlier runs on it."""
+
+    mode: Mode
+    tasks: int
+    done: int
+    cancelled: int
+    makespan_s: float
+    """From the first plan in force to the last task done."""
+    mean_turn_s: float
+    late: int
+    rehandles: int
+    min_gap_m: float | None
+    """The emulator's own record where there is one; otherwise the least that the twin saw."""
+    conflict_wait_s: float
+    vehicle_wait_s: dict[Side, float]
+    """At each end, the mean wait of the vehicles that have a ready time."""
+    planned_makespan_s: float | None = None
+    """What the first plan promised, if it held every task."""
+    faults: int = 0
+    """How many were injected."""
+    problems: tuple[str, ...] = ()
+    """Why the run failed, if it did."""
+
+
+class Tally:
+    """Watches a run for what the journal does not keep."""
+
+    def __init__(self) -> None:
+        self.start_s: float | None = None
+        self._end_s, self._done = -math.inf, -1
+        self._planned: tuple[int, float] = 0, 0.0
+        self._min_gap_m = math.inf
+
+    def watch(self, twin: Twin, now: float) -> None:
+        plan = twin.replanner.latest.plan
+        if not self._planned[0] and plan and plan.operations:
+            self.start_s = now if self.start_s is None else self.start_s
+            self._planned = (
+                sum(o.final for o in plan.operations),
+                plan.makespan_s - plan.paths[Side.SEA][0][0],
+            )
+        if twin.ledger.totals.done != self._done:
+            self._end_s, self._done = now, twin.ledger.totals.done
+        sea, land = (crane.mirror.status for crane in twin.cranes.values())
+        if sea and land:
+            self._min_gap_m = min(self._min_gap_m, land.gantry_m - sea.gantry_m)
+
+    def summary(self, twin: Twin, unsent: int = 0, true_gap_m: float | None = None) -> Summary:
+        totals = twin.ledger.totals
+        gap_m = self._min_gap_m if true_gap_m is None else true_gap_m
+        planned, planned_s = self._planned
+        return Summary(
+            twin.ledger.mode,
+            totals.accepted + unsent,
+            totals.done,
+            totals.cancelled,
+            round(max(0.0, self._end_s - (math.inf if self.start_s is None else self.start_s)), 1),
+            round(totals.mean_turn_s, 1),
+            totals.late,
+            totals.rehandles,
+            round(gap_m, 3) if gap_m < math.inf else None,
+            round(totals.conflict_wait_s, 1),
+            {end: round(wait_s, 1) for end, wait_s in totals.vehicle_wait_s.items()},
+            round(planned_s, 1) if planned and planned == totals.accepted + unsent else None,
+        )

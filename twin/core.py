@@ -1,0 +1,203 @@
+"""The twin: news and the time go in; commands and requests for plans come out.
+
+It does no I/O but through the journal's port, so the same code runs against real PLCs and in
+virtual time.
+"""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from typing import NamedTuple
+
+from scheduler.block import Side
+from scheduler.errors import InputError
+from scheduler.yard import Yard
+from twin import intake, troubles
+from twin.alarms import Alarms, Cause
+from twin.contract import Command, Verb
+from twin.controls import Control, Request
+from twin.crane import Crane
+from twin.dispatch import Dispatcher
+from twin.events import EventType
+from twin.intake import Offer
+from twin.ledger import Ledger
+from twin.operator import Operator
+from twin.outcomes import Outcomes
+from twin.records import Answer, Journal, JournalError, Kind
+from twin.replanning import PlanRequest, Replanner
+from twin.setup import Setup
+from twin.view import Run
+
+# In wall seconds:
+CONNECT_S = 5.0
+"""How long after its start the twin raises no alarm for a crane that it has not heard."""
+REDISCOVER_S = 30.0
+RECOMMIT_S = 1.0
+
+
+class Effects(NamedTuple):
+    commands: dict[Side, Command]
+    request: PlanRequest | None
+
+
+class Twin:
+    def __init__(
+        self, setup: Setup, journal: Journal, now: float, yard: Yard | None = None
+    ) -> None:
+        self.setup, self.started_s = setup, now
+        self.ledger = ledger = Ledger(journal, setup, now)
+        if yard is not None:
+            ledger.take_stock(yard)
+        self.cranes = cranes = {side: Crane(side, setup, ledger) for side in Side}
+        self.outcomes = {side: Outcomes(cranes[side], setup, ledger) for side in Side}
+        self.dispatchers = {s: Dispatcher(cranes[s], cranes[s.other], setup, ledger) for s in Side}
+        self.replanner = Replanner(setup, ledger, cranes)
+        self.alarms = Alarms(ledger, journal.load(Kind.ALARM), now + REDISCOVER_S * setup.speed)
+        self.operator = Operator(ledger, cranes, self.alarms)
+        self.outside: dict[str, Cause] = {}
+        """Troubles that only the runtime can see, by alarm id."""
+        self.run = Run.SHADOW if setup.shadow else Run.STARTING
+        self.has_rival = self.has_moved = False
+        self._halted = False
+        self._stepped_s, self._commit_from_s = now, -math.inf
+        self._in_the_books: tuple[int, dict[str, Cause]] = -1, {}
+        ledger.tell(EventType.TWIN_STARTED, open_tasks=len(ledger.entries))
+
+    def submit(self, offers: Sequence[Offer], now: float, whole: bool = False) -> list[Answer]:
+        """Raises JournalError if not stored; with `whole`, InputError if any is refused."""
+        ledger, ledger.now_s = self.ledger, now
+        accepted = ledger.totals.accepted
+        with ledger.transaction():
+            answers = intake.take(ledger, offers, self.setup.open_tasks)
+            pairs = zip(offers, answers, strict=True)
+            if whole and (
+                no := [f"{o.task.place}, {a.reason}" for o, a in pairs if not a.accepted]
+            ):
+                raise InputError(*no)
+        self.replanner.wanted |= ledger.totals.accepted > accepted
+        return answers
+
+    def control(self, control: Control, now: float) -> Answer:
+        """A repeat gets the first answer. What cannot be stored is refused, unless it brakes."""
+        ledger, ledger.now_s = self.ledger, now
+        stored: Answer | None = ledger.recall(Kind.ANSWER, control.key)
+        if stored:
+            return stored
+        try:
+            ledger.commit()
+            with ledger.transaction():
+                return self._obey(control)
+        except JournalError as error:
+            if control.action in (Request.STOP, Request.PAUSE):
+                return self._obey(control)
+            return Answer(False, f"the journal cannot be written: {error}")
+
+    def _obey(self, control: Control) -> Answer:
+        try:
+            self.operator.apply(control)
+            answer = Answer(True)
+            self.replanner.wanted |= control.action not in (Request.STOP, Request.PAUSE)
+        except InputError as error:
+            answer = Answer(False, str(error))
+        self.ledger.put(Kind.ANSWER, control.key, answer)
+        self.ledger.tell(EventType.CONTROL, **control.fields, **asdict(answer))
+        return answer
+
+    def beating(self, side: Side, now: float) -> bool:
+        """Whether a PLC's watchdog may be fed."""
+        crane = self.cranes[side]
+        return crane.handshake.armed and crane.mirror.is_fresh(now) and not self.has_rival
+
+    def step(self, now: float) -> Effects:
+        """Call it after any news, and several times a second without."""
+        ledger, ledger.now_s = self.ledger, now
+        for side, crane in self.cranes.items():
+            crane.watch(now)
+            if not self.setup.shadow:
+                self.outcomes[side].review(now)
+        commands = {}
+        self.replanner.watch(now)
+        if not self.setup.shadow:
+            self._choose_run(now)
+            commands = self._commands(now)
+        request = self.replanner.request(now) if self._may_plan() else None
+        self.alarms.update(self._troubles(now), now)
+        if now >= self._commit_from_s:
+            with suppress(JournalError):
+                ledger.commit()
+            if ledger.failure:
+                self._commit_from_s = now + RECOMMIT_S * self.setup.speed
+        self._stepped_s = now
+        return Effects(commands, request)
+
+    def _choose_run(self, now: float) -> None:
+        sea, land = self.cranes.values()
+        self.has_rival = now < sea.rival_until_s or now < land.rival_until_s
+        halted = self.has_rival or sea.is_threat or land.is_threat
+        if halted and not self._halted:
+            sea.stop()
+            land.stop()
+        self._halted, asked = halted, self.ledger.record.run
+        if halted:
+            self.run = Run.HALTED
+        elif asked is Run.RUNNING and not (sea.span and land.span):
+            self.run = Run.STARTING
+        else:
+            self.run = asked
+
+    def _commands(self, now: float) -> dict[Side, Command]:
+        commands = {}
+        for side, crane in self.cranes.items() if not self.has_rival else ():
+            if command := crane.due_stop(now) or self._work(side, now):
+                commands[side] = command
+        return commands
+
+    def _work(self, side: Side, now: float) -> Command | None:
+        crane, ledger, replanner = self.cranes[side], self.ledger, self.replanner
+        if self.run is not Run.RUNNING or ledger.cranes[side].intent or not crane.can_work:
+            return None
+        dispatcher = self.dispatchers[side]
+        dispatcher.hindered_s += dispatcher.hindered * (now - self._stepped_s)
+        resting = ledger.failure or now < self.outcomes[side].rest_until_s
+        if resting or not crane.handshake.acknowledged:
+            return None
+        command = dispatcher.command(replanner.agenda, not replanner.is_planning, now)
+        self.has_moved |= command is not None
+        if command and command.verb is not Verb.MOVE:
+            replanner.commanded()
+        return command
+
+    def _may_plan(self) -> bool:
+        sea, land = self.cranes.values()
+        if self.setup.shadow:
+            return sea.live and land.live
+        return bool(sea.span and land.span) and not self._halted
+
+    def _troubles(self, now: float) -> dict[str, Cause]:
+        ledger, setup = self.ledger, self.setup
+        if self._in_the_books[0] != ledger.version:
+            self._in_the_books = ledger.version, dict(troubles.in_the_books(ledger))
+        causes = self._in_the_books[1] | self.outside
+        for side, crane in self.cranes.items():
+            if crane.mirror.status or now - self.started_s > CONNECT_S * setup.speed:
+                if found := troubles.crane_trouble(crane, self.outcomes[side], setup, ledger, now):
+                    causes[found[0]] = found[1]
+                if drift := troubles.drift_trouble(crane):
+                    causes[f"{side}/drift"] = drift
+        if self.has_rival:
+            causes["rival"] = troubles.RIVAL
+        if ledger.failure:
+            causes["journal"] = troubles.journal_trouble(ledger.failure)
+        if self.replanner.failure:
+            causes["planner"] = troubles.planner_trouble(self.replanner.failure)
+        return causes
+
+    def stuck(self) -> dict[str, str]:
+        """If sound cranes can do none of the open tasks: each of those, with the reason."""
+        replanner, ledger = self.replanner, self.ledger
+        if not replanner.is_settled or len(replanner.agenda) or self.run is not Run.RUNNING:
+            return {}
+        if any(ledger.cranes[s].intent or not self.cranes[s].can_work for s in Side):
+            return {}
+        return {id: replanner.waiting.get(id, "cannot be planned") for id in ledger.entries}

@@ -1,0 +1,167 @@
+"""One crane's next command: head for the next operation, as far as order and reservations allow."""
+
+import math
+from collections import deque
+from dataclasses import replace
+from statistics import median_low
+
+from scheduler.block import Span
+from scheduler.plan import Action, Operation
+from twin import lifecycle, safety
+from twin.agenda import Agenda
+from twin.contract import Command, Verb
+from twin.crane import Crane
+from twin.ledger import Ledger
+from twin.records import Intent, JournalError
+from twin.setup import Setup
+
+WORTH_BAYS = 0.5
+"""A smaller step towards a goal that is still out of bounds is not worth a command."""
+RECENT_PICKS = 9
+
+
+class Dispatcher:
+    def __init__(self, crane: Crane, other: Crane, setup: Setup, ledger: Ledger) -> None:
+        self._crane, self._other, self._side = crane, other, crane.side
+        self._setup, self._block, self._ledger = setup, setup.block, ledger
+        self.waiting = "idle"
+        """While the crane has no pick or drop: what it does or waits for, in words."""
+        self.hindered = False
+        """It has work that could start, but for the other crane."""
+        self.hindered_s = 0.0
+        self._picks: deque[tuple[float, int]] = deque(maxlen=RECENT_PICKS)
+        self._post: tuple[float, int] | None = None
+        """Where it waits when idle: the middle of where its work has lately begun."""
+
+    def command(self, agenda: Agenda, may_handle: bool, now: float) -> Command | None:
+        """For a crane that can work, has no pick or drop, and has taken its last command."""
+        side, block = self._side, self._block
+        operation = agenda.next(side)
+        if operation is None:
+            return self._idle(agenda, now)
+        bay = block.gantry_bay(operation.slot, operation.length_ft)
+        goal = self._outer(bay, agenda.limit[side])
+        is_clear = goal == bay and self._permitted(bay * block.bay_m)
+        wait = self._too_early(agenda, operation, now)
+        awaited = agenda.awaited(side, self._ledger.cranes[side.other].intent is not None)
+        status = self._crane.mirror.status
+        closing_in = status and status.gantry_mps * (bay * block.bay_m - status.gantry_m) > 0
+        self.hindered = not (wait or closing_in) and (not is_clear or awaited is not None)
+        if wait:
+            self.waiting = wait
+        elif awaited:
+            self.waiting = f"waits for the {side.other} crane to {awaited.action} {awaited.task}"
+        elif not is_clear:
+            self.waiting = f"waits for the {side.other} crane to clear bay {bay:g}"
+        elif may_handle and (command := self._handle(agenda, operation, now)):
+            return command
+        return self._move(goal, operation.slot.row, now)
+
+    def _idle(self, agenda: Agenda, now: float) -> Command | None:
+        side, block = self._side, self._block
+        self.waiting, self.hindered = "idle", False
+        if agenda.plan is None:
+            return None  # A new plan is on its way, and may need the crane where it is.
+        bay, row = self._post or (self._bound_for()[0] / block.bay_m, None)
+        goal = self._outer(block.reach(side, agenda.plan.mode).clip(bay), agenda.limit[side])
+        return self._move(goal, row, now)
+
+    def _too_early(self, agenda: Agenda, operation: Operation, now: float) -> str | None:
+        entry = self._ledger.entries.get(operation.task)
+        if entry is None:
+            return None
+        task, is_lane = entry.task, self._block.is_lane
+        if operation.action is Action.PICK and now < (task.release_s or 0):
+            return f"waits for the release of {task.id}"
+        ready_s = task.ready_s or -math.inf
+        if not is_lane(operation.slot):
+            # Lift a box for a vehicle no sooner than needed, in case the vehicle is later still.
+            drop = agenda.next(self._side, 1)
+            if operation.action is Action.DROP or not (drop and is_lane(drop.slot)):
+                return None
+            ready_s -= drop.start_s - operation.start_s
+        return f"waits for the vehicle of {task.id}" if now < ready_s else None
+
+    def _handle(self, agenda: Agenda, planned: Operation, now: float) -> Command | None:
+        """Journal a pick or drop, and only then command it."""
+        block, ledger, side = self._block, self._ledger, self._side
+        theirs = ledger.cranes[side.other].intent
+        if (theirs and theirs.operation.box == planned.box) or not lifecycle.is_possible(
+            ledger, planned
+        ):
+            ledger.epoch += theirs is None  # Nothing under way can make it possible.
+            return None
+        bay, status = block.gantry_bay(planned.slot, planned.length_ft), self._crane.mirror.status
+        assert status
+        bays, rows = status.gantry_m / block.bay_m, status.trolley_m / block.row_m
+        pace = self._setup.pace(ledger.cranes[side].pace)
+        start_s = now + block.travel_s(bay - bays, planned.slot.row - rows) * pace.travel
+        end_s = start_s + block.handling_s(planned.slot.tier) * pace.handling
+        command = Command(
+            self._crane.next_seq(),
+            Verb.PICK if planned.action is Action.PICK else Verb.DROP,
+            bay * block.bay_m,
+            planned.slot.row * block.row_m,
+            planned.slot.tier,
+            lifecycle.named(planned.box) or "",
+            planned.length_ft,
+        )
+        expected = replace(planned, start_s=start_s, end_s=end_s, after=())
+        ledger.amend_crane(side, intent=Intent(expected, command.seq, ledger.mode))
+        ledger.count(conflict_wait_s=self.hindered_s)
+        self.hindered_s = 0.0
+        try:
+            ledger.commit()
+        except JournalError:
+            ledger.amend_crane(side, intent=None)
+            return None
+        agenda.commanded(side, start_s)
+        if planned.action is Action.PICK and not planned.rehandle:
+            self._note_pick(bay, planned.slot.row)
+        return self._send(command, now)
+
+    def _note_pick(self, bay: float, row: int) -> None:
+        self._picks.append((bay, row))
+        bays, rows = zip(*self._picks, strict=True)
+        block = self._block
+        edge = sum(block.buffer) / 2 - self._side.inward * block.safety_bays
+        self._post = self._outer(median_low(bays), round(edge)), median_low(rows)
+
+    def _move(self, goal_bay: float, row: int | None, now: float) -> Command | None:
+        block, crane, other = self._block, self._crane, self._other.span
+        assert other
+        rail = Span(0, (block.bays + 1) * block.bay_m)
+        goal_m = rail.clip(goal_bay * block.bay_m)
+        target_m = rail.clip(self._outer(goal_m, safety.limit_m(self._side, other, block.safety_m)))
+        bound_m, trolley_m = self._bound_for()
+        row_m = trolley_m if row is None else row * block.row_m
+        gain_m = (target_m - bound_m) * self._side.inward
+        if -1e-6 < gain_m < (1e-6 if target_m == goal_m else WORTH_BAYS * block.bay_m):
+            if abs(row_m - trolley_m) < block.row_m / 4:
+                return None
+            target_m = bound_m
+        return self._send(Command(crane.next_seq(), Verb.MOVE, target_m, row_m), now)
+
+    def _bound_for(self) -> tuple[float, float]:
+        """Where gantry and trolley end up without another command."""
+        crane = self._crane
+        if crane.handshake.done and crane.mirror.status:
+            return crane.reservation.position_m, crane.mirror.status.trolley_m
+        return crane.handshake.sent.gantry_m, crane.handshake.sent.trolley_m
+
+    def _send(self, command: Command, now: float) -> Command | None:
+        """Reserve the rail, then move."""
+        if not self._permitted(command.gantry_m):
+            return None
+        self._crane.reservation.claim(command.gantry_m)
+        self._crane.handshake.send(command, now)
+        return command
+
+    def _permitted(self, target_m: float) -> bool:
+        own, other = self._crane.span, self._other.span
+        assert own and other
+        return safety.permits(self._side, own, other, target_m, self._block.safety_m)
+
+    def _outer(self, one: float, another: float) -> float:
+        """Of two places, the one nearer to the crane's own end."""
+        return one if (another - one) * self._side.inward > -1e-9 else another

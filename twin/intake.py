@@ -1,0 +1,84 @@
+"""Taking tasks on."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from scheduler.admission import admit, refusals
+from scheduler.tasks import Task
+from scheduler.yard import Box
+from twin.events import EventType
+from twin.ledger import Ledger
+from twin.records import Answer, Entry, Kind
+
+
+class Offer(NamedTuple):
+    task: Task
+    fingerprint: str
+    """The same whenever the same task is offered."""
+    by: str = "unknown"
+    batch: bool = False
+    """It comes from a file without times, so the makespan is what counts."""
+
+    def counted_from(self, start_s: float) -> "Offer":
+        """With its times, which counted from `start_s`, in block time."""
+        task = self.task
+        due_s, ready_s = (None if s is None else start_s + s for s in (task.due_s, task.ready_s))
+        release_s = start_s + (task.release_s or 0.0)
+        return self._replace(task=replace(task, release_s=release_s, due_s=due_s, ready_s=ready_s))
+
+
+def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:
+    """Enter the offers that are new and sound. Their times are block time."""
+    firsts: dict[str, Offer] = {}
+    refused: dict[str, str] = {}
+    for offer in offers:
+        id = offer.task.id
+        if id in firsts or _fingerprint(ledger, id):
+            continue
+        if causes := refusals(ledger.block, [offer.task]):
+            refused[id] = "; ".join(c.removeprefix(f"{offer.task.place}, ") for c in causes)
+        elif len(ledger.entries) + len(firsts) >= limit:
+            refused[id] = f"the twin has its limit of {limit} open tasks; send this one later"
+        else:
+            firsts[id] = offer
+    if firsts:
+        loads = filter(None, (crane.load for crane in ledger.cranes.values()))
+        aloft = [Box(load.box, load.source, load.length_ft) for load in loads]
+        tasks = [offer.task for offer in firsts.values()]
+        admitted, unfit = admit(ledger.yard, tasks, ledger.tasks(), set(ledger.started()), aloft)
+        refused |= unfit
+        for task in admitted:
+            _enter(ledger, firsts[task.id]._replace(task=replace(task, source="")))
+    return [_answer(ledger, offer, refused) for offer in offers]
+
+
+def _fingerprint(ledger: Ledger, id: str) -> str | None:
+    entry = ledger.entries.get(id)
+    return entry.fingerprint if entry else ledger.recall(Kind.CLOSED, id)
+
+
+def _answer(ledger: Ledger, offer: Offer, refused: dict[str, str]) -> Answer:
+    id = offer.task.id
+    if (fingerprint := _fingerprint(ledger, id)) is None:
+        return Answer(False, refused[id])
+    if fingerprint != offer.fingerprint:
+        return Answer(False, f"id: {id} is taken by a task with other content; use a new id")
+    return Answer(True)
+
+
+def _enter(ledger: Ledger, offer: Offer) -> None:
+    task = offer.task
+    ledger.count(accepted=1)
+    ledger.enter(Entry(task, ledger.totals.accepted, offer.fingerprint, offer.batch))
+    ledger.tell(
+        EventType.TASK_ACCEPTED,
+        task=task.id,
+        container=task.container,
+        origin=task.origin,
+        destination=task.destination,
+        release_s=task.release_s,
+        due_s=task.due_s,
+        priority=task.priority,
+        by=offer.by,
+    )

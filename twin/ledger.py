@@ -1,0 +1,170 @@
+"""The twin's books. Every change to them goes into the next commit to the journal."""
+
+import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from scheduler.admission import outside, refusals
+from scheduler.block import Mode, Side, Slot
+from scheduler.errors import InputError
+from scheduler.tasks import Task
+from scheduler.yard import Box, Yard
+from twin.events import Event, EventType
+from twin.records import (
+    BlockRecord,
+    Changes,
+    CraneRecord,
+    Entry,
+    Journal,
+    JournalError,
+    Kind,
+    Totals,
+)
+from twin.setup import Setup
+
+
+class Ledger:
+    def __init__(self, journal: Journal, setup: Setup, now: float) -> None:
+        self.block = block = setup.block
+        self.now_s, self._site_mode = now, setup.mode
+        self._journal = journal
+        self._changes: Changes = {}
+        self._events: list[Event] = []
+        self.failure: str | None = None
+        """Why the last commit failed. What has happened since waits in memory."""
+        self.version = 0
+        """Counts the changes."""
+        self.epoch = 0
+        """Counts the changes that a plan made before them cannot have foreseen."""
+
+        self.record: BlockRecord = journal.recall(Kind.BLOCK, "") or BlockRecord(block.name)
+        self.totals: Totals = journal.recall(Kind.TOTALS, "") or Totals()
+        self.cranes: dict[Side, CraneRecord] = {
+            side: journal.recall(Kind.CRANE, side) or CraneRecord() for side in Side
+        }
+        entries = sorted(journal.load(Kind.TASK).values(), key=lambda entry: entry.number)
+        self.entries: dict[str, Entry] = {entry.task.id: entry for entry in entries}
+        boxes = [Box(name, Slot(*at[:3]), at[3]) for name, at in journal.load(Kind.BOX).items()]
+        self._check_fits(boxes)
+        self.yard = Yard(block, boxes, complete=self.record.inventory)
+        self.amend_block(mode=None if setup.forget_mode else self.record.mode)
+
+    def _check_fits(self, boxes: list[Box]) -> None:
+        cure = "use the site file that it was made with, or another --data folder"
+        if self.record.name != self.block.name:
+            raise InputError(f"the journal is that of block {self.record.name}; {cure}")
+        misfits = refusals(self.block, self.tasks())
+        for box in boxes:
+            misfits += [f"{box.name}, {why}" for why in outside(self.block, *box[1:])]
+        if misfits:
+            raise InputError(f"the journal does not fit this block ({misfits[0]}); {cure}")
+
+    def take_stock(self, yard: Yard) -> None:
+        """Start an inventory. One that the journal keeps is more recent than any file."""
+        if self.yard.complete or not yard.complete:
+            return
+        if self.entries:
+            raise InputError("--yard: the journal has open tasks; finish or cancel them first")
+        self._note_boxes(set(self.yard), set(yard))
+        self.yard = yard.copy()
+        self.amend_block(inventory=True)
+
+    @property
+    def mode(self) -> Mode:
+        return self.record.mode or self._site_mode
+
+    def tasks(self) -> list[Task]:
+        return [entry.task for entry in self.entries.values()]
+
+    def started(self) -> list[str]:
+        return [id for id, entry in self.entries.items() if entry.started]
+
+    def recall(self, kind: Kind, key: str) -> Any:
+        return self._changes.get((kind, key)) or self._journal.recall(kind, key)
+
+    def put(self, kind: Kind, key: str, value: object) -> None:
+        self._changes[kind, key] = value
+        self.version += 1
+
+    def tell(self, type: EventType, **body: Any) -> None:
+        self._events.append(Event(type, self.now_s, body))
+
+    def enter(self, entry: Entry) -> None:
+        self.entries[entry.task.id] = entry
+        self.put(Kind.TASK, entry.task.id, entry)
+
+    def amend(self, id: str, **fields: Any) -> None:
+        self.enter(replace(self.entries[id], **fields))
+
+    def amend_task(self, id: str, **fields: Any) -> None:
+        self.amend(id, task=replace(self.entries[id].task, **fields))
+
+    def close(self, id: str) -> None:
+        self.put(Kind.TASK, id, None)
+        self.put(Kind.CLOSED, id, self.entries.pop(id).fingerprint)
+
+    def amend_crane(self, side: Side, **fields: Any) -> None:
+        self.cranes[side] = replace(self.cranes[side], **fields)
+        self.put(Kind.CRANE, side, self.cranes[side])
+
+    def amend_block(self, **fields: Any) -> None:
+        self.record = replace(self.record, **fields)
+        self.put(Kind.BLOCK, "", self.record)
+
+    def count(self, **amounts: float) -> None:
+        sums = {name: getattr(self.totals, name) + more for name, more in amounts.items()}
+        self.amend_totals(**sums)
+
+    def amend_totals(self, **fields: Any) -> None:
+        self.totals = replace(self.totals, **fields)
+        self.put(Kind.TOTALS, "", self.totals)
+
+    def lift(self, box: Box) -> None:
+        before = {*self.yard.stack(box.slot[:2]), *filter(None, [self.yard.find(box.name)])}
+        self.yard.lift(box)
+        self._note_boxes(before, set(self.yard.stack(box.slot[:2])))
+
+    def forget_box(self, name: str) -> None:
+        self.yard.remove(name)
+        self.put(Kind.BOX, name, None)
+
+    def set_down(self, box: Box) -> None:
+        self.yard.add(box)
+        if self.yard.find(box.name) == box:
+            self._note_boxes(set(), {box})
+
+    def _note_boxes(self, before: set[Box], after: set[Box]) -> None:
+        for box in before - after:
+            self.put(Kind.BOX, box.name, None)
+        for box in after - before:
+            self.put(Kind.BOX, box.name, (*box.slot, box.length_ft))
+
+    def draft(self) -> "Ledger":
+        """A copy to try things on."""
+        draft = copy.copy(self)
+        for name in ("entries", "cranes", "yard", "_changes", "_events"):
+            setattr(draft, name, getattr(self, name).copy())
+        return draft
+
+    def commit(self) -> None:
+        """Raises JournalError, and then keeps the changes for the next attempt."""
+        if self._changes or self._events or self.failure:
+            try:
+                self._journal.commit(self._changes, self._events, self.now_s)
+            except JournalError as error:
+                self.failure = str(error)
+                raise
+            self._changes, self._events, self.failure = {}, [], None
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """For what the twin chooses to do: it is stored, or it has not happened."""
+        before = self.draft()
+        try:
+            yield
+            self.commit()
+        except (InputError, JournalError):
+            vars(self).update(vars(before), failure=self.failure, version=self.version + 1)
+            raise

@@ -1,0 +1,130 @@
+"""What becomes of tasks and boxes as operations succeed or fail."""
+
+from scheduler.block import Side, Slot
+from scheduler.plan import Action, Operation
+from scheduler.situation import Load
+from scheduler.stacking import predecessors
+from scheduler.tasks import Task
+from scheduler.yard import Box
+from twin.events import EventType
+from twin.ledger import Ledger
+
+
+def is_possible(ledger: Ledger, operation: Operation) -> bool:
+    """Whether the books allow an operation now, whatever a plan says."""
+    load, yard = ledger.cranes[operation.side].load, ledger.yard
+    if operation.action is Action.DROP:
+        carried = load is not None and load.box == operation.box
+        return carried and not yard.obstacle(operation.slot, operation.length_ft)
+    entry, known = ledger.entries.get(operation.task), yard.find(operation.box)
+    if load or not entry or entry.held or entry.cancelled:
+        return False
+    if known:
+        return known.slot == operation.slot and not yard.above(known.slot)
+    return not entry.started and operation.slot == entry.task.origin
+
+
+def complete(ledger: Ledger, side: Side, start_s: float) -> None:
+    """The crane has done what it was told."""
+    intent = ledger.cranes[side].intent
+    assert intent
+    operation = intent.operation
+    box, load = Box(operation.box, operation.slot, operation.length_ft), None
+    if operation.action is Action.PICK:
+        ledger.lift(box)
+        load = Load(box.name, box.length_ft, box.slot, operation.task, operation.rehandle)
+    else:
+        ledger.set_down(box)
+        ledger.count(rehandles=operation.rehandle)
+    ledger.amend_crane(side, load=load, intent=None)
+    ledger.tell(
+        EventType.PICKED if load else EventType.DROPPED,
+        task=operation.task,
+        crane=side,
+        container=named(box.name),
+        slot=box.slot,
+        rehandle=operation.rehandle,
+        start_s=start_s,
+    )
+    if (entry := ledger.entries.get(operation.task)) and not operation.rehandle:
+        if not entry.started:
+            ledger.amend(operation.task, started=intent.mode)
+        if entry.task.ready_s is not None and ledger.block.is_lane(box.slot):
+            _serve(ledger, side, entry.task, max(0.0, start_s - entry.task.ready_s))
+        if operation.final:
+            finish(ledger, entry.task, box.slot)
+    close_if_cancelled(ledger, operation.task)
+
+
+def abandon(ledger: Ledger, side: Side) -> None:
+    """The crane has not done what it was told, and will not."""
+    if intent := ledger.cranes[side].intent:
+        ledger.amend_crane(side, intent=None)
+        ledger.epoch += 1
+        close_if_cancelled(ledger, intent.operation.task)
+
+
+def finish(ledger: Ledger, task: Task, slot: Slot) -> None:
+    if ledger.entries[task.id].cancelled:
+        withdraw(ledger, task, slot)  # The stop came too late.
+        return
+    turn_s = ledger.now_s - (task.release_s or 0.0)
+    late_s = 0.0 if task.due_s is None else max(0.0, ledger.now_s - task.due_s)
+    ledger.close(task.id)
+    ledger.count(done=1, turn_s=turn_s, late=late_s > 0)
+    ledger.tell(
+        EventType.TASK_DONE,
+        task=task.id,
+        container=named(task.box),
+        slot=slot,
+        turn_s=turn_s,
+        late_s=late_s,
+    )
+
+
+def hold(ledger: Ledger, id: str, reason: str) -> None:
+    if (entry := ledger.entries.get(id)) and not entry.cancelled:
+        ledger.amend(id, held=reason)
+        ledger.epoch += 1
+        ledger.tell(EventType.TASK_HELD, task=id, reason=reason)
+
+
+def close_if_cancelled(ledger: Ledger, id: str) -> None:
+    """A cancelled task stays open for as long as a crane has, or may have, its box."""
+    entry = ledger.entries.get(id)
+    if not entry or not entry.cancelled:
+        return
+    for crane in ledger.cranes.values():
+        loads = (crane.load, crane.intent and crane.intent.operation)
+        if any(load and (load.task, load.box) == (id, entry.task.box) for load in loads):
+            return
+    known = ledger.yard.find(entry.task.box)
+    in_place = not entry.started and not ledger.yard.complete
+    at_origin = entry.task.origin and (in_place or ledger.block.is_lane(entry.task.origin))
+    withdraw(ledger, entry.task, known.slot if known else entry.task.origin if at_origin else None)
+
+
+def withdraw(ledger: Ledger, task: Task, left_at: Slot | None) -> None:
+    """Close a task undone, and hold those that counted on it."""
+    before = predecessors(ledger.yard, ledger.tasks(), set(ledger.started()))
+    ledger.close(task.id)
+    ledger.count(cancelled=1)
+    ledger.epoch += 1
+    ledger.tell(EventType.TASK_CANCELLED, task=task.id, container=named(task.box), left_at=left_at)
+    for later in (ledger.entries[id].task for id, firsts in before.items() if task.id in firsts):
+        in_stacks = all(slot and not ledger.block.is_lane(slot) for slot in (left_at, later.origin))
+        if later.box == task.box and in_stacks and left_at != later.destination:
+            ledger.amend_task(later.id, origin=left_at)
+        else:
+            hold(ledger, later.id, f"{task.id} had to come first, and was cancelled")
+
+
+def named(box: str) -> str | None:
+    """A box's container, unless the twin made the name up."""
+    return None if box.startswith("#") else box
+
+
+def _serve(ledger: Ledger, end: Side, task: Task, wait_s: float) -> None:
+    served, waited_s = ledger.totals.vehicles.get(end, (0, 0.0))
+    ledger.amend_totals(vehicles={**ledger.totals.vehicles, end: (served + 1, waited_s + wait_s)})
+    ledger.tell(EventType.VEHICLE_SERVED, task=task.id, end=end, wait_s=wait_s)

@@ -1,0 +1,158 @@
+"""When to plan again, and what to do with the answers."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+
+from scheduler.block import Mode, Side
+from scheduler.plan import Plan
+from scheduler.situation import Situation
+from scheduler.tasks import Objective
+from twin.agenda import Agenda
+from twin.crane import Crane
+from twin.ledger import Ledger
+from twin.setup import Setup
+from twin.snapshot import snapshot
+from twin.view import Forecast
+
+DRIFT_S = 60.0
+GRACE_S = 60.0
+"""How long a crane may be unable to work before the other is planned without it."""
+
+# In wall seconds:
+HICCUP_S = 3.0
+"""At high speed, the least grace: a reconnection takes wall time."""
+RETRY_S = 1.0
+FORECAST_S = 2.0
+
+
+class Purpose(Enum):
+    LIVE = auto()
+    BATCH = auto()
+    """The first plan of a batch, which is worth a longer search."""
+    FORECAST = auto()
+
+
+@dataclass(frozen=True)
+class PlanRequest:
+    situation: Situation
+    purpose: Purpose
+
+
+@dataclass(frozen=True)
+class PlanReply:
+    plan: Plan | None
+    forecast: Forecast | None = None
+    waiting: Mapping[str, str] = field(default_factory=dict)
+    """Tasks that cannot be done as things stand, each with the reason."""
+    failure: str | None = None
+    """Why there is no plan."""
+
+
+class Replanner:
+    """One request is out at a time. No pick or drop starts meanwhile, so its answer still fits."""
+
+    def __init__(self, setup: Setup, ledger: Ledger, cranes: Mapping[Side, Crane]) -> None:
+        self._setup, self._ledger, self._cranes = setup, ledger, cranes
+        self.agenda = Agenda(setup.block)
+        self.waiting: Mapping[str, str] = {}
+        self.forecasts: dict[Mode, Forecast] = {}
+        self.answers = 0
+        self.failure: str | None = None
+        self.available = False
+        """Whether a planner is there to ask."""
+        self.wanted = True
+        """Something has changed that a new plan could do better."""
+        self.latest = self.agenda
+        """The latest agenda, even if it is void."""
+        self._out: tuple[PlanRequest, int] | None = None
+        self._fixed: frozenset[Side] = frozenset()
+        self._able_s = dict.fromkeys(Side, ledger.now_s)
+        self._basis: Situation | None = None
+        self._unforecast: list[Mode] = []
+        self._ask_from_s = self._forecast_from_s = -math.inf
+        self._accepted = -1
+
+    @property
+    def is_planning(self) -> bool:
+        return self._out is not None and self._out[0].purpose is not Purpose.FORECAST
+
+    @property
+    def is_settled(self) -> bool:
+        """The agenda reflects all that is known."""
+        return not (self.wanted or self.is_planning) and self.agenda.plan is not None
+
+    def watch(self, now: float) -> None:
+        """Drop an agenda that events have overtaken."""
+        ledger, grace_s = self._ledger, max(GRACE_S, HICCUP_S * self._setup.speed)
+        fixed = set()
+        for side, crane in self._cranes.items():
+            record = ledger.cranes[side]
+            if crane.can_work or self._setup.shadow:
+                self._able_s[side] = now
+            elif record.out_of_service or record.doubt or now - self._able_s[side] > grace_s:
+                fixed.add(side)
+        if fixed != self._fixed:
+            self._fixed = frozenset(fixed)
+            ledger.epoch += 1
+        if self.agenda.plan and self.agenda.epoch != ledger.epoch:
+            self.agenda, self.wanted = Agenda(self._setup.block), True
+
+    def commanded(self) -> None:
+        """Just after a pick or drop has gone out is the best time to plan: nobody waits."""
+        agenda, basis = self.agenda, self._basis
+        assert agenda.plan and basis
+        drifted = max(map(abs, agenda.drift_s.values())) > DRIFT_S + self._setup.speed
+        planned = self.forecasts[basis.mode].tasks
+        drained = planned < len(basis.tasks) and 2 * len(agenda) <= len(agenda.plan.operations)
+        self.wanted |= drifted or drained
+
+    def request(self, now: float) -> PlanRequest | None:
+        if self._out or not self.available or now < self._ask_from_s:
+            return None
+        ledger = self._ledger
+        if self.wanted:
+            previous = self.latest.left()
+            situation = snapshot(self._setup, ledger, self._cranes, self._fixed, previous)
+            is_new, self._accepted = ledger.totals.accepted > self._accepted, ledger.totals.accepted
+            is_batch = situation.objective is Objective.MAKESPAN and is_new and not previous
+            request = PlanRequest(situation, Purpose.BATCH if is_batch else Purpose.LIVE)
+            self.wanted = False
+        elif self._unforecast and self._basis and now >= self._forecast_from_s:
+            situation = replace(self._basis, mode=self._unforecast.pop(), previous=())
+            request = PlanRequest(situation, Purpose.FORECAST)
+            if not self._unforecast:
+                self._forecast_from_s = now + FORECAST_S * self._setup.speed
+        else:
+            return None
+        self._out = request, ledger.epoch
+        return request
+
+    def lost(self, reason: str, now: float) -> None:
+        """The planner has gone, and any request with it. The agenda stands."""
+        if self._out:
+            self.answer(PlanReply(None), now)
+        self.available, self.wanted, self.failure = False, True, reason
+
+    def answer(self, reply: PlanReply, now: float) -> None:
+        assert self._out
+        (request, epoch), self._out = self._out, None
+        situation = request.situation
+        if request.purpose is Purpose.FORECAST:
+            if reply.forecast and self._basis and situation.mode is not self._basis.mode:
+                self.forecasts[situation.mode] = reply.forecast
+                self.answers += 1
+            return
+        self.failure = reply.failure
+        if not (reply.plan and reply.forecast):
+            self.wanted, self._ask_from_s = True, now + RETRY_S * self._setup.speed
+        elif epoch != self._ledger.epoch:
+            self.wanted = True
+        else:
+            self.agenda = self.latest = Agenda(self._setup.block, reply.plan, epoch)
+            self.waiting, self._basis = reply.waiting, situation
+            self.forecasts[situation.mode] = reply.forecast
+            self.answers += 1
+            others = [mode for mode in Mode if mode is not situation.mode]
+            self._unforecast = others if self._setup.forecast else []

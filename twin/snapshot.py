@@ -1,0 +1,96 @@
+"""The block as it will be once the picks and drops under way have ended."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+from scheduler.block import Block, Side, Span
+from scheduler.plan import Operation
+from scheduler.situation import Crane as Start
+from scheduler.situation import Situation
+from scheduler.tasks import Objective
+from twin import lifecycle
+from twin.crane import Crane
+from twin.ledger import Ledger
+from twin.setup import Setup
+
+BATCH_HORIZON = 300
+"""A makespan is decided over the whole batch, so it is planned much further ahead."""
+
+
+def snapshot(
+    setup: Setup,
+    ledger: Ledger,
+    cranes: Mapping[Side, Crane],
+    fixed: Collection[Side],
+    previous: Sequence[Operation],
+) -> Situation:
+    """The `fixed` cranes can neither work nor give way."""
+    books = ledger.draft()
+    for side, record in ledger.cranes.items():
+        if record.intent and side not in fixed:
+            lifecycle.complete(books, side, books.now_s)
+    entries = books.entries
+    held = {id: e.held or "cancelled" for id, e in entries.items() if e.held or e.cancelled}
+    closed = books.record.closed
+    for side in fixed:
+        if intent := books.cranes[side].intent:
+            unsure = set(setup.block.stacks(intent.operation.slot, intent.operation.length_ft))
+            closed |= unsure
+            for id, entry in entries.items():
+                box = books.yard.find(entry.task.box)
+                slots = (box.slot if box else entry.task.origin, entry.task.destination)
+                if id == intent.operation.task or any(s and s[:2] in unsure for s in slots):
+                    held[id] = f"waits for news of the {side} crane's {intent.operation.action}"
+    starts = {side: _start(setup, ledger, books, cranes[side], side in fixed) for side in Side}
+    is_batch = all(entry.batch for entry in entries.values())
+    return Situation(
+        setup.block,
+        ledger.mode,
+        setup.objective or (Objective.MAKESPAN if is_batch else Objective.TURN_TIME),
+        books.tasks(),
+        books.yard,
+        _apart(setup.block, starts),
+        ledger.now_s,
+        started={id: entry.started for id, entry in entries.items() if entry.started},
+        held=held,
+        closed=closed,
+        previous=previous,
+        horizon=max(setup.horizon, BATCH_HORIZON * is_batch),
+        lateness_weight=setup.lateness_weight,
+    )
+
+
+def _start(setup: Setup, ledger: Ledger, books: Ledger, crane: Crane, fixed: bool) -> Start:
+    block, now, status = setup.block, ledger.now_s, crane.mirror.status
+    record, load = ledger.cranes[crane.side], books.cranes[crane.side].load
+    pace = setup.pace(record.pace)
+    if record.intent and not fixed:
+        operation = record.intent.operation
+        bay = block.gantry_bay(operation.slot, operation.length_ft)
+        return Start(bay, operation.slot.row, max(now, operation.end_s), load, pace)
+    bay = crane.reservation.position_m / block.bay_m
+    row = round(status.trolley_m / block.row_m) if status else block.home_row
+    span = None
+    if fixed and (metres := crane.span or crane.reservation.span):
+        span = Span(metres.low / block.bay_m, metres.high / block.bay_m)
+        bay = span.clip(bay)
+    row = min(max(row, 1), block.rows)
+    return Start(_on_grid(block, crane.side, bay), row, now, load, pace, span)
+
+
+def _on_grid(block: Block, side: Side, bay: float) -> float:
+    """The next half bay towards the crane's own end."""
+    half_bays = math.floor(2 * bay * side.inward + 1e-6) * side.inward
+    return Span(0, block.bays + 1).clip(half_bays / 2)
+
+
+def _apart(block: Block, starts: dict[Side, Start]) -> dict[Side, Start]:
+    """Cranes that were left too close count as having backed away."""
+    for side in Side:
+        start, other = starts[side], starts[side.other]
+        edge = (other.fixed or (other.bay, other.bay))[side is Side.LAND]
+        limit = edge - side.inward * block.safety_bays
+        if not start.fixed and (start.bay - limit) * side.inward > 1e-9:
+            starts[side] = replace(start, bay=_on_grid(block, side, limit))
+    return starts

@@ -1,0 +1,119 @@
+"""What is wrong, and what the operator should do about it. One cause raises one alarm."""
+
+from collections.abc import Iterator
+
+from scheduler.block import Stack
+from twin.alarms import Cause
+from twin.contract import CraneMode
+from twin.crane import Crane
+from twin.ledger import Ledger
+from twin.outcomes import REFUSALS, Outcomes
+from twin.setup import Setup
+from twin.view import Priority
+
+HIGH, MEDIUM, LOW = Priority
+
+LINGER_S = 10.0
+"""In wall seconds, how long the alarm for a passing incident stays."""
+
+RIVAL = Cause(
+    HIGH,
+    "Another twin is commanding the cranes, so this one does not",
+    "Shut one of the two down.",
+)
+
+
+def journal_trouble(failure: str) -> Cause:
+    return Cause(
+        HIGH,
+        f"The journal cannot be written: {failure}",
+        "Free some disk space. Work goes on by itself once it can be stored.",
+    )
+
+
+def planner_trouble(failure: str) -> Cause:
+    return Cause(
+        MEDIUM,
+        f"No new plans: {failure}",
+        "The cranes go on with the last plan. If this lasts, read the log and restart the twin.",
+    )
+
+
+def stack_alarm(stack: Stack) -> str:
+    return "stack/{}-{}".format(*stack)
+
+
+def in_the_books(ledger: Ledger) -> Iterator[tuple[str, Cause]]:
+    for id, entry in ledger.entries.items():
+        if entry.held and not entry.cancelled:
+            action = "Have it looked at, then retry (t) or cancel (c) the task."
+            yield f"task/{id}", Cause(MEDIUM, f"Task {id} is held: {entry.held}", action)
+    for stack in ledger.record.closed:
+        text = "The stack at bay {}, row {} would not take a box".format(*stack)
+        action = "Have it looked at. Acknowledge (k) to use it again."
+        yield stack_alarm(stack), Cause(MEDIUM, text, action)
+
+
+def drift_trouble(crane: Crane) -> Cause | None:
+    for name, ratio in (("handling", crane.learner.handling), ("travel", crane.learner.travel)):
+        if ratio.drifts:
+            text = f"The {crane.side} crane's {name} takes {ratio.value:.0%} of its set time"
+            return Cause(
+                LOW, text, "Have the crane looked at, or correct [motion] in the site file."
+            )
+    return None
+
+
+def crane_trouble(
+    crane: Crane, outcomes: Outcomes, setup: Setup, ledger: Ledger, now: float
+) -> tuple[str, Cause] | None:
+    """The first thing wrong with a crane: what follows from it needs no alarm of its own."""
+    if not (found := _diagnose(crane, outcomes, setup, ledger, now)):
+        return None
+    kind, priority, text, action = found
+    return f"{crane.side}/{kind}", Cause(priority, f"The {crane.side} crane {text}", action)
+
+
+def _diagnose(
+    crane: Crane, outcomes: Outcomes, setup: Setup, ledger: Ledger, now: float
+) -> tuple[str, Priority, str, str] | None:
+    record, status, handshake = ledger.cranes[crane.side], crane.mirror.status, crane.handshake
+    or_out = "or take the crane out of service (o)."
+    settle = "Look at the spreader, then settle (b) what it carries."
+    if record.out_of_service:
+        if crane.is_threat:
+            action = "Confirm its new span (o). The other crane is halted until then."
+            return "position", HIGH, "is outside the span confirmed for it", action
+        return ("load", MEDIUM, record.doubt, settle) if record.doubt else None
+    if not (crane.live and status):
+        return "link", HIGH, _silence(crane), f"Check its PLC and the network, {or_out}"
+    if crane.by_hand:
+        action = f"The other crane is halted. Switch this one back to auto, {or_out}"
+        return "manual", HIGH, f"is in {status.mode.name.lower()} mode", action
+    if crane.reservation.astray:
+        action = "Both cranes are halted. Check where it really is, then resume (r)."
+        return "position", HIGH, crane.reservation.astray, action
+    if record.doubt:
+        return "load", HIGH, record.doubt, settle
+    if status.fault:
+        return "fault", HIGH, f"reports fault {status.fault}", f"Have the fault reset, {or_out}"
+    if status.mode is CraneMode.OFFLINE:
+        return "offline", MEDIUM, "is offline", f"Switch it to auto, {or_out}"
+    if handshake.unanswered or outcomes.failures >= REFUSALS:
+        text = "takes no commands" if handshake.unanswered else "carries out no commands"
+        return "commands", HIGH, text, f"Run `armg probe` and check its interlocks, {or_out}"
+    if not (handshake.done or handshake.stop_due) and now - handshake.sent_s > setup.overdue_s:
+        text = f"has not finished its {handshake.sent.verb.name.lower()}"
+        return "overdue", MEDIUM, text, f"Have it looked at, {or_out}"
+    if now - crane.surprised_s < LINGER_S * setup.speed:
+        text = "lost count of its commands, and was stopped to start afresh"
+        return "restart", LOW, text, "Its PLC may have restarted. Work goes on by itself."
+    return None
+
+
+def _silence(crane: Crane) -> str:
+    if crane.link_failure:
+        return f"cannot be reached: {crane.link_failure}"
+    if crane.mirror.garbled:
+        return "reports a position that is not a number"
+    return "sends no fresh data: its heartbeat stands still"
