@@ -75,7 +75,7 @@ def plan(
     """
     method = Method(named(Solver, solver, "solver"), seconds, seed)
     problem = problem_of(situation_of(tasks, site, mode, yard))
-    warm_up(method.solver)
+    warm_up(method.solver, bound=True)
     return make_plan(problem, method).plan
 
 

@@ -89,7 +89,7 @@ class PlanFile(BaseModel):
 
     def plan(self) -> Plan:
         """A file holds no box lengths and no dependencies: the validator needs neither."""
-        cranes = self.cranes.items()
+        cranes = [(side, self.cranes[side]) for side in Side]
         operations = [o.operation(side) for side, crane in cranes for o in crane.operations]
         return Plan(
             self.mode,
@@ -110,7 +110,7 @@ def read_plan(path: Path) -> Plan:
     data = parse_text(path, read_bytes(path), partial(_parse_json, path))
     if not isinstance(data, dict) or "cranes" not in data:
         raise InputError(f"{path}: is not a plan file; `armg plan --out` writes one")
-    if data.get("format", 1) != 1:
+    if data.get("format", 1) not in (1, "1"):
         raise InputError(f"{path}, format: this version of armg reads format 1 only")
     try:
         return PlanFile.model_validate(data).plan()

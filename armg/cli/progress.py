@@ -20,7 +20,7 @@ def compile_solvers(solvers: Iterable[str]) -> None:
     timer.start()
     try:
         for solver in solvers:
-            warm_up(solver)
+            warm_up(solver, bound=True)
     finally:
         timer.cancel()
 

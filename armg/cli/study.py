@@ -37,7 +37,7 @@ def study(
     modes: Annotated[list[str] | None, _list("Modes.", "all three", "--modes", "--mode")] = None,
     solvers: Annotated[
         list[str] | None,
-        _list("Solvers.", "ga,paper-ga,aco,exact, or ga with TASKS", "--solvers", "--solver"),
+        _list("Solvers.", "ga, paper-ga, aco and exact; with TASKS, ga", "--solvers", "--solver"),
     ] = None,
     seeds: Annotated[int, typer.Option(min=1, max=1000, help="How many seeds, from --seed.")] = 3,
     seed: SeedOption = 0,

@@ -36,7 +36,7 @@ def perform(run: Run, version: str) -> Result:
     """Make and validate one plan on one thread. This is all that a worker does."""
     if version != VERSION:
         raise JobError(f"it has armg-twin {VERSION}, and this study needs {version}")
-    warm_up(run.method.solver)
+    warm_up(run.method.solver, bound=True)
     try:
         outcome = make_plan(problem_of(run.situation), run.method, threads=1)
     except InputError as error:

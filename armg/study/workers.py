@@ -71,15 +71,20 @@ def _end_with(pipe: "Connection") -> None:
 @contextmanager
 def cluster(runs: Sequence[Run], address: str) -> Iterator[Crew]:
     try:
-        from distributed import Client
+        from distributed import Client, Security
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise JobError("--cluster needs Dask: install armg-twin with its `cluster` extra") from None
     for name in ("distributed", "distributed.client"):  # They log a lost scheduler as a traceback.
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
+        get_address_host_port(address)
+    except ValueError:
+        raise InputError(f"--cluster: {address!r} is no address like tcp://HOST:8786") from None
+    if address.startswith(("tls:", "wss:")) and not Security().tls_ca_file:
+        raise InputError("--cluster: TLS needs certificates; set distributed.comm.tls for Dask")
+    try:
         client = Client(address, timeout=CONNECT_S, set_as_default=False)
-    except (ValueError, TypeError) as error:
-        raise InputError(f"--cluster: {error}; give an address as tcp://HOST:8786") from None
     except OSError:
         raise JobError(f"--cluster: no Dask scheduler answers at {address}") from None
 
