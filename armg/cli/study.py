@@ -45,7 +45,7 @@ def study(
         float | None, typer.Option(help="Each run's time limit.", show_default="as in `armg plan`")
     ] = None,
     exact_seconds: Annotated[
-        float | None, typer.Option(help="That of `exact`.", show_default="--seconds, or 10")
+        float | None, typer.Option(help="That of `exact`.", show_default="--seconds, or 8")
     ] = None,
     ga_start: Annotated[bool, typer.Option(help="Start `exact` from a plan by `ga`.")] = True,
     sweeps: Annotated[bool, typer.Option(help="Also vary the buffer and the reach.")] = True,

@@ -21,7 +21,8 @@ from scheduler.yard import Yard
 VERSION = version("armg-twin")
 PAPER_SIZES = (20, 50, 100, 200)
 PAPER_SOLVERS = (Solver.GA, Solver.PAPER_GA, Solver.ACO, Solver.EXACT)
-EXACT_SECONDS = 10.0
+EXACT_SECONDS = 8.0
+"""So that its start gets as long as `ga` itself."""
 SWEEP_TASKS = 50
 """Sweeps on random lists take the study's size that is nearest to this."""
 

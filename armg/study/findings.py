@@ -5,16 +5,21 @@ from itertools import pairwise
 from statistics import fmean
 
 from armg.study.layouts import Sweep
-from armg.study.tables import Row, grouped, mean, proven, score_s
+from armg.study.tables import Row, by_mode, grouped, mean, proven, score_s
 from scheduler.block import Block, Mode
 from scheduler.solve import Solver
+
+WORTHWHILE = 0.01
+"""A layout has to gain this share on the site's own. Less is within the noise of the search."""
 
 _STRONGEST = (Solver.GA, Solver.EXACT, *Solver)
 
 
 def findings(rows: Sequence[Row], block: Block, measure: str) -> list[str]:
     compared = [row for row in rows if row.sweep is None]
-    found = [*_modes(strongest(compared), measure), *_solvers(compared)]
+    judges = strongest(compared)
+    papers = [row for row in compared if row.solver is Solver.PAPER_GA and row not in judges]
+    found = [*_modes(judges, measure), *_modes(papers, measure), *_solvers(compared)]
     for sweep, swept in grouped(rows, lambda row: row.sweep).items():
         if sweep:
             found += _sweep(sweep, swept, block)
@@ -43,21 +48,23 @@ def _verdict(rows: Sequence[Row], block: Block, measure: str) -> str:
     settings = [f"{mode} mode", f"buffer = {list(layout.buffer)}"]
     settings += [f"hybrid_reach = {list(layout.hybrid_reach)}"] * (mode is Mode.HYBRID)
     result = f"{measure} {score_s(best):,.0f} s"
-    return f"Best of all that was tried on {size} tasks: {', '.join(settings)}; {result}."
+    return f"Best choice for {size} tasks: {', '.join(settings)}; {result}."
 
 
 def _best(rows: Sequence[Row], block: Block) -> list[Row]:
-    """The rows of the best mode and layout that served the most seeds. The site's wins a tie."""
-    groups = grouped(rows, lambda row: (row.mode, row.block)).values()
-    return min(groups, key=lambda g: (-len({r.seed for r in g}), score_s(g), g[0].block != block))
+    """The rows of the best mode and layout, among those that gave a plan for the most seeds."""
+
+    def rank(group: list[Row]) -> tuple[int, float]:
+        favour = 1 - WORTHWHILE * (group[0].block == block)
+        return -len({row.seed for row in group}), score_s(group) * favour
+
+    return min(grouped(rows, lambda row: (row.mode, row.block)).values(), key=rank)
 
 
 def _modes(rows: Sequence[Row], measure: str) -> Iterator[str]:
-    by_mode = grouped(sorted(rows, key=lambda r: list(Mode).index(r.mode)), lambda row: row.mode)
-    modes = list(by_mode)
-    for base, mode in pairwise(modes):
-        bases = {(row.tasks, row.seed): row for row in by_mode[base]}
-        ours = [row for row in by_mode[mode] if (row.tasks, row.seed) in bases]
+    for (base, base_rows), (mode, mode_rows) in pairwise(by_mode(rows).items()):
+        bases = {(row.tasks, row.seed): row for row in base_rows}
+        ours = [row for row in mode_rows if (row.tasks, row.seed) in bases]
         theirs = [bases[row.tasks, row.seed] for row in ours]
         ratios = [a.score_s / b.score_s for a, b in zip(ours, theirs, strict=True)]
         if ratios:
@@ -80,19 +87,17 @@ def _solvers(rows: Sequence[Row]) -> Iterator[str]:
 
 
 def _sweep(sweep: Sweep, rows: Sequence[Row], block: Block) -> Iterator[str]:
-    for mode, tried in grouped(rows, lambda row: row.mode).items():
+    for mode, tried in by_mode(rows).items():
         best = _best(tried, block)
         layout, seeds = best[0].block, {row.seed for row in best}
         own = [row for row in tried if row.block == block]
-        setting = layout.hybrid_reach if sweep is Sweep.HYBRID_REACH else layout.buffer
         if layout == block:
-            gain = "the site's own"
+            advice = f"keep {sweep.bays(layout)}; nothing tried gains {100 * WORTHWHILE:g} % on it"
         elif {row.seed for row in own} == seeds:
-            gain = f"{_change(score_s(best) / score_s(own))} than the site's own"
+            advice = f"{sweep.bays(layout)} is best, {_change(score_s(best) / score_s(own))}"
         else:
-            gain = "and the site's own does not always give a plan"
-        name = sweep.replace("-", " ").capitalize()
-        yield f"{name} in {mode} mode: {list(setting)} is best, {gain}."
+            advice = f"{sweep.bays(layout)} is best; the site's own does not always give a plan"
+        yield f"{sweep.heading} in {mode} mode: {advice}."
 
 
 def _change(ratio: float) -> str:

@@ -14,6 +14,14 @@ class Sweep(StrEnum):
     HYBRID_REACH = "hybrid-reach"
 
     @property
+    def heading(self) -> str:
+        return self.replace("-", " ").capitalize()
+
+    def bays(self, block: Block) -> list[int]:
+        """The pair that it varies, as a site file has it."""
+        return list(block.hybrid_reach if self is Sweep.HYBRID_REACH else block.buffer)
+
+    @property
     def unit(self) -> str:
         return {
             Sweep.BUFFER_SIZE: "bays in the buffer",

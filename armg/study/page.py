@@ -9,7 +9,8 @@ from armg.study.design import VERSION, Design, Run
 from armg.study.findings import excess, strongest
 from armg.study.layouts import Sweep
 from armg.study.results import Result
-from armg.study.tables import Row, grouped, mean, proven, score_s
+from armg.study.tables import Row, by_mode, grouped, mean, proven, score_s
+from scheduler.block import Mode
 from scheduler.solve import Solver
 
 _PAPER = (
@@ -53,7 +54,7 @@ class Page:
         rows = self.compared
         yield html.heading("Solvers")
         if len({row.solver for row in rows}) > 1:
-            for mode, own in grouped(rows, lambda row: row.mode).items():
+            for mode, own in by_mode(rows).items():
                 caption = f"{mode.capitalize()} mode: against the best plan of any solver."
                 yield _by_size(own, "solver", lambda g: excess(g, rows), "% above best", caption)
             caption = "Mean over the modes and seeds."
@@ -62,20 +63,20 @@ class Page:
         yield self._table(("tasks", "mode", "solver"), list(groups.items()))
 
     def _sweep(self, sweep: Sweep, rows: Sequence[Row]) -> Iterator[html.Html]:
-        own, series, lines = self.design.site.to_block(), {}, []
-        for mode, tried in grouped(rows, lambda row: row.mode).items():
+        own, lines = self.design.site.to_block(), []
+        series: dict[str, list[tuple[float, float]]] = {mode: [] for mode in Mode}
+        for mode, tried in by_mode(rows).items():
             groups = grouped(tried, lambda row: row.block)
-            series[mode.value] = [
+            series[mode] = [
                 (sweep.setting(block), score_s(group))
                 for block, group in groups.items()
                 if len(group) == len(self.design.seeds)
             ]
             for block, group in sorted(groups.items(), key=lambda item: sweep.setting(item[0])):
-                bays = block.hybrid_reach if sweep is Sweep.HYBRID_REACH else block.buffer
-                lines.append(((mode, f"{list(bays)}{', the site' * (block == own)}"), group))
+                lines.append(((mode, f"{sweep.bays(block)}{', the site' * (block == own)}"), group))
         chart = charts.lines(series, sweep.unit, f"{self.measure} (s)", mark=sweep.setting(own))
         caption = f"{rows[0].tasks} tasks, planned by ga. The dashed line is the site's own."
-        yield html.heading(sweep.replace("-", " ").capitalize())
+        yield html.heading(sweep.heading)
         yield html.figure(charts.svg(chart), caption)
         yield self._table(("mode", "reach" if sweep is Sweep.HYBRID_REACH else "buffer"), lines)
 

@@ -54,6 +54,11 @@ def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Ro
     return groups
 
 
+def by_mode(rows: Iterable[Row]) -> dict[Mode, list[Row]]:
+    groups = grouped(rows, lambda row: row.mode)
+    return {mode: groups[mode] for mode in Mode if mode in groups}
+
+
 def mean(rows: Iterable[Row], measure: str) -> float:
     return fmean(getattr(row.measures, measure) for row in rows)
 

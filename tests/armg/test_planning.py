@@ -141,7 +141,7 @@ def test_a_task_that_cannot_be_done_is_named(run):
 
 
 def test_ctrl_c_keeps_the_best_plan_so_far(run):
-    tasks = DATA / "even-100.csv"
+    tasks = DATA / "even-200.csv"
     command = [*ARMG, "plan", tasks, "--mode", "free", "--seconds", "600", "--out", "p.json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, **pipes) as process:

@@ -7,13 +7,17 @@ import re
 import signal
 import subprocess
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
 import psutil
 import pytest
 
+from adapters.files.site import Site
 from adapters.ports import free_port
+from armg.planning import plan
+from armg.study.design import Design
 from armg.study.findings import findings
 from armg.study.layouts import Sweep, layouts
 from armg.study.lists import random_tasks
@@ -27,7 +31,7 @@ from tests.armg.inline import HEADER, run_inline, write  # noqa: F401
 from tests.support import ARMG, ROOT, until
 
 RULES = ("study", "--sizes", "6,12", "--solvers", "fifo,nearest", "--seeds", 2, "--no-sweeps")
-ENDLESS = ("--sizes", 100, "--mode", "free", "--solvers", "fifo,ga", "--seeds", 1, "--no-sweeps")
+ENDLESS = ("--sizes", 900, "--mode", "free", "--solvers", "fifo,aco", "--seeds", 1, "--no-sweeps")
 
 
 def table(name):
@@ -99,7 +103,7 @@ def test_sweeps_find_where_the_users_tasks_want_the_buffer(run):
     ]
 
 
-def test_a_second_study_does_only_what_is_missing_torn_or_changed(run):
+def test_a_second_study_does_only_what_is_missing_or_torn(run):
     options = (*RULES, "--jobs", 1, "--mode", "relay")
     assert run(*options)[0] == 0
     first, before = kept(), makespans("study")
@@ -108,15 +112,33 @@ def test_a_second_study_does_only_what_is_missing_torn_or_changed(run):
     assert "Runs to do: 3. Kept from before: 5." in run(*options)[2]
     assert makespans("study") == before
     assert kept()[:5] == first[:5]
-    site = write("s.toml", "[motion]", "handling_s = 35")
-    assert "Runs to do: 8.\n" in run(*options, "--site", site)[2]
-    assert all(float(a) < float(b) for a, b in zip(makespans("study"), before, strict=True))
+
+
+def test_a_run_is_reused_only_for_the_same_question():
+    tasks = random_tasks(Block(), 4, seed=0)
+    design = Design(Site(), None, tasks, [4], [Mode.RELAY], [Solver.GA], [0], {})
+
+    def key(**changes):
+        return replace(design, **changes).runs()[0].key
+
+    assert key(tasks=[replace(task, source="moved.csv") for task in tasks]) == key()
+    changes = [
+        {},
+        {"tasks": random_tasks(Block(), 4, seed=1)},
+        {"site": Site(motion={"handling_s": 35})},
+        {"site": Site(planning={"objective": "turn_time"})},
+        {"modes": [Mode.FREE]},
+        {"solvers": [Solver.ACO]},
+        {"seeds": [1]},
+        {"seconds": 9},
+    ]
+    assert len({key(**change) for change in changes}) == len(changes)
 
 
 @pytest.mark.parametrize("end", ["ctrl-c", "killed", "worker killed"])
 async def test_an_interrupted_study_keeps_its_runs_and_leaves_no_worker(end, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with started(*ARMG, "study", *ENDLESS, "--seconds", 600, "--jobs", 1) as study:
+    with started(*ARMG, "study", *ENDLESS, "--jobs", 1) as study:
         await until(kept, timeout=300)
         children = psutil.Process(study.pid).children()
         if end == "ctrl-c":
@@ -148,9 +170,12 @@ async def test_a_dask_cluster_gives_the_same_plans_and_its_loss_is_reported(run)
         for process in (one, other):
             next(line for line in process.stderr if "Registered to" in line)
         assert run(*RULES, "--cluster", address, "--out", "far")[0] == 0
-        assert run(*RULES, "--jobs", 1, "--out", "near")[0] == 0
-        assert makespans("far") == makespans("near")
-        with started(*ARMG, "study", *ENDLESS, "--seconds", 600, "--cluster", address) as study:
+        for row in table("far/runs.csv"):
+            tasks = random_tasks(Block(), int(row["tasks"]), int(row["seed"]))
+            here = plan(tasks, mode=row["mode"], solver=row["solver"])
+            assert float(row["makespan_s"]) == here.makespan_s
+        assert len(makespans("far")) == 24
+        with started(*ARMG, "study", *ENDLESS, "--cluster", address) as study:
             await until(kept, timeout=300)
             scheduler.kill()
             err = study.communicate(timeout=120)[1]
@@ -200,11 +225,21 @@ def test_a_random_list_repeats_and_is_an_even_mix_that_can_be_admitted():
         assert sum(task.destination.bay == bay for task in tasks) == 50
 
 
-def test_findings_compare_like_with_like():
-    def row(mode, solver, seed, score_s):
-        values = dict.fromkeys(Measures.model_fields, 1)
-        return Row(None, Block(), 20, Mode(mode), Solver(solver), seed, score_s, Measures(**values))
+def row(mode, solver, seed, score_s):
+    values = dict.fromkeys(Measures.model_fields, 1)
+    return Row(None, Block(), 20, Mode(mode), Solver(solver), seed, score_s, Measures(**values))
 
+
+@pytest.mark.parametrize(
+    ("score_s", "advice"), [(995, "keep [24, 27]"), (950, "[14, 17] is best, 5.0 % shorter")]
+)
+def test_a_buffer_is_moved_only_for_a_real_gain(score_s, advice):
+    own = replace(row("relay", "ga", 0, 1000), sweep=Sweep.BUFFER_PLACE)
+    moved = replace(own, block=Block(buffer=(14, 17)), score_s=score_s)
+    assert advice in findings([moved, own], Block(), "makespan")[-1]
+
+
+def test_findings_compare_like_with_like():
     rows = [row("relay", "ga", 0, 100), row("relay", "ga", 1, 1000), row("relay", "aco", 1, 1030)]
     rows += [row("hybrid", "ga", 0, 80), row("hybrid", "ga", 1, 1100), row("free", "ga", 0, 60)]
     verdict, hybrid, free, ga, aco = findings(rows, Block(), "makespan")
