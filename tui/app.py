@@ -4,6 +4,7 @@ import asyncio
 import os
 import signal
 import sys
+from collections.abc import Callable
 from typing import ClassVar, NoReturn
 
 from textual.app import App
@@ -50,8 +51,8 @@ class BaseApp(App[None]):
         ]
         self.push_screen(Help(sorted(keys, key=lambda key: key.action != "stop")))
 
-    def launch(self) -> NoReturn:
-        """Take over the terminal, and end the process with it."""
+    def launch(self, farewell: Callable[[], object] = bool) -> NoReturn:
+        """Take over the terminal, and end the process with it, after the `farewell`."""
         if not (os.isatty(0) and os.isatty(1)):
             raise InputError("the screen needs a terminal; without one, use `armg ctl status`")
         loop = asyncio.new_event_loop()
@@ -60,6 +61,7 @@ class BaseApp(App[None]):
         watch = loop.create_task(_end_with_terminal())
         self.run(loop=loop)
         watch.cancel()
+        farewell()
         sys.stdout.flush()
         # A thread that is still trying to reach the broker would hold up an ordinary exit.
         os._exit(self.return_code or 0)
