@@ -1,6 +1,7 @@
 """The journal: one SQLite file with the twin's records, its events and its history."""
 
 import json
+import logging
 import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from scheduler.errors import InputError, JobError
-from twin.events import Event
+from twin.events import Event, EventType
 from twin.records import (
     Answer,
     BlockRecord,
@@ -24,6 +25,8 @@ from twin.records import (
     Totals,
 )
 from twin.view import Alarm
+
+log = logging.getLogger(__name__)
 
 FILE = "journal.sqlite"
 FORMAT = 1
@@ -58,6 +61,12 @@ CODECS: dict[Kind, TypeAdapter[Any]] = {
     Kind.ALARM: TypeAdapter(Alarm),
     Kind.CLOSED: TypeAdapter(str),
     Kind.ANSWER: TypeAdapter(Answer),
+}
+LOGGED = {
+    EventType.TWIN_STARTED: ["open_tasks"],
+    EventType.TASK_DONE: ["task", "container"],
+    EventType.TASK_CANCELLED: ["task", "container", "left_at"],
+    EventType.CONTROL: ["action", "task", "crane", "mode", "by", "accepted", "reason"],
 }
 PRUNE_ROWS = 500
 """Old rows go a few at a time, so that control never waits long."""
@@ -160,6 +169,12 @@ class SqliteJournal:
             )
             self._advance(time_s, len(events))
         self.numbered += len(events)
+        for type, _, body in events:
+            if type in LOGGED:
+                fields = ", ".join(
+                    f"{k} {body[k]}" for k in LOGGED[type] if body.get(k) is not None
+                )
+                log.info("%s: %s", type, fields, extra={"event": type, "body": body})
 
     def unpublished(self, limit: int) -> list[dict[str, Any]]:
         """The next events that the broker has not confirmed. The caller moves `published` on."""

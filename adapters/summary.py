@@ -1,6 +1,7 @@
 """The figures of a run."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from scheduler.block import Mode, Side
@@ -31,6 +32,24 @@ class Summary:
     """How many were injected."""
     problems: tuple[str, ...] = ()
     """Why the run failed, if it did."""
+
+    def lines(self) -> Iterator[str]:
+        """For people to read."""
+        planned = self.planned_makespan_s
+        rows = {
+            "Tasks done": f"{self.done} of {self.tasks}, in {self.mode} mode",
+            "Cancelled": self.cancelled or None,
+            "Makespan": f"{self.makespan_s:.0f} s"
+            + (f" (planned {planned:.0f} s)" if planned else ""),
+            "Mean turn time": f"{self.mean_turn_s:.0f} s",
+            "Late": self.late,
+            "Rehandles": self.rehandles,
+            "Conflict wait": f"{self.conflict_wait_s:.0f} s",
+            **{f"Vehicle wait, {end}": f"{s:.0f} s" for end, s in self.vehicle_wait_s.items()},
+            "Least gap": None if self.min_gap_m is None else f"{self.min_gap_m:.2f} m",
+            "Faults injected": self.faults or None,
+        }
+        return (f"{name:19} {value}" for name, value in rows.items() if value is not None)
 
 
 class Tally:

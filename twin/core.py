@@ -59,7 +59,7 @@ class Twin:
         """Troubles that only the runtime can see, by alarm id."""
         self.run = Run.SHADOW if setup.shadow else Run.STARTING
         self.has_rival = self.has_moved = False
-        self._halted = False
+        self._halted = self._is_closing = False
         self._stepped_s, self._commit_from_s = now, -math.inf
         self._in_the_books: tuple[int, dict[str, Cause]] = -1, {}
         ledger.tell(EventType.TWIN_STARTED, open_tasks=len(ledger.entries))
@@ -104,6 +104,12 @@ class Twin:
         self.ledger.tell(EventType.CONTROL, **control.fields, **asdict(answer))
         return answer
 
+    def shut_down(self) -> None:
+        """Brake both cranes. Unlike an operator's stop, this does not outlast a restart."""
+        self._is_closing = True
+        for crane in self.cranes.values():
+            crane.stop()
+
     def beating(self, side: Side, now: float) -> bool:
         """Whether a PLC's watchdog may be fed."""
         crane = self.cranes[side]
@@ -138,7 +144,7 @@ class Twin:
         if halted and not self._halted:
             sea.stop()
             land.stop()
-        self._halted, asked = halted, self.ledger.record.run
+        self._halted, asked = halted, Run.STOPPED if self._is_closing else self.ledger.record.run
         if halted:
             self.run = Run.HALTED
         elif asked is Run.RUNNING and not (sea.span and land.span):

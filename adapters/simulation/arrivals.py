@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Protocol
 
+from adapters.summary import Tally
 from scheduler.tasks import Task, is_batch
 from twin.core import Twin
 from twin.intake import Offer
@@ -20,6 +21,25 @@ class Source(Protocol):
 
     def feed(self, twin: Twin, start_s: float, now: float) -> float:
         """Submit what has arrived since the run began at `start_s`. Returns when to call again."""
+
+
+class Feeder:
+    """The run begins once the twin is ready for work."""
+
+    def __init__(self, source: Source, tally: Tally) -> None:
+        self._source, self._tally = source, tally
+        self._start_s: float | None = None
+        self.due_s = -math.inf
+
+    def step(self, twin: Twin, now: float) -> None:
+        if self._start_s is None and twin.replanner.is_settled:
+            self._start_s = now
+            self._tally.start_s = None if self._source.is_batch else now
+        if self._start_s is not None and now >= self.due_s:
+            self.due_s = self._source.feed(twin, self._start_s, now)
+
+    def refusals(self) -> list[str]:
+        return [f"task {id} was refused: {why}" for id, why in self._source.refused.items()]
 
 
 class Arrivals:

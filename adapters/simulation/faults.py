@@ -45,7 +45,7 @@ def _strike(
 
 def _a_while(random: Random) -> float:
     """Mostly a moment, now and then minutes."""
-    return 0.2 * 1000 ** random.random()
+    return 0.2 * math.pow(1000, random.random())
 
 
 class MachineFaults:

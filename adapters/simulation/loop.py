@@ -1,13 +1,12 @@
 """The twin's own core against the emulator's physics, as fast as the machine allows."""
 
 import heapq
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
 
 from adapters.emulator.world import World
-from adapters.simulation.arrivals import Source
+from adapters.simulation.arrivals import Feeder, Source
 from adapters.simulation.audit import audit
 from adapters.simulation.memory import MemoryJournal
 from adapters.simulation.wire import Wire
@@ -57,8 +56,7 @@ class Simulation:
         self._scripts: list[tuple[float, int, Script]] = []
         self._order = count()
         self._reply: tuple[float, PlanReply] | None = None
-        self._start_s: float | None = None
-        self._feed_s = -math.inf
+        self._feeder = Feeder(source, self._tally)
         self.start_twin()
 
     @property
@@ -101,7 +99,7 @@ class Simulation:
                     break
             if not (self._source or self.has_operator) and (problems := self._undone()):
                 break
-        problems += [f"task {id} was refused: {why}" for id, why in self._source.refused.items()]
+        problems += self._feeder.refusals()
         problems += audit(self.world, self.journal.events, self.twin.ledger, finished=not problems)
         unsent = len(self._source) + len(self._source.refused)
         summary = self._tally.summary(self.twin, unsent, self.world.min_gap_m)
@@ -131,11 +129,7 @@ class Simulation:
         if self._reply and now >= self._reply[0]:
             twin.replanner.answer(self._reply[1], now)
             self._reply = None
-        if self._start_s is None and twin.replanner.is_settled:
-            self._start_s = now
-            self._tally.start_s = None if self._source.is_batch else now
-        if self._start_s is not None and now >= self._feed_s:
-            self._feed_s = self._source.feed(twin, self._start_s, now)
+        self._feeder.step(twin, now)
         commands, request = twin.step(now)
         if commands and self.crash_point and self.crash_point():
             self.is_down = True
@@ -149,4 +143,4 @@ class Simulation:
         if sea.is_lively or land.is_lively or self._reply:
             return now + LIVELY_S
         next_s = now + (QUIET_S if self.world.quiet_s() else MOVING_S)
-        return min(next_s, sea.plc.due_s, land.plc.due_s, max(self._feed_s, now + LIVELY_S))
+        return min(next_s, sea.plc.due_s, land.plc.due_s, max(self._feeder.due_s, now + LIVELY_S))

@@ -1,3 +1,187 @@
+"""Commands that run the twin: `demo`, `run` and `simulate`."""
+
+import json
+import os
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
 import typer
 
+from armg.cli.options import (
+    DEFAULT_DATA,
+    DataOption,
+    JsonOption,
+    ModeOption,
+    SeedOption,
+    SiteOption,
+    SpeedOption,
+    TasksArgument,
+    YardOption,
+)
+from armg.cli.progress import compile_solvers, say, status
+from scheduler.errors import InputError
+from scheduler.solve import Solver
+
+if TYPE_CHECKING:
+    from adapters.files.site import Site
+    from adapters.summary import Summary
+
 app = typer.Typer()
+
+TasksOption = Annotated[Path | None, typer.Option("--tasks", help="Task file.")]
+
+
+@app.command()
+def demo(
+    tasks: TasksOption = None,
+    speed: SpeedOption = 10.0,
+    headless: Annotated[bool, typer.Option("--headless", help="Run without the screen.")] = False,
+    data: Annotated[
+        Path | None, typer.Option(help="Keep the journal in this new folder, for `armg replay`.")
+    ] = None,
+    site: SiteOption = None,
+    mode: ModeOption = None,
+    yard: YardOption = None,
+    seed: SeedOption = 0,
+    as_json: JsonOption = False,
+    screen_port: Annotated[int | None, typer.Option(hidden=True)] = None,
+) -> None:
+    """Emulated cranes, a broker, the twin and its screen. Without --tasks, tasks keep arriving."""
+    from adapters import logs
+    from adapters.files.site import load_site
+    from adapters.journal import FILE
+    from armg.demo_inputs import on_loopback, work
+
+    settings = on_loopback(load_site(site), screen_port)
+    stock, source = work(settings, tasks, yard, seed)
+    if data and (data / FILE).exists():
+        raise InputError(f"{data}: holds a journal already; the demo needs a new folder")
+    if not (headless or screen_port):
+        _with_screen(settings)
+
+    import asyncio
+
+    from adapters.setup import setup_of
+    from armg.demo import demo
+
+    logs.configure()
+    say(f"To watch: armg tui --broker {settings.mqtt.address} --block {settings.block.name}")
+    setup = setup_of(settings, mode, speed)
+    _report(asyncio.run(demo(settings, setup, data, stock, source, bool(screen_port))), as_json)
+
+
+def _with_screen(site: "Site") -> NoReturn:
+    """This process becomes the screen, and the same command runs the rest in another."""
+    from tempfile import TemporaryFile
+
+    from adapters.mqtt.remote import whoami
+    from adapters.processes import start_child
+    from tui.control_room import ControlRoom
+
+    if not (os.isatty(0) and os.isatty(1)):
+        raise InputError("the demo's screen needs a terminal; without one, add --headless")
+    with TemporaryFile() as log:
+        rest = start_child("armg", *sys.argv[1:], f"--screen-port={site.mqtt.port}", stderr=log)
+
+        def farewell() -> None:
+            if rest.poll():
+                log.seek(0)
+                say(log.read().decode(errors="replace"))
+            rest.terminate()
+            rest.wait()
+
+        ControlRoom(site, site.block.name, whoami()).launch(farewell)
+
+
+@app.command()
+def run(
+    tasks: TasksOption = None,
+    data: DataOption = DEFAULT_DATA,
+    speed: SpeedOption = 1.0,
+    until_done: Annotated[
+        bool, typer.Option("--until-done", help="Exit once every task is closed.")
+    ] = False,
+    shadow: Annotated[
+        bool, typer.Option("--shadow", help="Mirror the cranes, and write nothing to them.")
+    ] = False,
+    site: SiteOption = None,
+    mode: ModeOption = None,
+    yard: YardOption = None,
+    metrics: Annotated[
+        str | None,
+        typer.Option(metavar="[HOST:]PORT", help="Serve /metrics, /healthz and /readyz here."),
+    ] = None,
+    log_json: Annotated[bool, typer.Option("--log-json", help="Log JSON lines.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Run the twin as a service, until Ctrl-C or SIGTERM. It waits for its broker and PLCs."""
+    import asyncio
+
+    from adapters import logs
+    from adapters.files.site import load_site
+    from adapters.files.yards import load_yard
+    from adapters.setup import setup_of
+    from armg import running
+
+    logs.configure(log_json)
+    if shadow and until_done:
+        raise InputError("--until-done: a --shadow twin does no tasks; leave one of the two out")
+    settings = _with_metrics(load_site(site), metrics) if metrics else load_site(site)
+    stock = load_yard(yard, settings)
+    offers = running.offers_in(tasks, settings) if tasks else None
+    setup = setup_of(settings, mode, speed, shadow)
+    _report(asyncio.run(running.run(settings, setup, data, stock, offers, until_done)), as_json)
+
+
+def _with_metrics(site: "Site", address: str) -> "Site":
+    host, _, port = address.rpartition(":")
+    if not (port.isdecimal() and 0 < int(port) < 65_536):
+        raise InputError("--metrics: give a port, or a host and a port, such as 127.0.0.1:9100")
+    changes = {"host": host.strip("[]") or site.metrics.host, "port": int(port)}
+    return site.model_copy(update={"metrics": site.metrics.model_copy(update=changes)})
+
+
+@app.command()
+def simulate(
+    tasks: TasksArgument,
+    solver: Annotated[Solver, typer.Option(case_sensitive=False, help="How to plan.")] = Solver.GA,
+    seed: SeedOption = 0,
+    faults: Annotated[
+        bool, typer.Option("--faults", help="Inject faults, drawn from the seed.")
+    ] = False,
+    site: SiteOption = None,
+    mode: ModeOption = None,
+    yard: YardOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Run the live twin against emulated cranes in virtual time. A seed repeats exactly."""
+    from armg.planning import load_inputs
+    from armg.simulating import simulate
+
+    wanted, settings, stock = load_inputs(tasks, site, yard)
+    compile_solvers([solver])
+    with status() as show:
+        summary = simulate(
+            wanted,
+            settings,
+            mode=mode,
+            yard=stock,
+            solver=solver,
+            seed=seed,
+            faults=faults,
+            progress=lambda closed: show(f"Simulating: {closed} of {len(wanted)} tasks done."),
+        )
+    if summary.problems and faults:
+        say(f"The same command with --seed {seed} replays this run.")
+    _report(summary, as_json)
+
+
+def _report(summary: "Summary", as_json: bool) -> None:
+    from adapters.phrases import printable
+
+    print(json.dumps(asdict(summary)) if as_json else "\n".join(summary.lines()))
+    for problem in summary.problems:
+        say(printable(problem))
+    raise typer.Exit(bool(summary.problems))

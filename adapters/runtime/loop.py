@@ -1,0 +1,131 @@
+"""The runtime: it tells the core the news and the time, and carries out what comes back."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Mapping
+
+from adapters.runtime.planner import Planner
+from adapters.summary import Tally
+from scheduler.block import Side
+from twin.alarms import Cause
+from twin.contract import Link, Status
+from twin.core import Twin
+from twin.display import Display
+from twin.replanning import PlanReply
+from twin.view import Priority, State
+
+log = logging.getLogger(__name__)
+
+TICK_S = 0.1
+CLOCK_STEP_S = 5.0
+CLOCK_ALARM_S = 60.0
+BRAKE_S = 1.0
+
+
+class Runtime:
+    def __init__(self, twin: Twin, links: Mapping[Side, Link]) -> None:
+        self.twin, self._links = twin, links
+        self.tally = Tally()
+        self.planner = Planner(self._planned, self._planner_lost)
+        self.watchers: list[Callable[[float], None]] = [lambda now: self.tally.watch(twin, now)]
+        """Each is called after every step."""
+        self._display = Display(twin)
+        self._began = time.monotonic()
+        self._alarms: dict[str, str] = {}
+
+    def now(self) -> float:
+        """Block time. The wall clock may step, so it has no part in it."""
+        return self.twin.started_s + (time.monotonic() - self._began) * self.twin.setup.speed
+
+    def state(self) -> State:
+        return self._display.state(self.now())
+
+    def step(self) -> None:
+        now = self.now()
+        commands, request = self.twin.step(now)
+        for side, command in commands.items():
+            self._links[side].send(command)
+        if request:
+            self.planner.ask(request)
+        for watch in self.watchers:
+            watch(now)
+        if self._alarms.keys() != self.twin.alarms.raised.keys():
+            self._log_alarms()
+
+    async def run(self) -> None:
+        async with asyncio.TaskGroup() as group:
+            group.create_task(self.planner.run())
+            for side, link in self._links.items():
+                group.create_task(link.run(_Port(self, side)))
+            await self._tick()
+
+    async def brake(self) -> None:
+        """Before shutting down. If no stop gets through, the PLCs' watchdogs brake."""
+        self.twin.shut_down()
+        self.step()
+        handshakes = [crane.handshake for crane in self.twin.cranes.values() if crane.known]
+        until = time.monotonic() + BRAKE_S
+        while time.monotonic() < until and any(h.connected and not h.armed for h in handshakes):  # noqa: ASYNC110
+            await asyncio.sleep(0.01)
+
+    async def _tick(self) -> None:
+        offset_s, until = time.time() - time.monotonic(), 0.0
+        while True:
+            await asyncio.sleep(TICK_S)
+            before_s, offset_s = offset_s, time.time() - time.monotonic()
+            if abs(offset_s - before_s) > CLOCK_STEP_S:
+                until = time.monotonic() + CLOCK_ALARM_S
+                self.twin.outside["clock"] = Cause(
+                    Priority.LOW,
+                    f"The wall clock has stepped by {offset_s - before_s:+.0f} s",
+                    "Check the time service. Control and open tasks do not depend on it.",
+                )
+            elif time.monotonic() > until:
+                self.twin.outside.pop("clock", None)
+            self.step()
+
+    def _planned(self, reply: PlanReply | None) -> None:
+        if reply:
+            self.twin.replanner.answer(reply, self.now())
+        self.twin.replanner.available = True
+        self.step()
+
+    def _planner_lost(self, reason: str) -> None:
+        self.twin.replanner.lost(reason, self.now())
+        self.step()
+
+    def _log_alarms(self) -> None:
+        before, self._alarms = self._alarms, {i: a.text for i, a in self.twin.alarms.raised.items()}
+        for id in before.keys() - self._alarms.keys():
+            log.info("alarm %s has cleared", id, extra={"alarm": id})
+        for id in self._alarms.keys() - before.keys():
+            log.warning("alarm %s: %s", id, self._alarms[id], extra={"alarm": id})
+
+
+class _Port:
+    """One link's listener."""
+
+    def __init__(self, runtime: Runtime, side: Side) -> None:
+        self._runtime, self._crane = runtime, runtime.twin.cranes[side]
+
+    def connected(self, seq_max: int) -> None:
+        log.info("connected to the %s crane", self._crane.side)
+        self._crane.connected(seq_max)
+
+    def status(self, status: Status) -> None:
+        self._crane.status(status, self._runtime.now())
+        self._runtime.step()
+
+    def written(self, seq: int) -> None:
+        self._crane.handshake.written(seq)
+
+    def lost(self, reason: str) -> None:
+        self._crane.lost(reason)
+        self._runtime.step()
+
+    def drained(self) -> None:
+        self._crane.handshake.drained()
+
+    def beating(self) -> bool:
+        return self._runtime.twin.beating(self._crane.side, self._runtime.now())

@@ -1,0 +1,62 @@
+"""The twin's end of the planner process. It starts another whenever one dies or hangs."""
+
+import asyncio
+import logging
+import pickle
+import subprocess
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO
+
+from adapters.processes import start_child
+from twin.replanning import PlanReply, PlanRequest
+
+log = logging.getLogger(__name__)
+
+HANG_S = 30.0
+COMPILING_S = 4.0
+RESTART_S = 0.5
+
+
+class Planner:
+    def __init__(
+        self, heard: Callable[[PlanReply | None], None], lost: Callable[[str], None]
+    ) -> None:
+        """`heard` gets None when a process has become ready, and then each of its replies."""
+        self._heard, self._lost = heard, lost
+        self._timer: asyncio.TimerHandle | None = None
+
+    def ask(self, request: PlanRequest) -> None:
+        loop = asyncio.get_running_loop()
+        self._timer = loop.call_later(HANG_S, self.process.kill)
+        loop.run_in_executor(None, _write, self.process.stdin, request)
+
+    async def run(self) -> None:
+        loop = asyncio.get_running_loop()
+        while True:
+            self.process = process = start_child("adapters.runtime.worker", stdout=subprocess.PIPE)
+            assert process.stdin and process.stdout
+            notice = "starting the planner; the first time, it compiles its kernels for a minute"
+            self._timer = loop.call_later(COMPILING_S, log.info, notice)
+            try:
+                while True:
+                    reply = await asyncio.to_thread(pickle.load, process.stdout)
+                    self._timer.cancel()
+                    self._heard(reply)
+            except (EOFError, pickle.UnpicklingError):
+                self._lost("the planner process has ended, and another is starting")
+            finally:
+                self._timer.cancel()
+                process.kill()
+                process.wait()
+                with suppress(OSError):
+                    process.stdin.close()
+                process.stdout.close()
+            await asyncio.sleep(RESTART_S)
+
+
+def _write(pipe: IO[bytes] | None, request: PlanRequest) -> None:
+    assert pipe
+    with suppress(OSError, ValueError):  # The reader notices that the process has gone.
+        pickle.dump(request, pipe)
+        pipe.flush()

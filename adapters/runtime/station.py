@@ -1,0 +1,111 @@
+"""A twin with all that serves it, from start to a clean stop."""
+
+import asyncio
+import gc
+import logging
+import time
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, closing
+from pathlib import Path
+from typing import NamedTuple
+
+from adapters.files.site import Site
+from adapters.journal import SqliteJournal
+from adapters.links.open import open_link
+from adapters.metrics import serve_metrics
+from adapters.mqtt.service import Service
+from adapters.runtime.loop import Runtime
+from adapters.runtime.recorder import Recorder
+from scheduler.block import Side
+from scheduler.errors import InputError, JobError
+from scheduler.yard import Yard
+from twin.core import Twin
+from twin.intake import Offer
+from twin.records import JournalError
+from twin.setup import Setup
+
+log = logging.getLogger(__name__)
+
+LISTEN_S = 3.0
+"""At most this long, a new twin keeps off the broker, where it would displace one that runs."""
+
+
+class Station(NamedTuple):
+    runtime: Runtime
+    service: Service
+    journal: SqliteJournal
+
+    def unreadiness(self) -> str | None:
+        twin = self.runtime.twin
+        for side, crane in twin.cranes.items():
+            if not (crane.live or twin.ledger.cranes[side].out_of_service):
+                return f"no fresh data from the {side} crane"
+        if not twin.replanner.available:
+            return "the planner is starting"
+        return twin.ledger.failure or (None if self.service.is_online else "no broker")
+
+
+async def until(condition: Callable[[], object], timeout_s: float = float("inf")) -> None:
+    """Wait for a condition, but no longer than the timeout."""
+    deadline = time.monotonic() + timeout_s
+    while not condition() and time.monotonic() < deadline:  # noqa: ASYNC110
+        await asyncio.sleep(0.05)
+
+
+@asynccontextmanager
+async def station(
+    site: Site, setup: Setup, data: Path, yard: Yard | None = None, offers: Sequence[Offer] = ()
+) -> AsyncIterator[Station]:
+    """The `offers` count from now, and are accepted all or none."""
+    async with AsyncExitStack() as stack:
+        journal = stack.enter_context(closing(SqliteJournal(data)))
+        links = {side: open_link(site, side, setup.speed, setup.shadow) for side in Side}
+        runtime = Runtime(Twin(setup, journal, journal.resume_s(setup.speed), yard), links)
+        whole = Station(runtime, Service(runtime, journal, site), journal)
+        if site.mqtt.url is None:
+            from adapters.mqtt.broker import embedded_broker
+
+            await stack.enter_async_context(embedded_broker(site.mqtt.port))
+        if site.metrics.port:
+            address = site.metrics.host, site.metrics.port
+            checks = (lambda: None), whole.unreadiness
+            await stack.enter_async_context(serve_metrics(*address, runtime.state, *checks))
+        try:
+            now = runtime.now()
+            runtime.twin.submit([offer.counted_from(now) for offer in offers], now, whole=True)
+        except JournalError as error:
+            raise JobError(f"{data}: the journal cannot be written: {error}") from None
+        gc.freeze()  # A collection through all that is loaded would pause control.
+        recorder = Recorder(runtime, journal, site.journal.retention_days)
+        try:
+            async with asyncio.TaskGroup() as group:
+                jobs = runtime.run(), _serve(whole), recorder.run()
+                tasks = [group.create_task(job) for job in jobs]
+                yield whole
+                await runtime.brake()
+                await until(lambda: whole.service.is_up_to_date or not whole.service.is_online, 2)
+                for task in tasks:
+                    task.cancel()
+        except ExceptionGroup as errors:
+            raise _foreseen(errors) from None
+
+
+async def _serve(whole: Station) -> None:
+    twin = whole.runtime.twin
+    cranes = twin.cranes.values()
+    if not twin.setup.shadow:
+        await until(lambda: all(c.handshake.armed or c.link_failure for c in cranes), LISTEN_S)
+    async with asyncio.TaskGroup() as group:
+        if not twin.has_rival:
+            group.create_task(whole.service.run())
+        await until(lambda: twin.has_rival or twin.has_moved)
+        if not twin.has_moved:
+            raise JobError("another twin is commanding these cranes, so this one does not")
+
+
+def _foreseen(error: Exception) -> Exception:
+    """An error meant for the user, freed of the task groups around it; or else the group."""
+    first = error
+    while isinstance(first, ExceptionGroup):
+        first = first.exceptions[0]
+    return first if isinstance(first, InputError | JobError) else error

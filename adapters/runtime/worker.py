@@ -1,0 +1,47 @@
+"""The planner process: pickled requests on standard input, pickled replies on standard output."""
+
+import gc
+import os
+import pickle
+import sys
+import threading
+import time
+from queue import SimpleQueue
+
+from scheduler.problem import Budget
+from scheduler.solve import Solver, warm_up
+from twin.planner import answer
+from twin.replanning import PlanRequest, Purpose
+
+SECONDS = {Purpose.LIVE: 0.05, Purpose.BATCH: 1.0, Purpose.FORECAST: 0.03}
+
+
+def main() -> None:
+    requests: SimpleQueue[PlanRequest] = SimpleQueue()
+    threading.Thread(target=_listen, args=[requests], daemon=True).start()
+    replies, sys.stdout = sys.stdout.buffer, sys.stderr
+    warm_up()
+    gc.freeze()  # numba's objects would make each collection a pause.
+    reply = None  # The first says that it is ready.
+    while True:
+        try:
+            replies.write(pickle.dumps(reply))
+            replies.flush()
+        except OSError:
+            os._exit(0)
+        request = requests.get()
+        budget = Budget(seconds=SECONDS[request.purpose], clock=time.monotonic)
+        reply = answer(request, Solver.GA, budget)
+
+
+def _listen(requests: SimpleQueue[PlanRequest]) -> None:
+    """The pipe closes when the twin ends, however it ends, and this process ends with it."""
+    try:
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,64 @@
+"""`armg demo`: emulated cranes, broker and twin in one process, and the screen in another."""
+
+import asyncio
+import os
+import sys
+import threading
+from contextlib import AsyncExitStack, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import cast
+
+from adapters.emulator.server import serve
+from adapters.emulator.world import World
+from adapters.files.site import Site
+from adapters.mqtt.broker import embedded_broker
+from adapters.mqtt.messages import Fault
+from adapters.runtime.station import station
+from adapters.simulation.arrivals import Feeder, Source
+from adapters.simulation.audit import breaches
+from adapters.summary import Summary
+from armg.running import finish, stop_on_signals, unless
+from scheduler.yard import Yard
+from twin.controls import Control
+from twin.setup import Setup
+
+
+async def demo(
+    site: Site, setup: Setup, data: Path | None, yard: Yard, source: Source, has_screen: bool
+) -> Summary:
+    """With a screen, it lasts until that closes our standard input."""
+    stop, world = stop_on_signals(), World(setup.block, yard, log_limit=0)
+    if has_screen:
+        _stop_with_parent(stop)
+    async with AsyncExitStack() as stack:
+        data = data or Path(stack.enter_context(TemporaryDirectory(prefix="armg-demo-")))
+        await stack.enter_async_context(embedded_broker(site.mqtt.port))
+        emulator = await stack.enter_async_context(serve(site, world, setup.speed))
+        whole = await stack.enter_async_context(station(site, setup, data, yard))
+
+        def inject(control: Control) -> None:
+            assert control.crane
+            emulator.inject(control.crane, cast(Fault, control.fault))
+
+        runtime = whole.runtime
+        runtime.twin.operator.inject = inject
+        feeder = Feeder(source, runtime.tally)
+        runtime.watchers.append(partial(feeder.step, runtime.twin))
+        problems = await unless(stop, finish(whole, lambda: has_screen or len(source)))
+    refused = feeder.refusals()
+    summary = runtime.tally.summary(runtime.twin, len(refused), world.min_gap_m)
+    return replace(summary, problems=(*problems, *refused, *breaches(world)))
+
+
+def _stop_with_parent(stop: asyncio.Event) -> None:
+    loop = asyncio.get_running_loop()
+
+    def wait() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        with suppress(RuntimeError):  # The loop has closed already.
+            loop.call_soon_threadsafe(stop.set)
+
+    threading.Thread(target=wait, daemon=True).start()

@@ -1,0 +1,87 @@
+"""`armg run`: the twin as a service."""
+
+import asyncio
+import signal
+import time
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from adapters.files.site import Site
+from adapters.files.tasks import read_records
+from adapters.runtime.station import Station, station, until
+from adapters.summary import Summary
+from scheduler.tasks import is_batch
+from scheduler.yard import Yard
+from twin.intake import Offer
+from twin.setup import Setup
+
+STUCK_S = 30.0
+"""With `--until-done`, how long an operator has to free tasks that cannot go on."""
+BROKER_S = 30.0
+"""With `--until-done`, how long the last events wait for a broker that was lost."""
+
+
+def offers_in(path: Path, site: Site) -> list[Offer]:
+    records, now = read_records(path, site), datetime.now(UTC)
+    tasks = [record.task(now, place) for record, place in records]
+    batch = is_batch(tasks)
+    return [
+        Offer(task, record.fingerprint(), record.by or path.name, batch)
+        for task, (record, _) in zip(tasks, records, strict=True)
+    ]
+
+
+async def run(
+    site: Site,
+    setup: Setup,
+    data: Path,
+    yard: Yard | None,
+    offers: Sequence[Offer] | None,
+    until_done: bool,
+) -> Summary:
+    stop = stop_on_signals()
+    async with station(site, setup, data, yard, offers or ()) as whole:
+        twin = whole.runtime.twin
+        problems: tuple[str, ...] = ()
+        if until_done:
+            problems = await unless(
+                stop, finish(whole, lambda: offers is None and not twin.ledger.totals.accepted)
+            )
+        else:
+            await stop.wait()
+    return replace(whole.runtime.tally.summary(twin), problems=problems)
+
+
+def stop_on_signals() -> asyncio.Event:
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+    return stop
+
+
+async def unless(stop: asyncio.Event, job: Awaitable[tuple[str, ...]]) -> tuple[str, ...]:
+    """A job's problems; none if it is stopped first."""
+    task, stopped = asyncio.ensure_future(job), asyncio.create_task(stop.wait())
+    try:
+        await asyncio.wait([task, stopped], return_when=asyncio.FIRST_COMPLETED)
+        return task.result() if task.done() else ()
+    finally:
+        task.cancel()
+        stopped.cancel()
+
+
+async def finish(whole: Station, more_to_come: Callable[[], object]) -> tuple[str, ...]:
+    """Wait until every task is closed and told of. Returns the tasks that cannot be."""
+    twin, service = whole.runtime.twin, whole.service
+    moving_at, stuck = time.monotonic(), dict[str, str]()
+    while more_to_come() or twin.ledger.entries or twin.ledger.failure:
+        await asyncio.sleep(0.05)
+        if more_to_come() or not (stuck := twin.stuck()):
+            moving_at = time.monotonic()
+        elif time.monotonic() - moving_at > STUCK_S:
+            break
+    await until(lambda: service.was_online)
+    await until(lambda: service.is_up_to_date, BROKER_S)
+    return tuple(f"task {id} cannot be done: {why}" for id, why in stuck.items())

@@ -1,0 +1,45 @@
+"""A whole twin in the test's own event loop: real sockets, a real journal, a real planner."""
+
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import NamedTuple
+
+from adapters.emulator.panel import Emulator
+from adapters.emulator.server import serve
+from adapters.emulator.world import World
+from adapters.files.site import Site
+from adapters.mqtt.broker import embedded_broker
+from adapters.runtime.station import Station, station
+from adapters.setup import setup_of
+from armg.demo_inputs import on_loopback
+from scheduler.yard import Yard
+from tests.support import until
+from twin.core import Twin
+
+
+class Live(NamedTuple):
+    site: Site
+    twin: Twin
+    station: Station
+    emulator: Emulator
+
+    @property
+    def world(self):
+        self.emulator.catch_up()
+        return self.emulator.world
+
+
+@asynccontextmanager
+async def live_twin(folder, speed=100, site=None, yard=None, broker_port=None):
+    """Ready for work on entry. Without a `broker_port` it has an embedded broker."""
+    site = on_loopback(site or Site(), broker_port)
+    setup = setup_of(site, speed=speed)
+    yard = yard or Yard(setup.block)
+    async with AsyncExitStack() as stack:
+        if not broker_port:
+            await stack.enter_async_context(embedded_broker(site.mqtt.port))
+        emulator = await stack.enter_async_context(serve(site, World(setup.block, yard), speed))
+        whole = await stack.enter_async_context(station(site, setup, folder, yard))
+        twin = whole.runtime.twin
+        twin.operator.inject = lambda control: emulator.inject(control.crane, control.fault)
+        await until(lambda: twin.replanner.is_settled and whole.service.is_online, timeout=120)
+        yield Live(site, twin, whole, emulator)
