@@ -4,6 +4,7 @@ Both bounds leave out the cranes' conflicts. One takes each crane alone, with th
 cannot avoid. The other shares out the work, and may split a move between its routes.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ def lower_bound_s(problem: Problem) -> float:
         handover_s = 2 * block.safety_bays * half_bay_s
         bounds += [_alone_s(tables, moves, side, handover_s) for side in (SEA, LAND)]
         bounds.append(_shared_s(tables, moves, half_bay_s))
-    return round(float(max(bounds)) - 4e-5, 4)
+    return math.floor(max(bounds) * 1e3 + 1e-4) / 1e3
 
 
 def _travel_s(tables: Tables, side: int, here: Array, there: Array) -> Array:

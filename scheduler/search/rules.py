@@ -6,7 +6,7 @@ import numpy as np
 
 from scheduler.errors import JobError
 from scheduler.problem import Budget, Problem, Step
-from scheduler.search.compiler import helper, kernel
+from scheduler.search.compiler import helper, kernel, wide
 from scheduler.search.genome import Genome, drop_of, pick_of
 from scheduler.search.tables import (
     DELIVER,
@@ -39,10 +39,10 @@ def _follow(tables: Tables, nearest: bool) -> list[Step]:
 
 
 def by_rule(tables: Tables, line: Timeline, nearest: bool) -> Genome:
-    """A genome that works, timed on `line`. In a tight buffer it falls back on task order."""
+    """A genome that works, timed on `line`. A tight buffer gets one relay at a time."""
     stacks = tables.moves["last_stack"] - tables.moves["first_stack"]
     room = int(stacks[stacks > 0].min(initial=len(tables.stacks)))
-    for greedy, relays in ((nearest, room), (nearest, 1), (False, 1)):
+    for greedy, relays in ((nearest, room), (nearest, 1), (False, 1), (True, 0)):
         genome = Genome.blank(tables)
         dispatch(tables, genome, Board.blank(tables), greedy, relays)
         if time_plan(tables, genome, line) < np.inf:
@@ -72,7 +72,7 @@ class Board(NamedTuple):
 
 @kernel
 def dispatch(tables: Tables, genome: Genome, board: Board, nearest: bool, room: int) -> None:
-    """Give out all legs, with at most `room` relays under way."""
+    """Give out all legs, with over `room` relays under way only if nothing else can go."""
     moves, oldest = tables.moves, 0
     for side in range(2):
         m = tables.cranes[side].aboard
@@ -88,11 +88,14 @@ def dispatch(tables: Tables, genome: Genome, board: Board, nearest: bool, room: 
         for m in range(oldest, len(moves) if nearest else oldest + 1):
             for side in range(2):
                 leg = _open_leg(tables, board, m, side)
-                if leg == NONE or (leg & 3 == FIRST and room <= 0 and m != oldest):
+                if leg == NONE or (leg & 3 == FIRST and room <= 0):
                     continue
                 start_s = _start_s(tables, board, side, leg)
                 if start_s < best_s:
                     best_leg, best_side, best_s = leg, side, start_s
+        if best_leg == NONE:
+            best_leg, best_side = 4 * oldest + FIRST, wide(moves[oldest].relay)
+            best_s = _start_s(tables, board, best_side, best_leg)
         _give(tables, genome, board, best_side, best_leg, best_s)
         room += (best_leg & 3 == SECOND) - (best_leg & 3 == FIRST)
 
