@@ -129,7 +129,10 @@ class Shift:
 
     def _log(self, *kinds: EventType) -> html.Html:
         events: list[EventMessage] = self._of(*kinds)
-        rows = [(self._local(e.timestamp), e.type.replace("_", " "), details(e)) for e in events]
+        rows = [
+            (self._local(e.timestamp), e.type.replace("_", " "), details(e, self.after.block))
+            for e in events
+        ]
         return html.table(("time", "event", ""), rows) if rows else html.paragraph("None.")
 
     def _chart(self) -> html.Html:

@@ -16,6 +16,8 @@ from scheduler.errors import InputError, JobError
 from twin.controls import Request
 
 TIMEOUT_S = 8.0
+NEWS_S, TROUBLE_S = 4.0, 10.0
+"""How long an answer stays on the screen."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Desk:
     read_only: bool
 
     def tell(self, text: str, severity: SeverityLevel = "information") -> None:
-        timeout = 3 if severity == "information" else 10
+        timeout = NEWS_S if severity == "information" else TROUBLE_S
         self.app.notify(printable(text), severity=severity, timeout=timeout, markup=False)
 
     def may_act(self) -> bool:
@@ -39,7 +41,7 @@ class Desk:
         async def answer() -> Reply:
             return await self.remote.control(block, request(action, self.by, **fields), TIMEOUT_S)
 
-        names = ("mode", "task", "crane", "alarm", "container")
+        names = ("mode", "task", "crane", "alarm", "container", "fault")
         subject = [str(fields[name]) for name in names if fields.get(name)]
         if self.may_act():
             what = " ".join([action.replace("_", " ").capitalize(), *subject])

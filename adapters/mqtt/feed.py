@@ -37,6 +37,8 @@ class Feed:
         self.events: deque[EventMessage] = deque(maxlen=KEPT_EVENTS)
         self.track: deque[Point] = deque(maxlen=KEPT_POINTS)
         self.broker_outage: Outage | None = None
+        self.starting: Outage | None = None
+        """What to say until the first state, where the twin is known to be on its way."""
         self.fresh = False
         """Whether the state came from the twin just now, and not from the broker's store."""
         self._status = "online"
@@ -50,6 +52,8 @@ class Feed:
     @property
     def outage(self) -> Outage | None:
         """Why the state cannot be trusted, or None while it is live."""
+        if self.starting and self.state is None:
+            return self.starting
         if self.broker_outage:
             return self.broker_outage
         check = "Check that `armg run` is running for this block, and read its log."

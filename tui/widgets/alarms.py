@@ -22,7 +22,7 @@ class Alarms(Table[Alarm]):
         return row.id
 
     def columns(self) -> dict[str, int]:
-        return {"priority": 8, "for": 7, "acknowledged": 12, "alarm": 0}
+        return {"priority": 8, "age": 7, "acknowledged": 12, "alarm": 0}
 
     def cells(self, row: Alarm) -> Line:
         assert self.feed.state

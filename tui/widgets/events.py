@@ -16,7 +16,7 @@ class Events(Table[EventMessage]):
         self.feed, self.zone = feed, zone
 
     def rows(self) -> Sequence[EventMessage]:
-        return list(reversed(self.feed.events))
+        return list(reversed(self.feed.events)) if self.feed.state else ()
 
     def key(self, row: EventMessage) -> str:
         return str(row.number)
@@ -25,8 +25,13 @@ class Events(Table[EventMessage]):
         return {"time": 8, "event": 15, "": 0}
 
     def cells(self, row: EventMessage) -> Line:
+        assert self.feed.state
         time = f"{row.timestamp.astimezone(self.zone):%H:%M:%S}"
-        return [(time, ""), (row.type.replace("_", " "), ""), (details(row), "")]
+        return [
+            (time, ""),
+            (row.type.replace("_", " "), ""),
+            (details(row, self.feed.state.block), ""),
+        ]
 
     def footnote(self, row: EventMessage | None) -> list[Line]:
         return [] if row else [[(" Nothing has happened since this screen opened.", "dim")]]

@@ -53,9 +53,11 @@ class Yard(Panel, can_focus=True):
             cells.put(scale.column(bay), mark, "buffer" if bay in buffer else role)
         for lane in (0, block.bays + 1):
             cells.put(scale.column(lane), "┆", "faint")
+        lifted = {crane.container for crane in state.cranes.values() if crane.loaded} - {None}
         for task in reversed(state.queue):
             active = task.status is TaskStatus.ACTIVE
-            for slot, mark in ((task.origin, "▲"), (task.destination, "▼")):
+            origin = None if task.container in lifted else task.origin
+            for slot, mark in ((origin, "▲"), (task.destination, "▼")):
                 if slot and slot.row == row and (active or not state.inventory):
                     cells.put(scale.column(slot.bay), mark, "strong" if active else "dim")
         for side, crane in state.cranes.items():
