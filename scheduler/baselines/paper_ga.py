@@ -130,12 +130,11 @@ def pmx(child: Array, donor: Array, first: int, last: int, seat: Array) -> None:
 
 @helper
 def _mutate(bench: Bench, chromosome: Array) -> None:
-    """Swap two legs in each part."""
-    for side in range(2):
-        part = chromosome[_part(bench, side)]
-        if len(part):
-            one, other = np.random.randint(0, len(part)), np.random.randint(0, len(part))
-            part[one], part[other] = part[other], part[one]
+    """Swap any leg with another of the same crane."""
+    sea, land = bench.genome.count[SEA], bench.genome.count[LAND]
+    part = chromosome[_part(bench, SEA if np.random.randint(0, sea + land) < sea else LAND)]
+    one, other = np.random.randint(0, len(part)), np.random.randint(0, len(part))
+    part[one], part[other] = part[other], part[one]
 
 
 @kernel
