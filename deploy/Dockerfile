@@ -2,13 +2,13 @@
 
 FROM python:3.11-slim AS build
 WORKDIR /src
-COPY pyproject.toml README.md ./
+COPY pyproject.toml constraints.txt README.md ./
 COPY armg armg
 COPY tui tui
 COPY adapters adapters
 COPY twin twin
 COPY scheduler scheduler
-RUN python -m venv /opt/armg && /opt/armg/bin/pip install --no-cache-dir .
+RUN python -m venv /opt/armg && /opt/armg/bin/pip install --no-cache-dir -c constraints.txt .
 
 FROM python:3.11-slim
 COPY --from=build /opt/armg /opt/armg

@@ -38,6 +38,7 @@ def test_plcs_on_another_stack_work_the_tasks_and_keep_their_distance(tmp_path):
     assert twin.returncode == 0, twin.stderr
     assert json.loads(twin.stdout)["done"] == 3
     assert LEAST_GAP_M <= plc.record["min_gap_m"] < 200
+    assert plc.record["writes"]
     handled = plc.record["sea"] + plc.record["land"]
     picks, drops = ({tuple(o[1:]) for o in handled if o[0] == verb} for verb in ("pick", "drop"))
     assert len(handled) == len(picks) + len(drops)
