@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
+from itertools import product
 
 from scheduler.block import Block, Slot
 from scheduler.errors import InputError
@@ -187,6 +188,13 @@ def _clashes(
         slot = task.destination
         if block.is_lane(slot):
             continue
+        for stack, step in product(block.stacks(slot, task.length_ft), (-1, 1)):
+            other = claims.get(("to", *stack, slot.tier + step), task) if slot.tier else task
+            if (other.destination.bay, other.length_ft) != (slot.bay, task.length_ft):
+                yield (
+                    task.id,
+                    f"to_bay: its box and that of task {other.id} would not stack squarely",
+                )
         if (box := yard.at(slot)) and box.name not in leaving and slot not in picked:
             yield task.id, f"to_tier: {slot} is taken by {box.name}, and no task moves it"
         elif yard.complete and slot.tier > (height := yard.height(slot[:2])) + arriving[slot[:2]]:

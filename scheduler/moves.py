@@ -1,7 +1,7 @@
 """From tasks to moves: do the tasks one by one on a copy of the yard, digging where needed."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -228,12 +228,33 @@ class _Rehearsal:
         mode = self.situation.started.get(load.task, self.situation.mode)
         from_here = box if load.rehandle else box._replace(slot=near._replace(row=near.row or 1))
         slot = self._aside(from_here, side, mode) or self._aside(from_here, side, mode, buffer=True)
-        if not slot and self.routes.reaches(side, Mode.FREE, box.slot, box.length_ft):
-            closed = box.slot[:2] in self.situation.closed or self.block.is_lane(box.slot)
-            slot = None if closed or self.yard.obstacle(box.slot, box.length_ft) else box.slot
+        if not slot and self._can_go_back(box, side):
+            slot = box.slot
         if slot:
             self._add(replace(_rehandle(load.task, box, slot, (side,)), aboard=side), box)
         return slot is not None
+
+    def _can_go_back(self, box: Box, side: Side) -> bool:
+        """Outside the buffer, a yard on trust would forget the box, so no other task may be near."""
+        stacks = set(self.block.stacks(box.slot, box.length_ft))
+        others = [task for task in self.todo.values() if task.box != box.name]
+        taken = self.situation.closed if self.yard.keeps(box) else self._taken(others)
+        return (
+            bool(stacks)
+            and stacks.isdisjoint(taken)
+            and self.routes.reaches(side, Mode.FREE, box.slot, box.length_ft)
+            and not self.yard.obstacle(box.slot, box.length_ft)
+        )
+
+    def _taken(self, tasks: Iterable[Task]) -> set[Stack]:
+        """The stacks that a box out of place must keep off."""
+        taken = set(self.situation.closed)
+        for task in tasks:
+            if task.destination.tier:
+                taken.update(self.block.stacks(task.destination, task.length_ft))
+            if task.origin and not self.yard.complete:
+                taken.update(self.block.stacks(task.origin, task.length_ft))
+        return taken
 
     def _aside(self, box: Box, side: Side, mode: Mode, buffer: bool = False) -> Slot | None:
         """A slot for a box that is in the way. Without an inventory, only the buffer is known."""
@@ -250,12 +271,7 @@ class _Rehearsal:
                 )
                 if not block.in_buffer(bay) and not block.in_buffer(bay + extra)
             ]
-        taken = set(self.situation.closed)
-        for task in self.todo.values():
-            if task.destination.tier:
-                taken.update(block.stacks(task.destination, task.length_ft))
-            if task.origin and not self.yard.complete:
-                taken.update(block.stacks(task.origin, task.length_ft))
+        taken = self._taken(self.todo.values())
         taken |= {(bay - extra, row) for bay, row in taken}
         stacks = [s for s in product(bays, range(1, block.rows + 1)) if s not in taken]
         return self.digger.best_slot(box, stacks, reach)

@@ -86,10 +86,12 @@ class Dispatcher:
         """Journal a pick or drop, and only then command it."""
         block, ledger, side = self._block, self._ledger, self._side
         theirs = ledger.cranes[side.other].intent
-        if (theirs and theirs.operation.box == planned.box) or not lifecycle.is_possible(
-            ledger, planned
-        ):
-            ledger.epoch += theirs is None  # Nothing under way can make it possible.
+        if theirs and theirs.operation.box == planned.box:
+            return None
+        if not lifecycle.is_possible(ledger, planned):
+            if theirs is None:  # Nothing under way can make it possible.
+                lifecycle.hold(ledger, planned.task, f"its {planned.action} does not fit the yard")
+                ledger.epoch += 1
             return None
         bay, status = block.gantry_bay(planned.slot, planned.length_ft), self._crane.mirror.status
         assert status

@@ -46,7 +46,11 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
         rehandle=operation.rehandle,
         start_s=start_s,
     )
-    if (entry := ledger.entries.get(operation.task)) and not operation.rehandle:
+    entry = ledger.entries.get(operation.task)
+    if entry and operation.rehandle:
+        if box.name == entry.task.box and not (load or ledger.yard.keeps(box)):
+            ledger.amend(operation.task, started=None)  # It is back where it came from.
+    elif entry:
         if not entry.started:
             ledger.amend(operation.task, started=intent.mode)
         if entry.task.ready_s is not None and ledger.block.is_lane(box.slot):

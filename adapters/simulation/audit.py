@@ -25,7 +25,7 @@ def audit(world: World, events: Sequence[Event], ledger: Ledger, finished: bool)
 
 
 def _moves(world: World, events: Sequence[Event]) -> Iterator[str]:
-    """The twin tells of each pick and drop once, except where an operator had to settle it."""
+    """The twin tells of each pick and drop once, except where people stepped in."""
     made = Counter(
         (entry.side, entry.verb, entry.slot)
         for entry in world.log
@@ -37,7 +37,8 @@ def _moves(world: World, events: Sequence[Event]) -> Iterator[str]:
     for side, verb, slot in told - made:
         yield f"lost move: the {side} crane made no {verb.name.lower()} at {slot}"
     controls = (event.body for event in events if event.type is EventType.CONTROL)
-    if (made - told).total() > sum(c["action"] == "settle" and c["accepted"] for c in controls):
+    settled = sum(control["action"] == "settle" and control["accepted"] for control in controls)
+    if (made - told).total() > settled + sum(entry.by_hand for entry in world.log):
         for side, verb, slot in made - told:
             yield f"repeated move: the {side} crane made an extra {verb.name.lower()} at {slot}"
 

@@ -58,7 +58,9 @@ class Wire:
             self._down.append((now + self.delay_s, heard))
         while self._down and self._down[0][0] <= now:
             crane.status(self._down.popleft()[1], now)
-        self.is_lively = bool(self._down or self._up) or not (crane.mirror.agreed and crane.live)
+        tags = status.ack_seq, status.done_seq, status.result, status.loaded
+        in_step = crane.handshake.acknowledged and crane.mirror.agreed == tags
+        self.is_lively = crane.live and not in_step
 
     def write(self, twin: Twin, command: Command | None, now: float) -> None:
         if not self._open:

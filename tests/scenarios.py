@@ -1,0 +1,98 @@
+"""Random blocks, yards and tasks, each from a seed, for the property tests and the benchmarks."""
+
+from dataclasses import replace
+from random import Random
+
+from adapters.simulation.arrivals import Arrivals
+from adapters.simulation.faults import inject_faults
+from adapters.simulation.loop import Simulation
+from adapters.simulation.traffic import Traffic, stocked
+from scheduler.admission import admit
+from scheduler.block import Block, Mode, Side, Slot
+from scheduler.motion import Drive, Motion
+from scheduler.tasks import Task
+from scheduler.yard import Yard
+from twin.controls import Control, Request
+from twin.setup import Setup
+
+
+def random_block(random):
+    bays = random.randint(14, 50)
+    first = bays // 2 + random.randint(-2, 0)
+    last = first + random.randint(2, 3)
+    hoists = [Drive(0.6), Drive(1.0)] if random.random() < 0.3 else []
+    gantry = Drive(random.uniform(2, 5), random.choice([None, 0.3, 1.0]))
+    trolley = Drive(random.uniform(0.8, 3), random.choice([None, 0.5]))
+    return Block(
+        bays=bays,
+        rows=random.randint(3, 8),
+        tiers=random.randint(3, 6),
+        buffer=(first, last),
+        hybrid_reach=(random.randint(last, bays), random.randint(1, first)),
+        safety_m=random.choice([6.5, 13.0, 15.0, 19.5]),
+        motion=Motion(gantry, trolley, random.uniform(8, 60), *hoists),
+    )
+
+
+def random_tasks(random, block, count, spread_s=0):
+    """Of every kind, without an inventory. Some share a stack."""
+
+    def place():
+        if random.random() < 0.4:
+            return Slot(block.home_bay(random.choice(list(Side))), random.randint(1, block.rows), 1)
+        bay = random.choice([b for b in range(1, block.bays + 1) if not block.in_buffer(b)])
+        return Slot(bay, random.randint(1, block.rows), random.randint(1, block.tiers))
+
+    releases = sorted(random.uniform(0, spread_s) for _ in range(count))
+    tasks, used = [], set()
+    for number, release_s in enumerate(releases):
+        ends = {place(), place()} - used
+        if len(ends) == 2:
+            used |= {slot for slot in ends if not block.is_lane(slot)}
+            origin, destination = random.sample(sorted(ends), 2)
+            name = random.choice([None, f"BOX{number}"])
+            tasks.append(Task(f"T{number}", origin, destination, name, release_s or None))
+    if spread_s:  # On trust, nobody could dig out a box for a task that comes later.
+        stacks = [s[:2] for t in tasks for s in (t.origin, t.destination) if not block.is_lane(s)]
+        shared = {stack for stack in stacks if stacks.count(stack) > 1}
+        tasks = [t for t in tasks if shared.isdisjoint({t.origin[:2], t.destination[:2]})]
+    return admit(Yard(block), tasks)[0]
+
+
+def meddle(simulation, random, cancels=False):
+    """A terminal that changes its mind: modes, priorities and vehicles, and perhaps whole tasks."""
+    for number in range(10**9):
+        yield random.expovariate(1 / 200)
+        task = random.choice([*simulation.twin.ledger.entries, "none"])
+        controls = [
+            Control("", Request.SET_MODE, mode=random.choice(list(Mode))),
+            Control("", Request.SET_PRIORITY, task=task, priority=random.uniform(0.5, 5)),
+            Control("", Request.SET_READY, task=task, ready_s=random.uniform(-100, 900)),
+            *[Control("", Request.CANCEL, task=task)] * cancels,
+        ]
+        if not simulation.is_down:
+            control = replace(random.choice(controls), id=f"meddle-{number}")
+            simulation.twin.control(control, simulation.now)
+
+
+def scenario(seed, tasks=12, inventory=False, faults=False, effort=0.02):
+    """Its cranes brake worse, and work slower or faster, than the twin's settings say."""
+    random = Random(seed)
+    block = random_block(random)
+    if inventory:
+        yard, source = stocked(block, random.uniform(0.2, 0.7), seed), Traffic(block, seed, tasks)
+    else:
+        spread_s = random.choice([0, 60 * tasks])
+        yard, source = Yard(block), Arrivals(random_tasks(random, block, tasks, spread_s))
+    setup = Setup(block, random.choice(list(Mode)))
+    simulation = Simulation(setup, yard, source, seed=seed, effort=effort)
+    for wire in simulation.wires.values():
+        wire.delay_s = random.choice([0, 0, 0.1, 0.5])
+        wire.plc.slowdown = random.choice([1, 1, 0.9, 1.3])
+        if random.random() < 0.3:
+            gantry = replace(block.motion.gantry, mps2=random.uniform(0.2, 0.5))
+            wire.plc.motion = replace(block.motion, gantry=gantry)
+    simulation.play(meddle(simulation, random, cancels=inventory))
+    if faults:
+        inject_faults(simulation, seed)
+    return simulation
