@@ -1,0 +1,217 @@
+"""Every action of an operator, by its keys, against a running twin."""
+
+from contextlib import asynccontextmanager
+
+import pytest
+
+from scheduler.block import Mode, Side, Slot, Span
+from tests.support import until
+from tests.tui.pictures import shows, text
+from tests.tui.twins import PATIENCE_S, ask, journalled, start_twin, twin_at_rest  # noqa: F401
+from tui import desk
+from tui.control_room import ControlRoom
+from twin.contract import CraneMode, Result
+from twin.controls import Request
+from twin.view import Run
+
+pytestmark = pytest.mark.asyncio(loop_scope="module")
+
+
+class Operator:
+    def __init__(self, app, pilot):
+        self.app, self.pilot = app, pilot
+
+    async def sees(self, *words):
+        await shows(self.app, *words)
+
+    async def press(self, key, *words):
+        """Press a key, and wait for what it brings up."""
+        self.app.clear_notifications()
+        await self.pilot.press(key)
+        await self.sees(*words)
+
+    async def fill(self, *texts):
+        """Complete the open form."""
+        for words in texts:
+            await until(lambda: self.app.focused)
+            self.app.focused.value = words
+            await self.pilot.press("enter")
+
+    async def add(self, name, origin, destination, container=""):
+        await self.press("a", "Add a task")
+        await self.fill(origin, destination, container, "", "", name)
+        await self.sees(f"Add {name} accepted")
+
+
+@pytest.fixture(autouse=True)
+def patient(monkeypatch):
+    for name in ("TIMEOUT_S", "NEWS_S", "TROUBLE_S"):
+        monkeypatch.setattr(desk, name, PATIENCE_S)
+
+
+@asynccontextmanager
+async def seated(live, by="day shift", **options):
+    app = ControlRoom(live.site, "A01", by, **options)
+    async with app.run_test(notifications=True) as pilot:
+        await until(lambda: app.live and app.live.feed.fresh)
+        await shows(app, "gap")
+        yield Operator(app, pilot)
+
+
+async def arrives(live, container, slot):
+    await until(lambda: live.world.boxes().get(container) == (slot, 20))
+    await until(lambda: not live.twin.ledger.entries)
+
+
+async def test_added_task_waits_while_paused_and_is_done_on_resume(live):
+    async with seated(live) as operator:
+        await operator.press("p", "Pause accepted", "PAUSED")
+        await operator.press("a", "Add a task")
+        for keys in ("sea 2", "5-2", "NEW", "", "", "N1"):
+            await operator.pilot.press(*keys, "enter")
+        await operator.sees("Add N1 accepted", "▸N1", "the block is paused")
+        await operator.press("r", "Resume accepted", "running")
+        await arrives(live, "NEW", Slot(5, 2, 1))
+        await operator.press("5", "task done", "N1, NEW, at 5-2-1")
+    assert journalled(live, "control", action="pause", by="day shift", accepted=True)
+    assert journalled(live, "task_accepted", task="N1", by="day shift")
+
+
+async def test_stop_brakes_without_a_question_and_resume_asks(live):
+    plc = live.world.plcs[Side.SEA]
+    async with seated(live) as operator:
+        plc.slowdown = 10_000
+        await operator.add("S1", "", "4-1", "BOX1")
+        await until(lambda: live.twin.ledger.cranes[Side.SEA].intent and plc.status().gantry_mps)
+        await operator.press("s", "Stop accepted", "STOPPED")
+        await until(lambda: not plc.status().gantry_mps)
+        plc.slowdown = 1
+        await operator.press("r", "Resume work?")
+        await operator.press("n", "STOPPED")
+        assert (live.twin.run, live.world.boxes()["BOX1"][0]) == (Run.STOPPED, (3, 1, 1))
+        await operator.press("r", "Resume work?")
+        await operator.press("y", "Resume accepted")
+        await arrives(live, "BOX1", Slot(4, 1, 1))
+
+
+async def test_mode_is_chosen_from_a_list(live):
+    async with seated(live) as operator:
+        await operator.press("m", "Change the mode")
+        await operator.press("1", "Set mode relay accepted", "mode relay", "reach 0-27")
+    assert live.twin.ledger.mode is Mode.RELAY
+
+
+async def test_task_gets_a_priority_and_a_vehicle_time_and_is_cancelled(live):
+    ledger = live.twin.ledger
+    ask(live, Request.PAUSE)
+    async with seated(live) as operator:
+        await operator.add("Q1", "", "sea 3", "BOX2")
+        await operator.sees("▸Q1")
+        await operator.press("u", "Priority of Q1")
+        await operator.fill("0")
+        await operator.sees("must be above 0")
+        await operator.fill("2,5")
+        await operator.sees("Set priority Q1 accepted")
+        assert ledger.entries["Q1"].task.priority == 2.5
+        await operator.press("v", "vehicle for Q1")
+        await operator.fill("6000")
+        await operator.sees("Set ready Q1 accepted", "its vehicle is not there")
+        await operator.press("t", "Retry Q1 REFUSED: task Q1 is not held")
+        await operator.press("c", "Cancel Q1?")
+        await operator.press("enter", "Cancel Q1?")
+        await operator.press("y", "Cancel Q1 accepted", "No open tasks")
+    assert journalled(live, "task_cancelled", task="Q1", left_at=[3, 2, 1])
+
+
+async def test_task_that_the_twin_refuses_shows_its_reason(live):
+    async with seated(live) as operator:
+        await operator.press("a", "Add a task")
+        await operator.fill("", "sea 1", "NOWHERE", "", "", "R1")
+        await operator.sees("Add R1 REFUSED", "NOWHERE")
+    assert not live.twin.ledger.entries
+
+
+async def test_injected_fault_is_acknowledged_for_every_screen_and_the_task_retried(live):
+    async with seated(live) as first, seated(live, "night shift") as second:
+        await first.press("f", "a fault")
+        await first.press("4", "Which crane?")
+        await first.press("1", "Inject sea cannot_lift accepted")
+        await first.add("H1", "", "4-3", "BOX3")
+        for operator in (first, second):
+            await operator.sees("MEDIUM ALARM", "Task H1 is held", "HELD: cannot be lifted")
+        await second.press("k", "Acknowledge task/H1 accepted")
+        await first.press("4", "ALARM", "night shift")
+        await first.press("1", "▸H1")
+        await first.press("t", "Retry H1 accepted")
+        await arrives(live, "BOX3", Slot(4, 3, 1))
+        await until(lambda: "is held" not in text(second.app))
+
+
+async def test_crane_goes_out_of_service_and_comes_back(live):
+    cranes = live.twin.ledger.cranes
+    async with seated(live) as operator:
+        await operator.press("o", "Which crane?")
+        await operator.press("2", "Take the land crane out of service?")
+        await operator.fill("0-1")
+        await operator.sees("Out of service land REFUSED", "the land crane is at bay")
+        await operator.press("o", "Which crane?")
+        await operator.press("2", "Take the land crane out of service?")
+        await operator.fill("20-51")
+        await operator.sees("Out of service land accepted", "OUT OF SERVICE")
+        assert cranes[Side.LAND].out_of_service == Span(20 * 6.5, 51 * 6.5)
+        await operator.press("o", "land crane: put it back in service")
+        await operator.press("2", "back in service?")
+        await operator.press("y", "In service land accepted")
+        await until(lambda: "OUT OF SERVICE" not in text(operator.app))
+    assert cranes[Side.LAND].out_of_service is None
+
+
+async def test_box_lifted_by_hand_is_settled_and_set_down(live):
+    plc = live.world.plcs[Side.SEA]
+    async with seated(live) as operator:
+        await operator.press("b", "The twin knows what both cranes carry")
+        assert plc.load_by_hand(Slot(3, 4, 1))
+        plc.set_mode(CraneMode.AUTO)
+        await operator.sees("BOX UNKNOWN", "does not know", "b settle box")
+        await operator.press("b", "The sea crane is loaded. What is true?")
+        await operator.press("2", "Container")
+        await operator.fill("BOX4")
+        await operator.sees("Settle sea BOX4 accepted")
+        box = await until(lambda: live.twin.ledger.yard.find("BOX4"))
+        assert live.world.boxes()["BOX4"] == (box.slot, 20)
+
+
+async def test_inventory_is_corrected(live):
+    async with seated(live) as operator:
+        await operator.press("i", "Correct the inventory")
+        await operator.fill("FOUND", "40-9-1", "40")
+        await operator.sees("Set box FOUND accepted")
+        assert live.twin.ledger.yard.find("FOUND") == ("FOUND", (40, 9, 1), 40)
+        await operator.press("i", "Correct the inventory")
+        await operator.fill("FOUND", "", "")
+        await operator.sees("Strike FOUND off?")
+        await operator.press("y", "Remove box FOUND accepted")
+    assert live.twin.ledger.yard.find("FOUND") is None
+
+
+async def test_acknowledging_reopens_a_stack_that_took_no_box(live):
+    ledger = live.twin.ledger
+    ask(live, Request.SET_MODE, mode=Mode.RELAY)
+    live.world.plcs[Side.SEA].fail_next(Result.CANNOT_SET_DOWN)
+    async with seated(live) as operator:
+        await operator.add("B1", "", "30-5", "BOX5")
+        await operator.sees("would not take a box")
+        assert ledger.record.closed
+        await operator.press("k", "Acknowledge stack/", "accepted")
+        assert not ledger.record.closed
+        await arrives(live, "BOX5", Slot(30, 5, 1))
+
+
+async def test_read_only_screen_sends_nothing_and_reaches_the_overview(live):
+    async with seated(live, "visitor", read_only=True) as operator:
+        for key in "sprmkacutvobif":
+            await operator.press(key, "This screen is read-only.")
+        await operator.press("g", "All blocks", "▸A01", "running", "hybrid")
+        await operator.press("enter", "Block A01", "gap", "read-only")
+    assert live.twin.run is Run.RUNNING
+    assert not journalled(live, "control", by="visitor")
