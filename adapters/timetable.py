@@ -42,6 +42,7 @@ def summary(
         proof = f", at most {math.ceil(gap * 10_000) / 100:.2f} % above optimal"
         if by_makespan:
             proof += f" (lower bound {_seconds(plan.lower_bound_s or 0)})"
+        proof += ": proven optimal" * (gap == 0)
         proof += " for these rehandles" * bool(found.rehandles)
         makespan, turn = (makespan + proof, turn) if by_makespan else (makespan, turn + proof)
     counts = f"{found.tasks}, {found.relays} relayed, {found.late} late"

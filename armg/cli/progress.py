@@ -16,7 +16,8 @@ def say(text: str) -> None:
 
 def compile_solvers(solvers: Iterable[str]) -> None:
     """Load their kernels, and explain the wait if these have to be compiled first."""
-    timer = threading.Timer(3, say, ["Compiling the solver. This is done once, within a minute."])
+    note = "Loading the solver. Its first use compiles it, which can take a minute."
+    timer = threading.Timer(3, say, [note])
     timer.start()
     try:
         for solver in solvers:

@@ -37,7 +37,7 @@ def test_prints_each_leg_and_how_far_from_optimal_the_plan_can_be(run):
     assert any(line.endswith("sea out ZZTU7778209 8-3-2 sea lane 4") for line in lines)
     assert [line[-9:] for line in lines if " across " in line] == ["relay 1/2", "relay 2/2"]
     assert "Tasks 3, 1 relayed, 0 late" in lines
-    assert "at most 0.00 % above optimal" in out
+    assert "379 s, at most 0.00 % above optimal (lower bound 379 s): proven optimal" in out
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
