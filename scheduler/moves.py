@@ -235,7 +235,7 @@ class _Rehearsal:
         return slot is not None
 
     def _can_go_back(self, box: Box, side: Side) -> bool:
-        """Outside the buffer, a yard on trust would forget the box, so no other task may be near."""
+        """A yard on trust would forget the box, so then no other task may use its stack."""
         stacks = set(self.block.stacks(box.slot, box.length_ft))
         others = [task for task in self.todo.values() if task.box != box.name]
         taken = self.situation.closed if self.yard.keeps(box) else self._taken(others)

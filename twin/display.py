@@ -130,6 +130,8 @@ class Display:
             return record.doubt
         if record.intent:
             return self._doing(record.intent.operation)
+        if twin.run is Run.STOPPED and self._ledger.record.run is not Run.STOPPED:
+            return "stopped, as the twin shuts down"
         if twin.run in _RUNS or not crane.handshake.in_step:
             return _RUNS.get(twin.run, "stops, to get in step with the twin")
         if self._ledger.failure:

@@ -1,5 +1,7 @@
 """Commands to one PLC: one at a time, numbered, and a stop whenever anything is in doubt."""
 
+from collections import deque
+
 from twin.contract import Command, Phase, Status, Verb
 from twin.mirror import Tags
 from twin.reservation import STILL_MPS
@@ -19,7 +21,8 @@ class Handshake:
         self.unanswered = 0
         """How many commands in a row the PLC has not taken."""
         self.sent_s = self._awaited_s = 0.0
-        self._ack_seq = 0
+        self._explained: deque[int] = deque(maxlen=16)
+        """The values that `ack_seq` may hold: its last, and the numbers sent since."""
         self._seq_max = 2**31 - 1
         self._writes_adrift = False
 
@@ -59,19 +62,25 @@ class Handshake:
     def send(self, command: Command, now: float) -> None:
         self.sent, self.sent_s, self._awaited_s = command, now, now
         self.stop_due = self.acknowledged = self.done = False
+        self._explained.append(command.seq)
 
     def follow(self, tags: Tags, status: Status, now: float) -> bool:
         """Take agreed tags and the last fresh status. True if `ack_seq` changed unexplained."""
-        if self.stop_due:
-            return False
+        foreign = bool(self._explained) and tags.ack_seq not in self._explained
         if tags.ack_seq == self.sent.seq:
-            self._ack_seq, self.unanswered = tags.ack_seq, 0
+            self._explained.clear()
+        if foreign or not self._explained:
+            self._explained.append(tags.ack_seq)
+        if self.stop_due:
+            return foreign
+        if tags.ack_seq == self.sent.seq:
+            self.unanswered = 0
             stands = status.phase is Phase.IDLE and abs(status.gantry_mps) <= STILL_MPS
             if status.done_seq == tags.done_seq == self.sent.seq and stands and self.armed:
                 self.in_step = True
             self.acknowledged = self.in_step
             self.done = self.in_step and tags.done_seq == self.sent.seq
-        elif self.in_step and (self.acknowledged or tags.ack_seq != self._ack_seq):
+        elif self.in_step and (self.acknowledged or foreign):
             self.start_over()
             return True
         elif status.phase in (Phase.PICKING, Phase.DROPPING):
@@ -79,4 +88,4 @@ class Handshake:
         elif now - self._awaited_s > self._patience_s:
             self.unanswered += 1
             self.start_over()
-        return False
+        return foreign

@@ -99,7 +99,7 @@ def _diagnose(
         return "fault", HIGH, f"reports fault {status.fault}", f"Have the fault reset, {or_out}"
     if status.mode is CraneMode.OFFLINE:
         return "offline", MEDIUM, "is offline", f"Switch it to auto, {or_out}"
-    if handshake.unanswered or outcomes.failures >= REFUSALS:
+    if handshake.unanswered or outcomes.failures > REFUSALS:
         text = "takes no commands" if handshake.unanswered else "carries out no commands"
         return "commands", HIGH, text, f"Run `armg probe` and check its interlocks, {or_out}"
     if not (handshake.done or handshake.stop_due) and now - handshake.sent_s > setup.overdue_s:

@@ -15,6 +15,8 @@ QUIET_WRITES = 30
 PRUNE_WRITES = 10
 POINT_S = 1.0
 """In block time: between points of the track while a gantry keeps its speed."""
+STATE_S = (1.0, 0.1)
+"""The least time between states, in block time and in wall time, unless an alarm comes or goes."""
 
 Point = tuple[float, float, float]
 
@@ -26,7 +28,7 @@ class Recorder:
         self._frames: list[tuple[float, str, bytes]] = []
         self._last: Point | None = None
         self._speeds: tuple[float, float] | None = None
-        self._kept_s = -math.inf
+        self._kept_s = self._state_due_s = -math.inf
         self._gist: object = None
         self._mood: object = None
         self._plans = 0
@@ -47,9 +49,10 @@ class Recorder:
 
     def _watch(self, now: float) -> None:
         twin = self._runtime.twin
-        if (mood := (twin.run, *twin.alarms.raised)) != self._mood:
+        mood = twin.run, *twin.alarms.raised
+        if mood != self._mood or (now >= self._state_due_s and gist(self._runtime) != self._gist):
             self._mood = mood
-            self._frames.append((now, "state", state_message(self._runtime)))
+            self._keep_state(now)
         sea, land = (crane.mirror.status for crane in twin.cranes.values())
         if not (sea and land):
             return
@@ -64,11 +67,16 @@ class Recorder:
             self._speeds, self._kept_s = speeds, now
         self._last = point
 
+    def _keep_state(self, now: float) -> None:
+        runtime = self._runtime
+        self._gist = gist(runtime)
+        self._state_due_s = now + max(STATE_S[0], STATE_S[1] * runtime.twin.setup.speed)
+        self._frames.append((now, "state", state_message(runtime)))
+
     def _write(self, quiet_too: bool) -> None:
         runtime, now = self._runtime, self._runtime.now()
-        if quiet_too or gist(runtime) != self._gist:
-            self._gist = gist(runtime)
-            self._frames.append((now, "state", state_message(runtime)))
+        if quiet_too:
+            self._keep_state(now)
         if runtime.twin.replanner.answers != self._plans and (plan := plan_message(runtime)):
             self._plans = runtime.twin.replanner.answers
             self._frames.append((now, "plan", plan))

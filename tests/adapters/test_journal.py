@@ -1,0 +1,64 @@
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from adapters.history import History
+from adapters.journal import FILE, SqliteJournal
+from scheduler.block import Block, Mode, Side, Slot, Span
+from scheduler.errors import InputError
+from twin.core import Twin
+from twin.events import Event, EventType
+from twin.records import Kind
+from twin.setup import Setup
+from twin.view import Run
+
+FORMAT_1 = Path(__file__).with_name("journal-1.sql")
+"""A journal as format 1 wrote it, in the middle of a run. It must never be edited."""
+
+
+def test_a_journal_of_format_1_opens_whole(tmp_path):
+    with closing(sqlite3.connect(tmp_path / FILE)) as database:
+        database.executescript(FORMAT_1.read_text())
+    with closing(SqliteJournal(tmp_path)) as journal:
+        assert all(journal.load(kind) for kind in Kind)
+        ledger = Twin(Setup(Block()), journal, journal.resume_s(1)).ledger
+        assert journal.unpublished(1)[0]["type"] == "twin_started"
+    sea, land = ledger.cranes.values()
+    assert (sea.load.box, sea.intent.operation.slot, sea.intent.operation.final) == (
+        "B",
+        Slot(0, 1, 1),
+        True,
+    )
+    assert land.out_of_service == Span(325, 331.5)
+    assert (ledger.mode, ledger.record.run, ledger.totals.done) == (Mode.FREE, Run.PAUSED, 1)
+    assert ledger.yard.complete and ledger.yard.find("A").slot == Slot(5, 1, 1)
+    assert ledger.entries["held"].held and ledger.entries["out"].started is Mode.HYBRID
+    with closing(History(tmp_path)) as history:
+        end_s = history.span()[1]
+        assert history.state_at(end_s).cranes[Side.SEA].container == "B"
+        assert history.plan_at(end_s).forecasts and history.track(0, end_s)
+
+
+def test_a_later_format_and_a_stranger_file_are_refused_untouched(tmp_path):
+    with closing(sqlite3.connect(tmp_path / FILE)) as database:
+        database.execute("PRAGMA user_version = 99")
+    with pytest.raises(InputError, match="later release"):
+        SqliteJournal(tmp_path)
+    (other := tmp_path / "other").mkdir()
+    (other / FILE).write_text("not a database, but somebody's notes\n" * 9)
+    with pytest.raises(InputError, match="cannot be opened as a journal"):
+        SqliteJournal(other)
+    assert (other / FILE).read_text().startswith("not a database")
+
+
+def test_retention_keeps_open_records_and_unpublished_events(tmp_path):
+    with closing(SqliteJournal(tmp_path)) as journal:
+        events = [Event(EventType.ALARM_CLEARED, 0, {"alarm": "'; --"})] * 3
+        journal.commit({(Kind.CLOSED, "old"): "x", (Kind.BOX, "A"): (1, 1, 1, 20)}, events, 0)
+        journal.published = 1
+        journal.prune(retention_days=-1)
+        journal.published = 0
+        assert [event["number"] for event in journal.unpublished(9)] == [2, 3]
+        assert journal.load(Kind.BOX) and not journal.recall(Kind.CLOSED, "old")

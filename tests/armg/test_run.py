@@ -1,0 +1,68 @@
+"""`armg run` as a process: killed, doubled and stopped."""
+
+import asyncio
+import json
+import signal
+from urllib.request import urlopen
+
+import aiomqtt
+import pytest
+
+from adapters.mqtt.broker import embedded_broker
+from adapters.ports import free_port
+from tests.processes import cranes, survive_kills, twin_process, until_it_moves, write_site
+from tests.support import DATA, armg, until
+from twin.contract import Verb
+
+
+@pytest.fixture
+async def broker_port():
+    async with embedded_broker(port := free_port()):
+        yield port
+
+
+@pytest.fixture
+def site(tmp_path, broker_port):
+    return write_site(tmp_path, f"mqtt://127.0.0.1:{broker_port}")
+
+
+async def test_sigkills_lose_and_repeat_nothing_and_leave_no_child(site):
+    problems, aloft = await survive_kills(site, DATA / "even-020.csv", kills=3, speed=200, seed=1)
+    assert not problems
+
+
+async def test_a_second_twin_refuses_to_command_and_the_first_stops_cleanly(site, broker_port):
+    log, port = site.parent / "twin.log", free_port()
+    options = "--tasks", DATA / "even-020.csv", "--metrics", port, "--log-json"
+    async with cranes(site, 1) as emulator, twin_process(site, *options) as first:
+        await until_it_moves(emulator.world)
+        for data, cause in [("data", "on this journal"), ("other", "commanding these cranes")]:
+            async with twin_process(site, data=data) as second:
+                assert await second.wait() == 1
+            assert cause in log.read_text()
+        page = await asyncio.to_thread(urlopen, f"http://127.0.0.1:{port}/metrics")
+        assert 'armg_open_tasks{block="A01"} 20' in page.read().decode()
+
+        async with aiomqtt.Client("127.0.0.1", broker_port) as client:
+            await client.subscribe("armg/v1/A01/connection")
+            first.send_signal(signal.SIGTERM)
+            output, _ = await first.communicate()
+            async for message in client.messages:
+                if json.loads(message.payload).get("status") == "offline":
+                    break
+        assert first.returncode == 0 and json.loads(output)["tasks"] == 20
+        plcs = emulator.world.plcs.values()
+        await until(lambda: all(plc.tags["cmd_action"] == Verb.STOP for plc in plcs))
+    assert json.loads(log.read_text().splitlines()[0])["event"] == "twin_started"
+
+
+def test_a_bad_task_file_is_refused_whole(tmp_path):
+    tasks = tmp_path / "tasks.csv"
+    header = "id,from_bay,from_row,from_tier,to_bay,to_row,to_tier"
+    tasks.write_text(f"{header}\nA,0,1,1,5,1,1\nB,0,2,1,5,1,1\n")
+    site = write_site(tmp_path, f"mqtt://127.0.0.1:{free_port()}")
+    result = armg("run", "--site", site, "--tasks", tasks, "--data", tmp_path / "data")
+    assert result.returncode == 2
+    assert (
+        result.stderr == f"{tasks}, line 3, to_bay: task A has a box for bay 5, row 1, tier 1 too\n"
+    )
