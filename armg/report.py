@@ -113,6 +113,7 @@ class Shift:
                 start_s=max(event.start_s - self.from_s, 0),
                 end_s=event.time_s - self.from_s,
                 rehandle=event.rehandle,
+                length_ft=getattr(event, "length_ft", 20),
             )
             for event in self._of(EventType.PICKED, EventType.DROPPED)
         ]

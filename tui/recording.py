@@ -14,7 +14,8 @@ from twin.view import CraneView
 
 TRAIL_S = 20 * 60
 """As far back as the chart looks."""
-UNRECORDED_AFTER_S = 30
+UNRECORDED_AFTER_S = 40
+"""A twin with nothing to tell records its state every 30 s."""
 
 
 class Recording(Feed):
@@ -49,7 +50,14 @@ class Recording(Feed):
         state = history.state_at(time_s)
         self._age_s = (time_s - state.time_s) / state.speed
         timestamp = state.timestamp + timedelta(seconds=self._age_s)
-        self.state = _moved_on(replace(state, time_s=time_s, timestamp=timestamp, speed=1), track)
+        cranes = {
+            side: crane
+            if crane.stale_s is None
+            else replace(crane, stale_s=crane.stale_s + self._age_s)
+            for side, crane in state.cranes.items()
+        }
+        state = replace(state, time_s=time_s, timestamp=timestamp, speed=1, cranes=cranes)
+        self.state = _moved_on(state, track)
 
 
 def _moved_on(state: StateMessage, track: list[Point]) -> StateMessage:

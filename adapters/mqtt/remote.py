@@ -3,6 +3,7 @@
 import asyncio
 import getpass
 import json
+import re
 import socket
 import uuid
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
@@ -49,6 +50,13 @@ def request(action: Request, by: str, **fields: Any) -> ControlMessage:
         raise InputError(*problems) from None
 
 
+def _no_broker(settings: MqttSettings, error: Exception) -> Outage:
+    why = re.sub(r"^\[Errno -?\d+\] ", "", str(error))
+    check = "the broker and the network" if settings.url else "`armg run`, which starts this broker"
+    action = f"Check {check}. The cranes may still be moving."
+    return Outage("NO BROKER", f"{settings.address}: {why}", action)
+
+
 class Remote:
     def __init__(
         self, settings: MqttSettings, block: str = EVERY_BLOCK, topics: Sequence[str] = EVERYTHING
@@ -83,13 +91,7 @@ class Remote:
             try:
                 await self._listen()
             except (aiomqtt.MqttError, InputError) as error:
-                self._set_outage(
-                    Outage(
-                        "NO BROKER",
-                        f"{self.settings.address}: {error}",
-                        "Check the broker and the network. The cranes may still be moving.",
-                    )
-                )
+                self._set_outage(_no_broker(self.settings, error))
             await asyncio.sleep(RECONNECT_S)
 
     async def follow_every_block(self) -> None:

@@ -1,5 +1,6 @@
 """States built by hand, a broker to publish them on, and the text of a screen."""
 
+import asyncio
 from contextlib import asynccontextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -10,7 +11,6 @@ from adapters.mqtt.connect import client
 from adapters.mqtt.messages import STATE, StateMessage, topic
 from adapters.ports import free_port
 from scheduler.block import Mode, Side, Slot, Span
-from tests.support import until
 from twin.view import (
     Alarm,
     BlockView,
@@ -83,6 +83,8 @@ def text(app):
 
 async def shows(app, *words):
     try:
-        await until(lambda: all(word in text(app) for word in words))
+        async with asyncio.timeout(60):
+            while not all(map(text(app).__contains__, words)):  # noqa: ASYNC110
+                await asyncio.sleep(0.05)
     except TimeoutError:
         raise AssertionError(f"{words} never showed in:\n{text(app)}") from None

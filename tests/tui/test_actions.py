@@ -1,5 +1,6 @@
 """Every action of an operator, by its keys, against a running twin."""
 
+import asyncio
 from contextlib import asynccontextmanager
 
 import pytest
@@ -27,15 +28,16 @@ class Operator:
     async def press(self, key, *words):
         """Press a key, and wait for what it brings up."""
         self.app.clear_notifications()
+        await until(lambda: not self.app.screen.query("Toast"))
         await self.pilot.press(key)
         await self.sees(*words)
 
     async def fill(self, *texts):
         """Complete the open form."""
-        for words in texts:
-            await until(lambda: self.app.focused)
-            self.app.focused.value = words
-            await self.pilot.press("enter")
+        for field, words in zip(self.app.screen.query("Input"), texts, strict=True):
+            await until(lambda field=field: field.has_focus)
+            field.clear()
+            await self.pilot.press(*words, "enter")
 
     async def add(self, name, origin, destination, container=""):
         await self.press("a", "Add a task")
@@ -45,6 +47,9 @@ class Operator:
 
 @pytest.fixture(autouse=True)
 def patient(monkeypatch):
+    """After a key, Textual waits for the process to fall idle, which a twin never lets it."""
+    for module in ("app", "pilot"):
+        monkeypatch.setattr(f"textual.{module}.wait_for_idle", lambda *_: asyncio.sleep(0))
     for name in ("TIMEOUT_S", "NEWS_S", "TROUBLE_S"):
         monkeypatch.setattr(desk, name, PATIENCE_S)
 
@@ -66,10 +71,8 @@ async def arrives(live, container, slot):
 async def test_added_task_waits_while_paused_and_is_done_on_resume(live):
     async with seated(live) as operator:
         await operator.press("p", "Pause accepted", "PAUSED")
-        await operator.press("a", "Add a task")
-        for keys in ("sea 2", "5-2", "NEW", "", "", "N1"):
-            await operator.pilot.press(*keys, "enter")
-        await operator.sees("Add N1 accepted", "▸N1", "the block is paused")
+        await operator.add("N1", "sea 2", "5-2", "NEW")
+        await operator.sees("▸N1", "the block is paused")
         await operator.press("r", "Resume accepted", "running")
         await arrives(live, "NEW", Slot(5, 2, 1))
         await operator.press("5", "task done", "N1, NEW, at 5-2-1")
@@ -87,7 +90,8 @@ async def test_stop_brakes_without_a_question_and_resume_asks(live):
         await until(lambda: not plc.status().gantry_mps)
         plc.slowdown = 1
         await operator.press("r", "Resume work?")
-        await operator.press("n", "STOPPED")
+        await operator.press("n")
+        await until(lambda: operator.app.screen is operator.app.live)
         assert (live.twin.run, live.world.boxes()["BOX1"][0]) == (Run.STOPPED, (3, 1, 1))
         await operator.press("r", "Resume work?")
         await operator.press("y", "Resume accepted")

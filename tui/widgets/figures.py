@@ -5,6 +5,7 @@ from adapters.phrases import clock
 from scheduler.block import Mode
 from tui.drawing import Line, length
 from tui.widgets.panel import Panel
+from twin.view import Run
 
 
 class Figures(Panel):
@@ -42,7 +43,10 @@ class Figures(Panel):
     def forecast(self, mode: Mode, turn: bool) -> str:
         state, plan = self.feed.state, self.feed.plan
         forecast = plan.forecasts.get(mode) if plan else None
-        if not (state and state.open_tasks and forecast):
+        if not (state and state.open_tasks and plan and forecast and forecast.tasks):
             return "-"
-        text = f"in {clock(forecast.finish_s - state.time_s)}"
+        left_s = forecast.finish_s - (state.time_s if state.run is Run.RUNNING else plan.time_s)
+        if left_s <= 0:
+            return "-"
+        text = f"in {clock(left_s)}"
         return f"{text}, turn time {clock(forecast.mean_turn_s)}" if turn else text

@@ -12,7 +12,10 @@ from textual.widget import Widget
 from adapters.phrases import printable
 from tui.drawing import Line
 
-ROLES = ("dim", "faint", "strong", "live", "buffer", "chosen", "high", "medium", "low", "warn")
+ROLES = (
+    *("dim", "faint", "strong", "live", "buffer", "chosen"),
+    *("high", "medium", "low", "warn", "chosen-warn"),
+)
 
 
 class Lines(Widget):

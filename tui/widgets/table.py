@@ -86,5 +86,6 @@ def _laid_out(cells: Line, widths: list[int], chosen: bool) -> Line:
     plain = "chosen" if chosen else ""
     line = [("▸" if chosen else " ", plain)]
     for (text, role), width in zip(cells, widths, strict=True):
-        line += [(fit(text, width), role or plain), (" ", plain)]
+        role = "chosen-warn" if chosen and role == "warn" else role or plain
+        line += [(fit(text, width), role), (" ", plain)]
     return line
