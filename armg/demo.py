@@ -17,10 +17,11 @@ from adapters.files.site import Site
 from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.messages import Fault
 from adapters.runtime.station import station
+from adapters.runtime.waiting import race
 from adapters.simulation.arrivals import Feeder, Source
 from adapters.simulation.audit import breaches
 from adapters.summary import Summary
-from armg.running import finish, stop_on_signals, unless
+from armg.running import finish, stop_on_signals, stopped
 from scheduler.yard import Yard
 from twin.controls import Control
 from twin.setup import Setup
@@ -47,7 +48,7 @@ async def demo(
         runtime.twin.operator.inject = inject
         feeder = Feeder(source, runtime.tally)
         runtime.watchers.append(partial(feeder.step, runtime.twin))
-        problems = await unless(stop, finish(whole, lambda: has_screen or len(source)))
+        problems = await race(stopped(stop), finish(whole, lambda: has_screen or len(source)))
     refused = feeder.refusals()
     summary = runtime.tally.summary(runtime.twin, len(refused), world.min_gap_m)
     return replace(summary, problems=(*problems, *refused, *breaches(world)))

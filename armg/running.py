@@ -3,14 +3,15 @@
 import asyncio
 import signal
 import time
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
 from adapters.files.site import Site
 from adapters.files.tasks import read_records
-from adapters.runtime.station import Station, station, until
+from adapters.runtime.station import Station, station
+from adapters.runtime.waiting import race, until
 from adapters.summary import Summary
 from scheduler.tasks import is_batch
 from scheduler.yard import Yard
@@ -44,13 +45,13 @@ async def run(
     stop = stop_on_signals()
     async with station(site, setup, data, yard, offers or ()) as whole:
         twin = whole.runtime.twin
-        problems: tuple[str, ...] = ()
-        if until_done:
-            problems = await unless(
-                stop, finish(whole, lambda: offers is None and not twin.ledger.totals.accepted)
-            )
-        else:
-            await stop.wait()
+        problems = await race(
+            stopped(stop),
+            finish(
+                whole,
+                lambda: not until_done or (offers is None and not twin.ledger.totals.accepted),
+            ),
+        )
     return replace(whole.runtime.tally.summary(twin), problems=problems)
 
 
@@ -61,15 +62,10 @@ def stop_on_signals() -> asyncio.Event:
     return stop
 
 
-async def unless(stop: asyncio.Event, job: Awaitable[tuple[str, ...]]) -> tuple[str, ...]:
-    """A job's problems; none if it is stopped first."""
-    task, stopped = asyncio.ensure_future(job), asyncio.create_task(stop.wait())
-    try:
-        await asyncio.wait([task, stopped], return_when=asyncio.FIRST_COMPLETED)
-        return task.result() if task.done() else ()
-    finally:
-        task.cancel()
-        stopped.cancel()
+async def stopped(stop: asyncio.Event) -> tuple[str, ...]:
+    """A run that is told to stop has no problems."""
+    await stop.wait()
+    return ()
 
 
 async def finish(whole: Station, more_to_come: Callable[[], object]) -> tuple[str, ...]:

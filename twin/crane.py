@@ -164,6 +164,8 @@ class Crane:
     def due_stop(self, now: float) -> Command | None:
         if not (self.handshake.stop_due and self._read and now >= self._write_from_s):
             return None
+        if self.handshake.is_foreign(self._read.ack_seq):
+            self.surprised_s = now
         intent = self._ledger.cranes[self.side].intent
         seq = self.handshake.next_seq(self._read, avoid=intent.seq if intent else None)
         command = Command(seq, Verb.STOP)

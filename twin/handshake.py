@@ -64,9 +64,12 @@ class Handshake:
         self.stop_due = self.acknowledged = self.done = False
         self._explained.append(command.seq)
 
+    def is_foreign(self, ack_seq: int) -> bool:
+        return bool(self._explained) and ack_seq not in self._explained
+
     def follow(self, tags: Tags, status: Status, now: float) -> bool:
         """Take agreed tags and the last fresh status. True if `ack_seq` changed unexplained."""
-        foreign = bool(self._explained) and tags.ack_seq not in self._explained
+        foreign = self.is_foreign(tags.ack_seq)
         if tags.ack_seq == self.sent.seq:
             self._explained.clear()
         if foreign or not self._explained:

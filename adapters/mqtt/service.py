@@ -19,6 +19,7 @@ from adapters.mqtt.inbox import Inbox
 from adapters.mqtt.messages import Connection, topic
 from adapters.runtime.bulletin import gist, plan_message, state_message
 from adapters.runtime.loop import Runtime
+from adapters.runtime.waiting import race
 from twin.alarms import Cause
 from twin.view import Priority
 
@@ -48,10 +49,10 @@ class Service:
         while True:
             try:
                 await self._session()
-            except* aiomqtt.MqttError as errors:
+            except aiomqtt.MqttError as error:
                 self._runtime.twin.outside["broker"] = Cause(
                     Priority.MEDIUM,
-                    f"The broker at {self._site.mqtt.address} is lost: {errors.exceptions[0]}",
+                    f"The broker at {self._site.mqtt.address} is lost: {error}",
                     "Check the broker. The cranes work on, and events wait in the journal.",
                 )
             if (task := asyncio.current_task()) and task.cancelling():
@@ -80,10 +81,7 @@ class Service:
                 self.is_online = self.was_online = True
                 self._runtime.twin.outside.pop("broker", None)
                 log.info("online at %s", self._site.mqtt.address)
-                async with asyncio.TaskGroup() as group:
-                    group.create_task(self._listen())
-                    group.create_task(self._tell_events())
-                    group.create_task(self._tell_state())
+                await race(self._listen(), self._tell_events(), self._tell_state())
             finally:
                 self.is_online = False
                 await self._leave()

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Mapping
 
 from adapters.runtime.planner import Planner
+from adapters.runtime.waiting import race, until
 from adapters.summary import Tally
 from scheduler.block import Side
 from twin.alarms import Cause
@@ -54,34 +55,29 @@ class Runtime:
             self._log_alarms()
 
     async def run(self) -> None:
-        async with asyncio.TaskGroup() as group:
-            group.create_task(self.planner.run())
-            for side, link in self._links.items():
-                group.create_task(link.run(_Port(self, side)))
-            await self._tick()
+        links = (link.run(_Port(self, side)) for side, link in self._links.items())
+        await race(self.planner.run(), self._tick(), *links)
 
     async def brake(self) -> None:
         """Before shutting down. If no stop gets through, the PLCs' watchdogs brake."""
         self.twin.shut_down()
         self.step()
         handshakes = [crane.handshake for crane in self.twin.cranes.values() if crane.known]
-        until = time.monotonic() + BRAKE_S
-        while time.monotonic() < until and any(h.connected and not h.armed for h in handshakes):  # noqa: ASYNC110
-            await asyncio.sleep(0.01)
+        await until(lambda: all(h.armed or not h.connected for h in handshakes), BRAKE_S)
 
     async def _tick(self) -> None:
-        offset_s, until = time.time() - time.monotonic(), 0.0
+        offset_s, clear_at = time.time() - time.monotonic(), 0.0
         while True:
             await asyncio.sleep(TICK_S)
             before_s, offset_s = offset_s, time.time() - time.monotonic()
             if abs(offset_s - before_s) > CLOCK_STEP_S:
-                until = time.monotonic() + CLOCK_ALARM_S
+                clear_at = time.monotonic() + CLOCK_ALARM_S
                 self.twin.outside["clock"] = Cause(
                     Priority.LOW,
                     f"The wall clock has stepped by {offset_s - before_s:+.0f} s",
                     "Check the time service. Control and open tasks do not depend on it.",
                 )
-            elif time.monotonic() > until:
+            elif time.monotonic() > clear_at:
                 self.twin.outside.pop("clock", None)
             self.step()
 

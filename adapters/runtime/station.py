@@ -2,9 +2,7 @@
 
 import asyncio
 import gc
-import logging
-import time
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, closing
 from pathlib import Path
 from typing import NamedTuple
@@ -16,15 +14,14 @@ from adapters.metrics import serve_metrics
 from adapters.mqtt.service import Service
 from adapters.runtime.loop import Runtime
 from adapters.runtime.recorder import Recorder
+from adapters.runtime.waiting import race, until
 from scheduler.block import Side
-from scheduler.errors import InputError, JobError
+from scheduler.errors import JobError
 from scheduler.yard import Yard
 from twin.core import Twin
 from twin.intake import Offer
 from twin.records import JournalError
 from twin.setup import Setup
-
-log = logging.getLogger(__name__)
 
 LISTEN_S = 3.0
 """At most this long, a new twin keeps off the broker, where it would displace one that runs."""
@@ -43,13 +40,6 @@ class Station(NamedTuple):
         if not twin.replanner.available:
             return "the planner is starting"
         return twin.ledger.failure or (None if self.service.is_online else "no broker")
-
-
-async def until(condition: Callable[[], object], timeout_s: float = float("inf")) -> None:
-    """Wait for a condition, but no longer than the timeout."""
-    deadline = time.monotonic() + timeout_s
-    while not condition() and time.monotonic() < deadline:  # noqa: ASYNC110
-        await asyncio.sleep(0.05)
 
 
 @asynccontextmanager
@@ -87,7 +77,7 @@ async def station(
                 for task in tasks:
                     task.cancel()
         except ExceptionGroup as errors:
-            raise _foreseen(errors) from None
+            raise errors.exceptions[0] from None
 
 
 async def _serve(whole: Station) -> None:
@@ -95,17 +85,13 @@ async def _serve(whole: Station) -> None:
     cranes = twin.cranes.values()
     if not twin.setup.shadow:
         await until(lambda: all(c.handshake.armed or c.link_failure for c in cranes), LISTEN_S)
-    async with asyncio.TaskGroup() as group:
-        if not twin.has_rival:
-            group.create_task(whole.service.run())
-        await until(lambda: twin.has_rival or twin.has_moved)
-        if not twin.has_moved:
-            raise JobError("another twin is commanding these cranes, so this one does not")
+    jobs = [_give_way(twin)] if twin.has_rival else [_give_way(twin), whole.service.run()]
+    await race(*jobs)
 
 
-def _foreseen(error: Exception) -> Exception:
-    """An error meant for the user, freed of the task groups around it; or else the group."""
-    first = error
-    while isinstance(first, ExceptionGroup):
-        first = first.exceptions[0]
-    return first if isinstance(first, InputError | JobError) else error
+async def _give_way(twin: Twin) -> None:
+    """Of two twins, the one that has not moved a crane yet leaves."""
+    await until(lambda: twin.has_rival or twin.has_moved)
+    if not twin.has_moved:
+        raise JobError("another twin is commanding these cranes, so this one does not")
+    await asyncio.Future()

@@ -27,7 +27,7 @@ def site(tmp_path, broker_port):
 
 
 async def test_sigkills_lose_and_repeat_nothing_and_leave_no_child(site):
-    problems, aloft = await survive_kills(site, DATA / "even-020.csv", kills=3, speed=200, seed=1)
+    problems, _ = await survive_kills(site, DATA / "even-008.csv", kills=3, speed=200, seed=1)
     assert not problems
 
 

@@ -33,7 +33,7 @@ def problem(tasks, yard=None, mode=Mode.HYBRID, **fields):
     ("tasks", "cause"),
     [
         ([task("A", (0, 1, 1), (58, 1, 1))], r"task A, to_bay: 58 is outside this block \(0-51\)"),
-        ([task("A", (0, 1, 1), (5, 1, 1))] + [task("A", (0, 1, 1), (6, 1, 1))], "used twice"),
+        ([task("A", (0, 1, 1), (5, 1, 1)), task("A", (0, 1, 1), (6, 1, 1))], "used twice"),
         ([task("A", (0, 1, 1), (5, 1, 1)), task("B", (0, 2, 1), (5, 1, 1))], "task A has a box"),
         ([task("A", (5, 1, 1), (6, 1, 1)), task("B", (6, 1, 1), (5, 1, 1))], "stack order"),
         ([task("A", (0, 1, 1), (50, 1, 1), length_ft=40)], "would reach into the lanes"),

@@ -36,8 +36,10 @@ class Terminal:
         async with self.client:
             await self.client.subscribe(f"{ROOT}#", 1)
             listener = asyncio.create_task(self._listen())
-            yield self
-            listener.cancel()
+            try:
+                yield self
+            finally:
+                listener.cancel()
 
     async def _listen(self):
         async for message in self.client.messages:
@@ -75,7 +77,7 @@ async def test_tasks_and_controls_are_answered_and_bad_ones_harm_nothing(broker,
         answers = await tos.ask("tasks", [task("A/+#"), task("B", 58), 7], answers=3)
         assert sorted(answers, key=str) == [
             ("A/+#", True, None),
-            ("B", False, "task, to_bay: 58 is outside this block (0-51)"),
+            ("B", False, "to_bay: 58 is outside this block (0-51)"),
             (None, False, "a task should be a JSON object"),
         ]
         assert await tos.ask("tasks", task("A/+#")) == [("A/+#", True, None)]

@@ -1,0 +1,29 @@
+"""Two ways to wait."""
+
+import asyncio
+import math
+import time
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+
+async def until(condition: Callable[[], object], timeout_s: float = math.inf) -> None:
+    """Wait for a condition, but no longer than the timeout."""
+    deadline = time.monotonic() + timeout_s
+    while not condition() and time.monotonic() < deadline:  # noqa: ASYNC110
+        await asyncio.sleep(0.02)
+
+
+async def race(*jobs: Awaitable[Any]) -> Any:
+    """The result or the error of the job that ends first. The others are cancelled.
+
+    A task group would wrap the error, and in Python 3.11 leave the caller marked as cancelled.
+    """
+    tasks = [asyncio.ensure_future(job) for job in jobs]
+    try:
+        ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        return ended.pop().result()
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
