@@ -12,7 +12,7 @@ class EventType(StrEnum):
     TASK_ACCEPTED = "task_accepted"
     """`task`, `container`, `origin`, `destination`, `release_s`, `due_s`, `priority`, `by`"""
     PICKED = "picked"
-    """`task`, `crane`, `container`, `slot`, `rehandle`, `start_s`"""
+    """`task`, `crane`, `container`, `slot`, `length_ft`, `rehandle`, `start_s`"""
     DROPPED = "dropped"
     """As `picked`."""
     VEHICLE_SERVED = "vehicle_served"

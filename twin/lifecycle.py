@@ -43,6 +43,7 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
         crane=side,
         container=named(box.name),
         slot=box.slot,
+        length_ft=box.length_ft,
         rehandle=operation.rehandle,
         start_s=start_s,
     )

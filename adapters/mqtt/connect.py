@@ -3,6 +3,7 @@
 import os
 import socket
 import ssl
+from typing import Any
 
 import aiomqtt
 
@@ -11,6 +12,24 @@ from adapters.mqtt.settings import MqttSettings
 from scheduler.errors import InputError
 
 KEEPALIVE_S = 10
+
+
+class _Client(aiomqtt.Client):
+    def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
+        """aiomqtt watches the socket's number even if it has closed meanwhile, and been reused."""
+
+        def register() -> None:
+            if sock.fileno() >= 0:
+                self._loop.add_writer(sock.fileno(), write)
+
+        def write() -> None:
+            try:
+                client.loop_write()
+            except Exception as error:
+                if not self._disconnected.done():
+                    self._disconnected.set_exception(error)
+
+        self._loop.call_soon_threadsafe(register)
 
 
 def client(
@@ -25,7 +44,7 @@ def client(
     ARMG_MQTT_USERNAME and ARMG_MQTT_PASSWORD come before the site file, so that the twin and its
     operators can share one.
     """
-    return aiomqtt.Client(
+    return _Client(
         settings.host,
         settings.port,
         username=os.environ.get("ARMG_MQTT_USERNAME") or settings.username,

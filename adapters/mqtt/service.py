@@ -112,8 +112,8 @@ class Service:
             replies = await self._inbox.tasks([message.payload for message in messages])
         elif name == self._topic("control"):
             replies = [self._inbox.control(message.payload, message.retain) for message in messages]
-        elif name == self._topic("connection") and b'"broken"' in messages[-1].payload:
-            await self._announce("online")  # An earlier session's will came late.
+        elif name == self._topic("connection") and b'"online"' not in messages[-1].payload:
+            await self._announce("online")  # That was the last word of an earlier session.
         await self._publish("replies", (reply.model_dump_json() for reply in replies))
 
     async def _tell_events(self) -> None:

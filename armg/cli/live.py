@@ -76,9 +76,8 @@ def _with_screen(site: "Site") -> NoReturn:
     """This process becomes the screen, and the same command runs the rest in another."""
     from tempfile import TemporaryFile
 
-    from adapters.mqtt.remote import whoami
     from adapters.processes import start_child
-    from tui.control_room import ControlRoom
+    from tui.demo import DemoRoom
 
     if not (os.isatty(0) and os.isatty(1)):
         raise InputError("the demo's screen needs a terminal; without one, add --headless")
@@ -92,7 +91,7 @@ def _with_screen(site: "Site") -> NoReturn:
             rest.terminate()
             rest.wait()
 
-        ControlRoom(site, site.block.name, whoami()).launch(farewell)
+        DemoRoom(site, rest.poll).launch(farewell)
 
 
 @app.command()

@@ -40,11 +40,16 @@ class Terminal:
                 yield self
             finally:
                 listener.cancel()
+        while not self.client._queue.empty():  # These are acknowledged, so they come only once.
+            self._hear(self.client._queue.get_nowait())
 
     async def _listen(self):
         async for message in self.client.messages:
-            if (name := message.topic.value.removeprefix(ROOT)) not in ("tasks", "control"):
-                self.heard[name].append(json.loads(message.payload))
+            self._hear(message)
+
+    def _hear(self, message):
+        if (name := message.topic.value.removeprefix(ROOT)) not in ("tasks", "control"):
+            self.heard[name].append(json.loads(message.payload))
 
     async def send(self, name, body, **options):
         payload = body if isinstance(body, bytes) else json.dumps(body)
@@ -89,7 +94,7 @@ async def test_tasks_and_controls_are_answered_and_bad_ones_harm_nothing(broker,
             ("tasks", b"[" * 50_000, None, "limit of 16 levels"),
             ("tasks", b" " * 100_001, None, "limit of 100000 bytes"),
             ("tasks", task("\ud800"), "?", "id"),
-            ("tasks", task("N", priority=float("nan")), "N", "priority"),
+            ("tasks", task("N", priority=-1), "N", "priority"),
             ("control", [], None, "JSON object"),
             ("control", {"id": 1, "action": "dance"}, "1", "action: should be 'pause'"),
             ("control", {"id": 2, "action": "cancel"}, "2", "cancel needs task"),
@@ -144,7 +149,7 @@ async def test_work_goes_on_without_the_broker_and_no_event_is_lost(broker, twin
     async with twin() as live:
         async with tos.online():
             await tos.ask("tasks", [task(f"T{n}", n) for n in range(1, 5)], answers=4)
-            await until(lambda: tos.events("task_accepted"))
+            await until(lambda: len(tos.events("task_accepted")) == 4)
         broker.stop()
         await until(lambda: live.world.moves == 4 and "broker" in live.twin.alarms.raised)
         broker.start()

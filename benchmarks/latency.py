@@ -1,0 +1,113 @@
+"""From a task's publication to a plan with it in force, and from a status to its command."""
+
+import asyncio
+import json
+import time
+from pathlib import Path
+from random import Random
+from statistics import median, quantiles
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+
+import aiomqtt
+
+from adapters.links.base import BaseLink
+from adapters.runtime.loop import _Port
+from adapters.simulation.traffic import stocked
+from scheduler.block import Block, Slot
+from scheduler.yard import Yard
+from tests.live import live_twin
+from tests.support import until
+from twin.controls import Control, Request
+
+ARRIVALS = 200
+SPEED = 30
+
+
+def tasks(yard, random):
+    """Boxes come in at either end. With an inventory, every other one leaves, from any depth."""
+    boxes = random.sample(list(yard), len(list(yard)))
+    stacks = [(b, r) for b in range(1, 51) for r in range(1, 11) if not yard.block.in_buffer(b)]
+    random.shuffle(stacks)
+    for number in range(10**6):
+        lane = random.choice([0, 51]), random.randint(1, 10), 1
+        stack = stacks[number % len(stacks)]
+        if not yard.complete:
+            ends = [lane, (*stack, 1 + number // len(stacks))]
+        elif number % 2:
+            ends = [boxes.pop().slot, lane]
+        else:
+            slot = yard.top(stack)
+            ends = [lane, slot._replace(tier=None)]
+            if yard.obstacle(slot, 20):
+                continue
+        names = (f"{end}_{axis}" for end in ("from", "to") for axis in Slot._fields)
+        task = {"id": f"T{number}"} | dict(zip(names, (*ends[0], *ends[1]), strict=True))
+        box = yard.at(Slot(*ends[0]))
+        yield task | ({"container": box.name} if box else {})
+
+
+async def measure(folder, yard, backlog):
+    random, plan_s, command_s, status_at = Random(0), [], [], []
+    status, send = _Port.status, BaseLink.send
+
+    def timed_status(*arguments):
+        status_at.append(time.perf_counter())
+        status(*arguments)
+        status_at.pop()
+
+    def timed_send(*arguments):
+        command_s.extend(time.perf_counter() - began for began in status_at)
+        send(*arguments)
+
+    with patch.object(_Port, "status", timed_status), patch.object(BaseLink, "send", timed_send):
+        async with (
+            live_twin(folder, SPEED, yard=yard) as live,
+            aiomqtt.Client("127.0.0.1", live.site.mqtt.port) as client,
+        ):
+            twin, runtime, coming = live.twin, live.station.runtime, tasks(yard, random)
+            entries, seen = twin.ledger.entries, {}
+
+            def watch(now):
+                if (basis := twin.replanner._basis) and twin.replanner.agenda.plan and basis.tasks:
+                    seen.setdefault(basis.tasks[-1].id, time.perf_counter())
+
+            runtime.watchers.append(watch)
+            while len(plan_s) < ARRIVALS:
+                if (short := backlog - len(entries)) > 0:
+                    more = [next(coming) for _ in range(short)]
+                    await client.publish("armg/v1/A01/tasks", json.dumps(more), 1)
+                    await until(lambda: more[-1]["id"] in seen)  # noqa: B023
+                await asyncio.sleep(random.uniform(0.1, 0.4))
+                task, began = next(coming), time.perf_counter()
+                await client.publish("armg/v1/A01/tasks", json.dumps(task), 1)
+                await until(lambda: task["id"] in seen)  # noqa: B023
+                plan_s.append(seen[task["id"]] - began)
+                if len(entries) > backlog:
+                    twin.control(
+                        Control(task["id"], Request.CANCEL, task=task["id"]), runtime.now()
+                    )
+                    await until(lambda: twin.replanner.is_settled)
+    return plan_s, command_s
+
+
+def spread(seconds):
+    p99 = quantiles(seconds, n=100, method="inclusive")[-1]
+    return f"median {1e3 * median(seconds):.1f} ms, p99 {1e3 * p99:.1f} ms of {len(seconds)}"
+
+
+def main():
+    for name, yard, backlog in (
+        ("60 open tasks", Yard(Block()), 60),
+        ("60 open tasks, block 80 % full", stocked(Block(), 0.8), 60),
+        ("2,000 open tasks", Yard(Block()), 2000),
+    ):
+        with TemporaryDirectory() as folder:
+            plan_s, command_s = asyncio.run(measure(Path(folder), yard, backlog))
+        print(
+            f"{name}\n  arrival to plan: {spread(plan_s)}\n  status to command: {spread(command_s)}"
+        )
+
+
+if __name__ == "__main__":
+    main()
