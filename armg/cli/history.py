@@ -75,6 +75,11 @@ def yard(
     from adapters.history import History
 
     with closing(History(data)) as history:
-        boxes = history.boxes()
+        boxes, is_whole = history.boxes(), history.state_at(history.span()[1]).inventory
     write_yard(out, boxes)
-    print(f"wrote {len(boxes)} boxes to {out}")
+    print(f"wrote {len(boxes)} {'box' if len(boxes) == 1 else 'boxes'} to {out}")
+    if not is_whole:
+        print(
+            "This twin has no inventory (--yard), so the file is not the whole block.",
+            file=sys.stderr,
+        )

@@ -11,7 +11,7 @@ from tests.tui.pictures import shows, text
 from tests.tui.twins import PATIENCE_S, ask, journalled, start_twin, twin_at_rest  # noqa: F401
 from tui import desk
 from tui.control_room import ControlRoom
-from twin.contract import CraneMode, Result
+from twin.contract import CraneMode, Phase, Result
 from twin.controls import Request
 from twin.view import Run
 
@@ -82,12 +82,16 @@ async def test_added_task_waits_while_paused_and_is_done_on_resume(live):
 
 async def test_stop_brakes_without_a_question_and_resume_asks(live):
     plc = live.world.plcs[Side.SEA]
+
+    def is_moving():
+        return plc.status().phase is Phase.TRAVELLING
+
     async with seated(live) as operator:
         plc.slowdown = 10_000
         await operator.add("S1", "", "4-1", "BOX1")
-        await until(lambda: live.twin.ledger.cranes[Side.SEA].intent and plc.status().gantry_mps)
+        await until(lambda: live.twin.ledger.cranes[Side.SEA].intent and is_moving())
         await operator.press("s", "Stop accepted", "STOPPED")
-        await until(lambda: not plc.status().gantry_mps)
+        await until(lambda: not is_moving())
         plc.slowdown = 1
         await operator.press("r", "Resume work?")
         await operator.press("n")
