@@ -28,6 +28,7 @@ from tests.tui.pictures import (
     text,
 )
 from tui.control_room import ControlRoom
+from tui.demo import DemoRoom
 from twin.view import Forecast, Priority, Run, TaskStatus
 
 
@@ -210,3 +211,15 @@ async def test_help_fits_a_small_screen_and_q_quits_from_it():
         await pilot.press("q")
         await asyncio.sleep(0)
     assert app.return_code == 0
+
+
+async def test_demo_starts_calmly_and_ends_with_its_twin():
+    site, status = Site.model_validate({"mqtt": {"url": f"mqtt://127.0.0.1:{free_port()}"}}), []
+    app = DemoRoom(site, lambda: next(iter(status), None))
+    async with app.run_test():
+        await until(lambda: app.live and app.desk.remote.outage.title == "NO BROKER")
+        app.live.redraw()
+        await shows(app, "STARTING", "on their way")
+        assert "NO BROKER" not in text(app)
+        status.append(2)
+        await until(lambda: app.return_code == 2)
