@@ -95,17 +95,22 @@ def _alone_s(tables: Tables, moves: Array, side: int, handover_s: float) -> floa
     arcs_s[-1, picks] = np.maximum(arcs_s[-1, picks], tables.rules["from_s"][4 * legs[picks]])
     arcs_s[firsts, -1] = handover_s + _least(park_s + _via_buffer_s(tables, 1 - side, drops[first]))
 
-    np.fill_diagonal(arcs_s, np.inf)
     leg_of = np.full(len(tables.places), NONE)
     leg_of[4 * legs[picks] + LIFT] = np.arange(firsts.stop)
     for kind in (wholes, seconds):
         leg_of[4 * legs[kind] + DELIVER] = np.arange(len(legs))[kind]
+    _forbid_disorder(tables, leg_of, arcs_s)
+    return float(arcs_s[linear_sum_assignment(arcs_s)].sum())
+
+
+def _forbid_disorder(tables: Tables, leg_of: Array, arcs_s: Array) -> None:
+    """No leg leads to itself, or to one that it waits for. `leg_of` is by operation."""
+    np.fill_diagonal(arcs_s, np.inf)
     counts = tables.rules["last_need"] - tables.rules["first_need"]
     later, earlier = np.repeat(leg_of, counts), leg_of[tables.needs]
     ours = (later != NONE) & (earlier != NONE)
-    arcs_s[later[ours], earlier[ours]] = arcs_s[-1, later[ours]] = np.inf
-    arcs_s[earlier[ours], -1] = np.inf
-    return float(arcs_s[linear_sum_assignment(arcs_s)].sum())
+    later, earlier = later[ours], earlier[ours]
+    arcs_s[later, earlier] = arcs_s[-1, later] = arcs_s[earlier, -1] = np.inf
 
 
 def _least(by_stack_s: Array) -> Array:
@@ -121,9 +126,26 @@ class _Leg(NamedTuple):
     work_s: Array
 
 
+def _kinds(tables: Tables, moves: Array) -> tuple[Array, Array]:
+    """One of each kind of move that `_routes` can tell apart, and how many there are of it."""
+    lifts, drops = tables.places[4 * moves + LIFT], tables.places[4 * moves + DELIVER]
+    marks = [tables.moves[choice][moves] for choice in ("direct", "relay")]
+    marks += [lifts["x"], drops["x"], _travel_s(tables, SEA, lifts, drops)]
+    marks += [tables.handling_s[SEA][ends["tier"]] for ends in (lifts, drops)]
+    _, firsts, counts = np.unique(marks, axis=1, return_index=True, return_counts=True)
+    return moves[firsts], counts
+
+
 def _routes(tables: Tables, moves: Array) -> Iterator[tuple[Array, list[_Leg]]]:
     """Each route, with the moves that may take it. Relays differ only in their bay."""
     lifts, drops = tables.places[LIFT::4], tables.places[DELIVER::4]
+
+    def buffer_leg_s(side: int, ends: Array, x: int) -> Array:
+        handling_s = tables.handling_s[side]
+        return (
+            handling_s[ends["tier"]] + handling_s.min() + tables.gantry_s[side][abs(ends["x"] - x)]
+        )
+
     for side, handling_s in enumerate(tables.handling_s):
         able = moves[tables.moves["direct"][moves] >> side & 1 == 1]
         lift, drop = lifts[able], drops[able]
@@ -132,17 +154,15 @@ def _routes(tables: Tables, moves: Array) -> Iterator[tuple[Array, list[_Leg]]]:
         yield able, [_Leg(side, lift["x"], drop["x"], work_s)]
         able = moves[tables.moves["relay"][moves] == side]
         lift, drop = lifts[able], drops[able]
-        park_s, fetch_s = _via_buffer_s(tables, side, lift), _via_buffer_s(tables, 1 - side, drop)
         for x in np.unique(tables.stacks["x"]):
-            bay, at = tables.stacks["x"] == x, np.full(len(able), x)
-            first = _Leg(side, lift["x"], at, _least(park_s[:, bay]))
-            yield able, [first, _Leg(1 - side, at, drop["x"], _least(fetch_s[:, bay]))]
+            first = _Leg(side, lift["x"], x, buffer_leg_s(side, lift, x))
+            yield able, [first, _Leg(1 - side, x, drop["x"], buffer_leg_s(1 - side, drop, x))]
 
 
 def _shared_s(tables: Tables, moves: Array, half_bay_s: float) -> float:
     """A linear programme: each crane leaves each place on the rail as often as it comes there.
 
-    Its rows are the moves, each crane's places, and each crane's time. Its columns are the
+    Its rows are the kinds of move, each crane's places, and each crane's time. Its columns are the
     makespan, the routes, and each crane's empty trips, last place and idle time.
     """
     low = min(0, *tables.cranes["x"])
@@ -150,7 +170,8 @@ def _shared_s(tables: Tables, moves: Array, half_bay_s: float) -> float:
     place_row = [len(tables.moves) + side * len(places) - low for side in (SEA, LAND)]
     time_row = [len(tables.moves) + 2 * len(places) + side for side in (SEA, LAND)]
     totals = np.zeros(time_row[LAND] + 1)
-    totals[moves] = 1
+    moves, counts = _kinds(tables, moves)
+    totals[moves] = counts
     columns: list[list[tuple[Array, Array]]] = [[(np.array([row]), -1) for row in time_row]]
     for able, legs in _routes(tables, moves):
         columns.append([(able, 1)])

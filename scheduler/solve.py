@@ -86,7 +86,10 @@ def prove(problem: Problem, budget: Budget, ga_start: bool = True) -> tuple[Plan
 
 
 def warm_up(solver: str = Solver.GA, bound: bool = False) -> None:
-    """Compile a solver's kernels, or load them from disk, so that no plan has to wait for that."""
+    """Compile a solver's kernels, or load them from disk, so that no plan has to wait for that.
+
+    With `bound`, also load what the lower bound of a batch needs.
+    """
     block = Block()
     tasks = [Task(str(row), Slot(0, row, 1), Slot(10 * row, row, 1)) for row in range(1, 5)]
     situation = Situation.fresh(block, Mode.FREE, tasks)

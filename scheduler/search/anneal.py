@@ -30,6 +30,9 @@ TRIAL = record("first last legs", "work_s")
 """For each crane, the legs that a change has rewritten, and the legs and work that it adds."""
 STAY = 8
 """How many changes the sweep draws at a step, on average."""
+DRIFT = 30
+"""A change that gains nothing still has the rest of the plan timed, so in a plan of more steps
+than this only some are made."""
 STRIDE = 6
 """How many steps are timed between two looks at a change's promise."""
 LOOK = 2
@@ -106,8 +109,11 @@ def _try(tables: Tables, climb: Climb, limit: float) -> bool:
             climb.trial[side].legs += cut.size - cut.last + cut.first
             climb.trial[side].work_s += _added_work_s(tables, climb, side, cut)
     turn_time = tables.settings[0].turn_time
-    if not turn_time and _outlook(tables, climb, now.steps, first, LOOK) > limit:
-        return False
+    if not turn_time:
+        outlook = _outlook(tables, climb, now.steps, first, LOOK)
+        idle = abs(outlook - state.score) < 1e-6 and roll(climb.change, state.length) > DRIFT
+        if outlook > limit or idle:
+            return False
     _seek(climb, first)
     _rewrite(climb)
     hopeful = True

@@ -6,10 +6,12 @@ import numpy as np
 
 from scheduler.plan import Action
 from scheduler.problem import Problem
-from scheduler.search.genome import Genome
+from scheduler.search.genome import URGENT, Genome
 from scheduler.search.tables import (
+    DELIVER,
     FETCH,
     FIRST,
+    LIFT,
     NONE,
     PARK,
     SECOND,
@@ -76,7 +78,7 @@ class Population:
 def cross(mother: Individual, father: Individual, share: float) -> Genome:
     """Follow the mother for a share of her legs, then do the rest in the father's way."""
     times_s = np.sort(mother.drop_s[mother.drop_s < np.inf])
-    cut_s = times_s[int(share * len(times_s))]
+    cut_s = times_s[round(share * (len(times_s) - 1))]
     begun = mother.drop_s.min(axis=1) < cut_s
     later_s = father.drop_s - father.drop_s.min() + cut_s
     drop_s = np.where(begun[:, None], mother.drop_s, later_s)
@@ -132,9 +134,9 @@ def _keep_right_of_way(problem: Problem, tables: Tables, genome: Genome) -> None
     """The crane that was to work first still does."""
     side = SIDES.index(problem.situation.previous[0].side)
     if genome.count[side]:
-        leg = genome.legs[side, 0]
-        aboard = tables.cranes["aboard"][side] != NONE
-        genome.urge[(leg if leg & 3 == FIRST else leg | 3) if aboard else leg & ~PARK] = 2
+        m, kind = divmod(genome.legs[side, 0], 4)
+        pick, drop = FETCH if kind == SECOND else LIFT, PARK if kind == FIRST else DELIVER
+        genome.urge[4 * m + (drop if m == tables.cranes["aboard"][side] else pick)] = URGENT
 
 
 def _in_order(genome: Genome, times: Array, sides: Array) -> Genome:

@@ -5,7 +5,7 @@ gets more, up to what the size of the problem can use.
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 
 import numpy as np
@@ -17,6 +17,7 @@ from scheduler.search.rules import by_rule
 from scheduler.search.tables import make_tables, second_cost
 from scheduler.search.timing import to_steps
 from scheduler.search.watch import Watch
+from scheduler.tasks import Objective
 
 EVALUATION = 20
 """The effort that counts as one evaluation: about that of timing this many operations."""
@@ -34,89 +35,104 @@ HOT_S, COLD_S, SPREAD = 6.0, 0.15, 3.0
 full effort, some start hotter, by up to the square of the spread."""
 HOT_EFFORT = 30_000
 """With less effort than this for each move, annealing starts cooler."""
-TURN_HEAT = 10
-"""A lost second delays about this many tasks."""
+TURN_HEAT = 50
+"""How much hotter it is for turn times, where a lost second delays every later task."""
 LEADS = ((0, 0), (1, 0), (0, 1))
 """Neither crane has the right of way, or the sea crane, or the land crane."""
 LEAD_MUTATION = 0.2
+FATHER = 0.3
+"""While the effort still grows, one child in each generation has the best plan for its mother,
+and at most this share from its father."""
 
 
 def ga(problem: Problem, budget: Budget, bound: Callable[[], float | None]) -> list[Step]:
-    """`bound` gives a cost that ends the search, if one is known. It is asked late, and often."""
+    """`bound` gives a cost that ends the search, or None. The first plans do not wait for it."""
     return to_steps(_Search(problem, budget).run(bound).steps)
 
 
 class _Search:
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.problem, self.budget, self.watch = problem, budget, Watch(budget)
+        self.budget, self.watch = budget, Watch(budget)
         self.random = np.random.default_rng(budget.seed)
         self.tables = make_tables(problem)
+        turn_time = problem.situation.objective is Objective.TURN_TIME
+        self.second = second_cost(problem) * (TURN_HEAT if turn_time else 1)
         self.climbs = [Climb.blank(self.tables) for _ in range(budget.threads)]
-        self.population = Population(self._founders())
-        self.spent, self.enough, self.stopped = 0.0, -np.inf, False
+        self.population = Population(self._founders(problem))
+        self.spent, self.rate, self.stopped = 0.0, np.inf, False
+        self.enough = -np.inf
+        """A cost that no plan can beat by more than rounding."""
 
-    def _founders(self) -> list[Individual]:
+    def _founders(self, problem: Problem) -> list[Individual]:
         """The plan in force, and the nearest-leg rule with each choice of right of way."""
         line = self.climbs[0].line
         genome = by_rule(self.tables, line, nearest=True)
         genomes = [genome._replace(lead=np.array(lead, np.int8)) for lead in LEADS]
         founders = [Individual.of(self.tables, genome.copy(), line) for genome in genomes]
-        if self.problem.situation.previous:
-            genome = resume(self.problem, self.tables, founders[0])
+        if problem.situation.previous:
+            genome = resume(problem, self.tables, founders[0])
             founders.insert(0, Individual.of(self.tables, genome, line))
         return founders
 
     def run(self, bound: Callable[[], float | None]) -> Individual:
         moves = len(self.tables.moves)
-        most, effort = max(BIRTH, MOST_EFFORT * moves**2.5), FIRST_EFFORT * moves
-        generation = idle = 0
-        rate = np.inf
+        most, effort = max(BIRTH, MOST_EFFORT * moves**2.5), float(FIRST_EFFORT * moves)
+        generation = fruitless = 0
         with ThreadPoolExecutor(len(self.climbs)) as pool:
-            while self._goes_on() and idle < PATIENCE * moves**2:
-                left_s, best = self.watch.left_s, self.population.members[0].cost
-                left = min(self._effort_left(), left_s * rate)
+            while fruitless < PATIENCE * moves**2 and self._goes_on():
+                if generation == 2:
+                    self.enough = (bound() or -np.inf) + 2e-3
+                if (before := self.population.members[0].cost) <= self.enough:
+                    break
+                young, left = effort < most, self._effort_left()
                 effort = min(effort, most)
-                self._generation(pool, left if left < 2.5 * effort else effort, effort < most)
-                if left_s < np.inf:
-                    rate = self.climbs[0].state["effort"][0] / max(left_s - self.watch.left_s, 1e-6)
-                gained = effort < most or self.population.members[0].cost < best - 1e-6
-                generation, idle = generation + 1, 0 if gained else idle + len(self.climbs)
-                effort *= GROWTH
-                if generation == 2 and self._goes_on():
-                    self.enough = (bound() or -np.inf) + 1e-3
+                # What would be left is worth more to these children than to the next ones.
+                self._generation(pool, left if left < 2.5 * effort else effort, young)
+                gained = young or self.population.members[0].cost < before - 1e-6
+                fruitless = 0 if gained else fruitless + len(self.climbs)
+                generation, effort = generation + 1, effort * GROWTH
         return self.population.members[0]
 
     def _effort_left(self) -> float:
-        """For each thread."""
+        """For each thread: by the evaluations, or by the time at the latest generation's rate."""
         most = np.inf if self.budget.evaluations is None else self.budget.evaluations * EVALUATION
-        return (most - self.spent) / len(self.climbs)
+        by_time = max(self.watch.left_s, 1e-3) * self.rate
+        return min((most - self.spent) / len(self.climbs), by_time)
 
     def _goes_on(self, cost: float = np.inf) -> bool:
         cost = min(cost, self.population.members[0].cost)
         self.stopped |= not self.watch.goes_on(cost, int(self.spent / EVALUATION))
-        return not self.stopped and cost > self.enough
+        return not self.stopped
 
     def _generation(self, pool: ThreadPoolExecutor, effort: float, young: bool) -> None:
         """One child for each thread. This thread takes the first, and reports progress."""
+        start_s = self.watch.left_s
         for index, climb in enumerate(self.climbs):
             self._conceive(climb, young and index == 0)
         heats = HOT_S * self.random.uniform(1, 1 if young else SPREAD, len(self.climbs)) ** 2
         jobs = [partial(self._raise, c, effort, h) for c, h in zip(self.climbs, heats, strict=True)]
         others = [pool.submit(job) for job in jobs[1:]]
         try:
-            children = [jobs[0](), *(other.result() for other in others)]
+            children = [jobs[0]()]
+            while wait(others, timeout=0.1).not_done:
+                self._goes_on()
+            children += [other.result() for other in others]
         except BaseException:
             self.stopped = True
             raise
         for climb, child in zip(self.climbs, children, strict=True):
             self.population.admit(child)
             self.spent += BIRTH + climb.state["effort"][0]
+        if start_s < np.inf:
+            self.rate = self.climbs[0].state["effort"][0] / max(start_s - self.watch.left_s, 1e-6)
 
     def _conceive(self, climb: Climb, elite: bool) -> None:
         """Load a child into a thread's climb. A cross that deadlocks gives way to its mother."""
         mother, father = (self.population.parent(self.random) for _ in range(2))
-        mother = self.population.members[0] if elite else mother
-        child = mother.genome if elite else cross(mother, father, self.random.random())
+        share = self.random.random()
+        if elite:
+            mother, share = self.population.members[0], 1 - share * FATHER
+        child = cross(mother, father, share)
         if not elite and self.random.random() < LEAD_MUTATION:
             child.lead[:] = self.random.choice(LEADS)
         for genome in (child, mother.genome):
@@ -126,11 +142,8 @@ class _Search:
     def _raise(self, climb: Climb, effort: float, hot_s: float) -> Individual:
         """Anneal a child, cooling by the effort spent or the time gone, whichever is further."""
         state, start_s, done = climb.state[0], self.watch.left_s, 0.0
-        unit = second_cost(self.problem) * (
-            TURN_HEAT if self.tables.settings["turn_time"][0] else 1
-        )
-        cold = COLD_S * unit
-        hot = max(cold, hot_s * unit * min(1, effort / len(self.tables.moves) / HOT_EFFORT))
+        cold = COLD_S * self.second
+        hot = max(cold, hot_s * self.second * min(1, effort / len(self.tables.moves) / HOT_EFFORT))
         while done < 1 and not self.stopped:
             share = min(1, done + min(SLICE / effort, 0.25))
             heats = (hot * (cold / hot) ** part for part in (done, share))
@@ -139,6 +152,7 @@ class _Search:
             if climb is self.climbs[0]:
                 self._goes_on(min(c.state["best"][0] for c in self.climbs))
             if state["best"] <= self.enough:
+                # Stopping the other threads would make a counted search depend on timing.
                 self.stopped |= self.budget.evaluations is None
                 break
         return Individual.of(self.tables, climb.best.copy(), climb.line)

@@ -8,6 +8,8 @@ from scheduler.search.compiler import helper
 from scheduler.search.tables import DELIVER, FIRST, Array, Tables, record
 
 SEAT = record("side index")
+URGENT = 2
+"""The urge that outweighs the other crane's lead."""
 
 
 class Genome(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.search.compiler import helper, wide
-from scheduler.search.genome import Genome
+from scheduler.search.genome import URGENT, Genome
 from scheduler.search.tables import FIRST, NONE, SECOND, WHOLE, Array, Tables, record
 
 CUT = record("first last start size")
@@ -262,7 +262,7 @@ def _urge(genome: Genome, now: Current, change: Change, at: int) -> bool:
     if not urge and step.waited_s < now.steps[step.previous].waited_s + 1e-6:
         return False
     note.op, note.urge = step.op, urge
-    genome.urge[step.op] = 0 if urge else 2
+    genome.urge[step.op] = 0 if urge else URGENT
     side, index = wide(step.side), (step.turn - 1) >> 1
     _cut(change, side, index, index + 1)
     _fill(change, side, now.legs[side, index])

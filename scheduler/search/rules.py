@@ -21,6 +21,9 @@ from scheduler.search.tables import (
 )
 from scheduler.search.timing import Timeline, time_plan, to_steps, travel_s
 
+SIGHT = 2000
+"""How far down the list of moves the nearest leg is looked for."""
+
 
 def fifo(problem: Problem, budget: Budget) -> list[Step]:
     """First come, first served, by the crane that can be there sooner."""
@@ -85,7 +88,7 @@ def dispatch(tables: Tables, genome: Genome, board: Board, nearest: bool, room: 
             oldest += 1
             continue
         best_leg, best_side, best_s = NONE, NONE, np.inf
-        for m in range(oldest, len(moves) if nearest else oldest + 1):
+        for m in range(oldest, min(len(moves), oldest + (SIGHT if nearest else 1))):
             for side in range(2):
                 leg = _open_leg(tables, board, m, side)
                 if leg == NONE or (leg & 3 == FIRST and room <= 0):

@@ -50,7 +50,7 @@ SETTINGS = record(
 )
 DETOUR_S = 10.0
 """What a new plan must gain to send a crane elsewhere than it is heading."""
-WORK_PRICE = 0.5
+WORK_PRICE = 1.0
 """In a running twin, the turn time that a second of a crane's work costs the tasks yet to come."""
 
 
