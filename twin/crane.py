@@ -28,7 +28,7 @@ class Crane:
         self.mirror = Mirror(stale_s)
         self.handshake = Handshake(2 * stale_s, record.intent.seq if record.intent else 0)
         self.reservation = Reservation(setup.block)
-        self.learner = Learner(setup.block, record.pace)
+        self.learner = Learner(setup.block, record.pace, setup.speed)
         self.live = False
         """It is connected, and its status is fresh."""
         self.known = False

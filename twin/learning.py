@@ -8,37 +8,41 @@ MEMORY = 10
 """About this many operations make an estimate."""
 DEADBAND = 0.03
 """A smaller difference is put down to the polling, and leaves the settings as they are."""
-DRIFT = 0.15
-"""A larger difference, seen over enough operations, is worth a warning."""
+DRIFT = (0.10, 0.15)
+"""A difference above the second is worth a warning, until it is back under the first."""
 SHORTEST_S = 5.0
+SHORTEST_WALL_S = 0.25
+"""Anything briefer is timed too coarsely to learn from."""
 
 
 class _Ratio:
-    def __init__(self, stored: float) -> None:
+    def __init__(self, stored: float, shortest_s: float) -> None:
         self._value, self._count = stored, 0 if stored == 1 else MEMORY
+        self._shortest_s = shortest_s
+        self.drifts = abs(stored - 1) > DRIFT[1]
 
     def add(self, true_s: float, set_s: float) -> None:
-        if set_s >= SHORTEST_S:
+        if set_s >= self._shortest_s:
             self._count = min(self._count + 1, MEMORY)
             # One operation held up by something else must not sway it far.
             ratio = min(max(true_s / set_s, self._value / 2), self._value * 2)
             self._value += (ratio - self._value) / self._count
+            limit = DRIFT[0] if self.drifts else DRIFT[1]
+            self.drifts = self._count >= MEMORY / 2 and abs(self._value - 1) > limit
 
     @property
     def value(self) -> float:
         return round(self._value, 3) if abs(self._value - 1) > DEADBAND else 1.0
 
-    @property
-    def drifts(self) -> bool:
-        return self._count >= MEMORY / 2 and abs(self._value - 1) > DRIFT
-
 
 class Learner:
     """Times each travel and each pick or drop by the phases that the PLC reports."""
 
-    def __init__(self, block: Block, stored: Pace) -> None:
+    def __init__(self, block: Block, stored: Pace, speed: float) -> None:
         self._block = block
-        self.travel, self.handling = _Ratio(stored.travel), _Ratio(stored.handling)
+        shortest_s = max(SHORTEST_S, SHORTEST_WALL_S * speed)
+        self.travel = _Ratio(stored.travel, shortest_s)
+        self.handling = _Ratio(stored.handling, shortest_s)
         self.began_s: float | None = None
         """When the latest pick or drop was seen to begin."""
         self._rest: Status | None = None
