@@ -70,11 +70,9 @@ class Twin:
         accepted = ledger.totals.accepted
         with ledger.transaction():
             answers = intake.take(ledger, offers, self.setup.open_tasks)
-            pairs = zip(offers, answers, strict=True)
-            if whole and (
-                no := [f"{o.task.place}, {a.reason}" for o, a in pairs if not a.accepted]
-            ):
-                raise InputError(*no)
+            refused = [(o, a) for o, a in zip(offers, answers, strict=True) if not a.accepted]
+            if whole and refused:
+                raise InputError(*(f"{o.task.place}, {answer.reason}" for o, answer in refused))
         self.replanner.wanted |= ledger.totals.accepted > accepted
         return answers
 
@@ -126,7 +124,7 @@ class Twin:
         self.replanner.watch(now)
         if not self.setup.shadow:
             self._choose_run(now)
-            commands = self._commands(now)
+            commands = {} if self.has_rival else self._commands(now)
         request = self.replanner.request(now) if self._may_plan() else None
         self.alarms.update(self._troubles(now), now)
         if now >= self._commit_from_s:
@@ -154,7 +152,7 @@ class Twin:
 
     def _commands(self, now: float) -> dict[Side, Command]:
         commands = {}
-        for side, crane in self.cranes.items() if not self.has_rival else ():
+        for side, crane in self.cranes.items():
             if command := crane.due_stop(now) or self._work(side, now):
                 commands[side] = command
         return commands

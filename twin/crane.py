@@ -15,7 +15,7 @@ from twin.setup import Setup
 BY_HAND = (CraneMode.MANUAL, CraneMode.MAINTENANCE)
 
 # In wall seconds:
-LISTEN_S = 0.8
+LISTEN_S = 1.5
 """How long a new twin listens for another one before it writes."""
 RIVAL_S = 5.0
 """Another twin counts as gone once it has been silent this long."""

@@ -23,7 +23,7 @@ from twin.intake import Offer
 from twin.records import JournalError
 from twin.setup import Setup
 
-LISTEN_S = 3.0
+LISTEN_S = 4.0
 """At most this long, a new twin keeps off the broker, where it would displace one that runs."""
 
 
