@@ -1,7 +1,6 @@
 """`armg run`: the twin as a service."""
 
 import asyncio
-import signal
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,7 +10,7 @@ from pathlib import Path
 from adapters.files.site import Site
 from adapters.files.tasks import read_records
 from adapters.runtime.station import Station, station
-from adapters.runtime.waiting import race, until
+from adapters.runtime.waiting import race, stop_on_signals, until
 from adapters.summary import Summary
 from scheduler.tasks import is_batch
 from scheduler.yard import Yard
@@ -45,21 +44,13 @@ async def run(
     stop = stop_on_signals()
     async with station(site, setup, data, yard, offers or ()) as whole:
         twin = whole.runtime.twin
-        problems = await race(
-            stopped(stop),
-            finish(
-                whole,
-                lambda: not until_done or (offers is None and not twin.ledger.totals.accepted),
-            ),
-        )
+
+        def more_to_come() -> bool:
+            """Given no file and an empty journal, even `--until-done` waits for a first task."""
+            return not until_done or (offers is None and not twin.ledger.totals.accepted)
+
+        problems = await race(stopped(stop), finish(whole, more_to_come))
     return replace(whole.runtime.tally.summary(twin), problems=problems)
-
-
-def stop_on_signals() -> asyncio.Event:
-    stop, loop = asyncio.Event(), asyncio.get_running_loop()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-    return stop
 
 
 async def stopped(stop: asyncio.Event) -> tuple[str, ...]:

@@ -165,6 +165,6 @@ class Ledger:
         try:
             yield
             self.commit()
-        except (InputError, JournalError):
+        except Exception:
             vars(self).update(vars(before), failure=self.failure, version=self.version + 1)
             raise

@@ -54,7 +54,7 @@ class ControlMessage(BaseModel):
     span: tuple[float, float] | None = Field(
         None, description="The bays that a crane out of service stays in; its reservation if absent"
     )
-    alarm: str | None = None
+    alarm: str | None = Field(None, max_length=300)
     container: Name | None = None
     bay: int | None = None
     row: int | None = None

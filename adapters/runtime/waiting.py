@@ -1,7 +1,8 @@
-"""Two ways to wait."""
+"""Ways to wait."""
 
 import asyncio
 import math
+import signal
 import time
 from collections.abc import Awaitable, Callable
 from typing import Any
@@ -27,3 +28,11 @@ async def race(*jobs: Awaitable[Any]) -> Any:
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+
+
+def stop_on_signals() -> asyncio.Event:
+    """It is set by Ctrl-C and by SIGTERM."""
+    stop, loop = asyncio.Event(), asyncio.get_running_loop()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+    return stop

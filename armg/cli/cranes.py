@@ -21,20 +21,18 @@ def emulate(
 ) -> None:
     """Run the two emulated PLCs at the site's endpoints, until Ctrl-C."""
     import asyncio
-    import signal
 
     from adapters.emulator.server import serve
     from adapters.emulator.world import World
     from adapters.files.site import load_site
     from adapters.files.yards import load_yard
+    from adapters.runtime.waiting import stop_on_signals
 
     settings = load_site(site)
     world = World(settings.to_block(), load_yard(yard, settings), log_limit=0)
 
     async def until_stopped() -> None:
-        stopped, loop = asyncio.Event(), asyncio.get_running_loop()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopped.set))
+        stopped = stop_on_signals()
         async with serve(settings, world, speed):
             for side, crane in settings.cranes.items():
                 place = settings.mqtt.address if crane.by_gateway else crane.link

@@ -1,0 +1,50 @@
+"""No message, however odd, ends the twin. The broker would deliver it again at each start."""
+
+import json
+from contextlib import closing
+from random import Random
+
+from adapters.files.site import Limits, Site
+from adapters.files.tasks import TaskRecord
+from adapters.journal import SqliteJournal
+from adapters.mqtt.inbox import Inbox
+from adapters.mqtt.messages import ControlMessage
+from adapters.runtime.bulletin import state_message
+from adapters.runtime.loop import Runtime
+from adapters.setup import setup_of
+from tests.twin.bench import inventory
+from twin.controls import Request
+from twin.core import Twin
+
+ODD = [
+    *(None, True, 0, 1, -1, 40, 2**63, 10**400, 1e308, -1e308, 0.5, float("nan"), float("inf")),
+    *("", " ", "A", "T1", "sea", "free", "\ud800", "\x00", "[/]", "x" * 999, "=1+1", "1e999"),
+    *("0001-01-01T00:00+23:59", "9999-12-31T23:59-23:59", "2030-01-01T00:00Z"),
+    *([], [1, 2], [1e308, -1e308], ["\ud800"], {}, {"\ud800": 1}),
+]
+TASK = {"from_bay": 0, "from_row": 1, "to_bay": 7, "to_row": 2}
+CONTROL = {"task": "T1", "crane": "sea", "mode": "free", "container": "A", "alarm": "clock"}
+CONTROL |= {"priority": 2, "ready_s": 5, "bay": 9, "row": 1, "tier": 1, "fault": "link"}
+
+
+async def test_every_message_gets_a_reply_and_leaves_a_twin_that_can_start_again(tmp_path):
+    site, random = Site(limits=Limits(messages_per_s=10**6)), Random(0)
+    setup, accepted = setup_of(site), 0
+
+    def spoiled(message, model):
+        names = random.sample([*model.model_fields, "\ud800"], random.randint(0, 2))
+        return json.dumps(message | {name: random.choice(ODD) for name in names}).encode()
+
+    with closing(SqliteJournal(tmp_path)) as journal:
+        journal.database.execute("PRAGMA synchronous = OFF")
+        runtime = Runtime(Twin(setup, journal, 0, inventory(setup.block, A=(5, 1, 1))), {})
+        inbox = Inbox(runtime, site)
+        for number in range(600):
+            task = spoiled(TASK | {"id": f"T{number % 99}"}, TaskRecord)
+            action = {"id": number, "action": random.choice(list(Request))}
+            control = spoiled(CONTROL | action, ControlMessage)
+            for reply in (*await inbox.tasks([task]), inbox.control(control, retained=False)):
+                assert reply.accepted or json.loads(reply.model_dump_json())["reason"]
+                accepted += reply.accepted
+        assert 100 < accepted < 1100 and state_message(runtime)
+        assert Twin(setup, journal, 0).ledger.entries == runtime.twin.ledger.entries
