@@ -1,20 +1,26 @@
-"""What twins cost: `python -m benchmarks.resources [load | memory | blocks]`, by default all."""
+"""What twins cost: `python -m benchmarks.resources [PART ...]`, by default all."""
 
 import asyncio
 import json
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import aiomqtt
 import psutil
 
+from adapters.journal import SqliteJournal
+from scheduler.block import Block
 from tests.mosquitto import Mosquitto
 from tests.processes import cranes, twin_process, until_it_moves, write_site
-from tests.support import ARMG, DATA, until
+from tests.support import ARMG, DATA, armg, until
+from twin.core import Twin
+from twin.events import Event, EventType
+from twin.records import Kind
+from twin.setup import Setup
 
 BLOCKS = 10
 
@@ -97,12 +103,33 @@ async def blocks(folder):
         print(f"{BLOCKS} blocks: {cores:.2f} cores in all, {alarms} alarms")
 
 
+async def age(folder):
+    """Opening a journal and restoring the twin, as closed tasks and their events pile up."""
+    for thousands in (0, 200):
+        with closing(SqliteJournal(folder)) as journal:
+            for thousand in range(thousands):
+                closed = {(Kind.CLOSED, f"T{thousand}-{n}"): "x" * 32 for n in range(1000)}
+                journal.commit(closed, [Event(EventType.PICKED, 0, {"task": "T"})] * 5000, 0)
+        began = time.perf_counter()
+        with closing(SqliteJournal(folder)) as journal:
+            Twin(Setup(Block()), journal, 0)
+            print(f"{thousands * 1000} tasks: {1e3 * (time.perf_counter() - began):.1f} ms")
+
+
+async def demo(folder):
+    """A batch over real sockets at --speed 30, against its first plan."""
+    for mode in ("relay", "hybrid"):
+        options = "--headless", "--json", "--speed", 30, "--mode", mode
+        run = json.loads(armg("demo", "--tasks", DATA / "even-020.csv", *options).stdout)
+        print(f"{mode}: {run['makespan_s'] / run['planned_makespan_s'] - 1:+.1%}")
+
+
 def start(command, output):
     return subprocess.Popen(command, stdout=output, stderr=output)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (load, memory, blocks)}
+    parts = {part.__name__: part for part in (load, memory, blocks, age, demo)}
     for name in sys.argv[1:] or parts:
         print(f"{name}: {parts[name].__doc__}", flush=True)
         with TemporaryDirectory() as folder:

@@ -26,9 +26,19 @@ def site(tmp_path, broker_port):
     return write_site(tmp_path, f"mqtt://127.0.0.1:{broker_port}")
 
 
-async def test_sigkills_lose_and_repeat_nothing_and_leave_no_child(site):
-    problems, _ = await survive_kills(site, DATA / "even-008.csv", kills=3, speed=200, seed=1)
-    assert not problems
+async def test_sigkills_lose_and_repeat_nothing_and_leave_no_child(site, broker_port):
+    async with aiomqtt.Client("127.0.0.1", broker_port) as client:
+        await client.subscribe("armg/v1/A01/connection")
+        problems, _ = await survive_kills(site, DATA / "even-008.csv", kills=3, speed=200, seed=1)
+        assert not problems
+        await until_status(client, "broken")
+
+
+async def until_status(client, status):
+    async with asyncio.timeout(30):
+        async for message in client.messages:
+            if json.loads(message.payload).get("status") == status:
+                return
 
 
 async def test_a_second_twin_refuses_to_command_and_the_first_stops_cleanly(site, broker_port):
@@ -47,9 +57,7 @@ async def test_a_second_twin_refuses_to_command_and_the_first_stops_cleanly(site
             await client.subscribe("armg/v1/A01/connection")
             first.send_signal(signal.SIGTERM)
             output, _ = await first.communicate()
-            async for message in client.messages:
-                if json.loads(message.payload).get("status") == "offline":
-                    break
+            await until_status(client, "offline")
         assert first.returncode == 0 and json.loads(output)["tasks"] == 20
         plcs = emulator.world.plcs.values()
         await until(lambda: all(plc.tags["cmd_action"] == Verb.STOP for plc in plcs))
