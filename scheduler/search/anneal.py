@@ -37,7 +37,7 @@ STRIDE = 6
 """How many steps are timed between two looks at a change's promise."""
 LOOK = 2
 """How many of a crane's next operations a change is trusted to rid of their waits."""
-CLOSE_S = 200.0
+CLOSE_S = 60.0
 """A crane that ends this close to the other one counts towards the score as well."""
 TRAVEL_PRICE = 0.15
 """What a second of travel adds to the score of a makespan, whichever crane it is."""

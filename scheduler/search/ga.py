@@ -30,7 +30,7 @@ FIRST_EFFORT, GROWTH, MOST_EFFORT = 300, 4, 100
 most, which grows with the moves to the power of 2.5."""
 PATIENCE = 5
 """The search ends after this many children without a gain, times the square of the moves."""
-HOT_S, COLD_S, SPREAD = 6.0, 0.15, 3.0
+HOT_S, COLD_S, SPREAD = 5.0, 0.15, 3.5
 """The loss that annealing readily takes at its start and at its end. Once children get their
 full effort, some start hotter, by up to the square of the spread."""
 HOT_EFFORT = 30_000

@@ -4,11 +4,13 @@ from statistics import fmean
 
 import pytest
 
+from scheduler.block import Mode
 from scheduler.bound import lower_bound_s
 from scheduler.moves import make_problem
 from scheduler.problem import Budget
 from scheduler.solve import solve
 from scheduler.tasks import Objective
+from tests.scheduler.baselines.tiny import least_cost, tiny_situation
 from tests.scheduler.search.lists import REFERENCE, listed, situation, task
 from tests.scheduler.search.situations import fresh, later
 
@@ -48,3 +50,11 @@ def test_it_never_exceeds_a_plan_fresh_or_under_way():
                 shares.append(plan.lower_bound_s / plan.makespan_s)
             start = later(random, start, plan)
     assert fmean(shares) > 0.7
+
+
+@pytest.mark.parametrize("mode", list(Mode))
+def test_it_never_exceeds_the_optimum_found_by_trying_everything(mode):
+    for seed in range(8):
+        start = tiny_situation(seed, mode)
+        problem = make_problem(start)
+        assert problem.waiting or lower_bound_s(problem) <= least_cost(start) + 1e-6, seed
