@@ -122,8 +122,20 @@ class _Whereabouts:
         )
         if task.origin == task.destination:
             raise InputError(f"to_bay: the box is at {task.origin} already")
+        if cause := self._contradiction(task):
+            raise InputError(cause)
         self._note(task)
         return task
+
+    def _contradiction(self, task: Task) -> str | None:
+        """What cannot be true even on trust."""
+        assert task.origin
+        if self.yard.complete or self.block.is_lane(task.origin):
+            return None
+        ends = [self.block.stacks(slot, task.length_ft) for slot in (task.origin, task.destination)]
+        if set(ends[0]).intersection(ends[1]):
+            return "to_bay: a box cannot move within its own stack; move it out, and then back"
+        return None
 
     def _note(self, task: Task) -> None:
         self.moved[task.box] = Box(task.box, task.destination, task.length_ft)

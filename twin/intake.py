@@ -70,6 +70,9 @@ def _answer(ledger: Ledger, offer: Offer, refused: dict[str, str]) -> Answer:
 def _enter(ledger: Ledger, offer: Offer) -> None:
     task = offer.task
     ledger.count(accepted=1)
+    slots = filter(None, (task.origin, task.destination))
+    stacks = (stack for slot in slots for stack in ledger.block.stacks(slot, task.length_ft))
+    ledger.epoch += any(ledger.block.in_buffer(bay) for bay, _ in stacks)  # No relay may go there.
     ledger.enter(Entry(task, ledger.totals.accepted, offer.fingerprint, offer.batch))
     ledger.tell(
         EventType.TASK_ACCEPTED,

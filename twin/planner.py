@@ -1,28 +1,71 @@
 """The answer to a request for a plan. A running twin has a worker process call this."""
 
+from bisect import bisect_left
+from dataclasses import replace
 from statistics import fmean
 
 from scheduler.errors import JobError
 from scheduler.moves import make_problem
-from scheduler.problem import Budget
+from scheduler.plan import Plan
+from scheduler.problem import Budget, Problem
+from scheduler.situation import Situation
 from scheduler.solve import Solver, solve
 from scheduler.validator import faults
 from twin.replanning import PlanReply, PlanRequest, Purpose
 from twin.view import Forecast
 
+MOST_CULPRITS = 5
+
 
 def answer(request: PlanRequest, solver: Solver, budget: Budget) -> PlanReply:
-    """No plan reaches a crane unless the validator has passed it."""
+    """No plan reaches a crane unless the validator has passed it.
+
+    Tasks taken on trust can contradict each other. One that spoils the plan waits, lest it stop
+    the whole block.
+    """
     situation = request.situation
+    if request.purpose is Purpose.FORECAST:
+        _, plan, _ = _attempt(situation, solver, budget, judged=False)
+        return PlanReply(None, _forecast(situation, plan) if plan else None)
+    for _ in range(MOST_CULPRITS):
+        problem, plan, fault = _attempt(situation, solver, budget)
+        if plan:
+            return PlanReply(plan, _forecast(situation, plan), problem.waiting)
+        if solver is Solver.FIFO:
+            situation = _without_culprit(problem, budget, fault)
+        solver = Solver.FIFO
+    return PlanReply(None, failure=f"each one breaks a rule: {fault}")
+
+
+def _attempt(
+    situation: Situation, solver: Solver, budget: Budget, judged: bool = True
+) -> tuple[Problem, Plan | None, str]:
     problem = make_problem(situation)
     try:
         plan = solve(problem, solver, budget)
     except JobError as error:
-        return PlanReply(None, failure=str(error))
-    is_forecast = request.purpose is Purpose.FORECAST
-    if plan.operations and not is_forecast and (broken := faults(situation, plan)):
-        return PlanReply(None, failure=f"{solver} made a plan that breaks a rule: {broken[0]}")
+        return problem, None, str(error)
+    broken = faults(situation, plan) if judged and plan.operations else []
+    return (problem, None, broken[0]) if broken else (problem, plan, "")
+
+
+def _without_culprit(problem: Problem, budget: Budget, fault: str) -> Situation:
+    """Hold the first task that cannot be planned beside those before it."""
+    situation = problem.situation
+    planned = list(dict.fromkeys(move.task for move in problem.moves if move.final))
+
+    def holding(ids: list[str]) -> Situation:
+        return replace(situation, held=dict.fromkeys(ids, fault) | dict(situation.held))
+
+    def is_spoiled(last: int) -> bool:
+        allowed = set(planned[: last + 1])
+        others = [task.id for task in situation.tasks if task.id not in allowed]
+        return _attempt(holding(others), Solver.FIFO, budget)[1] is None
+
+    return holding(planned[bisect_left(range(len(planned)), True, key=is_spoiled) :][:1])
+
+
+def _forecast(situation: Situation, plan: Plan) -> Forecast:
     releases = {task.id: task.release_s or 0.0 for task in situation.tasks}
     turns = [o.end_s - releases[o.task] for o in plan.operations if o.final]
-    forecast = Forecast(plan.makespan_s, fmean(turns or [0]), len(turns))
-    return PlanReply(None if is_forecast else plan, forecast, problem.waiting)
+    return Forecast(plan.makespan_s, fmean(turns or [0]), len(turns))

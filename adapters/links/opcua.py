@@ -27,7 +27,7 @@ class OpcUaLink(BaseLink):
         await plc.open()
         names = [
             name
-            for name in self._tags
+            for name in plc.nodes
             if not name.startswith("cmd_") or (name in READ_BACK and not plc.nodes[name].problem)
         ]
         request = plc.request(names)

@@ -88,8 +88,9 @@ async def _watch(site: Site, side: Side, report: Report, seconds: float) -> None
 def _inspect(plc: Session, site: Site, side: Side, report: Report) -> None:
     """Each tag's presence, access and data type."""
     block = site.to_block()
-    for name, tag in site.cranes[side].tags.used().items():
-        node, command = plc.nodes[name], name.startswith("cmd_")
+    tags = site.cranes[side].tags.used()
+    for name, node in plc.nodes.items():
+        tag, command = tags[name], name.startswith("cmd_")
         access = ("" if node.problem else "r") + ("w" if node.writable else "")
         report.findings[name] = Finding(name, tag.node, node.kind, access)
         if node.problem and not (command and node.writable):
@@ -136,7 +137,7 @@ def _extremes(name: str, block: Block) -> list[Any]:
 async def _watch_plc(plc: Session, site: Site, side: Side, report: Report, seconds: float) -> None:
     settings, trips = site.cranes[side], []
     tags = settings.tags.used()
-    names = [n for n in tags if not n.startswith("cmd_") and not report.findings[n].fault]
+    names = [n for n in plc.nodes if not n.startswith("cmd_") and not report.findings[n].fault]
     request, end = plc.request(names), time.monotonic() + seconds
     while names and (began := time.monotonic()) < end:
         raw = await plc.read(names, request)

@@ -14,6 +14,7 @@ from asyncua.crypto.uacrypto import x509_from_der
 from adapters.links import certificates
 from adapters.links.base import LinkError
 from adapters.links.settings import CraneSettings
+from adapters.links.tags import EMULATOR_TAGS, Tags
 from adapters.links.values import to_plc
 from scheduler.block import Side
 from scheduler.errors import InputError
@@ -148,10 +149,16 @@ class Session:
         for name, node, value, kind, level in zip(
             self._tags, ids, values, kinds, levels, strict=True
         ):
+            if self._may_lack(name) and value.StatusCode.name == "BadNodeIdUnknown":
+                continue
             writable = bool((_content(level) or 0) & 1 << ua.AccessLevel.CurrentWrite)
             self.nodes[name] = Node(
                 node, _kind(value, kind), _content(value), writable, _problem(value.StatusCode)
             )
+
+    def _may_lack(self, name: str) -> bool:
+        """Without a tag map, an optional tag is used only if the PLC has it."""
+        return self._settings.tags == EMULATOR_TAGS and not Tags.model_fields[name].is_required()
 
     def counts_to(self, *names: str) -> int:
         """The highest number that all these tags can hold."""
@@ -170,7 +177,7 @@ class Session:
 
     async def write(self, values: Mapping[str, Any]) -> None:
         """Write those of the tags that the site uses, in one call. It can partly succeed."""
-        names = [name for name in values if name in self._tags]
+        names = [name for name in values if name in self.nodes]
         with self._explained():
             writes = [
                 # An S7-1500 refuses a value that comes with a timestamp or a status.

@@ -54,6 +54,8 @@ class Inbox:
             items: list[Any] = [None]
             try:
                 data = self._read(payload)
+                if data == []:
+                    raise InputError("the list holds no tasks")
                 items = data if isinstance(data, list) else [data]
                 if len(items) > self._limits.open_tasks:
                     items = [None]

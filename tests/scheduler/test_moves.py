@@ -37,6 +37,7 @@ def problem(tasks, yard=None, mode=Mode.HYBRID, **fields):
         ([task("A", (0, 1, 1), (5, 1, 1)), task("B", (0, 2, 1), (5, 1, 1))], "task A has a box"),
         ([task("A", (5, 1, 1), (6, 1, 1)), task("B", (6, 1, 1), (5, 1, 1))], "stack order"),
         ([task("A", (0, 1, 1), (50, 1, 1), length_ft=40)], "would reach into the lanes"),
+        ([task("A", (5, 1, 2), (5, 1, 1))], "within its own stack"),
         ([task("A", (0, 1, 1), (5, 1, 0))], "a tier is needed"),
         ([task("A", None, (5, 1, 1), container="X")], "the origin is needed"),
         (

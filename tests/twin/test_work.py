@@ -195,6 +195,15 @@ def test_a_task_that_cannot_be_done_ends_the_simulation_with_its_reason():
     assert bench.run().problems == ("task in cannot be done: the stack at bay 5, row 1 is full",)
 
 
+def test_a_task_that_contradicts_a_relay_does_not_stop_the_block():
+    bench = Bench(ACROSS)
+    bench.until(lambda: bench.position(SEA) > 20)
+    relay = bench.twin.ledger.cranes[SEA].intent.operation.slot
+    bench.submit(task("above", relay._replace(tier=2), (0, 1, 1)), SEAWARD)
+    assert bench.finish().done == 3
+    assert not bench.events("alarm_raised")
+
+
 def test_an_acknowledgement_survives_a_restart():
     bench = Bench(INLAND)
     bench.sea.fail_next(Result.CANNOT_LIFT)

@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from adapters.links.tags import Tag
+from adapters.links.tags import Tag, Tags
 from adapters.links.values import from_plc
 from scheduler.block import Side
 from tests.adapters.links.bench import (
@@ -43,6 +43,13 @@ async def test_a_box_is_picked_and_dropped():
     assert (status.result, status.loaded, status.cmd_seq) == (Result.OK, False, 2)
     assert emulator.world.boxes() == {"箱 1": ((10, 3, 1), 20)}
     assert link.events == ["connected", 1, 2]
+
+
+async def test_without_a_tag_map_a_plc_may_lack_the_optional_tags():
+    plain = make_site()
+    needed = {name: name for name, field in Tags.model_fields.items() if field.is_required()}
+    async with emulated(changed(plain, tags=needed)), linked(plain) as link:
+        assert (await link.do(Command(1, Verb.PICK, 0, 6.5, 1, "A"))).loaded
 
 
 async def test_two_cranes_share_a_server_with_a_vendors_units_and_codes():
