@@ -177,6 +177,12 @@ class _Rehearsal:
         in_place = not aboard and slot == box.slot
         if not in_place and (obstacle := self.yard.obstacle(slot, box.length_ft)):
             return obstacle
+        if (
+            not aboard
+            and self.yard.keeps(box)
+            and slot == box.slot._replace(tier=box.slot.tier + 1)
+        ):
+            return f"a box at {slot} would float: it is the box below"
         ready_s = task.ready_s or 0.0
         move = Move(
             task.id,

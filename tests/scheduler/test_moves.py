@@ -106,6 +106,11 @@ def test_a_full_block_and_a_full_buffer_give_reasons():
     }
 
 
+def test_a_box_cannot_be_put_on_itself():
+    waiting = problem([task("up", (5, 1, 1), (5, 1, 2))], yard_of(A=(5, 1, 1))).waiting
+    assert "would float" in waiting["up"]
+
+
 def test_a_horizon_takes_work_for_both_cranes_and_an_old_task_before_a_weightier_new_one():
     sea = [task(f"S{n}", (0, 1, 1), (n, 1, 1), release_s=9000, priority=3) for n in range(1, 20)]
     old, land = (
