@@ -45,11 +45,8 @@ def _moves(world: World, events: Sequence[Event]) -> Iterator[str]:
 
 def _tasks(world: World, events: Sequence[Event]) -> Iterator[str]:
     """Each task is closed once, and each that is done has a drop of its own at its destination."""
-    drops = Counter(
-        (entry.slot, None if entry.box.startswith("#") else entry.box)
-        for entry in world.log
-        if entry.verb is Verb.DROP and entry.result is Result.OK
-    )
+    made = (e for e in world.log if e.verb is Verb.DROP and e.result is Result.OK)
+    drops = Counter((entry.slot, name) for entry in made for name in (entry.box, None))
     destinations, closed = {}, Counter[str]()
     for type, _, body in events:
         if type is EventType.TASK_ACCEPTED:
@@ -57,9 +54,10 @@ def _tasks(world: World, events: Sequence[Event]) -> Iterator[str]:
         elif type in (EventType.TASK_DONE, EventType.TASK_CANCELLED):
             closed[body["task"]] += 1
         if type is EventType.TASK_DONE:
-            slot, drop = body["slot"], (body["slot"], body["container"])
-            drops[drop] -= 1
-            if drops[drop] < 0 or destinations[body["task"]] not in (slot, slot._replace(tier=0)):
+            slot, wanted = body["slot"], destinations[body["task"]]
+            own = {(slot, body["container"]), (slot, None)}
+            drops.subtract(own)
+            if min(drops[drop] for drop in own) < 0 or wanted not in (slot, slot._replace(tier=0)):
                 yield f"lost move: the box of task {body['task']} never reached its destination"
     for id in destinations:
         if closed[id] != 1:
