@@ -17,10 +17,10 @@ from adapters.files.site import Site
 from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.messages import Fault
 from adapters.runtime.station import station
-from adapters.runtime.waiting import race, stop_on_signals
 from adapters.simulation.arrivals import Feeder, Source
 from adapters.simulation.audit import breaches
 from adapters.summary import Summary
+from adapters.waiting import race, stop_on_signals
 from armg.running import finish, stopped
 from scheduler.yard import Yard
 from twin.controls import Control

@@ -10,8 +10,8 @@ from pathlib import Path
 from adapters.files.site import Site
 from adapters.files.tasks import read_records
 from adapters.runtime.station import Station, station
-from adapters.runtime.waiting import race, stop_on_signals, until
 from adapters.summary import Summary
+from adapters.waiting import race, stop_on_signals, until
 from scheduler.tasks import is_batch
 from scheduler.yard import Yard
 from twin.intake import Offer
@@ -50,11 +50,13 @@ async def run(
             return not until_done or (offers is None and not twin.ledger.totals.accepted)
 
         problems = await race(stopped(stop), finish(whole, more_to_come))
+    if until_done and twin.ledger.entries and not problems:
+        problems = (f"stopped with {len(twin.ledger.entries)} tasks still open",)
     return replace(whole.runtime.tally.summary(twin), problems=problems)
 
 
 async def stopped(stop: asyncio.Event) -> tuple[str, ...]:
-    """A run that is told to stop has no problems."""
+    """Being told to stop is no problem in itself."""
     await stop.wait()
     return ()
 

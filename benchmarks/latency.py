@@ -21,7 +21,7 @@ from tests.support import until
 from twin.controls import Control, Request
 
 ARRIVALS = 200
-SPEED = 30
+SPEED = 150
 
 
 def tasks(yard, random):

@@ -187,6 +187,8 @@ class Twin:
             if crane.mirror.status or now - self.started_s > CONNECT_S * setup.speed:
                 if found := troubles.crane_trouble(crane, self.outcomes[side], setup, ledger, now):
                     causes[found[0]] = found[1]
+                elif box := self._stranded(side):
+                    causes[f"{side}/room"] = troubles.room_trouble(side, box)
                 if drift := troubles.drift_trouble(crane):
                     causes[f"{side}/drift"] = drift
         if self.has_rival:
@@ -196,6 +198,13 @@ class Twin:
         if self.replanner.failure:
             causes["planner"] = troubles.planner_trouble(self.replanner.failure)
         return causes
+
+    def _stranded(self, side: Side) -> str | None:
+        """A box aboard that the latest plan could not set down."""
+        record, agenda = self.ledger.cranes[side], self.replanner.latest
+        if record.load and not record.intent and agenda.epoch == self.ledger.epoch:
+            return record.load.box if self.cranes[side].can_work and not agenda.next(side) else None
+        return None
 
     def stuck(self) -> dict[str, str]:
         """If sound cranes can do none of the open tasks: each of those, with the reason."""

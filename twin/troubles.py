@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scheduler.block import Stack
+from scheduler.block import Side, Stack
 from twin.alarms import Cause
 from twin.contract import CraneMode
 from twin.crane import Crane
@@ -52,6 +52,13 @@ def in_the_books(ledger: Ledger) -> Iterator[tuple[str, Cause]]:
         text = "The stack at bay {}, row {} would not take a box".format(*stack)
         action = "Have it looked at. Acknowledge (k) to use it again."
         yield stack_alarm(stack), Cause(MEDIUM, text, action)
+
+
+def room_trouble(side: Side, box: str) -> Cause:
+    text = f"The {side} crane has nowhere to set down {box}"
+    return Cause(
+        MEDIUM, text, "Free a buffer stack, or set the box down by hand and settle (b) it."
+    )
 
 
 def drift_trouble(crane: Crane) -> Cause | None:

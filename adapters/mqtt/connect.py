@@ -1,9 +1,11 @@
 """A client for the site's broker."""
 
+import asyncio
 import os
 import socket
 import ssl
-from typing import Any
+from collections.abc import Awaitable
+from typing import Any, TypeVar
 
 import aiomqtt
 
@@ -13,8 +15,20 @@ from scheduler.errors import InputError
 
 KEEPALIVE_S = 10
 
+Result = TypeVar("Result")
+
 
 class _Client(aiomqtt.Client):
+    """aiomqtt 2.5.1, less two races."""
+
+    async def _wait_for(self, fut: Awaitable[Result], timeout: float | None) -> Result:
+        """In Python 3.11, `asyncio.wait_for` loses a cancellation that comes with the answer."""
+        try:
+            async with asyncio.timeout(self.timeout if timeout is None else timeout):
+                return await fut
+        except TimeoutError:
+            raise aiomqtt.MqttError("Operation timed out") from None
+
     def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
         """aiomqtt watches the socket's number even if it has closed meanwhile, and been reused."""
 

@@ -19,7 +19,7 @@ from adapters.mqtt.inbox import Inbox
 from adapters.mqtt.messages import Connection, topic
 from adapters.runtime.bulletin import gist, plan_message, state_message
 from adapters.runtime.loop import Runtime
-from adapters.runtime.waiting import race
+from adapters.waiting import race
 from twin.alarms import Cause
 from twin.view import Priority
 

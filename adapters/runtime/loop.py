@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Mapping
 
 from adapters.runtime.planner import Planner
-from adapters.runtime.waiting import race, until
 from adapters.summary import Tally
+from adapters.waiting import race, until
 from scheduler.block import Side
 from twin.alarms import Cause
 from twin.contract import Link, Status

@@ -14,7 +14,7 @@ from adapters.metrics import serve_metrics
 from adapters.mqtt.service import Service
 from adapters.runtime.loop import Runtime
 from adapters.runtime.recorder import Recorder
-from adapters.runtime.waiting import race, until
+from adapters.waiting import cancel, race, until
 from scheduler.block import Side
 from scheduler.errors import JobError
 from scheduler.yard import Yard
@@ -74,8 +74,7 @@ async def station(
                 yield whole
                 await runtime.brake()
                 await until(lambda: whole.service.is_up_to_date or not whole.service.is_online, 2)
-                for task in tasks:
-                    task.cancel()
+                await cancel(tasks)
         except ExceptionGroup as errors:
             raise errors.exceptions[0] from None
 

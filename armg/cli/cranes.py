@@ -26,7 +26,7 @@ def emulate(
     from adapters.emulator.world import World
     from adapters.files.site import load_site
     from adapters.files.yards import load_yard
-    from adapters.runtime.waiting import stop_on_signals
+    from adapters.waiting import stop_on_signals
 
     settings = load_site(site)
     world = World(settings.to_block(), load_yard(yard, settings), log_limit=0)

@@ -27,7 +27,7 @@ def test_the_demo_needs_a_terminal_or_headless():
 
 
 def test_a_simulation_with_faults_repeats_for_a_seed():
-    command = "simulate", EXAMPLES / "arrivals.csv", "--faults", "--seed", 4, "--json"
+    command = "simulate", EXAMPLES / "tasks.csv", "--faults", "--seed", 4, "--json"
     first, second = armg(*command), armg(*command)
     summary = json.loads(first.stdout)
     assert first.returncode == 0 and first.stdout == second.stdout

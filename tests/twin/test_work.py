@@ -8,7 +8,7 @@ import pytest
 from scheduler.block import Mode, Slot
 from scheduler.errors import InputError
 from tests.twin.bench import ACROSS, BLOCK, INLAND, LAND, SEA, SEAWARD, Bench, inventory, task
-from twin.contract import Phase, Result, Verb
+from twin.contract import CraneMode, Phase, Result, Verb
 from twin.controls import Control, Request
 from twin.core import Twin
 from twin.records import JournalError
@@ -131,6 +131,23 @@ def test_cancelling_holds_a_task_that_counted_on_it_and_redirects_the_containers
     bench.until(lambda: bench.events("task_done"))
     assert bench.made(Verb.PICK)[0].slot == top.origin
     assert [(t.id, t.status) for t in bench.state.queue] == [("under", TaskStatus.HELD)]
+
+
+def test_a_crane_with_nowhere_to_set_a_box_down_says_so():
+    block = replace(BLOCK, rows=1, tiers=1, buffer=(25, 25))
+    bench = Bench(
+        task("in", (0, 1, 1), (25, 1, 1)), task("next", (0, 1, 1), (9, 1, 1)), block=block
+    )
+    bench.do("set_priority", task="next", priority=50.0)
+    bench.until(lambda: bench.sea.load)
+    bench.do("cancel", task="next")
+    bench.until_alarm("sea/room")
+    bench.sea.unload_by_hand(Slot(2, 1, 1))
+    bench.sea.set_mode(CraneMode.AUTO)
+    bench.until_alarm("sea/load")
+    bench.do("settle", crane=SEA, slot=Slot(2, 1, 1))
+    assert bench.finish().done == 1
+    assert bench.events("task_cancelled")[0]["left_at"] == Slot(2, 1, 1)
 
 
 def test_a_higher_priority_goes_first():

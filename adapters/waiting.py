@@ -4,8 +4,11 @@ import asyncio
 import math
 import signal
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
+
+TIDY_S = 3.0
+"""How long a cancelled task may take to tidy up."""
 
 
 async def until(condition: Callable[[], object], timeout_s: float = math.inf) -> None:
@@ -25,9 +28,16 @@ async def race(*jobs: Awaitable[Any]) -> Any:
         ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         return ended.pop().result()
     finally:
+        await cancel(tasks)
+
+
+async def cancel(tasks: Sequence[asyncio.Future[Any]]) -> None:
+    """Wait until they have ended, insisting if a library has swallowed the cancellation."""
+    ended = asyncio.gather(*tasks, return_exceptions=True)
+    while not ended.done():
         for task in tasks:
             task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        await asyncio.wait([ended], timeout=TIDY_S)
 
 
 def stop_on_signals() -> asyncio.Event:
