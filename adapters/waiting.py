@@ -12,10 +12,10 @@ TIDY_S = 3.0
 
 
 async def until(condition: Callable[[], object], timeout_s: float = math.inf) -> None:
-    """Wait for a condition, but no longer than the timeout."""
-    deadline = time.monotonic() + timeout_s
-    while not condition() and time.monotonic() < deadline:  # noqa: ASYNC110
-        await asyncio.sleep(0.02)
+    """Wait for a condition, but no longer than the timeout. A long wait looks less often."""
+    began = time.monotonic()
+    while not condition() and (waited_s := time.monotonic() - began) < timeout_s:
+        await asyncio.sleep(min(0.02 + waited_s / 20, 0.5))
 
 
 async def race(*jobs: Awaitable[Any]) -> Any:

@@ -64,10 +64,11 @@ async def stopped(stop: asyncio.Event) -> tuple[str, ...]:
 async def finish(whole: Station, more_to_come: Callable[[], object]) -> tuple[str, ...]:
     """Wait until every task is closed and told of. Returns the tasks that cannot be."""
     twin, service = whole.runtime.twin, whole.service
+    await until(lambda: not more_to_come())
     moving_at, stuck = time.monotonic(), dict[str, str]()
-    while more_to_come() or twin.ledger.entries or twin.ledger.failure:
-        await asyncio.sleep(0.05)
-        if more_to_come() or not (stuck := twin.stuck()):
+    while twin.ledger.entries or twin.ledger.failure:
+        await asyncio.sleep(0.1)
+        if not (stuck := twin.stuck()):
             moving_at = time.monotonic()
         elif time.monotonic() - moving_at > STUCK_S:
             break

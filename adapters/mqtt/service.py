@@ -39,6 +39,8 @@ class Service:
         self._runtime, self._journal, self._site = runtime, journal, site
         self._inbox = Inbox(runtime, site)
         self.is_online = self.was_online = False
+        self._has_events = asyncio.Event()
+        runtime.watchers.append(self._watch)
         client(site.mqtt)  # A missing password or certificate shows now.
 
     @property
@@ -122,7 +124,12 @@ class Service:
             while journal.published < journal.numbered and (events := journal.unpublished(AT_ONCE)):
                 await self._publish("events", map(json.dumps, events))
                 journal.published = events[-1]["number"]
-            await asyncio.sleep(MOVING_S / 2)
+            self._has_events.clear()
+            await self._has_events.wait()
+
+    def _watch(self, now: float) -> None:
+        if self._journal.published < self._journal.numbered:
+            self._has_events.set()
 
     async def _tell_state(self) -> None:
         runtime, told, told_at, plans = self._runtime, None, 0.0, -1

@@ -18,7 +18,7 @@ from twin.view import Priority, State
 
 log = logging.getLogger(__name__)
 
-TICK_S = 0.1
+TICK_S = 0.25
 CLOCK_STEP_S = 5.0
 CLOCK_ALARM_S = 60.0
 BRAKE_S = 1.0
