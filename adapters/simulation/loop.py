@@ -79,13 +79,7 @@ class Simulation:
     def run(self, progress: Callable[[int], None] | None = None) -> Summary:
         """Until every task is closed, or none can be."""
         closed, progress_s, problems = -1, 0.0, []
-        while (
-            self._source
-            or self.twin.ledger.entries
-            or self.journal.full
-            or self.is_down
-            or self.twin.ledger.failure
-        ):
+        while self._goes_on():
             self.step()
             totals = self.twin.ledger.totals
             if totals.done + totals.cancelled != closed:
@@ -93,7 +87,7 @@ class Simulation:
                 if progress:
                     progress(closed)
             elif self.now - progress_s > PATIENCE_S + 20 * self.setup.overdue_s:
-                progress_s = max(map(available_s, self.twin.ledger.tasks()), default=self.now)
+                progress_s = max(map(available_s, self.twin.ledger.tasks()), default=0.0)
                 if self.now - progress_s > PATIENCE_S + 20 * self.setup.overdue_s:
                     problems = self._undone() or [f"deadlock: {self._symptoms()}"]
                     break
@@ -104,6 +98,14 @@ class Simulation:
         unsent = len(self._source) + len(self._source.refused)
         summary = self._tally.summary(self.twin, unsent, self.world.min_gap_m)
         return replace(summary, faults=self.faults, problems=tuple(problems))
+
+    def _goes_on(self) -> bool:
+        """The books are judged only once they are stored, and no box is aboard or in question."""
+        ledger = self.twin.ledger
+        if self._source or ledger.entries or ledger.failure or self.is_down or self.journal.full:
+            return True
+        cranes = zip(ledger.cranes.values(), self.world.plcs.values(), strict=True)
+        return self.has_operator and any(r.doubt or r.load or plc.load for r, plc in cranes)
 
     def _undone(self) -> list[str]:
         return [f"task {id} cannot be done: {why}" for id, why in self.twin.stuck().items()]
