@@ -90,7 +90,7 @@ def _named_load(
     if name is None or (missing and name == missing.box):
         return missing if name else None
     other = ledger.cranes[crane.side.other]
-    if any(it and it.box == name for it in (other.load, other.intent and other.intent.operation)):
+    if any(it and it.box == name for it in (other.load, other.operation)):
         raise InputError(f"{name} is with the {crane.side.other} crane")
     _check_on_top(ledger, name)
     box, task = ledger.yard.find(name), _task_for(ledger, name)
@@ -164,6 +164,6 @@ def _check_untouched(ledger: Ledger, name: str, slot: Slot) -> None:
     for side, crane in ledger.cranes.items():
         if crane.load and crane.load.box == name:
             raise InputError(f"{name} is on the {side} crane")
-        operation = crane.intent and crane.intent.operation
+        operation = crane.operation
         if operation and stacks & {*ledger.block.stacks(operation.slot, operation.length_ft)}:
             raise InputError(f"the {side} crane is working at that stack; try again afterwards")

@@ -92,7 +92,7 @@ class Display:
         twin, block = self._twin, self._block
         crane, record = twin.cranes[side], self._ledger.cranes[side]
         status, span = crane.mirror.status, crane.span or crane.reservation.span
-        work = record.load or (record.intent and record.intent.operation)
+        work = record.work
         age_s = now - max(crane.mirror.fresh_s, twin.started_s)
         return CraneView(
             status.gantry_m if status else None,
@@ -158,7 +158,7 @@ class Display:
         ends = etas(twin, now)
         active: dict[str, str] = {}
         for side, record in ledger.cranes.items():
-            if work := record.load or (record.intent and record.intent.operation):
+            if work := record.work:
                 doing = (
                     "digs for it" if work.rehandle else "has it" if record.load else "fetches it"
                 )

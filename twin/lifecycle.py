@@ -100,7 +100,7 @@ def close_if_cancelled(ledger: Ledger, id: str) -> None:
     if not entry or not entry.cancelled:
         return
     for crane in ledger.cranes.values():
-        loads = (crane.load, crane.intent and crane.intent.operation)
+        loads = (crane.load, crane.operation)
         if any(load and (load.task, load.box) == (id, entry.task.box) for load in loads):
             return
     known = ledger.yard.find(entry.task.box)

@@ -14,7 +14,7 @@ from scheduler.validator import faults
 from twin.replanning import PlanReply, PlanRequest, Purpose
 from twin.view import Forecast
 
-MOST_CULPRITS = 5
+MOST_ATTEMPTS = 5
 
 
 def answer(request: PlanRequest, solver: Solver, budget: Budget) -> PlanReply:
@@ -27,7 +27,7 @@ def answer(request: PlanRequest, solver: Solver, budget: Budget) -> PlanReply:
     if request.purpose is Purpose.FORECAST:
         _, plan, _ = _attempt(situation, solver, budget, judged=False)
         return PlanReply(None, _forecast(situation, plan) if plan else None)
-    for _ in range(MOST_CULPRITS):
+    for _ in range(MOST_ATTEMPTS):
         problem, plan, fault = _attempt(situation, solver, budget)
         if plan:
             return PlanReply(plan, _forecast(situation, plan), problem.waiting)

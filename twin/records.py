@@ -54,6 +54,16 @@ class CraneRecord:
     """The stretch of rail, in metres, that an operator confirmed."""
     pace: Pace = field(default_factory=Pace)
 
+    @property
+    def operation(self) -> Operation | None:
+        """The pick or drop that it was told to make."""
+        return self.intent.operation if self.intent else None
+
+    @property
+    def work(self) -> Load | Operation | None:
+        """The box that it has, or else the one that it is sent for."""
+        return self.load or self.operation
+
 
 @dataclass(frozen=True)
 class BlockRecord:

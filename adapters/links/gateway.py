@@ -13,6 +13,7 @@ from adapters.links.base import BaseLink, LinkError
 from adapters.links.messages import CraneCommand, CraneStatus, command_topic, status_topic
 from adapters.links.values import command_tags, from_plc
 from adapters.mqtt.connect import client
+from adapters.waiting import cancel
 from scheduler.block import Side
 from twin.contract import Command, Listener, Status
 
@@ -51,8 +52,7 @@ class GatewayLink(BaseLink):
                         await self._write(listener)
                 reader.result()
             finally:
-                reader.cancel()
-                await asyncio.gather(reader, return_exceptions=True)
+                await cancel([reader])
         except aiomqtt.MqttError as error:
             raise LinkError(f"{self._mqtt.address}: {error}; check the broker") from None
 

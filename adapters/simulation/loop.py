@@ -24,7 +24,7 @@ from twin.setup import Setup
 Script = Iterator[float]
 """Something that happens during a run. It yields how long to wait before it goes on."""
 
-EVALUATIONS = {Purpose.LIVE: 40_000, Purpose.BATCH: 1_000_000, Purpose.FORECAST: 10_000}
+EVALUATIONS = {Purpose.LIVE: 40_000, Purpose.BATCH: 1_000_000}
 """About what a running twin's time budgets allow. Counting them makes a run repeatable."""
 PLANNING_S = 0.1
 LIVELY_S, MOVING_S, QUIET_S = 0.05, 0.25, 1.0

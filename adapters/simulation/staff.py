@@ -48,7 +48,7 @@ class Staff:
 
     def _settle(self, side: Side) -> None:
         world, record = self._simulation.world, self._simulation.twin.ledger.cranes[side]
-        plc, missing = world.plcs[side], record.load or (record.intent and record.intent.operation)
+        plc, missing = world.plcs[side], record.work
         if plc.mode is CraneMode.MANUAL:
             return
         truth: dict[str, Any] = {}
