@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint check benchmarks
 
 demo: .venv/.product
-	@$(BIN)/python -c "from armg.cli.progress import compile_solvers; compile_solvers(['ga'])"
+	@$(BIN)/python -c "from armg.progress import compile_solvers; compile_solvers(['ga'])"
 	$(BIN)/armg demo $(ARGS)
 
 test: .venv/.tools

@@ -3,21 +3,21 @@
 from os import PathLike
 from pathlib import Path
 
-from adapters.files import site as site_file
 from adapters.files import tasks as task_file
 from adapters.files import yards as yard_file
-from adapters.files.site import Site as Site
-from adapters.summary import Summary as Summary
+from adapters.reports.summary import Summary as Summary
+from adapters.site import settings as site_file
+from adapters.site.settings import Site as Site
 from armg.planning import check as check
 from armg.planning import plan as plan
 from armg.simulating import simulate as simulate
-from scheduler.block import Mode as Mode
-from scheduler.block import Slot as Slot
-from scheduler.errors import InputError as InputError
-from scheduler.errors import JobError as JobError
-from scheduler.plan import Plan as Plan
-from scheduler.tasks import Task as Task
-from scheduler.yard import Yard
+from scheduler.model.block import Mode as Mode
+from scheduler.model.block import Slot as Slot
+from scheduler.model.errors import InputError as InputError
+from scheduler.model.errors import JobError as JobError
+from scheduler.model.plan import Plan as Plan
+from scheduler.model.tasks import Task as Task
+from scheduler.model.yard import Yard
 
 
 def load_site(path: str | PathLike[str] | None = None) -> Site:

@@ -9,15 +9,15 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from adapters.files.problems import cause, nearest
-from adapters.files.site import BlockSettings, Site, load_site
 from adapters.files.tasks import TaskRecord, parse_task
 from adapters.mqtt.messages import Reply, StateMessage
 from adapters.mqtt.remote import Remote, request, whoami
-from adapters.mqtt.settings import MqttSettings
-from adapters.phrases import age, clock, place, printable, read_place, read_span
-from scheduler.errors import InputError, JobError
-from twin.controls import Request
+from adapters.site.mqtt import MqttSettings
+from adapters.site.settings import BlockSettings, Site, load_site
+from adapters.text.phrases import age, clock, place, printable, read_place, read_span
+from adapters.text.problems import cause, nearest
+from scheduler.model.errors import InputError, JobError
+from twin.operating.controls import Request
 from twin.view import State
 
 Answer = TypeVar("Answer")

@@ -13,17 +13,17 @@ from typing import cast
 
 from adapters.emulator.server import serve
 from adapters.emulator.world import World
-from adapters.files.site import Site
 from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.messages import Fault
+from adapters.reports.summary import Summary
 from adapters.runtime.station import station
 from adapters.simulation.arrivals import Feeder, Source
 from adapters.simulation.audit import breaches
-from adapters.summary import Summary
-from adapters.waiting import race, stop_on_signals
+from adapters.site.settings import Site
+from adapters.system.waiting import race, stop_on_signals
 from armg.running import finish, stopped
-from scheduler.yard import Yard
-from twin.controls import Control
+from scheduler.model.yard import Yard
+from twin.operating.controls import Control
 from twin.setup import Setup
 
 

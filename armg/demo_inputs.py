@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from adapters.files.site import Site
 from adapters.files.tasks import load_tasks
 from adapters.files.yards import load_yard
-from adapters.links.settings import CraneSettings
-from adapters.mqtt.settings import MqttSettings
-from adapters.ports import free_ports
 from adapters.simulation.arrivals import Arrivals, Source
 from adapters.simulation.traffic import Traffic, stocked
-from scheduler.admission import admit_all
-from scheduler.block import Side
-from scheduler.yard import Yard
+from adapters.site.cranes import CraneSettings
+from adapters.site.mqtt import MqttSettings
+from adapters.site.settings import Site
+from adapters.system.ports import free_ports
+from scheduler.model.block import Side
+from scheduler.model.yard import Yard
+from scheduler.stacking.admission import admit_all
 
 FULL = 0.35
 

@@ -9,20 +9,20 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from adapters.files.site import Site, load_site
 from adapters.files.tasks import load_tasks
 from adapters.files.yards import load_yard
-from scheduler.admission import admit_all
-from scheduler.block import Mode
-from scheduler.errors import InputError, JobError
-from scheduler.moves import make_problem
-from scheduler.plan import Plan
-from scheduler.problem import Budget, Problem
-from scheduler.situation import Situation
+from adapters.site.settings import Site, load_site
+from scheduler.model.block import Mode
+from scheduler.model.errors import InputError, JobError
+from scheduler.model.plan import Plan
+from scheduler.model.problem import Budget, Problem
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Objective, Task
+from scheduler.model.yard import Yard
 from scheduler.solve import Solver, prove, solve, warm_up
-from scheduler.tasks import Objective, Task
+from scheduler.stacking.admission import admit_all
+from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
-from scheduler.yard import Yard
 
 DEFAULT_SECONDS = 2.0
 

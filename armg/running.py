@@ -7,14 +7,14 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from adapters.files.site import Site
 from adapters.files.tasks import read_records
+from adapters.reports.summary import Summary
 from adapters.runtime.station import Station, station
-from adapters.summary import Summary
-from adapters.waiting import race, stop_on_signals, until
-from scheduler.tasks import is_batch
-from scheduler.yard import Yard
-from twin.intake import Offer
+from adapters.site.settings import Site
+from adapters.system.waiting import race, stop_on_signals, until
+from scheduler.model.tasks import is_batch
+from scheduler.model.yard import Yard
+from twin.books.intake import Offer
 from twin.setup import Setup
 
 STUCK_S = 30.0

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Sequence
 
-from adapters.files.site import Site
-from adapters.setup import setup_of
+from adapters.reports.summary import Summary
 from adapters.simulation.arrivals import Arrivals
 from adapters.simulation.faults import inject_faults
 from adapters.simulation.loop import Simulation
-from adapters.summary import Summary
+from adapters.site.settings import Site
+from adapters.site.setup import setup_of
 from armg.planning import Method, named, situation_of
-from scheduler.block import Mode
+from scheduler.model.block import Mode
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Yard
 from scheduler.solve import Solver
-from scheduler.tasks import Task
-from scheduler.yard import Yard
 
 
 def simulate(

@@ -10,7 +10,7 @@ from unittest.mock import patch
 import armg
 from adapters.simulation.traffic import stocked
 from armg.planning import problem_of, situation_of
-from scheduler.digging import Digger
+from scheduler.stacking.digging import Digger
 
 
 def made_up():

@@ -6,7 +6,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from itertools import count, islice
 
-from tests.scenarios import scenario
+from tests.random_runs import scenario
 
 TASKS = 60
 

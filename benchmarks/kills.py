@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from adapters.mqtt.broker import embedded_broker
-from adapters.ports import free_port
+from adapters.system.ports import free_port
 from tests.processes import survive_kills, write_site
 from tests.support import DATA
 

@@ -14,11 +14,11 @@ import aiomqtt
 from adapters.links.base import BaseLink
 from adapters.runtime.loop import _Port
 from adapters.simulation.traffic import stocked
-from scheduler.block import Block, Slot
-from scheduler.yard import Yard
+from scheduler.model.block import Block, Slot
+from scheduler.model.yard import Yard
 from tests.live import live_twin
 from tests.support import until
-from twin.controls import Control, Request
+from twin.operating.controls import Control, Request
 
 ARRIVALS = 200
 SPEED = 150

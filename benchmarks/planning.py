@@ -10,13 +10,13 @@ from pathlib import Path
 from random import Random
 from statistics import fmean, geometric_mean, median
 
-from adapters.files.site import Site
 from adapters.files.tasks import load_tasks
+from adapters.site.settings import Site
 from armg.planning import Method, make_plan, problem_of, situation_of
-from scheduler.block import Block, Slot
-from scheduler.errors import JobError
+from scheduler.model.block import Block, Slot
+from scheduler.model.errors import JobError
+from scheduler.model.tasks import Task
 from scheduler.solve import Solver, warm_up
-from scheduler.tasks import Task
 
 DATA = Path(__file__).parent / "data"
 SIDE_BY_SIDE = [

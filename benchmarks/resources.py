@@ -12,14 +12,14 @@ from tempfile import TemporaryDirectory
 import aiomqtt
 import psutil
 
-from adapters.journal import SqliteJournal
-from scheduler.block import Block
+from adapters.journal.store import SqliteJournal
+from scheduler.model.block import Block
 from tests.mosquitto import Mosquitto
 from tests.processes import cranes, twin_process, until_it_moves, write_site
 from tests.support import ARMG, DATA, armg, until
+from twin.books.events import Event, EventType
+from twin.books.records import Kind
 from twin.core import Twin
-from twin.events import Event, EventType
-from twin.records import Kind
 from twin.setup import Setup
 
 BLOCKS = 10

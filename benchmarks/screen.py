@@ -21,12 +21,12 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from adapters.files.site import Site
-from scheduler.block import Side, Slot
-from scheduler.tasks import Task
+from adapters.site.settings import Site
+from scheduler.model.block import Side, Slot
+from scheduler.model.tasks import Task
 from tests.live import live_twin
 from tests.support import ARMG, until
-from twin.intake import Offer
+from twin.books.intake import Offer
 
 CASES = [(80, 24, 1), (160, 50, 1), (80, 24, 10), (160, 50, 10)]
 """Columns, lines and speed."""

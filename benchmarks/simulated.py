@@ -10,8 +10,8 @@ from adapters.simulation.loop import Simulation
 from armg.planning import situation_of
 from scheduler.solve import warm_up
 from tests.support import DATA, ROOT
-from twin.eta import etas
 from twin.setup import Setup
+from twin.showing.eta import etas
 
 
 def shifts():

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from scheduler.block import Side, Stack
-from scheduler.paths import gantry_path
-from scheduler.plan import Action, Operation, Plan
-from scheduler.problem import Problem, Step
+from scheduler.model.block import Side, Stack
+from scheduler.model.paths import gantry_path
+from scheduler.model.plan import Action, Operation, Plan
+from scheduler.model.problem import Problem, Step
 
 
 def assemble(problem: Problem, steps: Iterable[Step], lower_bound_s: float | None = None) -> Plan:

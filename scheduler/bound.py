@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment, linprog
 from scipy.sparse import coo_array
 
-from scheduler.problem import Problem
+from scheduler.model.problem import Problem
 from scheduler.search.tables import DELIVER, LAND, LIFT, NONE, SEA, Array, Tables, make_tables
 
 MOST_LEGS = 2500

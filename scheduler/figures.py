@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import fmean
 
-from scheduler.block import Side
-from scheduler.plan import Action, Plan
-from scheduler.situation import Situation
+from scheduler.model.block import Side
+from scheduler.model.plan import Action, Plan
+from scheduler.model.situation import Situation
 from scheduler.validator.cranes import gaps
 
 

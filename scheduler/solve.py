@@ -7,13 +7,13 @@ from functools import cache, partial
 from importlib import import_module
 
 from scheduler.assemble import assemble
-from scheduler.block import Block, Mode, Slot
-from scheduler.errors import InputError
-from scheduler.moves import make_problem
-from scheduler.plan import Plan
-from scheduler.problem import Budget, Problem, Step
-from scheduler.situation import Situation
-from scheduler.tasks import Objective, Task
+from scheduler.model.block import Block, Mode, Slot
+from scheduler.model.errors import InputError
+from scheduler.model.plan import Plan
+from scheduler.model.problem import Budget, Problem, Step
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Objective, Task
+from scheduler.stacking.moves import make_problem
 
 
 class Solver(StrEnum):

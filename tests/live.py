@@ -6,12 +6,12 @@ from typing import NamedTuple
 from adapters.emulator.panel import Emulator
 from adapters.emulator.server import serve
 from adapters.emulator.world import World
-from adapters.files.site import Site
 from adapters.mqtt.broker import embedded_broker
 from adapters.runtime.station import Station, station
-from adapters.setup import setup_of
+from adapters.site.settings import Site
+from adapters.site.setup import setup_of
 from armg.demo_inputs import on_loopback
-from scheduler.yard import Yard
+from scheduler.model.yard import Yard
 from tests.support import until
 from twin.core import Twin
 

@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from adapters.ports import free_port
+from adapters.system.ports import free_port
 
 
 def program(name):

@@ -10,11 +10,11 @@ import psutil
 
 from adapters.emulator.server import serve
 from adapters.emulator.world import World
-from adapters.files.site import load_site
 from adapters.files.tasks import load_tasks
-from adapters.journal import open_readonly
-from adapters.ports import free_ports
+from adapters.journal.store import open_readonly
 from adapters.simulation.audit import breaches
+from adapters.site.settings import load_site
+from adapters.system.ports import free_ports
 from tests.support import ARMG, until
 from twin.contract import Result, Verb
 

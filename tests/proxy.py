@@ -3,7 +3,7 @@
 import asyncio
 from contextlib import suppress
 
-from adapters.ports import free_port
+from adapters.system.ports import free_port
 
 
 class Proxy:

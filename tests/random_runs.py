@@ -7,12 +7,12 @@ from adapters.simulation.arrivals import Arrivals
 from adapters.simulation.faults import inject_faults
 from adapters.simulation.loop import Simulation
 from adapters.simulation.traffic import Traffic, stocked
-from scheduler.admission import admit
-from scheduler.block import Block, Mode, Side, Slot
-from scheduler.motion import Drive, Motion
-from scheduler.tasks import Task
-from scheduler.yard import Yard
-from twin.controls import Control, Request
+from scheduler.model.block import Block, Mode, Side, Slot
+from scheduler.model.motion import Drive, Motion
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Yard
+from scheduler.stacking.admission import admit
+from twin.operating.controls import Control, Request
 from twin.setup import Setup
 
 

@@ -11,8 +11,8 @@ from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen
 
-from scheduler.errors import InputError
-from tui.screens.help import Help
+from scheduler.model.errors import InputError
+from tui.dialogs.help import Help
 from tui.themes import DARK, LIGHT
 
 

@@ -4,14 +4,14 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
-from adapters.files.site import Site
 from adapters.mqtt.feed import Feed
 from adapters.mqtt.remote import EVERY_BLOCK, Remote
+from adapters.site.settings import Site
 from tui.app import BaseApp
 from tui.desk import Desk
 from tui.screens.live import LiveScreen
 from tui.screens.overview import Overview
-from twin.controls import Request
+from twin.operating.controls import Request
 
 
 class ControlRoom(BaseApp):

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from adapters.files.site import Site
 from adapters.mqtt.feed import Outage
 from adapters.mqtt.remote import whoami
+from adapters.site.settings import Site
 from tui.control_room import ControlRoom
 
 STARTING = Outage("STARTING", "two emulated cranes, a broker and the twin are on their way", "")

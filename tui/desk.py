@@ -7,13 +7,13 @@ from typing import Any
 from textual.app import App
 from textual.notifications import SeverityLevel
 
-from adapters.files.site import Site
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.messages import Reply
 from adapters.mqtt.remote import Remote, request
-from adapters.phrases import printable
-from scheduler.errors import InputError, JobError
-from twin.controls import Request
+from adapters.site.settings import Site
+from adapters.text.phrases import printable
+from scheduler.model.errors import InputError, JobError
+from twin.operating.controls import Request
 
 TIMEOUT_S = 8.0
 NEWS_S, TROUBLE_S = 4.0, 10.0

@@ -8,7 +8,7 @@ from itertools import groupby
 
 from rich.cells import cell_len, set_cell_size
 
-from adapters.phrases import printable
+from adapters.text.phrases import printable
 from twin.view import BlockView
 
 Piece = tuple[str, str]

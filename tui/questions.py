@@ -6,15 +6,15 @@ from typing import Any
 
 from textual.app import App
 
-from adapters.files import values
-from adapters.files.site import Site
 from adapters.files.tasks import TaskRecord, parse_task
-from adapters.phrases import bays, place, read_place, read_span
-from scheduler.block import Side
-from tui.screens.choice import Choice
-from tui.screens.confirm import Confirm
-from tui.screens.form import Field, Form
-from twin.controls import Request
+from adapters.site.settings import Site
+from adapters.text import values
+from adapters.text.phrases import bays, place, read_place, read_span
+from scheduler.model.block import Side
+from tui.dialogs.choice import Choice
+from tui.dialogs.confirm import Confirm
+from tui.dialogs.form import Field, Form
+from twin.operating.controls import Request
 from twin.view import Run, State, TaskView
 
 Fields = dict[str, Any]

@@ -6,10 +6,10 @@ from collections import deque
 from dataclasses import replace
 from datetime import timedelta
 
-from adapters.history import History
+from adapters.journal.history import History
 from adapters.mqtt.feed import KEPT_EVENTS, Feed, Outage, Point
 from adapters.mqtt.messages import StateMessage
-from scheduler.block import Side, Span
+from scheduler.model.block import Side, Span
 from twin.view import CraneView
 
 TRAIL_S = 20 * 60

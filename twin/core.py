@@ -10,22 +10,23 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import NamedTuple
 
-from scheduler.block import Side
-from scheduler.errors import InputError
-from scheduler.yard import Yard
-from twin import intake, troubles
-from twin.alarms import Alarms, Cause
+from scheduler.model.block import Side
+from scheduler.model.errors import InputError
+from scheduler.model.yard import Yard
+from twin.books import intake
+from twin.books.events import EventType
+from twin.books.intake import Offer
+from twin.books.ledger import Ledger
+from twin.books.records import Answer, Journal, JournalError, Kind
 from twin.contract import Command, Verb
-from twin.controls import Control, Request
-from twin.crane import Crane
-from twin.dispatch import Dispatcher
-from twin.events import EventType
-from twin.intake import Offer
-from twin.ledger import Ledger
-from twin.operator import Operator
-from twin.outcomes import Outcomes
-from twin.records import Answer, Journal, JournalError, Kind
-from twin.replanning import PlanRequest, Replanner
+from twin.cranes.command_judge import Outcomes
+from twin.cranes.crane import Crane
+from twin.cranes.dispatch import Dispatcher
+from twin.operating import alarm_causes
+from twin.operating.alarms import Alarms, Cause
+from twin.operating.controls import Control, Request
+from twin.operating.operator import Operator
+from twin.planning.replanner import PlanRequest, Replanner
 from twin.setup import Setup
 from twin.view import Run
 
@@ -181,22 +182,24 @@ class Twin:
     def _troubles(self, now: float) -> dict[str, Cause]:
         ledger, setup = self.ledger, self.setup
         if self._in_the_books[0] != ledger.version:
-            self._in_the_books = ledger.version, dict(troubles.in_the_books(ledger))
+            self._in_the_books = ledger.version, dict(alarm_causes.in_the_books(ledger))
         causes = self._in_the_books[1] | self.outside
         for side, crane in self.cranes.items():
             if crane.mirror.status or now - self.started_s > CONNECT_S * setup.speed:
-                if found := troubles.crane_trouble(crane, self.outcomes[side], setup, ledger, now):
+                if found := alarm_causes.crane_trouble(
+                    crane, self.outcomes[side], setup, ledger, now
+                ):
                     causes[found[0]] = found[1]
                 elif box := self._stranded(side):
-                    causes[f"{side}/room"] = troubles.room_trouble(side, box)
-                if drift := troubles.drift_trouble(crane):
+                    causes[f"{side}/room"] = alarm_causes.room_trouble(side, box)
+                if drift := alarm_causes.drift_trouble(crane):
                     causes[f"{side}/drift"] = drift
         if self.has_rival:
-            causes["rival"] = troubles.RIVAL
+            causes["rival"] = alarm_causes.RIVAL
         if ledger.failure:
-            causes["journal"] = troubles.journal_trouble(ledger.failure)
+            causes["journal"] = alarm_causes.journal_trouble(ledger.failure)
         if self.replanner.failure:
-            causes["planner"] = troubles.planner_trouble(self.replanner.failure)
+            causes["planner"] = alarm_causes.planner_trouble(self.replanner.failure)
         return causes
 
     def _stranded(self, side: Side) -> str | None:

@@ -1,6 +1,6 @@
 """The safety rule: reserve the rail, then move. Everything here is in metres."""
 
-from scheduler.block import Side, Span
+from scheduler.model.block import Side, Span
 
 
 def limit_m(side: Side, other: Span, safety_m: float) -> float:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from scheduler.block import Block, Mode, Side
-from scheduler.motion import Pace
-from scheduler.tasks import Objective
+from scheduler.model.block import Block, Mode, Side
+from scheduler.model.motion import Pace
+from scheduler.model.tasks import Objective
 
 
 @dataclass(frozen=True)

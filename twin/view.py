@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from scheduler.block import Mode, Side, Slot, Span
+from scheduler.model.block import Mode, Side, Slot, Span
 
 
 class Run(StrEnum):

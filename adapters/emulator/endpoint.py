@@ -13,8 +13,8 @@ from asyncua.server.address_space import AddressSpace, NodeManagementService
 from asyncua.server.standard_address_space import standard_address_space
 
 from adapters.links import certificates
-from adapters.links.settings import CraneSettings
-from scheduler.errors import InputError
+from adapters.site.cranes import CraneSettings
+from scheduler.model.errors import InputError
 
 
 async def make_server(cranes: list[CraneSettings]) -> Any:

@@ -10,10 +10,10 @@ import aiomqtt
 from pydantic import ValidationError
 
 from adapters.emulator.panel import Emulator
-from adapters.files.site import Site
 from adapters.links.messages import CraneCommand, CraneStatus, command_topic, status_topic
 from adapters.mqtt.connect import client
-from scheduler.block import Side
+from adapters.site.settings import Site
+from scheduler.model.block import Side
 
 RETRY_S = 0.25
 

@@ -4,8 +4,8 @@ import itertools
 from collections import deque
 from typing import NamedTuple
 
-from scheduler.block import Block, Side, Slot
-from scheduler.yard import Yard
+from scheduler.model.block import Block, Side, Slot
+from scheduler.model.yard import Yard
 from twin.contract import Result, Verb
 
 

@@ -6,9 +6,9 @@ from typing import Any
 from asyncua import ua
 
 from adapters.emulator.panel import Emulator
-from adapters.links.settings import CraneSettings
-from adapters.links.tags import CODES, Tag
-from scheduler.block import Side
+from adapters.site.cranes import CraneSettings
+from adapters.site.tags import CODES, Tag
+from scheduler.model.block import Side
 
 VALUE = ua.AttributeIds.Value
 NO_CODE = -1

@@ -6,7 +6,7 @@ from typing import Any
 
 from adapters.emulator.world import World
 from adapters.mqtt.messages import Fault
-from scheduler.block import Side
+from scheduler.model.block import Side
 from twin.contract import CraneMode, Result
 
 FAULT_S = 5.0

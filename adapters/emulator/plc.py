@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from adapters.emulator.axis import Axis, stroke_s
 from adapters.emulator.ground import Entry, Ground, Load
-from scheduler.block import Block, Side, Slot
+from scheduler.model.block import Block, Side, Slot
 from twin.contract import CraneMode, Phase, Result, Status, Verb
 
 COMMAND_TAGS: dict[str, Any] = {

@@ -10,10 +10,10 @@ from adapters.emulator.gateway import Gateway
 from adapters.emulator.opcua import TagService
 from adapters.emulator.panel import Emulator
 from adapters.emulator.world import World
-from adapters.files.site import Site
 from adapters.mqtt.connect import client
-from scheduler.block import Side
-from scheduler.errors import JobError
+from adapters.site.settings import Site
+from scheduler.model.block import Side
+from scheduler.model.errors import JobError
 
 TICK_S = 0.1
 

@@ -2,8 +2,8 @@
 
 from adapters.emulator.ground import Ground
 from adapters.emulator.plc import Plc
-from scheduler.block import Block, Side, Slot
-from scheduler.yard import Yard
+from scheduler.model.block import Block, Side, Slot
+from scheduler.model.yard import Yard
 
 
 class World:

@@ -1,1 +1,1 @@
-"""Site, task, yard and plan files."""
+"""Task, yard and plan files."""

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from scheduler.errors import InputError
+from scheduler.model.errors import InputError
 
 _FORMULA = re.compile(r"'*[\s=+\-@]")
 

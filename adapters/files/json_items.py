@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from scheduler.errors import InputError
+from scheduler.model.errors import InputError
 
 _COMMENT = re.compile(r"^[ \t]*(//|#|```).*", re.MULTILINE)
 

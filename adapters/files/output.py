@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from scheduler.errors import InputError
+from scheduler.model.errors import InputError
 
 
 def require_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:

@@ -8,11 +8,11 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 from adapters.files.output import write_file
-from adapters.files.problems import cause
-from adapters.files.text import parse_text, read_bytes
-from scheduler.block import Mode, Side, Slot
-from scheduler.errors import InputError
-from scheduler.plan import Action, Operation, Plan
+from adapters.text.decoding import parse_text, read_bytes
+from adapters.text.problems import cause
+from scheduler.model.block import Mode, Side, Slot
+from scheduler.model.errors import InputError
+from scheduler.model.plan import Action, Operation, Plan
 
 
 class OperationRecord(BaseModel):

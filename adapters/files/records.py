@@ -7,14 +7,14 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from adapters.files import dates, values
-from adapters.files.labels import Position
-from adapters.files.problems import cause, quoted
-from adapters.files.site import Site
 from adapters.files.table import Row, Table
-from scheduler.admission import outside
-from scheduler.block import Slot
-from scheduler.errors import InputError
+from adapters.site.settings import Site
+from adapters.text import dates, values
+from adapters.text.labels import Position
+from adapters.text.problems import cause, quoted
+from scheduler.model.block import Slot
+from scheduler.model.errors import InputError
+from scheduler.stacking.admission import outside
 
 log = logging.getLogger(__name__)
 Record = TypeVar("Record", bound=BaseModel)

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from adapters.files.export import unguard
 from adapters.files.json_items import Pairs, is_json, json_items
-from adapters.files.layout import Columns, Layout, key
-from adapters.files.problems import nearest, quoted
-from adapters.files.text import parse_text, read_bytes
-from scheduler.errors import InputError
+from adapters.site.layout import Columns, Layout, key
+from adapters.text.decoding import parse_text, read_bytes
+from adapters.text.problems import nearest, quoted
+from scheduler.model.errors import InputError
 
 log = logging.getLogger(__name__)
 

@@ -9,14 +9,14 @@ from typing import Annotated, Literal, Self
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from adapters.files.records import DATES, Reader, refuse, require
-from adapters.files.site import Site
 from adapters.files.table import Schema, Table, read_table
-from adapters.files.values import MAX_TEXT
-from scheduler.admission import admit, refusals
-from scheduler.block import Slot
-from scheduler.errors import InputError
-from scheduler.tasks import Task
-from scheduler.yard import Yard
+from adapters.site.settings import Site
+from adapters.text.values import MAX_TEXT
+from scheduler.model.block import Slot
+from scheduler.model.errors import InputError
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Yard
+from scheduler.stacking.admission import admit, refusals
 
 log = logging.getLogger(__name__)
 

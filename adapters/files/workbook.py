@@ -10,9 +10,9 @@ from typing import Any
 
 import openpyxl
 
-from adapters.files.problems import quoted
-from adapters.files.text import MAX_BYTES
-from scheduler.errors import InputError
+from adapters.text.decoding import MAX_BYTES
+from adapters.text.problems import quoted
+from scheduler.model.errors import InputError
 
 Lines = list[tuple[str, Sequence[object]]]
 

@@ -9,12 +9,12 @@ from pydantic import BaseModel
 
 from adapters.files.export import write_csv
 from adapters.files.records import Reader, refuse, require
-from adapters.files.site import Site
 from adapters.files.table import Schema, read_table
-from scheduler.admission import stock
-from scheduler.block import Slot
-from scheduler.errors import InputError
-from scheduler.yard import Box, Yard
+from adapters.site.settings import Site
+from scheduler.model.block import Slot
+from scheduler.model.errors import InputError
+from scheduler.model.yard import Box, Yard
+from scheduler.stacking.admission import stock
 
 
 class BoxRecord(BaseModel):

@@ -8,13 +8,13 @@ from datetime import datetime, time, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
 
-from adapters.files.problems import quoted
-from adapters.journal import open_readonly
+from adapters.journal.store import open_readonly
 from adapters.mqtt.feed import Point
 from adapters.mqtt.messages import STATE, EventMessage, PlanMessage, StateMessage
-from scheduler.block import Slot
-from scheduler.errors import InputError
-from scheduler.yard import Box
+from adapters.text.problems import quoted
+from scheduler.model.block import Slot
+from scheduler.model.errors import InputError
+from scheduler.model.yard import Box
 
 DAY = timedelta(days=1)
 

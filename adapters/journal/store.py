@@ -12,9 +12,9 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from scheduler.errors import InputError, JobError
-from twin.events import Event, EventType
-from twin.records import (
+from scheduler.model.errors import InputError, JobError
+from twin.books.events import Event, EventType
+from twin.books.records import (
     Answer,
     BlockRecord,
     Changes,

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from contextlib import suppress
 
-from adapters.links.settings import CraneSettings
+from adapters.site.cranes import CraneSettings
 from twin.contract import Command, Listener, Verb
 
 BEAT_S = 0.18

@@ -14,8 +14,8 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from adapters.credentials import read_key_file
-from scheduler.errors import InputError
+from adapters.site.credentials import read_key_file
+from scheduler.model.errors import InputError
 
 PEM, DER = serialization.Encoding.PEM, serialization.Encoding.DER
 

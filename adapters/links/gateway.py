@@ -8,13 +8,13 @@ from typing import Any
 import aiomqtt
 from pydantic import ValidationError
 
-from adapters.files.site import Site
 from adapters.links.base import BaseLink, LinkError
 from adapters.links.messages import CraneCommand, CraneStatus, command_topic, status_topic
 from adapters.links.values import command_tags, from_plc
 from adapters.mqtt.connect import client
-from adapters.waiting import cancel
-from scheduler.block import Side
+from adapters.site.settings import Site
+from adapters.system.waiting import cancel
+from scheduler.model.block import Side
 from twin.contract import Command, Listener, Status
 
 MESSAGE_BYTES = 10_000

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from adapters.mqtt.messages import Sent, topic
-from scheduler.block import Side
+from scheduler.model.block import Side
 
 
 def status_topic(block: str, side: Side) -> str:

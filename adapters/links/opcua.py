@@ -5,9 +5,9 @@ from typing import Any
 
 from adapters.links.base import BaseLink
 from adapters.links.session import Identity, Session
-from adapters.links.settings import CraneSettings
 from adapters.links.values import command_tags, from_plc
-from scheduler.block import Side
+from adapters.site.cranes import CraneSettings
+from scheduler.model.block import Side
 from twin.contract import Command, Listener, Status
 
 READ_BACK = ("cmd_seq", "cmd_heartbeat")

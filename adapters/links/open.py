@@ -1,9 +1,9 @@
 """The link that a site file asks for."""
 
-from adapters.files.site import Site
 from adapters.links.gateway import GatewayLink
 from adapters.links.opcua import OpcUaLink
-from scheduler.block import Side
+from adapters.site.settings import Site
+from scheduler.model.block import Side
 from twin.contract import Link
 
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from adapters.files.site import Site
 from adapters.links.base import LinkError
 from adapters.links.gateway import GatewayLink
 from adapters.links.session import COUNTS_TO, WHOLE, Identity, Session
-from adapters.links.tags import CODES, COUNTERS, Tag
 from adapters.links.values import codes, from_plc
-from scheduler.block import Block, Side, Span
+from adapters.site.settings import Site
+from adapters.site.tags import CODES, COUNTERS, Tag
+from scheduler.model.block import Block, Side, Span
 from twin.contract import Status
 
 READ_S = 0.05

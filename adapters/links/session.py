@@ -13,11 +13,11 @@ from asyncua.crypto.uacrypto import x509_from_der
 
 from adapters.links import certificates
 from adapters.links.base import LinkError
-from adapters.links.settings import CraneSettings
-from adapters.links.tags import EMULATOR_TAGS, Tags
 from adapters.links.values import to_plc
-from scheduler.block import Side
-from scheduler.errors import InputError
+from adapters.site.cranes import CraneSettings
+from adapters.site.tags import EMULATOR_TAGS, Tags
+from scheduler.model.block import Side
+from scheduler.model.errors import InputError
 
 WHOLE = {
     "Boolean": (0, 1),

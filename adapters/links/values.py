@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import Any
 
 from adapters.links.base import LinkError
-from adapters.links.tags import CODES, COUNTERS, Tag
+from adapters.site.tags import CODES, COUNTERS, Tag
 from twin.contract import Command, CraneMode, Phase, Result, Verb
 
 UNKNOWN: dict[str, IntEnum] = {

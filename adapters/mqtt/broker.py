@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager
 from amqtt.broker import Broker
 from amqtt.errors import BrokerError
 
-from scheduler.errors import JobError
+from scheduler.model.errors import JobError
 
 
 @asynccontextmanager

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 
 import aiomqtt
 
-from adapters.credentials import read_key_file
-from adapters.mqtt.settings import MqttSettings
-from scheduler.errors import InputError
+from adapters.site.credentials import read_key_file
+from adapters.site.mqtt import MqttSettings
+from scheduler.model.errors import InputError
 
 KEEPALIVE_S = 10
 

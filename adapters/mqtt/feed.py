@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from adapters.mqtt.messages import STATE, Connection, EventMessage, PlanMessage, StateMessage
-from adapters.phrases import age
-from scheduler.block import Side
+from adapters.text.phrases import age
+from scheduler.model.block import Side
 
 SILENT_AFTER_S = 3.0
 """A twin sends its state at least once a second."""

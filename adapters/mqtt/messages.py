@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, TypeAdapter, model_validator
 
 from adapters.files.plans import PlanFile
-from scheduler.block import Mode, Side, Slot, Span
-from twin.controls import Control, Request
+from scheduler.model.block import Mode, Side, Slot, Span
+from twin.operating.controls import Control, Request
 from twin.view import Forecast, State
 
 ROOT = "armg/v1"

@@ -14,14 +14,14 @@ from typing import Any
 import aiomqtt
 from pydantic import ValidationError
 
-from adapters.files.problems import cause
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.connect import client
 from adapters.mqtt.feed import Feed, Outage
 from adapters.mqtt.messages import ROOT, ControlMessage, Reply, topic
-from adapters.mqtt.settings import MqttSettings
-from scheduler.errors import InputError, JobError
-from twin.controls import Request
+from adapters.site.mqtt import MqttSettings
+from adapters.text.problems import cause
+from scheduler.model.errors import InputError, JobError
+from twin.operating.controls import Request
 
 EVERY_BLOCK = "+"
 EVERYTHING = ("connection", "state", "plan", "events", "replies")

@@ -16,10 +16,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from adapters.files.output import require_writable, write_file
-from adapters.phrases import printable
-from scheduler import plan
-from scheduler.block import Block, Side
-from scheduler.errors import InputError
+from adapters.text.phrases import printable
+from scheduler.model import plan
+from scheduler.model.block import Block, Side
+from scheduler.model.errors import InputError
 
 FORMATS = ("png", "svg")
 

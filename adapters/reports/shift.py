@@ -7,15 +7,15 @@ from pathlib import Path
 from statistics import fmean, quantiles
 from typing import Any
 
-from adapters import charts, html
 from adapters.files.export import write_csv
-from adapters.history import History
+from adapters.journal.history import History
+from adapters.mqtt.event_text import details
 from adapters.mqtt.messages import EventMessage
-from adapters.phrases import details
-from scheduler.block import Block, Side, Slot
-from scheduler.errors import InputError
-from scheduler.plan import Action, Operation
-from twin.events import EventType
+from adapters.reports import charts, html
+from scheduler.model.block import Block, Side, Slot
+from scheduler.model.errors import InputError
+from scheduler.model.plan import Action, Operation
+from twin.books.events import EventType
 
 SHIFT = timedelta(hours=8)
 TASK_COLUMNS = ("task", "container", "outcome", "time", "turn_s", "late_s", "bay", "row", "tier")

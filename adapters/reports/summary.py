@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from scheduler.block import Mode, Side
+from scheduler.model.block import Mode, Side
 from twin.core import Twin
 
 

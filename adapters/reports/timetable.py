@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from adapters.phrases import printable
-from scheduler.block import Block, Side, Slot
+from adapters.text.phrases import printable
 from scheduler.figures import Figures
-from scheduler.plan import Action, Operation, Plan
-from scheduler.situation import Situation
-from scheduler.tasks import Objective
+from scheduler.model.block import Block, Side, Slot
+from scheduler.model.plan import Action, Operation, Plan
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Objective
 
 
 def timetable(block: Block, plan: Plan) -> Iterator[str]:

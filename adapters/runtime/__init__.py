@@ -1,1 +1,1 @@
-"""The twin against the wall clock: its links, its planner process, its history."""
+"""The twin against the wall clock: its links, its planner process, and its end of MQTT."""

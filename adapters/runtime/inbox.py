@@ -9,14 +9,14 @@ from typing import Any, Literal
 
 from pydantic import ValidationError
 
-from adapters.files.problems import cause
-from adapters.files.site import Site
 from adapters.files.tasks import parse_task
 from adapters.mqtt.messages import ControlMessage, Reply
 from adapters.runtime.loop import Runtime
-from scheduler.errors import InputError
-from twin.intake import Offer
-from twin.records import Answer, JournalError
+from adapters.site.settings import Site
+from adapters.text.problems import cause
+from scheduler.model.errors import InputError
+from twin.books.intake import Offer
+from twin.books.records import Answer, JournalError
 
 Kind = Literal["task", "control"]
 

@@ -5,15 +5,15 @@ import logging
 import time
 from collections.abc import Callable, Mapping
 
-from adapters.runtime.planner import Planner
-from adapters.summary import Tally
-from adapters.waiting import race, until
-from scheduler.block import Side
-from twin.alarms import Cause
+from adapters.reports.summary import Tally
+from adapters.runtime.planner_process import Planner
+from adapters.system.waiting import race, until
+from scheduler.model.block import Side
 from twin.contract import Link, Status
 from twin.core import Twin
-from twin.display import Display
-from twin.replanning import PlanReply
+from twin.operating.alarms import Cause
+from twin.planning.replanner import PlanReply
+from twin.showing.view_builder import Display
 from twin.view import Priority, State
 
 log = logging.getLogger(__name__)

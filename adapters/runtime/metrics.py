@@ -13,8 +13,8 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
-from scheduler.block import Mode
-from scheduler.errors import JobError
+from scheduler.model.block import Mode
+from scheduler.model.errors import JobError
 from twin.view import CraneView, Priority, Run, State
 
 Check = Callable[[], str | None]

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO
 
-from adapters.processes import start_child
-from twin.replanning import PlanReply, PlanRequest
+from adapters.system.processes import start_child
+from twin.planning.replanner import PlanReply, PlanRequest
 
 log = logging.getLogger(__name__)
 

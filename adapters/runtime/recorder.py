@@ -4,10 +4,10 @@ import asyncio
 import math
 from contextlib import suppress
 
-from adapters.journal import SqliteJournal
+from adapters.journal.store import SqliteJournal
 from adapters.runtime.bulletin import gist, plan_message, state_message
 from adapters.runtime.loop import Runtime
-from twin.records import JournalError
+from twin.books.records import JournalError
 
 WRITE_S = 1.0
 QUIET_WRITES = 30

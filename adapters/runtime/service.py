@@ -12,15 +12,15 @@ from typing import Literal
 
 import aiomqtt
 
-from adapters.files.site import Site
-from adapters.journal import SqliteJournal
+from adapters.journal.store import SqliteJournal
 from adapters.mqtt.connect import client
-from adapters.mqtt.inbox import Inbox
 from adapters.mqtt.messages import Connection, topic
 from adapters.runtime.bulletin import gist, plan_message, state_message
+from adapters.runtime.inbox import Inbox
 from adapters.runtime.loop import Runtime
-from adapters.waiting import race
-from twin.alarms import Cause
+from adapters.site.settings import Site
+from adapters.system.waiting import race
+from twin.operating.alarms import Cause
 from twin.view import Priority
 
 log = logging.getLogger(__name__)

@@ -7,20 +7,20 @@ from contextlib import AsyncExitStack, asynccontextmanager, closing
 from pathlib import Path
 from typing import NamedTuple
 
-from adapters.files.site import Site
-from adapters.journal import SqliteJournal
+from adapters.journal.store import SqliteJournal
 from adapters.links.open import open_link
-from adapters.metrics import serve_metrics
-from adapters.mqtt.service import Service
 from adapters.runtime.loop import Runtime
+from adapters.runtime.metrics import serve_metrics
 from adapters.runtime.recorder import Recorder
-from adapters.waiting import cancel, race, until
-from scheduler.block import Side
-from scheduler.errors import JobError
-from scheduler.yard import Yard
+from adapters.runtime.service import Service
+from adapters.site.settings import Site
+from adapters.system.waiting import cancel, race, until
+from scheduler.model.block import Side
+from scheduler.model.errors import JobError
+from scheduler.model.yard import Yard
+from twin.books.intake import Offer
+from twin.books.records import JournalError
 from twin.core import Twin
-from twin.intake import Offer
-from twin.records import JournalError
 from twin.setup import Setup
 
 LISTEN_S = 4.0

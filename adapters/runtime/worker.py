@@ -8,10 +8,10 @@ import threading
 import time
 from queue import SimpleQueue
 
-from scheduler.problem import Budget
+from scheduler.model.problem import Budget
 from scheduler.solve import Solver, warm_up
-from twin.planner import answer
-from twin.replanning import PlanRequest, Purpose
+from twin.planning.replanner import PlanRequest, Purpose
+from twin.planning.solving import answer
 
 SECONDS = {Purpose.LIVE: 0.05, Purpose.BATCH: 1.0, Purpose.FORECAST: 0.03}
 

@@ -5,11 +5,11 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Protocol
 
-from adapters.summary import Tally
-from scheduler.tasks import Task, is_batch
+from adapters.reports.summary import Tally
+from scheduler.model.tasks import Task, is_batch
+from twin.books.intake import Offer
+from twin.books.records import JournalError
 from twin.core import Twin
-from twin.intake import Offer
-from twin.records import JournalError
 
 
 class Source(Protocol):

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from adapters.emulator.world import World
+from twin.books.events import Event, EventType
+from twin.books.ledger import Ledger
 from twin.contract import Result, Verb
-from twin.events import Event, EventType
-from twin.ledger import Ledger
 
 VERBS = {EventType.PICKED: Verb.PICK, EventType.DROPPED: Verb.DROP}
 

@@ -11,9 +11,9 @@ from random import Random
 from adapters.simulation.loop import Script, Simulation
 from adapters.simulation.staff import Staff
 from adapters.simulation.wire import SESSION_S, Tags
-from scheduler.block import Side, Span
+from scheduler.model.block import Side, Span
 from twin.contract import CraneMode, Result, Status, Verb
-from twin.controls import Request
+from twin.operating.controls import Request
 
 CRANE_EVERY_S = 400.0
 MACHINE_EVERY_S = 1200.0

@@ -6,19 +6,19 @@ from dataclasses import replace
 from itertools import count
 
 from adapters.emulator.world import World
+from adapters.reports.summary import Summary, Tally
 from adapters.simulation.arrivals import Feeder, Source
 from adapters.simulation.audit import audit
 from adapters.simulation.memory import MemoryJournal
 from adapters.simulation.wire import Wire
-from adapters.summary import Summary, Tally
-from scheduler.block import Side
-from scheduler.problem import Budget
+from scheduler.model.block import Side
+from scheduler.model.problem import Budget
+from scheduler.model.yard import Yard
 from scheduler.solve import Solver
-from scheduler.urgency import available_s
-from scheduler.yard import Yard
+from scheduler.stacking.urgency import available_s
 from twin.core import Twin
-from twin.planner import answer
-from twin.replanning import PlanReply, Purpose
+from twin.planning.replanner import PlanReply, Purpose
+from twin.planning.solving import answer
 from twin.setup import Setup
 
 Script = Iterator[float]

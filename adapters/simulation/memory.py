@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from twin.events import Event
-from twin.records import Changes, JournalError, Kind
+from twin.books.events import Event
+from twin.books.records import Changes, JournalError, Kind
 
 
 class MemoryJournal:

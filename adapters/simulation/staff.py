@@ -5,9 +5,9 @@ from random import Random
 from typing import Any
 
 from adapters.simulation.loop import Script, Simulation
-from scheduler.block import Side
+from scheduler.model.block import Side
 from twin.contract import CraneMode, Result, Verb
-from twin.controls import Control, Request
+from twin.operating.controls import Control, Request
 
 
 class Staff:

@@ -6,12 +6,12 @@ from functools import partial
 from itertools import product
 from random import Random
 
-from scheduler.block import Block, Side, Slot
-from scheduler.tasks import Task
-from scheduler.yard import Box, Yard
+from scheduler.model.block import Block, Side, Slot
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box, Yard
+from twin.books.intake import Offer
+from twin.books.records import JournalError
 from twin.core import Twin
-from twin.intake import Offer
-from twin.records import JournalError
 
 OPENING = 6
 """This many tasks are there at the start."""

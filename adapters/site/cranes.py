@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
-from adapters.credentials import Credentials, check_url, is_loopback
-from adapters.links.tags import EMULATOR_TAGS, Tags
-from scheduler.block import Side
+from adapters.site.credentials import Credentials, check_url, is_loopback
+from adapters.site.tags import EMULATOR_TAGS, Tags
+from scheduler.model.block import Side
 
 DEFAULT_LINKS = {Side.SEA: "opc.tcp://127.0.0.1:4840", Side.LAND: "opc.tcp://127.0.0.1:4841"}
 

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
-from scheduler.errors import InputError
+from scheduler.model.errors import InputError
 
 
 def _beside_site(path: Path, info: ValidationInfo) -> Path:

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator
 
-from adapters.files.labels import Labels
-from adapters.files.values import plain
+from adapters.text.labels import Labels
+from adapters.text.values import plain
 
 AnyCase = BeforeValidator(lambda word: plain(word).lower() if isinstance(word, str) else word)
 Headings = Annotated[

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
-from adapters.credentials import Credentials, check_url, is_loopback
+from adapters.site.credentials import Credentials, check_url, is_loopback
 
 EMBEDDED_URL = "mqtt://127.0.0.1:1883"
 

@@ -18,17 +18,17 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from adapters.files.layout import AnyCase, Layout
-from adapters.files.problems import cause, nearest
-from adapters.files.text import parse_text, read_bytes
-from adapters.files.toml import parse_toml
-from adapters.files.values import plain
-from adapters.links.settings import DEFAULT_LINKS, CraneSettings, check_distinct
-from adapters.mqtt.settings import MqttSettings
-from scheduler.block import Block, Mode, Side
-from scheduler.errors import InputError
-from scheduler.motion import Drive, Motion
-from scheduler.tasks import Objective
+from adapters.site.cranes import DEFAULT_LINKS, CraneSettings, check_distinct
+from adapters.site.layout import AnyCase, Layout
+from adapters.site.mqtt import MqttSettings
+from adapters.site.toml import parse_toml
+from adapters.text.decoding import parse_text, read_bytes
+from adapters.text.problems import cause, nearest
+from adapters.text.values import plain
+from scheduler.model.block import Block, Mode, Side
+from scheduler.model.errors import InputError
+from scheduler.model.motion import Drive, Motion
+from scheduler.model.tasks import Objective
 
 log = logging.getLogger(__name__)
 

@@ -1,7 +1,7 @@
 """What a site file tells the twin."""
 
-from adapters.files.site import Site
-from scheduler.block import Mode
+from adapters.site.settings import Site
+from scheduler.model.block import Mode
 from twin.setup import Setup
 
 

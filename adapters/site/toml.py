@@ -5,8 +5,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from adapters.files.values import plain
-from scheduler.errors import InputError
+from adapters.text.values import plain
+from scheduler.model.errors import InputError
 
 _STRAIGHT = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 _CURES = {

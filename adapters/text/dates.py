@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
-from adapters.files.problems import quoted
-from adapters.files.values import plain
+from adapters.text.problems import quoted
+from adapters.text.values import plain
 
 EXAMPLE = "write it as 2025-03-14 09:30"
 _MONTHS = "january february march april may june july august september october november december"

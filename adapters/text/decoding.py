@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
-from adapters.files.code_pages import CODE_PAGES, likeliest
-from scheduler.errors import InputError
+from adapters.text.code_pages import CODE_PAGES, likeliest
+from scheduler.model.errors import InputError
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")

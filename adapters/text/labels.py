@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
-from adapters.files.problems import quoted
-from scheduler.block import Block
+from adapters.text.problems import quoted
+from scheduler.model.block import Block
 
 _PARTS = {
     "block": ".+?",

@@ -1,17 +1,10 @@
-"""Words for times, places and events, shared by the screen, the clients and the report."""
+"""Words for times and places, shared by the screen, the clients and the report."""
 
 import re
 
-from adapters.mqtt.messages import EventMessage
-from scheduler.block import Slot, Span
-from scheduler.errors import InputError
-from twin.events import EventType
+from scheduler.model.block import Slot, Span
+from scheduler.model.errors import InputError
 from twin.view import BlockView
-
-_SUBJECTS = ("action", "mode", "task", "crane", "alarm")
-_UNTOLD = ("id", "start_s", "release_s", "due_s", "length_ft")
-_PLACES = {"origin": "from", "destination": "to", "slot": "at", "left_at": "left at"}
-_UNLABELLED = ("text", "reason", "container", "fault")
 
 
 def printable(text: str) -> str:
@@ -68,29 +61,3 @@ def read_span(text: str) -> Span:
     if not (match := re.fullmatch(r"(\d+(?:\.\d+)?)(?:[\s,-]+(\d+(?:\.\d+)?))?", text.strip())):
         raise InputError("span: give a first and a last bay, as in 0-4")
     return Span(float(match[1]), float(match[2] or match[1]))
-
-
-def details(event: EventMessage, block: BlockView) -> str:
-    """An event's own fields, in one line."""
-    fields = dict(event.model_extra or {})
-    refused = fields.pop("accepted", True) is False
-    words = [str(fields.pop(name)) for name in _SUBJECTS if fields.get(name)]
-    words += ["REFUSED"] * refused
-    if event.type != EventType.CONTROL and fields.get("priority") == 1:
-        del fields["priority"]
-    rest = (_field(n, value, block) for n, value in fields.items() if value and n not in _UNTOLD)
-    return ", ".join(filter(None, [" ".join(words), *rest]))
-
-
-def _field(name: str, value: object, block: BlockView) -> str:
-    match value:
-        case [int(bay), int(row), int(tier)] if name in _PLACES:
-            return f"{_PLACES[name]} {place(Slot(bay, row, tier), block)}"
-        case [float() | int() as low, float() | int() as high]:
-            value = bays(Span(low, high))
-        case True:
-            return name
-        case float() | int():
-            value = clock(value) if name.endswith("_s") else f"{value:g}"
-    label = name.removesuffix("_s").replace("_", " ")
-    return str(value) if name in _UNLABELLED else f"{label} {value}"

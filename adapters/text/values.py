@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import date, time, timedelta
 
-from adapters.files.problems import quoted
+from adapters.text.problems import quoted
 
 MAX_TEXT = 200
 _NOTHING = {"", "-", "--", "\u2013", "\u2014", "null", "none", "n/a", "na", "nan", "nat", "\\n"}

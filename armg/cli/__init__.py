@@ -5,7 +5,7 @@ import sys
 import typer
 
 from armg.cli import clients, cranes, history, live, planning, setup, study
-from scheduler.errors import InputError, JobError
+from scheduler.model.errors import InputError, JobError
 
 app = typer.Typer(
     help="A digital twin for two automated stacking cranes on one rail.",

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from armg.cli.options import JsonOption, SiteOption, TasksArgument
-from scheduler.block import Mode, Side
-from scheduler.errors import JobError
+from scheduler.model.block import Mode, Side
+from scheduler.model.errors import JobError
 
 app = typer.Typer()
 
@@ -103,7 +103,7 @@ def ctl(
 ) -> None:
     """Ask one thing of a running twin, and print its answer."""
     from adapters.mqtt.messages import STATE
-    from adapters.phrases import printable
+    from adapters.text.phrases import printable
     from armg.clients import Client, action_values, describe, target
 
     named = {

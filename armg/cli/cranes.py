@@ -24,9 +24,9 @@ def emulate(
 
     from adapters.emulator.server import serve
     from adapters.emulator.world import World
-    from adapters.files.site import load_site
     from adapters.files.yards import load_yard
-    from adapters.waiting import stop_on_signals
+    from adapters.site.settings import load_site
+    from adapters.system.waiting import stop_on_signals
 
     settings = load_site(site)
     world = World(settings.to_block(), load_yard(yard, settings), log_limit=0)
@@ -57,8 +57,8 @@ def probe(
     import asyncio
     from dataclasses import asdict
 
-    from adapters.files.site import load_site
     from adapters.links import probe as probing
+    from adapters.site.settings import load_site
 
     cranes = asyncio.run(probing.probe(load_site(site), seconds))
     faults = sum(bool(finding.fault) for findings in cranes.values() for finding in findings)

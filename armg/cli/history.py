@@ -24,8 +24,8 @@ def replay(
     light: Annotated[bool, typer.Option("--light", help="Dark text on a light ground.")] = False,
 ) -> None:
     """Play a past shift on the operator's screen."""
-    from adapters.files.site import load_site
-    from adapters.history import History
+    from adapters.journal.history import History
+    from adapters.site.settings import load_site
     from tui.recording import Recording
     from tui.replay import Replay
 
@@ -52,9 +52,9 @@ def report(
     as_json: JsonOption = False,
 ) -> None:
     """Write a shift's figures and its true time-bay chart as HTML and CSV."""
-    from adapters.files.site import load_site
-    from adapters.history import History
-    from armg.report import LABELS, Shift
+    from adapters.journal.history import History
+    from adapters.reports.shift import LABELS, Shift
+    from adapters.site.settings import load_site
 
     with closing(History(data)) as history:
         shift = Shift(history, load_site(site).zone, start, end)
@@ -72,7 +72,7 @@ def yard(
 ) -> None:
     """Export the twin's inventory, in the form that --yard reads."""
     from adapters.files.yards import write_yard
-    from adapters.history import History
+    from adapters.journal.history import History
 
     with closing(History(data)) as history:
         boxes, is_whole = history.boxes(), history.state_at(history.span()[1]).inventory

@@ -20,13 +20,13 @@ from armg.cli.options import (
     TasksArgument,
     YardOption,
 )
-from armg.cli.progress import compile_solvers, say, status
-from scheduler.errors import InputError
+from armg.progress import compile_solvers, say, status
+from scheduler.model.errors import InputError
 from scheduler.solve import Solver
 
 if TYPE_CHECKING:
-    from adapters.files.site import Site
-    from adapters.summary import Summary
+    from adapters.reports.summary import Summary
+    from adapters.site.settings import Site
 
 app = typer.Typer()
 
@@ -49,9 +49,9 @@ def demo(
     screen_port: Annotated[int | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Emulated cranes, a broker, the twin and its screen. Without --tasks, tasks keep arriving."""
-    from adapters import logs
-    from adapters.files.site import load_site
-    from adapters.journal import FILE
+    from adapters.journal.store import FILE
+    from adapters.site.settings import load_site
+    from adapters.system import logs
     from armg.demo_inputs import on_loopback, work
 
     settings = on_loopback(load_site(site), screen_port)
@@ -63,7 +63,7 @@ def demo(
 
     import asyncio
 
-    from adapters.setup import setup_of
+    from adapters.site.setup import setup_of
     from armg.demo import demo
 
     logs.configure()
@@ -76,7 +76,7 @@ def _with_screen(site: "Site") -> NoReturn:
     """This process becomes the screen, and the same command runs the rest in another."""
     from tempfile import TemporaryFile
 
-    from adapters.processes import start_child
+    from adapters.system.processes import start_child
     from tui.demo import DemoRoom
 
     if not (os.isatty(0) and os.isatty(1)):
@@ -118,10 +118,10 @@ def run(
     """Run the twin as a service, until Ctrl-C or SIGTERM. It waits for its broker and PLCs."""
     import asyncio
 
-    from adapters import logs
-    from adapters.files.site import load_site
     from adapters.files.yards import load_yard
-    from adapters.setup import setup_of
+    from adapters.site.settings import load_site
+    from adapters.site.setup import setup_of
+    from adapters.system import logs
     from armg import running
 
     logs.configure(log_json)
@@ -178,7 +178,7 @@ def simulate(
 
 
 def _report(summary: "Summary", as_json: bool) -> None:
-    from adapters.phrases import printable
+    from adapters.text.phrases import printable
 
     print(json.dumps(asdict(summary)) if as_json else "\n".join(summary.lines()))
     for problem in summary.problems:

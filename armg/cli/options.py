@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from scheduler.block import Mode
+from scheduler.model.block import Mode
 
 DEFAULT_DATA = Path("armg-data")
 

@@ -14,14 +14,14 @@ from armg.cli.options import (
     TasksArgument,
     YardOption,
 )
-from armg.cli.progress import compile_solvers, gentle_interrupt, say, status
-from scheduler.block import Mode
+from armg.progress import compile_solvers, gentle_interrupt, say, status
+from scheduler.model.block import Mode
+from scheduler.model.tasks import Objective
 from scheduler.solve import Solver
-from scheduler.tasks import Objective
 
 if TYPE_CHECKING:
     from armg.planning import Method, Outcome
-    from scheduler.problem import Problem
+    from scheduler.model.problem import Problem
 
 app = typer.Typer()
 
@@ -50,7 +50,7 @@ def plan(
 
     from adapters.files.output import require_writable
     from adapters.files.plans import write_plan
-    from adapters.timetable import summary, timetable
+    from adapters.reports.timetable import summary, timetable
     from armg.planning import Method, load_inputs, problem_of, situation_of
     from scheduler.figures import figures
 
@@ -58,7 +58,7 @@ def plan(
     if out:
         require_writable(out, (tasks, site, yard))
     if chart:
-        from adapters import charts
+        from adapters.reports import charts
 
         charts.require_chart_path(chart, (tasks, site, yard, out))
     wanted, settings, stock = load_inputs(tasks, site, yard)
@@ -113,7 +113,7 @@ def check(
     from dataclasses import asdict
 
     from adapters.files.plans import read_plan
-    from adapters.phrases import printable
+    from adapters.text.phrases import printable
     from armg.planning import load_inputs, situation_of
     from scheduler.figures import figures
     from scheduler.validator import faults

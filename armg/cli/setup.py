@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from adapters.files.templates import Plc, site_template
-from scheduler.errors import InputError
+from adapters.site.templates import Plc, site_template
+from scheduler.model.errors import InputError
 
 app = typer.Typer()
 
@@ -51,7 +51,7 @@ def schemas(
     ] = None,
 ) -> None:
     """Print the JSON Schemas of the MQTT messages."""
-    from adapters.mqtt import schemas as generated
+    from adapters.runtime import schemas as generated
 
     if out is None:
         print(json.dumps(generated.schemas(), indent=2))

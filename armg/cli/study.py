@@ -9,9 +9,9 @@ from typing import Annotated, TypeVar
 import typer
 
 from armg.cli.options import JsonOption, SeedOption, SiteOption, YardOption
-from armg.cli.progress import say
-from scheduler.block import Mode
-from scheduler.errors import InputError
+from armg.progress import say
+from scheduler.model.block import Mode
+from scheduler.model.errors import InputError
 from scheduler.solve import Solver
 
 app = typer.Typer()
@@ -68,7 +68,7 @@ def study(
 ) -> None:
     """Compare modes, solvers, task counts and buffers. Run it again to resume."""
     from adapters.files.output import require_writable
-    from adapters.files.site import load_site
+    from adapters.site.settings import load_site
     from armg.planning import load_inputs, named
     from armg.study.conduct import FILES, REPORT, conduct
     from armg.study.design import PAPER_SIZES, PAPER_SOLVERS, Design

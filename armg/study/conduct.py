@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from armg.cli.progress import compile_solvers, say, status
 from armg.planning import cores
+from armg.progress import compile_solvers, say, status
 from armg.study import workers
 from armg.study.design import Design, Run
 from armg.study.findings import findings
 from armg.study.page import Page
 from armg.study.results import Ledger
 from armg.study.tables import rows_of, write_runs, write_summary
-from scheduler.errors import JobError
-from scheduler.tasks import Objective
+from scheduler.model.errors import JobError
+from scheduler.model.tasks import Objective
 
 LEDGER, RUNS, SUMMARY, REPORT = FILES = ("runs.jsonl", "runs.csv", "summary.csv", "report.html")
 

@@ -7,16 +7,16 @@ from functools import cached_property
 from importlib.metadata import version
 from itertools import product
 
-from adapters.files.site import Site
+from adapters.site.settings import Site
 from armg.planning import Method, situation_of
 from armg.study.layouts import Sweep, layouts
 from armg.study.lists import random_tasks
-from scheduler.block import Mode
-from scheduler.errors import InputError
-from scheduler.situation import Situation
+from scheduler.model.block import Mode
+from scheduler.model.errors import InputError
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Yard
 from scheduler.solve import Solver
-from scheduler.tasks import Task
-from scheduler.yard import Yard
 
 VERSION = version("armg-twin")
 PAPER_SIZES = (20, 50, 100, 200)

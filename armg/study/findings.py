@@ -6,7 +6,7 @@ from statistics import fmean
 
 from armg.study.layouts import Sweep
 from armg.study.tables import Row, by_mode, grouped, mean, proven, score_s
-from scheduler.block import Block, Mode
+from scheduler.model.block import Block, Mode
 from scheduler.solve import Solver
 
 WORTHWHILE = 0.01

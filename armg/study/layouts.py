@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from enum import StrEnum
 
-from scheduler.block import Block
-from scheduler.errors import InputError
+from scheduler.model.block import Block
+from scheduler.model.errors import InputError
 
 
 class Sweep(StrEnum):

@@ -3,9 +3,9 @@
 import random
 from itertools import product
 
-from scheduler.block import Block, Side, Slot
-from scheduler.errors import InputError
-from scheduler.tasks import Task
+from scheduler.model.block import Block, Side, Slot
+from scheduler.model.errors import InputError
+from scheduler.model.tasks import Task
 
 
 def random_tasks(block: Block, count: int, seed: int) -> list[Task]:

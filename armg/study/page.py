@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from adapters import charts, html
+from adapters.reports import charts, html
 from armg.study.design import VERSION, Design, Run
 from armg.study.findings import excess, strongest
 from armg.study.layouts import Sweep
 from armg.study.results import Result
 from armg.study.tables import Row, by_mode, grouped, mean, proven, score_s
-from scheduler.block import Mode
+from scheduler.model.block import Mode
 from scheduler.solve import Solver
 
 _PAPER = (

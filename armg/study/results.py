@@ -7,8 +7,8 @@ from pydantic import BaseModel, ValidationError
 
 from armg.planning import make_plan, problem_of
 from armg.study.design import VERSION, Run
-from scheduler.errors import InputError, JobError
 from scheduler.figures import figures
+from scheduler.model.errors import InputError, JobError
 from scheduler.solve import warm_up
 
 

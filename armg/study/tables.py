@@ -10,9 +10,9 @@ from adapters.files.export import write_csv
 from armg.study.design import Run
 from armg.study.layouts import Sweep
 from armg.study.results import Measures, Result
-from scheduler.block import Block, Mode
+from scheduler.model.block import Block, Mode
+from scheduler.model.tasks import Objective
 from scheduler.solve import Solver
-from scheduler.tasks import Objective
 
 Key = TypeVar("Key", bound=Hashable)
 

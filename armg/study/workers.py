@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from armg.study.design import VERSION, Run
 from armg.study.results import Result, perform
-from scheduler.errors import InputError, JobError
+from scheduler.model.errors import InputError, JobError
 
 CONNECT_S = 5
 

@@ -8,9 +8,9 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from scheduler.baselines.schedule import turn_cost
 from scheduler.baselines.variables import Choice, Event, Leg, Place, Ticks, Variables, value_of
-from scheduler.block import Side
-from scheduler.plan import Action
-from scheduler.tasks import Objective
+from scheduler.model.block import Side
+from scheduler.model.plan import Action
+from scheduler.model.tasks import Objective
 
 
 class Stay(NamedTuple):

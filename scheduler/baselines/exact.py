@@ -11,12 +11,12 @@ from ortools.sat.python import cp_model
 from scheduler.baselines.constraints import Constraints
 from scheduler.baselines.schedule import cost, retime
 from scheduler.baselines.variables import Event, Variables
-from scheduler.block import Side, Slot
-from scheduler.errors import InputError, JobError
-from scheduler.plan import Action
-from scheduler.problem import Budget, Problem, Step
+from scheduler.model.block import Side, Slot
+from scheduler.model.errors import InputError, JobError
+from scheduler.model.plan import Action
+from scheduler.model.problem import Budget, Problem, Step
+from scheduler.model.tasks import Objective
 from scheduler.search.watch import Watch
-from scheduler.tasks import Objective
 
 MOST_MOVES = 300
 """The model grows with the square of the moves: beyond this it takes gigabytes."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.problem import Step
+from scheduler.model.problem import Step
 from scheduler.search.compiler import helper
 from scheduler.search.genome import Genome, drop_of, pick_of
 from scheduler.search.rules import by_rule

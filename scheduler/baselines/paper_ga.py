@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.baselines.legs import Bench, forget_legs, ready_s
-from scheduler.problem import Budget, Problem, Step
+from scheduler.model.problem import Budget, Problem, Step
 from scheduler.search.compiler import helper, kernel
 from scheduler.search.genome import drop_of, pick_of
 from scheduler.search.tables import FIRST, LAND, SEA, SECOND, Array, make_tables

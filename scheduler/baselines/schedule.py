@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from scheduler.block import Stack
-from scheduler.plan import Action
-from scheduler.problem import Problem, Step
-from scheduler.tasks import Objective
+from scheduler.model.block import Stack
+from scheduler.model.plan import Action
+from scheduler.model.problem import Problem, Step
+from scheduler.model.tasks import Objective
 
 
 def cost(problem: Problem, steps: Iterable[Step]) -> float:

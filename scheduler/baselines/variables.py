@@ -7,9 +7,9 @@ from itertools import product
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from scheduler.block import Side, Slot
-from scheduler.plan import Action
-from scheduler.problem import Move, Problem
+from scheduler.model.block import Side, Slot
+from scheduler.model.plan import Action
+from scheduler.model.problem import Move, Problem
 
 Ticks = LinearExpr | int
 Choice = dict[float, IntVar]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from scheduler.motion import Motion
+from scheduler.model.motion import Motion
 
 Stack = tuple[int, int]
 """A place on the ground: bay and row."""

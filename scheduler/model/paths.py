@@ -8,9 +8,9 @@ apart by the time that the slower gantry takes for their overlap, from rest to r
 import math
 from collections.abc import Iterator, Sequence
 
-from scheduler.block import Block, Side
-from scheduler.plan import Operation, Path
-from scheduler.situation import Situation
+from scheduler.model.block import Block, Side
+from scheduler.model.plan import Operation, Path
+from scheduler.model.situation import Situation
 
 
 def gantry_path(situation: Situation, side: Side, operations: Sequence[Operation]) -> Path:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from scheduler.block import Mode, Side, Slot
+from scheduler.model.block import Mode, Side, Slot
 
 Path = tuple[tuple[float, float], ...]
 """A gantry's (seconds, bay), with straight lines between."""

@@ -8,9 +8,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scheduler.block import Side, Slot, Stack
-from scheduler.plan import Action
-from scheduler.situation import Situation
+from scheduler.model.block import Side, Slot, Stack
+from scheduler.model.plan import Action
+from scheduler.model.situation import Situation
 
 
 @dataclass(frozen=True)

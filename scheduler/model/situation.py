@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from scheduler.block import Block, Mode, Side, Slot, Span, Stack
-from scheduler.motion import Pace
-from scheduler.plan import Operation
-from scheduler.tasks import Objective, Task, is_batch
-from scheduler.yard import Yard
+from scheduler.model.block import Block, Mode, Side, Slot, Span, Stack
+from scheduler.model.motion import Pace
+from scheduler.model.plan import Operation
+from scheduler.model.tasks import Objective, Task, is_batch
+from scheduler.model.yard import Yard
 
 
 @dataclass(frozen=True)

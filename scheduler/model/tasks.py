@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from scheduler.block import Slot
+from scheduler.model.block import Slot
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from scheduler.block import Block, Slot, Stack
+from scheduler.model.block import Block, Slot, Stack
 
 
 class Box(NamedTuple):

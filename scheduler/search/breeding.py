@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.plan import Action
-from scheduler.problem import Problem
+from scheduler.model.plan import Action
+from scheduler.model.problem import Problem
 from scheduler.search.genome import URGENT, Genome
 from scheduler.search.tables import (
     DELIVER,

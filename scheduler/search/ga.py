@@ -10,14 +10,14 @@ from functools import partial
 
 import numpy as np
 
-from scheduler.problem import Budget, Problem, Step
+from scheduler.model.problem import Budget, Problem, Step
+from scheduler.model.tasks import Objective
 from scheduler.search.anneal import Climb, anneal
 from scheduler.search.breeding import Individual, Population, cross, resume
 from scheduler.search.rules import by_rule
 from scheduler.search.tables import make_tables, second_cost
 from scheduler.search.timing import to_steps
 from scheduler.search.watch import Watch
-from scheduler.tasks import Objective
 
 EVALUATION = 20
 """The effort that counts as one evaluation: about that of timing this many operations."""

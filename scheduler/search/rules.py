@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.errors import JobError
-from scheduler.problem import Budget, Problem, Step
+from scheduler.model.errors import JobError
+from scheduler.model.problem import Budget, Problem, Step
 from scheduler.search.compiler import helper, kernel, wide
 from scheduler.search.genome import Genome, drop_of, pick_of
 from scheduler.search.tables import (

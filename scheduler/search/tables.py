@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scheduler.block import Side, Slot, Stack
-from scheduler.plan import Action
-from scheduler.problem import Move, Problem
-from scheduler.situation import Situation
-from scheduler.tasks import Objective
+from scheduler.model.block import Side, Slot, Stack
+from scheduler.model.plan import Action
+from scheduler.model.problem import Move, Problem
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Objective
 
 Array = Any
 """A numpy array. Kernels read the fields of a record as attributes, which no stub describes."""

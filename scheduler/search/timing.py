@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.block import Slot
-from scheduler.plan import Action
-from scheduler.problem import Step
+from scheduler.model.block import Slot
+from scheduler.model.plan import Action
+from scheduler.model.problem import Step
 from scheduler.search.compiler import helper, kernel, wide
 from scheduler.search.genome import Genome, drop_of, pick_of, seat_legs
 from scheduler.search.tables import (

@@ -2,7 +2,7 @@
 
 import math
 
-from scheduler.problem import Budget
+from scheduler.model.problem import Budget
 
 
 class Watch:

@@ -6,11 +6,11 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 
-from scheduler.block import Block, Slot
-from scheduler.errors import InputError
-from scheduler.stacking import predecessors, successors
-from scheduler.tasks import Task
-from scheduler.yard import Box, Yard
+from scheduler.model.block import Block, Slot
+from scheduler.model.errors import InputError
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box, Yard
+from scheduler.stacking.task_order import predecessors, successors
 
 
 def outside(block: Block, slot: Slot, length_ft: int, prefix: str = "") -> Iterator[str]:

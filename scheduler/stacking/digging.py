@@ -4,8 +4,8 @@ import heapq
 import math
 from collections.abc import Collection, Iterable, Mapping
 
-from scheduler.block import Slot, Span, Stack
-from scheduler.yard import Box, Yard
+from scheduler.model.block import Slot, Span, Stack
+from scheduler.model.yard import Box, Yard
 
 Prospect = tuple[bool, float, float]
 """Of a stack: whether a task will put a box on it, how soon it will be dug into, and the seconds

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 
-from scheduler.block import Mode, Side, Slot, Stack
-from scheduler.digging import Digger
-from scheduler.plan import Action
-from scheduler.problem import Move, Precedence, Problem
-from scheduler.routes import Routes
-from scheduler.situation import Load, Situation
-from scheduler.stacking import predecessors
-from scheduler.tasks import Task
-from scheduler.urgency import available_s, by_urgency, weight
-from scheduler.yard import Box
+from scheduler.model.block import Mode, Side, Slot, Stack
+from scheduler.model.plan import Action
+from scheduler.model.problem import Move, Precedence, Problem
+from scheduler.model.situation import Load, Situation
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
+from scheduler.stacking.digging import Digger
+from scheduler.stacking.routes import Routes
+from scheduler.stacking.task_order import predecessors
+from scheduler.stacking.urgency import available_s, by_urgency, weight
 
 
 def make_problem(situation: Situation) -> Problem:

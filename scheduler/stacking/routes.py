@@ -3,9 +3,9 @@
 from collections.abc import Collection
 from itertools import product
 
-from scheduler.block import Mode, Side, Slot, Span, Stack
-from scheduler.situation import Situation
-from scheduler.yard import Box
+from scheduler.model.block import Mode, Side, Slot, Span, Stack
+from scheduler.model.situation import Situation
+from scheduler.model.yard import Box
 
 
 class Routes:

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
-from scheduler.block import Stack
-from scheduler.tasks import Task
-from scheduler.yard import Yard
+from scheduler.model.block import Stack
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Yard
 
 
 def successors(tasks: Sequence[Task]) -> dict[str, Task]:

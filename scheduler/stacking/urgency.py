@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from scheduler.situation import Situation
-from scheduler.tasks import Task
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Task
 
 PATIENCE_S = 3600.0
 """A task that has waited this long counts double, so that none starves."""

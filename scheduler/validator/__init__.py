@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from scheduler.block import Side
-from scheduler.plan import Plan
-from scheduler.situation import Situation
+from scheduler.model.block import Side
+from scheduler.model.plan import Plan
+from scheduler.model.situation import Situation
 from scheduler.validator.boxes import Replay
 from scheduler.validator.cranes import crane_faults, gap_faults
 from scheduler.validator.wording import EPSILON, named, seconds

@@ -3,13 +3,13 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator
 
-from scheduler.block import Mode, Side, Slot, Stack
-from scheduler.plan import Action, Operation, Plan
-from scheduler.situation import Load, Situation
-from scheduler.tasks import Task
+from scheduler.model.block import Mode, Side, Slot, Stack
+from scheduler.model.plan import Action, Operation, Plan
+from scheduler.model.situation import Load, Situation
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
 from scheduler.validator.stacks import Stacks
 from scheduler.validator.wording import EPSILON, named, seconds
-from scheduler.yard import Box
 
 
 def _is_at(slot: Slot, wanted: Slot | None) -> bool:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduler.block import Mode, Side
-from scheduler.plan import Operation, Path, Plan
-from scheduler.situation import Situation
+from scheduler.model.block import Mode, Side
+from scheduler.model.plan import Operation, Path, Plan
+from scheduler.model.situation import Situation
 from scheduler.validator.wording import EPSILON, named, seconds
 
 Array = NDArray[np.float64]

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from scheduler.block import Block, Slot, Stack
-from scheduler.yard import Box
+from scheduler.model.block import Block, Slot, Stack
+from scheduler.model.yard import Box
 
 
 class Stacks:

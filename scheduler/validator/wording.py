@@ -1,6 +1,6 @@
 """How faults refer to things."""
 
-from scheduler.plan import Operation
+from scheduler.model.plan import Operation
 
 EPSILON = 1e-3
 """The rounding that a plan is allowed, in seconds and in bays."""

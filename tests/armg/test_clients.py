@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from adapters.history import History
-from adapters.ports import free_port
-from scheduler.block import Mode, Side, Slot
+from adapters.journal.history import History
+from adapters.system.ports import free_port
+from scheduler.model.block import Mode, Side, Slot
 from tests.armg.inline import HEADER, run_inline, write  # noqa: F401
 from tests.support import until
 from tests.tui.twins import PATIENCE_S, folder, journalled, start_twin, twin_at_rest  # noqa: F401

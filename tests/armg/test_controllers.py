@@ -6,9 +6,9 @@ import os
 
 from adapters.emulator.server import serve
 from adapters.emulator.world import World
-from adapters.files.site import load_site
 from adapters.mqtt.connect import client
-from adapters.mqtt.settings import MqttSettings
+from adapters.site.mqtt import MqttSettings
+from adapters.site.settings import load_site
 from tests.deploy.broker import password, shipped_broker
 from tests.mosquitto import Mosquitto
 from tests.node_plc import NodePlc

@@ -4,7 +4,7 @@ import json
 import subprocess
 import tomllib
 
-from adapters.ports import free_port
+from adapters.system.ports import free_port
 from tests.support import ARMG, armg
 
 

@@ -6,13 +6,13 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from adapters.files.site import Site
 from adapters.files.yards import load_yard
-from adapters.history import History
-from armg.report import Shift
-from scheduler.block import Slot
-from scheduler.errors import InputError
-from scheduler.yard import Box
+from adapters.journal.history import History
+from adapters.reports.shift import Shift
+from adapters.site.settings import Site
+from scheduler.model.block import Slot
+from scheduler.model.errors import InputError
+from scheduler.model.yard import Box
 from tests.support import armg
 from tests.tui.journals import write_shift
 

@@ -10,10 +10,10 @@ import pytest
 
 from adapters.files.plans import read_plan, write_plan
 from armg import planning
-from scheduler.block import Slot
-from scheduler.errors import InputError, JobError
+from scheduler.model.block import Slot
+from scheduler.model.errors import InputError, JobError
+from scheduler.model.tasks import Task
 from scheduler.solve import SOLVERS
-from scheduler.tasks import Task
 from tests.armg.inline import HEADER, run_inline, write  # noqa: F401
 from tests.support import ARMG, DATA, ROOT
 

@@ -9,7 +9,7 @@ import aiomqtt
 import pytest
 
 from adapters.mqtt.broker import embedded_broker
-from adapters.ports import free_port
+from adapters.system.ports import free_port
 from tests.processes import cranes, survive_kills, twin_process, until_it_moves, write_site
 from tests.support import DATA, armg, until
 from twin.contract import Verb

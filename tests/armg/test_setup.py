@@ -4,11 +4,11 @@ import re
 import pytest
 from jsonschema import Draft202012Validator
 
-from adapters.files.site import Site, load_site
-from adapters.files.templates import Plc, site_template
-from adapters.links.tags import Tags
 from adapters.mqtt.messages import Reply
-from adapters.mqtt.schemas import schemas
+from adapters.runtime.schemas import schemas
+from adapters.site.settings import Site, load_site
+from adapters.site.tags import Tags
+from adapters.site.templates import Plc, site_template
 from tests.support import ROOT, armg
 
 

@@ -14,8 +14,8 @@ from statistics import fmean
 import psutil
 import pytest
 
-from adapters.files.site import Site
-from adapters.ports import free_port
+from adapters.site.settings import Site
+from adapters.system.ports import free_port
 from armg.planning import plan
 from armg.study.design import Design
 from armg.study.findings import findings
@@ -23,10 +23,10 @@ from armg.study.layouts import Sweep, layouts
 from armg.study.lists import random_tasks
 from armg.study.results import Measures
 from armg.study.tables import Row
-from scheduler.admission import admit_all
-from scheduler.block import Block, Mode
+from scheduler.model.block import Block, Mode
+from scheduler.model.yard import Yard
 from scheduler.solve import Solver
-from scheduler.yard import Yard
+from scheduler.stacking.admission import admit_all
 from tests.armg.inline import HEADER, run_inline, write  # noqa: F401
 from tests.support import ARMG, ROOT, until
 

@@ -9,7 +9,7 @@ import pytest
 import typer
 import yaml
 
-from adapters.files.site import load_site
+from adapters.site.settings import load_site
 from armg.cli import app
 from tests.deploy.broker import DEPLOY
 from tests.support import ROOT

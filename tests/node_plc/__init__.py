@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from adapters.ports import free_port
+from adapters.system.ports import free_port
 
 HERE = Path(__file__).parent
 

@@ -4,12 +4,12 @@ from statistics import fmean
 
 import pytest
 
-from scheduler.block import Mode
 from scheduler.bound import lower_bound_s
-from scheduler.moves import make_problem
-from scheduler.problem import Budget
+from scheduler.model.block import Mode
+from scheduler.model.problem import Budget
+from scheduler.model.tasks import Objective
 from scheduler.solve import solve
-from scheduler.tasks import Objective
+from scheduler.stacking.moves import make_problem
 from tests.scheduler.baselines.tiny import least_cost, tiny_situation
 from tests.scheduler.search.lists import REFERENCE, listed, situation, task
 from tests.scheduler.search.situations import fresh, later

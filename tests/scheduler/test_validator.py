@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import pytest
 
-from scheduler.block import Block, Mode, Side, Slot, Span
-from scheduler.motion import Drive, Motion, Pace
-from scheduler.plan import Action, Operation, Plan
-from scheduler.situation import Crane, Load, Situation
-from scheduler.tasks import Task
+from scheduler.model.block import Block, Mode, Side, Slot, Span
+from scheduler.model.motion import Drive, Motion, Pace
+from scheduler.model.plan import Action, Operation, Plan
+from scheduler.model.situation import Crane, Load, Situation
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box, Yard
 from scheduler.validator import faults
-from scheduler.yard import Box, Yard
 
 SEA, LAND = Side
 BLOCK = Block()

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
-from adapters.journal import SqliteJournal
+from adapters.journal.store import SqliteJournal
 from adapters.mqtt.messages import STATE
 from tests.tui.pictures import LINK_ALARM, state
-from twin.events import Event, EventType
-from twin.records import Kind
+from twin.books.events import Event, EventType
+from twin.books.records import Kind
 
 START = datetime(2026, 3, 1, 23, 50, tzinfo=UTC)
 TRACK = [(0, 0, 51), (100, 0, 51), (140, 20, 23), (1800, 20, 23)]

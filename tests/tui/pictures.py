@@ -5,12 +5,12 @@ from contextlib import asynccontextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from adapters.files.site import Site
 from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.connect import client
 from adapters.mqtt.messages import STATE, StateMessage, topic
-from adapters.ports import free_port
-from scheduler.block import Mode, Side, Slot, Span
+from adapters.site.settings import Site
+from adapters.system.ports import free_port
+from scheduler.model.block import Mode, Side, Slot, Span
 from twin.view import (
     Alarm,
     BlockView,

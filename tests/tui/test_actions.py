@@ -5,14 +5,14 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from scheduler.block import Mode, Side, Slot, Span
+from scheduler.model.block import Mode, Side, Slot, Span
 from tests.support import until
 from tests.tui.pictures import shows, text
 from tests.tui.twins import PATIENCE_S, ask, journalled, start_twin, twin_at_rest  # noqa: F401
 from tui import desk
 from tui.control_room import ControlRoom
 from twin.contract import CraneMode, Phase, Result
-from twin.controls import Request
+from twin.operating.controls import Request
 from twin.view import Run
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")

@@ -8,13 +8,13 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from adapters.files.plans import CraneRecord
-from adapters.files.site import Site
 from adapters.mqtt import feed
 from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.messages import Connection, PlanMessage
 from adapters.mqtt.remote import EVERY_BLOCK
-from adapters.ports import free_port
-from scheduler.block import Mode, Side, Span
+from adapters.site.settings import Site
+from adapters.system.ports import free_port
+from scheduler.model.block import Mode, Side, Span
 from tests.support import until
 from tests.tui.pictures import (
     LINK_ALARM,

@@ -3,8 +3,8 @@ from datetime import UTC
 
 import pytest
 
-from adapters.history import History
-from scheduler.block import Side
+from adapters.journal.history import History
+from scheduler.model.block import Side
 from tests.tui.journals import write_shift
 from tests.tui.pictures import shows
 from tui.recording import Recording

@@ -10,14 +10,14 @@ from pathlib import Path
 import pytest
 import pytest_asyncio
 
-from adapters.history import History
-from adapters.links.settings import CraneSettings
+from adapters.journal.history import History
 from adapters.mqtt import feed
-from scheduler.block import Block, Mode, Slot
-from scheduler.yard import Box, Yard
+from adapters.site.cranes import CraneSettings
+from scheduler.model.block import Block, Mode, Slot
+from scheduler.model.yard import Box, Yard
 from tests.live import live_twin
 from tests.support import until
-from twin.controls import Control, Request
+from twin.operating.controls import Control, Request
 from twin.view import Run
 
 PATIENCE_S = 120

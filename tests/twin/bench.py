@@ -4,15 +4,15 @@ from itertools import count
 
 from adapters.simulation.arrivals import Arrivals
 from adapters.simulation.loop import Simulation
-from scheduler.block import Block, Mode, Side, Slot
-from scheduler.motion import Motion
-from scheduler.tasks import Task
-from scheduler.yard import Box, Yard
+from scheduler.model.block import Block, Mode, Side, Slot
+from scheduler.model.motion import Motion
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box, Yard
+from twin.books.intake import Offer
 from twin.contract import Result, Verb
-from twin.controls import Control, Request
-from twin.display import Display
-from twin.intake import Offer
+from twin.operating.controls import Control, Request
 from twin.setup import Setup
+from twin.showing.view_builder import Display
 from twin.view import Run
 
 SEA, LAND = Side

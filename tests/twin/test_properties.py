@@ -3,10 +3,10 @@
 import pytest
 
 from adapters.simulation.audit import audit
-from tests.scenarios import scenario
+from tests.random_runs import scenario
 from tests.twin.bench import INLAND, SEAWARD, Bench
 from twin import safety
-from twin.events import EventType
+from twin.books.events import EventType
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import pytest
 
-from scheduler.block import Mode, Slot
-from scheduler.errors import InputError
+from scheduler.model.block import Mode, Slot
+from scheduler.model.errors import InputError
 from tests.twin.bench import ACROSS, BLOCK, INLAND, LAND, SEA, SEAWARD, Bench, inventory, task
+from twin.books.records import JournalError
 from twin.contract import CraneMode, Phase, Result, Verb
-from twin.controls import Control, Request
 from twin.core import Twin
-from twin.records import JournalError
+from twin.operating.controls import Control, Request
 from twin.setup import Setup
 from twin.view import Run, TaskStatus
 

@@ -7,8 +7,8 @@ from textual import events
 from textual.widget import Widget
 from textual.widgets import OptionList
 
-from adapters.phrases import printable
-from tui.screens.dialog import Answer, Dialog
+from adapters.text.phrases import printable
+from tui.dialogs.dialog import Answer, Dialog
 
 
 class Choice(Dialog[Answer]):

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from textual.binding import BindingType
 
-from tui.screens.dialog import Dialog
+from tui.dialogs.dialog import Dialog
 
 
 class Confirm(Dialog[bool]):

@@ -10,7 +10,7 @@ from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Static
 
-from adapters.phrases import printable
+from adapters.text.phrases import printable
 
 Answer = TypeVar("Answer")
 

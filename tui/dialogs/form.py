@@ -8,8 +8,8 @@ from textual.containers import Horizontal
 from textual.widget import Widget
 from textual.widgets import Input, Label, Static
 
-from adapters.phrases import printable
-from tui.screens.dialog import Answer, Dialog
+from adapters.text.phrases import printable
+from tui.dialogs.dialog import Answer, Dialog
 
 
 class Field(NamedTuple):

@@ -9,7 +9,7 @@ from textual.binding import Binding, BindingType
 from textual.widget import Widget
 from textual.widgets import Static
 
-from tui.screens.dialog import Dialog
+from tui.dialogs.dialog import Dialog
 
 LEGEND = (
     "Bays count from the sea. A slot is bay-row-tier; 'sea 3' is lane 3 at the sea end. "

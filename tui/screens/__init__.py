@@ -1,1 +1,1 @@
-"""Whole screens, and the dialogs that open over them."""
+"""Whole screens: one block, all blocks, and a replay."""

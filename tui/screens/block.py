@@ -10,7 +10,7 @@ from textual.containers import Container
 from textual.screen import Screen
 
 from adapters.mqtt.feed import Feed
-from tui.screens.form import Field, Form
+from tui.dialogs.form import Field, Form
 from tui.widgets.alarms import Alarms
 from tui.widgets.banner import Banner
 from tui.widgets.chart import Chart

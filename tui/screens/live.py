@@ -6,13 +6,13 @@ from typing import ClassVar
 from textual import work
 from textual.binding import Binding, BindingType
 
-from scheduler.block import Mode
+from scheduler.model.block import Mode
 from tui.desk import Desk
+from tui.dialogs.choice import Choice
 from tui.questions import Fields, Questions
 from tui.screens.block import BlockScreen
-from tui.screens.choice import Choice
 from tui.widgets.banner import foremost
-from twin.controls import Request
+from twin.operating.controls import Request
 from twin.view import Run, TaskStatus
 
 

@@ -7,11 +7,11 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
+from tui.dialogs.form import Field, Form
 from tui.recording import Recording
 from tui.screens.block import BlockScreen
-from tui.screens.form import Field, Form
 from tui.widgets.timeline import Timeline
-from twin.events import EventType
+from twin.books.events import EventType
 
 STEP_S = 0.2
 SPEEDS = (1, 2, 5, 10, 30, 100, 300, 1000)

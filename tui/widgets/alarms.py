@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from textwrap import wrap
 
 from adapters.mqtt.feed import Feed
-from adapters.phrases import clock
+from adapters.text.phrases import clock
 from tui.drawing import Line
 from tui.widgets.table import Table
 from twin.view import Alarm

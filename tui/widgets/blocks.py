@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from adapters.mqtt.feed import Feed
 from adapters.mqtt.remote import Remote
-from adapters.phrases import age, clock
+from adapters.text.phrases import age, clock
 from tui.drawing import Line, Piece
 from tui.widgets.banner import foremost
 from tui.widgets.status import condition

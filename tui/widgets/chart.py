@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from adapters.mqtt.messages import StateMessage
-from scheduler.block import Side
+from scheduler.model.block import Side
 from tui.drawing import Cells, Line
 from tui.widgets.panel import Panel
 

@@ -1,8 +1,8 @@
 """One line for each crane: where it is, and what it does or waits for."""
 
 from adapters.mqtt.messages import StateMessage
-from adapters.phrases import age, bays
-from scheduler.block import Side
+from adapters.text.phrases import age, bays
+from scheduler.model.block import Side
 from tui.drawing import Line, fit, length
 from tui.widgets.panel import Panel
 from twin.view import CraneView

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from datetime import tzinfo
 
+from adapters.mqtt.event_text import details
 from adapters.mqtt.feed import Feed
 from adapters.mqtt.messages import EventMessage
-from adapters.phrases import details
 from tui.drawing import Line
 from tui.widgets.table import Table
 

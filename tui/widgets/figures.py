@@ -1,8 +1,8 @@
 """How the block is doing, and how the open tasks would go in each mode."""
 
 from adapters.mqtt.messages import StateMessage
-from adapters.phrases import clock
-from scheduler.block import Mode
+from adapters.text.phrases import clock
+from scheduler.model.block import Mode
 from tui.drawing import Line, length
 from tui.widgets.panel import Panel
 from twin.view import Run

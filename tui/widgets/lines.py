@@ -9,7 +9,7 @@ from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
 
-from adapters.phrases import printable
+from adapters.text.phrases import printable
 from tui.drawing import Line
 
 ROLES = (

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from adapters.mqtt.feed import Feed
-from adapters.phrases import clock, place
+from adapters.text.phrases import clock, place
 from tui.drawing import Line, fit
 from tui.widgets.table import Table
 from twin.view import TaskStatus, TaskView

@@ -1,8 +1,8 @@
 """The rail: both cranes, how far each may reach, what each has reserved, and the gap."""
 
 from adapters.mqtt.messages import StateMessage
-from adapters.phrases import bays
-from scheduler.block import Side
+from adapters.text.phrases import bays
+from scheduler.model.block import Side
 from tui.drawing import Cells, Line, Scale, spread
 from tui.widgets.panel import Panel
 from twin.view import CraneView

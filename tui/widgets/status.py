@@ -3,7 +3,7 @@
 from datetime import tzinfo
 
 from adapters.mqtt.feed import Feed
-from adapters.phrases import age
+from adapters.text.phrases import age
 from tui.drawing import Line, Piece, spread
 from tui.widgets.lines import Lines
 from twin.view import Run

@@ -2,7 +2,7 @@
 
 from textual import events
 
-from adapters.phrases import clock
+from adapters.text.phrases import clock
 from tui.drawing import Line
 from tui.recording import Recording
 from tui.widgets.lines import Lines

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from scheduler.admission import admit, refusals
-from scheduler.tasks import Task
-from scheduler.yard import Box
-from twin.events import EventType
-from twin.ledger import Ledger
-from twin.records import Answer, Entry, Kind
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
+from scheduler.stacking.admission import admit, refusals
+from twin.books.events import EventType
+from twin.books.ledger import Ledger
+from twin.books.records import Answer, Entry, Kind
 
 
 class Offer(NamedTuple):

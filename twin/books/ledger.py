@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from scheduler.admission import outside, refusals
-from scheduler.block import Mode, Side, Slot
-from scheduler.errors import InputError
-from scheduler.tasks import Task
-from scheduler.yard import Box, Yard
-from twin.events import Event, EventType
-from twin.records import (
+from scheduler.model.block import Mode, Side, Slot
+from scheduler.model.errors import InputError
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box, Yard
+from scheduler.stacking.admission import outside, refusals
+from twin.books.events import Event, EventType
+from twin.books.records import (
     BlockRecord,
     Changes,
     CraneRecord,

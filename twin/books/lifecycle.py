@@ -1,13 +1,13 @@
 """What becomes of tasks and boxes as operations succeed or fail."""
 
-from scheduler.block import Side, Slot
-from scheduler.plan import Action, Operation
-from scheduler.situation import Load
-from scheduler.stacking import predecessors
-from scheduler.tasks import Task
-from scheduler.yard import Box
-from twin.events import EventType
-from twin.ledger import Ledger
+from scheduler.model.block import Side, Slot
+from scheduler.model.plan import Action, Operation
+from scheduler.model.situation import Load
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
+from scheduler.stacking.task_order import predecessors
+from twin.books.events import EventType
+from twin.books.ledger import Ledger
 
 
 def is_possible(ledger: Ledger, operation: Operation) -> bool:

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Protocol
 
-from scheduler.block import Mode, Side, Span, Stack
-from scheduler.motion import Pace
-from scheduler.plan import Operation
-from scheduler.situation import Load
-from scheduler.tasks import Task
-from twin.events import Event
+from scheduler.model.block import Mode, Side, Span, Stack
+from scheduler.model.motion import Pace
+from scheduler.model.plan import Operation
+from scheduler.model.situation import Load
+from scheduler.model.tasks import Task
+from twin.books.events import Event
 from twin.view import Run
 
 

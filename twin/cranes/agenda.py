@@ -3,8 +3,8 @@
 import math
 from collections import deque
 
-from scheduler.block import Block, Side
-from scheduler.plan import Operation, Plan
+from scheduler.model.block import Block, Side
+from scheduler.model.plan import Operation, Plan
 
 
 class Agenda:

@@ -2,13 +2,13 @@
 
 import math
 
-from scheduler.plan import Action, Operation
-from twin import lifecycle
+from scheduler.model.plan import Action, Operation
+from twin.books import lifecycle
+from twin.books.ledger import Ledger
+from twin.books.records import Intent
 from twin.contract import Result, Verb
-from twin.crane import Crane
-from twin.ledger import Ledger
-from twin.mirror import Tags
-from twin.records import Intent
+from twin.cranes.crane import Crane
+from twin.cranes.mirror import Tags
 from twin.setup import Setup
 
 REFUSALS = 3

@@ -2,13 +2,13 @@
 
 import math
 
-from scheduler.block import Side, Span
+from scheduler.model.block import Side, Span
+from twin.books.ledger import Ledger
 from twin.contract import Command, CraneMode, Phase, Status, Verb
-from twin.handshake import Handshake
-from twin.learning import Learner
-from twin.ledger import Ledger
-from twin.mirror import Mirror
-from twin.reservation import Reservation
+from twin.cranes.handshake import Handshake
+from twin.cranes.learning import Learner
+from twin.cranes.mirror import Mirror
+from twin.cranes.reservation import Reservation
 from twin.safety import grown
 from twin.setup import Setup
 

@@ -5,14 +5,15 @@ from collections import deque
 from dataclasses import replace
 from statistics import median_low
 
-from scheduler.block import Span
-from scheduler.plan import Action, Operation
-from twin import lifecycle, safety
-from twin.agenda import Agenda
+from scheduler.model.block import Span
+from scheduler.model.plan import Action, Operation
+from twin import safety
+from twin.books import lifecycle
+from twin.books.ledger import Ledger
+from twin.books.records import Intent, JournalError
 from twin.contract import Command, Verb
-from twin.crane import Crane
-from twin.ledger import Ledger
-from twin.records import Intent, JournalError
+from twin.cranes.agenda import Agenda
+from twin.cranes.crane import Crane
 from twin.setup import Setup
 
 WORTH_BAYS = 0.5

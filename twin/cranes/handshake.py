@@ -3,8 +3,8 @@
 from collections import deque
 
 from twin.contract import Command, Phase, Status, Verb
-from twin.mirror import Tags
-from twin.reservation import STILL_MPS
+from twin.cranes.mirror import Tags
+from twin.cranes.reservation import STILL_MPS
 
 
 class Handshake:

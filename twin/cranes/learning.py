@@ -1,7 +1,7 @@
 """How long a crane really takes, against its settings. Plans use it; safety never does."""
 
-from scheduler.block import Block
-from scheduler.motion import Pace
+from scheduler.model.block import Block
+from scheduler.model.motion import Pace
 from twin.contract import Phase, Status
 
 MEMORY = 10

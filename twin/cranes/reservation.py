@@ -1,6 +1,6 @@
 """The rail that one crane may be on, from its telemetry and its commands."""
 
-from scheduler.block import Block, Span
+from scheduler.model.block import Block, Span
 from twin.contract import Status
 from twin.safety import grown, shrunk
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from scheduler.block import Side, Stack
-from twin.alarms import Cause
+from scheduler.model.block import Side, Stack
+from twin.books.ledger import Ledger
 from twin.contract import CraneMode
-from twin.crane import Crane
-from twin.ledger import Ledger
-from twin.outcomes import REFUSALS, Outcomes
+from twin.cranes.command_judge import REFUSALS, Outcomes
+from twin.cranes.crane import Crane
+from twin.operating.alarms import Cause
 from twin.setup import Setup
 from twin.view import Priority
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from twin.events import EventType
-from twin.ledger import Ledger
-from twin.records import Kind
+from twin.books.events import EventType
+from twin.books.ledger import Ledger
+from twin.books.records import Kind
 from twin.view import Alarm, Priority
 
 

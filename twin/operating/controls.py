@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from scheduler.block import Mode, Side, Slot, Span
+from scheduler.model.block import Mode, Side, Slot, Span
 
 
 class Request(StrEnum):

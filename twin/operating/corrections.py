@@ -1,16 +1,16 @@
 """An operator tells the twin where a box really is."""
 
-from scheduler.admission import outside
-from scheduler.block import Slot
-from scheduler.errors import InputError
-from scheduler.plan import Action
-from scheduler.situation import Load
-from scheduler.tasks import Task
-from scheduler.yard import Box
-from twin import lifecycle
-from twin.controls import Control
-from twin.crane import Crane
-from twin.ledger import Ledger
+from scheduler.model.block import Slot
+from scheduler.model.errors import InputError
+from scheduler.model.plan import Action
+from scheduler.model.situation import Load
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
+from scheduler.stacking.admission import outside
+from twin.books import lifecycle
+from twin.books.ledger import Ledger
+from twin.cranes.crane import Crane
+from twin.operating.controls import Control
 
 
 def set_box(ledger: Ledger, box: Box) -> None:

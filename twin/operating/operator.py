@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Mapping
 
-from scheduler.block import Side, Span
-from scheduler.errors import InputError
-from scheduler.plan import Operation
-from scheduler.yard import Box
-from twin import corrections, lifecycle
-from twin.alarms import Alarms
-from twin.controls import Control, Request
-from twin.crane import Crane
-from twin.ledger import Ledger
-from twin.records import Entry, Kind
-from twin.troubles import stack_alarm
+from scheduler.model.block import Side, Span
+from scheduler.model.errors import InputError
+from scheduler.model.plan import Operation
+from scheduler.model.yard import Box
+from twin.books import lifecycle
+from twin.books.ledger import Ledger
+from twin.books.records import Entry, Kind
+from twin.cranes.crane import Crane
+from twin.operating import corrections
+from twin.operating.alarm_causes import stack_alarm
+from twin.operating.alarms import Alarms
+from twin.operating.controls import Control, Request
 from twin.view import Run
 
 

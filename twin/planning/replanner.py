@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
-from scheduler.block import Mode, Side
-from scheduler.plan import Plan
-from scheduler.situation import Situation
-from scheduler.tasks import Objective
-from twin.agenda import Agenda
-from twin.crane import Crane
-from twin.ledger import Ledger
+from scheduler.model.block import Mode, Side
+from scheduler.model.plan import Plan
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Objective
+from twin.books.ledger import Ledger
+from twin.cranes.agenda import Agenda
+from twin.cranes.crane import Crane
+from twin.planning.snapshot import snapshot
 from twin.setup import Setup
-from twin.snapshot import snapshot
 from twin.view import Forecast
 
 DRIFT_S = 60.0

@@ -4,14 +4,14 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from scheduler.block import Block, Side, Span
-from scheduler.plan import Operation
-from scheduler.situation import Crane as Start
-from scheduler.situation import Situation
-from scheduler.tasks import Objective
-from twin import lifecycle
-from twin.crane import Crane
-from twin.ledger import Ledger
+from scheduler.model.block import Block, Side, Span
+from scheduler.model.plan import Operation
+from scheduler.model.situation import Crane as Start
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Objective
+from twin.books import lifecycle
+from twin.books.ledger import Ledger
+from twin.cranes.crane import Crane
 from twin.setup import Setup
 
 BATCH_HORIZON = 300

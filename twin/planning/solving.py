@@ -4,14 +4,14 @@ from bisect import bisect_left
 from dataclasses import replace
 from statistics import fmean
 
-from scheduler.errors import JobError
-from scheduler.moves import make_problem
-from scheduler.plan import Plan
-from scheduler.problem import Budget, Problem
-from scheduler.situation import Situation
+from scheduler.model.errors import JobError
+from scheduler.model.plan import Plan
+from scheduler.model.problem import Budget, Problem
+from scheduler.model.situation import Situation
 from scheduler.solve import Solver, solve
+from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
-from twin.replanning import PlanReply, PlanRequest, Purpose
+from twin.planning.replanner import PlanReply, PlanRequest, Purpose
 from twin.view import Forecast
 
 MOST_ATTEMPTS = 5

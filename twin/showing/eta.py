@@ -1,7 +1,7 @@
 """When each open task is expected to be done."""
 
-from scheduler.block import Side
-from scheduler.urgency import available_s
+from scheduler.model.block import Side
+from scheduler.stacking.urgency import available_s
 from twin.core import Twin
 
 

@@ -4,14 +4,14 @@ import heapq
 from collections import deque
 from typing import NamedTuple
 
-from scheduler.block import Side, Span
-from scheduler.plan import Action, Operation
-from scheduler.urgency import available_s
-from twin import lifecycle
+from scheduler.model.block import Side, Span
+from scheduler.model.plan import Action, Operation
+from scheduler.stacking.urgency import available_s
+from twin.books import lifecycle
+from twin.books.records import Entry
 from twin.contract import CraneMode, Phase, Verb
 from twin.core import Twin
-from twin.eta import etas
-from twin.records import Entry
+from twin.showing.eta import etas
 from twin.view import BlockView, CraneView, Figures, Run, State, TaskStatus, TaskView
 
 QUEUE = 200

@@ -20,7 +20,7 @@ _NAMESPACES = {
 
 
 def site_template(plc: Plc) -> str:
-    from adapters.links.settings import DEFAULT_LINKS
+    from adapters.site.cranes import DEFAULT_LINKS
 
     crane = Template(_read(plc) if plc is Plc.EMULATOR else _read("plc") + _read(plc))
     cranes = [

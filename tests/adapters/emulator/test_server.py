@@ -5,8 +5,8 @@ import psutil
 import pytest
 from asyncua import Client, ua
 
-from scheduler.block import Side
-from scheduler.errors import JobError
+from scheduler.model.block import Side
+from scheduler.model.errors import JobError
 from tests.adapters.links.bench import emulated, linked, make_site, port_of
 from tests.support import until
 from twin.contract import Command, CraneMode, Result, Verb

@@ -4,9 +4,9 @@ import random
 import pytest
 
 from adapters.emulator.world import World
-from scheduler.block import Block, Side, Slot
-from scheduler.motion import Drive, Motion
-from scheduler.yard import Box, Yard
+from scheduler.model.block import Block, Side, Slot
+from scheduler.model.motion import Drive, Motion
+from scheduler.model.yard import Box, Yard
 from twin.contract import CraneMode, Phase, Result, Verb
 
 PLAIN = Block()

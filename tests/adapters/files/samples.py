@@ -2,11 +2,11 @@
 
 import pytest
 
-from adapters.files.site import Site
 from adapters.files.tasks import load_tasks
-from scheduler.block import Slot
-from scheduler.errors import InputError
-from scheduler.tasks import Task
+from adapters.site.settings import Site
+from scheduler.model.block import Slot
+from scheduler.model.errors import InputError
+from scheduler.model.tasks import Task
 
 HEADER = "id,from_bay,from_row,from_tier,to_bay,to_row,to_tier"
 CLEAN = f"{HEADER},release_s\nT1,0,2,1,8,3,1,0\nT2,14,8,4,51,1,1,1200.5\n"

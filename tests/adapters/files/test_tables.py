@@ -11,9 +11,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from adapters.files.site import Site
 from adapters.files.tasks import load_tasks
-from scheduler.errors import InputError
+from adapters.site.settings import Site
+from scheduler.model.errors import InputError
 from tests.adapters.files.samples import CLEAN, HEADER, TASKS, problems, read
 
 TOP, FIRST, SECOND = CLEAN.splitlines()

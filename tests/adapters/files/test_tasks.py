@@ -2,12 +2,12 @@ from datetime import UTC, datetime
 
 import pytest
 
-from adapters.files.site import Site, load_site
 from adapters.files.tasks import load_tasks, parse_task, read_records
 from adapters.files.yards import load_yard
-from scheduler.admission import admit_all
-from scheduler.block import Slot
-from scheduler.errors import InputError
+from adapters.site.settings import Site, load_site
+from scheduler.model.block import Slot
+from scheduler.model.errors import InputError
+from scheduler.stacking.admission import admit_all
 from tests.adapters.files.samples import CLEAN, HEADER, problems, read, save
 from tests.support import ROOT
 

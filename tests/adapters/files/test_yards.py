@@ -1,9 +1,9 @@
 import csv
 
-from adapters.files.site import Site
 from adapters.files.yards import load_yard, write_yard
-from scheduler.block import Slot
-from scheduler.yard import Box
+from adapters.site.settings import Site
+from scheduler.model.block import Slot
+from scheduler.model.yard import Box
 from tests.adapters.files.samples import problems, save
 
 

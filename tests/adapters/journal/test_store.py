@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pytest
 
-from adapters.history import History
-from adapters.journal import FILE, SqliteJournal
-from scheduler.block import Block, Mode, Side, Slot, Span
-from scheduler.errors import InputError
+from adapters.journal.history import History
+from adapters.journal.store import FILE, SqliteJournal
+from scheduler.model.block import Block, Mode, Side, Slot, Span
+from scheduler.model.errors import InputError
+from twin.books.events import Event, EventType
+from twin.books.records import Kind
 from twin.core import Twin
-from twin.events import Event, EventType
-from twin.records import Kind
 from twin.setup import Setup
 from twin.view import Run
 

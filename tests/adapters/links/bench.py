@@ -5,11 +5,11 @@ from contextlib import asynccontextmanager
 
 from adapters.emulator.server import serve
 from adapters.emulator.world import World
-from adapters.files.site import Site
 from adapters.links.open import open_link
-from adapters.links.tags import Tags
-from adapters.ports import free_port
-from scheduler.block import Side
+from adapters.site.settings import Site
+from adapters.site.tags import Tags
+from adapters.system.ports import free_port
+from scheduler.model.block import Side
 from tests.support import until
 
 SPEED = 200

@@ -5,8 +5,8 @@ import pytest
 
 from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.connect import client
-from adapters.ports import free_port
-from scheduler.block import Side
+from adapters.system.ports import free_port
+from scheduler.model.block import Side
 from tests.adapters.links.bench import changed, emulated, linked, make_site
 from tests.mosquitto import Mosquitto
 from tests.support import until

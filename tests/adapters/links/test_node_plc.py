@@ -1,8 +1,8 @@
 """The link against an OPC UA stack that shares no code with ours."""
 
-from adapters.files.site import load_site
 from adapters.links.certificates import make_certificate
-from scheduler.block import Side
+from adapters.site.settings import load_site
+from scheduler.model.block import Side
 from tests.adapters.links.bench import linked
 from tests.adapters.links.test_probe import faults
 from tests.node_plc import NodePlc

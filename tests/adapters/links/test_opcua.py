@@ -3,9 +3,9 @@ import math
 
 import pytest
 
-from adapters.links.tags import Tag, Tags
 from adapters.links.values import from_plc
-from scheduler.block import Side
+from adapters.site.tags import Tag, Tags
+from scheduler.model.block import Side
 from tests.adapters.links.bench import (
     PATIENT,
     changed,

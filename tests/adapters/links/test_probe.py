@@ -1,5 +1,5 @@
 from adapters.links.probe import probe
-from scheduler.block import Side
+from scheduler.model.block import Side
 from tests.adapters.links.bench import changed, emulated, make_site, port_of, tags, url
 from tests.adapters.links.test_opcua import WRITE
 from tests.mosquitto import Mosquitto

@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from adapters.links.certificates import distrust, make_certificate, read_certificates, read_key
 from adapters.links.open import open_link
-from scheduler.block import Side
-from scheduler.errors import InputError
+from scheduler.model.block import Side
+from scheduler.model.errors import InputError
 from tests.adapters.links.bench import changed, emulated, linked, make_site, port_of, url
 from tests.mosquitto import Mosquitto, write_passwords
 from tests.proxy import Proxy

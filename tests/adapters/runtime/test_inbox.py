@@ -4,17 +4,17 @@ import json
 from contextlib import closing
 from random import Random
 
-from adapters.files.site import Limits, Site
 from adapters.files.tasks import TaskRecord
-from adapters.journal import SqliteJournal
-from adapters.mqtt.inbox import Inbox
+from adapters.journal.store import SqliteJournal
 from adapters.mqtt.messages import ControlMessage
 from adapters.runtime.bulletin import state_message
+from adapters.runtime.inbox import Inbox
 from adapters.runtime.loop import Runtime
-from adapters.setup import setup_of
+from adapters.site.settings import Limits, Site
+from adapters.site.setup import setup_of
 from tests.twin.bench import inventory
-from twin.controls import Request
 from twin.core import Twin
+from twin.operating.controls import Request
 
 ODD = [
     *(None, True, 0, 1, -1, 40, 2**63, 10**400, 1e308, -1e308, 0.5, float("nan"), float("inf")),

@@ -6,10 +6,10 @@ from http.client import HTTPConnection
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from adapters.metrics import serve_metrics
-from adapters.ports import free_port
-from scheduler.block import Mode, Side, Span
-from scheduler.errors import JobError
+from adapters.runtime.metrics import serve_metrics
+from adapters.system.ports import free_port
+from scheduler.model.block import Mode, Side, Span
+from scheduler.model.errors import JobError
 from twin.view import Alarm, BlockView, CraneView, Figures, Priority, Run, State
 
 SEA = CraneView(

@@ -10,8 +10,8 @@ from contextlib import asynccontextmanager
 import aiomqtt
 import pytest
 
-from adapters.files.site import Limits, Site
-from adapters.mqtt.inbox import Inbox
+from adapters.runtime.inbox import Inbox
+from adapters.site.settings import Limits, Site
 from tests.live import live_twin
 from tests.mosquitto import Mosquitto
 from tests.support import until

@@ -3,9 +3,9 @@ import re
 import pytest
 from pydantic import BaseModel
 
-from adapters.files.site import Site, load_site
-from adapters.files.templates import Plc, site_template
-from scheduler.block import Block, Mode, Side
+from adapters.site.settings import Site, load_site
+from adapters.site.templates import Plc, site_template
+from scheduler.model.block import Block, Mode, Side
 from tests.adapters.files.samples import problems, save
 from tests.support import ROOT
 

@@ -5,8 +5,12 @@ import sys
 
 def logged(settings, *lines):
     """Logging is set up once for a process, so each test has its own."""
-    script = ["from logging import getLogger", "from adapters.logs import configure", settings]
-    command = [sys.executable, "-c", "\n".join([*script, *lines])]
+    script = [
+        "from logging import getLogger",
+        "from adapters.system.logs import configure",
+        settings,
+    ]
+    command = [sys.executable, "-c", "\n".join([*imports, settings, *lines])]
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     assert not result.stdout
     return result.stderr.splitlines()

@@ -3,9 +3,9 @@ from contextlib import suppress
 
 import pytest
 
-from adapters import waiting
 from adapters.mqtt.connect import client
-from adapters.mqtt.settings import MqttSettings
+from adapters.site.mqtt import MqttSettings
+from adapters.system import waiting
 
 
 async def test_a_race_ends_even_if_the_loser_swallows_a_cancellation(monkeypatch):

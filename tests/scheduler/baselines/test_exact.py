@@ -3,14 +3,14 @@ import pytest
 from scheduler.assemble import assemble
 from scheduler.baselines.exact import MOST_MOVES, exact
 from scheduler.baselines.schedule import cost
-from scheduler.block import Block, Mode, Slot
-from scheduler.errors import InputError, JobError
-from scheduler.moves import make_problem
-from scheduler.problem import Budget
+from scheduler.model.block import Block, Mode, Slot
+from scheduler.model.errors import InputError, JobError
+from scheduler.model.problem import Budget
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Task
 from scheduler.search.rules import fifo
-from scheduler.situation import Situation
 from scheduler.solve import solve
-from scheduler.tasks import Task
+from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
 from tests.scheduler.baselines.lists import awkward, benchmark
 from tests.scheduler.baselines.tiny import least_cost, tiny_situation

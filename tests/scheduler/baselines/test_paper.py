@@ -8,9 +8,9 @@ import pytest
 
 from scheduler.baselines.legs import Bench
 from scheduler.baselines.paper_ga import decode, evaluate, pmx
-from scheduler.block import Side
-from scheduler.plan import Action
-from scheduler.problem import Budget
+from scheduler.model.block import Side
+from scheduler.model.plan import Action
+from scheduler.model.problem import Budget
 from scheduler.search.tables import make_tables
 from scheduler.solve import solve
 from scheduler.validator import faults

@@ -4,13 +4,13 @@ import math
 import random
 from itertools import product
 
-from scheduler.admission import admit_all
-from scheduler.block import Block, Mode, Side, Slot
-from scheduler.errors import InputError
-from scheduler.motion import Motion
-from scheduler.situation import Situation
-from scheduler.tasks import Objective, Task
-from scheduler.yard import Yard
+from scheduler.model.block import Block, Mode, Side, Slot
+from scheduler.model.errors import InputError
+from scheduler.model.motion import Motion
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Objective, Task
+from scheduler.model.yard import Yard
+from scheduler.stacking.admission import admit_all
 
 
 def tiny_situation(seed, mode, timed=False):

@@ -2,14 +2,14 @@
 
 import csv
 
-from adapters.files.site import Site
 from adapters.files.tasks import load_tasks
-from scheduler.admission import admit_all
-from scheduler.block import Block, Mode, Slot
-from scheduler.moves import make_problem
-from scheduler.situation import Situation
-from scheduler.tasks import Task
-from scheduler.yard import Yard
+from adapters.site.settings import Site
+from scheduler.model.block import Block, Mode, Slot
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Yard
+from scheduler.stacking.admission import admit_all
+from scheduler.stacking.moves import make_problem
 from tests.support import DATA
 
 REFERENCE = list(csv.DictReader((DATA / "reference.csv").read_text().splitlines()))

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from itertools import product
 
-from scheduler.admission import admit, refusals
-from scheduler.block import Block, Mode, Side, Slot, Span
-from scheduler.motion import Drive, Motion, Pace
-from scheduler.plan import Action
-from scheduler.situation import Crane, Load, Situation
-from scheduler.tasks import Objective, Task
-from scheduler.yard import Box, Yard
+from scheduler.model.block import Block, Mode, Side, Slot, Span
+from scheduler.model.motion import Drive, Motion, Pace
+from scheduler.model.plan import Action
+from scheduler.model.situation import Crane, Load, Situation
+from scheduler.model.tasks import Objective, Task
+from scheduler.model.yard import Box, Yard
+from scheduler.stacking.admission import admit, refusals
 
 
 def random_block(random):

@@ -5,15 +5,15 @@ from itertools import count
 
 import pytest
 
-from scheduler.block import Side
-from scheduler.moves import make_problem
-from scheduler.problem import Budget
+from scheduler.model.block import Side
+from scheduler.model.problem import Budget
+from scheduler.model.situation import Crane
 from scheduler.search.breeding import Individual, Population, cross
 from scheduler.search.rules import by_rule
 from scheduler.search.tables import make_tables
 from scheduler.search.timing import Timeline
-from scheduler.situation import Crane
 from scheduler.solve import solve
+from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
 from tests.scheduler.search.lists import REFERENCE, finishing_order, listed, situation, task
 from tests.support import ROOT

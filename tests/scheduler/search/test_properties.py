@@ -6,9 +6,9 @@ from random import Random
 
 import pytest
 
-from scheduler.moves import make_problem
-from scheduler.problem import Budget
+from scheduler.model.problem import Budget
 from scheduler.solve import solve
+from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
 from tests.scheduler.search.situations import fresh, later
 

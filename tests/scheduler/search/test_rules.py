@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from scheduler.block import Block, Mode, Side, Slot
-from scheduler.errors import InputError
-from scheduler.moves import make_problem
-from scheduler.situation import Situation
+from scheduler.model.block import Block, Mode, Side, Slot
+from scheduler.model.errors import InputError
+from scheduler.model.situation import Situation
+from scheduler.model.yard import Box, Yard
 from scheduler.solve import solve
+from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
-from scheduler.yard import Box, Yard
 from tests.scheduler.search.lists import finishing_order, situation, task
 
 

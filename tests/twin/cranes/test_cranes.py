@@ -2,7 +2,7 @@
 
 import pytest
 
-from scheduler.block import Mode, Slot, Span
+from scheduler.model.block import Mode, Slot, Span
 from tests.twin.bench import ACROSS, INLAND, LAND, SEA, SEAWARD, Bench, inventory, task
 from twin.contract import CraneMode, Phase, Result, Verb
 from twin.view import Run, TaskStatus

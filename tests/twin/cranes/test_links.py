@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from scheduler.block import Span
+from scheduler.model.block import Span
 from tests.twin.bench import ACROSS, INLAND, LAND, SEA, SEAWARD, Bench, task
 from twin.contract import CraneMode, Phase, Verb
 from twin.view import Run

@@ -1,0 +1,1 @@
+"""The twin's SQLite file: storing its books, and reading its history."""

@@ -1,0 +1,1 @@
+"""How people spell things: encodings, numbers, dates, places and error messages."""

@@ -1,0 +1,1 @@
+"""The yard's vocabulary: the block, its boxes, tasks and plans."""

@@ -1,0 +1,1 @@
+"""From tasks to moves: which tasks make sense, and where each box goes."""

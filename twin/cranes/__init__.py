@@ -1,0 +1,1 @@
+"""One crane, from its status to its next command."""

@@ -1,0 +1,1 @@
+"""What operators ask of the twin, and the alarms that it raises for them."""

@@ -1,0 +1,1 @@
+"""When to plan again, what the planner is told, and how a request is answered."""

@@ -1,0 +1,1 @@
+"""The twin's state as its users see it."""
