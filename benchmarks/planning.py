@@ -7,15 +7,14 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
-from random import Random
 from statistics import fmean, geometric_mean, median
 
 from adapters.files.tasks import load_tasks
+from adapters.simulation.random_tasks import random_tasks
 from adapters.site.settings import Site
 from armg.planning import Method, make_plan, problem_of, situation_of
-from scheduler.model.block import Block, Slot
+from scheduler.model.block import Block
 from scheduler.model.errors import JobError
-from scheduler.model.tasks import Task
 from scheduler.solve import Solver, warm_up
 
 DATA = Path(__file__).parent / "data"
@@ -112,20 +111,9 @@ def cpsat():
         print(f"{name:11} {mode:7} {ours_s:7.0f}  {theirs}")
 
 
-def random_tasks(count, seed=0):
-    """Each between a lane at either end and a slot, in or out, with every slot used once."""
-    block, random = Block(), Random(seed)
-    bays = [bay for bay in range(1, block.bays + 1) if not block.in_buffer(bay)]
-    rows, tiers = range(1, block.rows + 1), range(1, block.tiers + 1)
-    slots = [Slot(bay, row, tier) for bay in bays for row in rows for tier in tiers]
-    for number, slot in enumerate(random.sample(slots, count)):
-        lane = Slot(random.choice([0, block.bays + 1]), random.choice(rows), 1)
-        yield Task(f"T{number}", *random.sample([slot, lane], 2))
-
-
 def _plan_large():
     warm_up(bound=True)
-    tasks, started = list(random_tasks(2000)), time.perf_counter()
+    tasks, started = random_tasks(Block(), 2000, seed=0), time.perf_counter()
     problem = problem_of(situation_of(tasks, None, "hybrid", None))
     gap = make_plan(problem, Method(Solver.GA, seconds=8)).gap
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

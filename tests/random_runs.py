@@ -6,10 +6,10 @@ from random import Random
 from adapters.simulation.arrivals import Arrivals
 from adapters.simulation.faults import inject_faults
 from adapters.simulation.loop import Simulation
+from adapters.simulation.random_tasks import random_tasks
 from adapters.simulation.traffic import Traffic, stocked
-from scheduler.model.block import Block, Mode, Side, Slot
+from scheduler.model.block import Block, Mode
 from scheduler.model.motion import Drive, Motion
-from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
 from scheduler.stacking.admission import admit
 from twin.operating.controls import Control, Request
@@ -32,31 +32,6 @@ def random_block(random):
         safety_m=random.choice([6.5, 13.0, 15.0, 19.5]),
         motion=Motion(gantry, trolley, random.uniform(8, 60), *hoists),
     )
-
-
-def random_tasks(random, block, count, spread_s=0):
-    """Of every kind, without an inventory. Some share a stack."""
-
-    def place():
-        if random.random() < 0.4:
-            return Slot(block.home_bay(random.choice(list(Side))), random.randint(1, block.rows), 1)
-        bay = random.choice([b for b in range(1, block.bays + 1) if not block.in_buffer(b)])
-        return Slot(bay, random.randint(1, block.rows), random.randint(1, block.tiers))
-
-    releases = sorted(random.uniform(0, spread_s) for _ in range(count))
-    tasks, used = [], set()
-    for number, release_s in enumerate(releases):
-        ends = {place(), place()} - used
-        if len(ends) == 2:
-            used |= {slot for slot in ends if not block.is_lane(slot)}
-            origin, destination = random.sample(sorted(ends), 2)
-            name = random.choice([None, f"BOX{number}"])
-            tasks.append(Task(f"T{number}", origin, destination, name, release_s or None))
-    if spread_s:  # On trust, nobody could dig out a box for a task that comes later.
-        stacks = [s[:2] for t in tasks for s in (t.origin, t.destination) if not block.is_lane(s)]
-        shared = {stack for stack in stacks if stacks.count(stack) > 1}
-        tasks = [t for t in tasks if shared.isdisjoint({t.origin[:2], t.destination[:2]})]
-    return admit(Yard(block), tasks)[0]
 
 
 def meddle(simulation, random, cancels=False):
@@ -83,7 +58,9 @@ def scenario(seed, tasks=12, inventory=False, faults=False, effort=0.02):
         yard, source = stocked(block, random.uniform(0.2, 0.7), seed), Traffic(block, seed, tasks)
     else:
         spread_s = random.choice([0, 60 * tasks])
-        yard, source = Yard(block), Arrivals(random_tasks(random, block, tasks, spread_s))
+        yard = Yard(block)
+        wanted = random_tasks(block, tasks, seed, every_kind=True, spread_s=spread_s)
+        source = Arrivals(admit(yard, wanted)[0])
     setup = Setup(block, random.choice(list(Mode)))
     simulation = Simulation(setup, yard, source, seed=seed, effort=effort)
     for wire in simulation.wires.values():

@@ -19,7 +19,7 @@ from twin.books.intake import Offer
 from twin.books.ledger import Ledger
 from twin.books.records import Answer, Journal, JournalError, Kind
 from twin.contract import Command, Verb
-from twin.cranes.command_judge import Outcomes
+from twin.cranes.command_judge import CommandJudge
 from twin.cranes.crane import Crane
 from twin.cranes.dispatch import Dispatcher
 from twin.operating import alarm_causes
@@ -51,13 +51,13 @@ class Twin:
         if yard is not None:
             ledger.take_stock(yard)
         self.cranes = cranes = {side: Crane(side, setup, ledger) for side in Side}
-        self.outcomes = {side: Outcomes(cranes[side], setup, ledger) for side in Side}
+        self.judges = {side: CommandJudge(cranes[side], setup, ledger) for side in Side}
         self.dispatchers = {s: Dispatcher(cranes[s], cranes[s.other], setup, ledger) for s in Side}
         self.replanner = Replanner(setup, ledger, cranes)
         self.alarms = Alarms(ledger, journal.load(Kind.ALARM), now + REDISCOVER_S * setup.speed)
         self.operator = Operator(ledger, cranes, self.alarms)
         self.outside: dict[str, Cause] = {}
-        """Troubles that only the runtime can see, by alarm id."""
+        """Causes of alarms that only the runtime can see, by alarm id."""
         self.run = Run.SHADOW if setup.shadow else Run.STARTING
         self.has_rival = self.has_moved = False
         self._halted = self._is_closing = False
@@ -120,14 +120,14 @@ class Twin:
         for side, crane in self.cranes.items():
             crane.watch(now)
             if not self.setup.shadow:
-                self.outcomes[side].review(now)
+                self.judges[side].review(now)
         commands = {}
         self.replanner.watch(now)
         if not self.setup.shadow:
             self._choose_run(now)
             commands = {} if self.has_rival else self._commands(now)
         request = self.replanner.request(now) if self._may_plan() else None
-        self.alarms.update(self._troubles(now), now)
+        self.alarms.update(self._alarm_causes(now), now)
         if now >= self._commit_from_s:
             with suppress(JournalError):
                 ledger.commit()
@@ -154,7 +154,10 @@ class Twin:
     def _commands(self, now: float) -> dict[Side, Command]:
         commands = {}
         for side, crane in self.cranes.items():
-            if command := crane.due_stop(now) or self._work(side, now):
+            command = crane.due_stop(now)
+            if command is None:
+                command = self._work(side, now)
+            if command:
                 commands[side] = command
         return commands
 
@@ -164,7 +167,7 @@ class Twin:
             return None
         dispatcher = self.dispatchers[side]
         dispatcher.hindered_s += dispatcher.hindered * (now - self._stepped_s)
-        resting = ledger.failure or now < self.outcomes[side].rest_until_s
+        resting = ledger.failure or now < self.judges[side].rest_until_s
         if resting or not crane.handshake.acknowledged:
             return None
         command = dispatcher.command(replanner.agenda, not replanner.is_planning, now)
@@ -179,27 +182,25 @@ class Twin:
             return sea.live and land.live
         return bool(sea.span and land.span) and not self._halted
 
-    def _troubles(self, now: float) -> dict[str, Cause]:
+    def _alarm_causes(self, now: float) -> dict[str, Cause]:
         ledger, setup = self.ledger, self.setup
         if self._in_the_books[0] != ledger.version:
             self._in_the_books = ledger.version, dict(alarm_causes.in_the_books(ledger))
         causes = self._in_the_books[1] | self.outside
         for side, crane in self.cranes.items():
             if crane.mirror.status or now - self.started_s > CONNECT_S * setup.speed:
-                if found := alarm_causes.crane_trouble(
-                    crane, self.outcomes[side], setup, ledger, now
-                ):
+                if found := alarm_causes.crane_cause(crane, self.judges[side], setup, ledger, now):
                     causes[found[0]] = found[1]
                 elif box := self._stranded(side):
-                    causes[f"{side}/room"] = alarm_causes.room_trouble(side, box)
-                if drift := alarm_causes.drift_trouble(crane):
+                    causes[f"{side}/room"] = alarm_causes.room_cause(side, box)
+                if drift := alarm_causes.drift_cause(crane):
                     causes[f"{side}/drift"] = drift
         if self.has_rival:
             causes["rival"] = alarm_causes.RIVAL
         if ledger.failure:
-            causes["journal"] = alarm_causes.journal_trouble(ledger.failure)
+            causes["journal"] = alarm_causes.journal_cause(ledger.failure)
         if self.replanner.failure:
-            causes["planner"] = alarm_causes.planner_trouble(self.replanner.failure)
+            causes["planner"] = alarm_causes.planner_cause(self.replanner.failure)
         return causes
 
     def _stranded(self, side: Side) -> str | None:

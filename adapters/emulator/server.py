@@ -12,6 +12,7 @@ from adapters.emulator.panel import Emulator
 from adapters.emulator.world import World
 from adapters.mqtt.connect import client
 from adapters.site.settings import Site
+from adapters.system.waiting import cancel
 from scheduler.model.block import Side
 from scheduler.model.errors import JobError
 
@@ -42,11 +43,10 @@ async def serve(site: Site, world: World, speed: float = 1.0) -> AsyncIterator[E
             yield emulator
         finally:
             emulator.catch_up()
+            await cancel(tasks)
             for task in tasks:
-                task.cancel()
-            for outcome in await asyncio.gather(*tasks, return_exceptions=True):
-                if isinstance(outcome, Exception):
-                    raise outcome
+                if not task.cancelled():
+                    task.result()  # It raises what ended the task before its time.
 
 
 @asynccontextmanager

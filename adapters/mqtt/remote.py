@@ -19,6 +19,7 @@ from adapters.mqtt.connect import client
 from adapters.mqtt.feed import Feed, Outage
 from adapters.mqtt.messages import ROOT, ControlMessage, Reply, topic
 from adapters.site.mqtt import MqttSettings
+from adapters.system.waiting import cancel
 from adapters.text.problems import cause
 from scheduler.model.errors import InputError, JobError
 from twin.operating.controls import Request
@@ -82,8 +83,7 @@ class Remote:
         try:
             yield self
         finally:
-            task.cancel()
-            await asyncio.wait([task])
+            await cancel([task])
 
     async def run(self) -> None:
         """Stay connected until cancelled."""

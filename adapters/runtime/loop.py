@@ -6,14 +6,14 @@ import time
 from collections.abc import Callable, Mapping
 
 from adapters.reports.summary import Tally
-from adapters.runtime.planner_process import Planner
+from adapters.runtime.planner_process import PlannerProcess
 from adapters.system.waiting import race, until
 from scheduler.model.block import Side
 from twin.contract import Link, Status
 from twin.core import Twin
 from twin.operating.alarms import Cause
 from twin.planning.replanner import PlanReply
-from twin.showing.view_builder import Display
+from twin.showing.view_builder import ViewBuilder
 from twin.view import Priority, State
 
 log = logging.getLogger(__name__)
@@ -28,10 +28,10 @@ class Runtime:
     def __init__(self, twin: Twin, links: Mapping[Side, Link]) -> None:
         self.twin, self._links = twin, links
         self.tally = Tally()
-        self.planner = Planner(self._planned, self._planner_lost)
+        self.planner = PlannerProcess(self._planned, self._planner_lost)
         self.watchers: list[Callable[[float], None]] = [lambda now: self.tally.watch(twin, now)]
         """Each is called after every step."""
-        self._display = Display(twin)
+        self._views = ViewBuilder(twin)
         self._began = time.monotonic()
         self._alarms: dict[str, str] = {}
 
@@ -40,7 +40,7 @@ class Runtime:
         return self.twin.started_s + (time.monotonic() - self._began) * self.twin.setup.speed
 
     def state(self) -> State:
-        return self._display.state(self.now())
+        return self._views.state(self.now())
 
     def step(self) -> None:
         now = self.now()

@@ -18,7 +18,7 @@ COMPILING_S = 4.0
 RESTART_S = 0.5
 
 
-class Planner:
+class PlannerProcess:
     def __init__(
         self, heard: Callable[[PlanReply | None], None], lost: Callable[[str], None]
     ) -> None:

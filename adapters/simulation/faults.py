@@ -10,7 +10,7 @@ from random import Random
 
 from adapters.simulation.loop import Script, Simulation
 from adapters.simulation.staff import Staff
-from adapters.simulation.wire import SESSION_S, Tags
+from adapters.simulation.wire import SESSION_S, Write
 from scheduler.model.block import Side, Span
 from twin.contract import CraneMode, Result, Status, Verb
 from twin.operating.controls import Request
@@ -113,7 +113,7 @@ class CraneFaults:
 
     def bad_write(self) -> Script:
         """Part of a command lands, or all of it, perhaps after the next session's stop."""
-        caught: list[Tags] = []
+        caught: list[Write] = []
         self._wire.waylay = caught.append
         while not caught:
             yield 0.5

@@ -13,7 +13,7 @@ from twin.core import Twin
 SESSION_S = 6.0
 """How long a write from a broken session may still land."""
 
-Tags = dict[str, Any]
+Write = dict[str, Any]
 
 
 class Wire:
@@ -24,13 +24,13 @@ class Wire:
         """Each way."""
         self.garble: Callable[[Status], list[Status]] | None = None
         """What the twin hears instead of a read."""
-        self.waylay: Callable[[Tags], None] | None = None
+        self.waylay: Callable[[Write], None] | None = None
         """It takes the next command's tags, and the session breaks."""
         self.is_lively = True
         """The handshake is in motion, so the next read should come soon."""
         self._open = False
         self._drained_s = math.inf
-        self._up: deque[tuple[float, Tags]] = deque()
+        self._up: deque[tuple[float, Write]] = deque()
         self._down: deque[tuple[float, Status]] = deque()
         self._beat = 0
 

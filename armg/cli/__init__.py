@@ -1,6 +1,7 @@
 """The `armg` command. Commands import what they need when they run, so each starts quickly."""
 
 import sys
+from typing import Annotated
 
 import typer
 
@@ -15,6 +16,24 @@ app = typer.Typer(
 )
 for group in (live, planning, study, clients, cranes, setup, history):
     app.add_typer(group.app)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"armg-twin {version('armg-twin')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """The options that come before a command."""
 
 
 def main() -> None:

@@ -10,12 +10,12 @@ from armg.study import workers
 from armg.study.design import Design, Run
 from armg.study.findings import findings
 from armg.study.page import Page
-from armg.study.results import Ledger
+from armg.study.results import RunLog
 from armg.study.tables import rows_of, write_runs, write_summary
 from scheduler.model.errors import JobError
 from scheduler.model.tasks import Objective
 
-LEDGER, RUNS, SUMMARY, REPORT = FILES = ("runs.jsonl", "runs.csv", "summary.csv", "report.html")
+LOG, RUNS, SUMMARY, REPORT = FILES = ("runs.jsonl", "runs.csv", "summary.csv", "report.html")
 
 
 class Conclusion(NamedTuple):
@@ -27,19 +27,19 @@ class Conclusion(NamedTuple):
 def conduct(
     design: Design, source: str, folder: Path, jobs: int | None, cluster: str | None
 ) -> Conclusion:
-    runs, ledger = design.runs(), Ledger(folder / LEDGER)
+    runs, log = design.runs(), RunLog(folder / LOG)
     distinct = {run.key: run for run in runs}
-    left = [run for key, run in distinct.items() if key not in ledger.results]
+    left = [run for key, run in distinct.items() if key not in log.results]
     earlier = len(distinct) - len(left)
     say(f"Runs to do: {len(left)}." + f" Kept from before: {earlier}." * bool(earlier))
     try:
         if left:
-            _work(left, ledger, jobs, cluster)
+            _work(left, log, jobs, cluster)
     except (KeyboardInterrupt, JobError) as error:
-        kept = f"{len(distinct.keys() & ledger.results.keys())} of {len(distinct)} runs are kept"
+        kept = f"{len(distinct.keys() & log.results.keys())} of {len(distinct)} runs are kept"
         cause = str(error) or "Interrupted."
         raise JobError(f"{cause}\n{kept}; the same command goes on from there.") from None
-    done = [(run, ledger.results[run.key]) for run in runs]
+    done = [(run, log.results[run.key]) for run in runs]
     write_runs(folder / RUNS, done)
     if not (rows := list(rows_of(done))):
         raise JobError(f"no run gave a plan: {done[0][1].note}")
@@ -48,11 +48,11 @@ def conduct(
     measure = "makespan" if batch else "mean turn time"
     found = findings(rows, design.site.to_block(), measure)
     Page(design, source, measure, rows).write(folder / REPORT, found, done)
-    failed = sum(ledger.results[key].measures is None for key in distinct)
+    failed = sum(log.results[key].measures is None for key in distinct)
     return Conclusion(len(distinct), failed, found)
 
 
-def _work(runs: Sequence[Run], ledger: Ledger, jobs: int | None, cluster: str | None) -> None:
+def _work(runs: Sequence[Run], log: RunLog, jobs: int | None, cluster: str | None) -> None:
     if cluster is None:
         compile_solvers({run.method.solver for run in runs})
         place = workers.local(runs, jobs or cores())
@@ -62,7 +62,7 @@ def _work(runs: Sequence[Run], ledger: Ledger, jobs: int | None, cluster: str | 
     with place as crew, status() as show:
         for result in workers.results(crew):
             if result:
-                ledger.add(result)
+                log.add(result)
                 left -= 1
             count = crew.workers()
             show(

@@ -7,10 +7,10 @@ from functools import cached_property
 from importlib.metadata import version
 from itertools import product
 
+from adapters.simulation.random_tasks import random_tasks
 from adapters.site.settings import Site
 from armg.planning import Method, situation_of
 from armg.study.layouts import Sweep, layouts
-from armg.study.lists import random_tasks
 from scheduler.model.block import Mode
 from scheduler.model.errors import InputError
 from scheduler.model.situation import Situation

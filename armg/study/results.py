@@ -58,7 +58,7 @@ def perform(run: Run, version: str) -> Result:
     return Result(key=run.key, measures=measures)
 
 
-class Ledger:
+class RunLog:
     """Finished runs, one on a line. A line that cannot be read is simply run again."""
 
     def __init__(self, path: Path) -> None:

@@ -22,7 +22,7 @@ class Load:
 
 
 @dataclass(frozen=True)
-class Crane:
+class CraneStart:
     """Where and when a crane is free for new work. It stands there until then."""
 
     bay: float
@@ -44,7 +44,7 @@ class Situation:
     objective: Objective
     tasks: Sequence[Task]
     yard: Yard
-    cranes: Mapping[Side, Crane]
+    cranes: Mapping[Side, CraneStart]
     now_s: float = 0.0
     started: Mapping[str, Mode] = field(default_factory=dict)
     """Tasks whose box has left its origin, each with the mode that it finishes under."""
@@ -76,7 +76,7 @@ class Situation:
             objective or (Objective.MAKESPAN if is_batch(tasks) else Objective.TURN_TIME),
             tasks,
             yard or Yard(block),
-            {side: Crane(block.home_bay(side), block.home_row) for side in Side},
+            {side: CraneStart(block.home_bay(side), block.home_row) for side in Side},
             lateness_weight=lateness_weight,
         )
 

@@ -82,7 +82,8 @@ class _Search:
             while fruitless < PATIENCE * moves**2 and self._goes_on():
                 if generation == 2:
                     self.enough = (bound() or -np.inf) + 2e-3
-                if (before := self.population.members[0].cost) <= self.enough:
+                before = self.population.members[0].cost
+                if before <= self.enough:
                     break
                 young, left = effort < most, self._effort_left()
                 effort = min(effort, most)

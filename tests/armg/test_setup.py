@@ -1,5 +1,6 @@
 import json
 import re
+import tomllib
 
 import pytest
 from jsonschema import Draft202012Validator
@@ -79,3 +80,8 @@ def test_a_schema_tells_a_good_message_from_a_bad_one(name, good, bad):
     validator = Draft202012Validator(schemas()[name])
     assert validator.is_valid(good)
     assert not validator.is_valid(bad)
+
+
+def test_version_is_that_of_the_package():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert armg("--version").stdout == f"armg-twin {project['version']}\n"

@@ -14,13 +14,13 @@ from statistics import fmean
 import psutil
 import pytest
 
+from adapters.simulation.random_tasks import random_tasks
 from adapters.site.settings import Site
 from adapters.system.ports import free_port
 from armg.planning import plan
 from armg.study.design import Design
 from armg.study.findings import findings
 from armg.study.layouts import Sweep, layouts
-from armg.study.lists import random_tasks
 from armg.study.results import Measures
 from armg.study.tables import Row
 from scheduler.model.block import Block, Mode

@@ -8,7 +8,7 @@ import pytest
 from scheduler.model.block import Block, Mode, Side, Slot, Span
 from scheduler.model.motion import Drive, Motion, Pace
 from scheduler.model.plan import Action, Operation, Plan
-from scheduler.model.situation import Crane, Load, Situation
+from scheduler.model.situation import CraneStart, Load, Situation
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
 from scheduler.validator import faults
@@ -129,7 +129,7 @@ def test_idle_crane_keeps_the_safety_distance_too(land_bay, safe):
 
 
 def test_cranes_handed_over_too_close_may_only_part():
-    close = situation(sea=Crane(20, 1), land=Crane(21, 1))
+    close = situation(sea=CraneStart(20, 1), land=CraneStart(21, 1))
     assert faults(close, with_path(plan(close), LAND, (0, 21), (10, 25))) == []
     assert faults(close, with_path(plan(close), LAND, (0, 21), (10, 20.5)))
     assert faults(close, with_path(plan(close), LAND, (0, 21), (10, 25), (20, 22 - 0.5)))
@@ -144,7 +144,7 @@ def test_gantry_with_acceleration_cannot_start_at_full_speed():
 
 
 def test_slow_crane_is_held_to_its_own_pace():
-    slow = situation(IN, sea=Crane(0, 5, pace=Pace(travel=3, handling=1.3)))
+    slow = situation(IN, sea=CraneStart(0, 5, pace=Pace(travel=3, handling=1.3)))
     found = judge(slow, direct(IN))
     assert "handling takes 91 s" in found
     assert "cannot be there" in found
@@ -280,7 +280,7 @@ def test_long_box_is_worked_half_a_bay_on_and_stacks_on_its_like():
 
 def under_way(aboard, *others, **more):
     load = Load(aboard.box, 20, aboard.origin, aboard.id)
-    crane = Crane(3, 1, free_s=1030, load=load)
+    crane = CraneStart(3, 1, free_s=1030, load=load)
     more = {"started": {aboard.id: Mode.HYBRID}, "horizon": 40, **more}
     return situation(aboard, *others, now_s=1000, sea=crane, **more)
 
@@ -314,7 +314,7 @@ def test_load_of_a_held_or_cancelled_task_is_parked():
 
 def test_load_may_go_back_where_it_came_from_in_any_mode():
     load = Load("B", 20, Slot(45, 1, 1), "gone", rehandle=True)
-    state = situation(sea=Crane(3, 1, load=load), complete=True)
+    state = situation(sea=CraneStart(3, 1, load=load), complete=True)
     assert judge(state, leg(SEA, "gone", None, (45, 1, 1), rehandle=True)) == ""
     assert "out of its reach" in judge(state, leg(SEA, "gone", None, (44, 1, 1), rehandle=True))
 
@@ -341,7 +341,7 @@ def test_on_trust_a_task_outranks_an_old_record_but_not_a_relayed_box():
 
 
 def test_crane_out_of_service_does_no_work_and_keeps_its_span():
-    stuck = Crane(12, 1, fixed=Span(11, 13))
+    stuck = CraneStart(12, 1, fixed=Span(11, 13))
     assert "out of its reach" in judge(situation(IN, land=stuck), direct(IN))
-    assert judge(situation(IN, land=Crane(12, 1, fixed=Span(12, 12))), direct(IN)) == ""
+    assert judge(situation(IN, land=CraneStart(12, 1, fixed=Span(12, 12))), direct(IN)) == ""
     assert "out of service" in judge(situation(IN, sea=stuck), direct(IN))

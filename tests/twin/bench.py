@@ -12,7 +12,7 @@ from twin.books.intake import Offer
 from twin.contract import Result, Verb
 from twin.operating.controls import Control, Request
 from twin.setup import Setup
-from twin.showing.view_builder import Display
+from twin.showing.view_builder import ViewBuilder
 from twin.view import Run
 
 SEA, LAND = Side
@@ -87,7 +87,7 @@ class Bench(Simulation):
 
     @property
     def state(self):
-        return Display(self.twin).state(self.now)
+        return ViewBuilder(self.twin).state(self.now)
 
     def events(self, type):
         return [event.body for event in self.journal.events if event.type == type]

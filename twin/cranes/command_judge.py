@@ -8,7 +8,7 @@ from twin.books.ledger import Ledger
 from twin.books.records import Intent
 from twin.contract import Result, Verb
 from twin.cranes.crane import Crane
-from twin.cranes.mirror import Tags
+from twin.cranes.mirror import HandshakeTags
 from twin.setup import Setup
 
 REFUSALS = 3
@@ -17,7 +17,7 @@ REST_S = (0.5, 30.0)
 """The shortest and the longest pause after a failed command, in wall seconds."""
 
 
-class Outcomes:
+class CommandJudge:
     def __init__(self, crane: Crane, setup: Setup, ledger: Ledger) -> None:
         self._crane, self._side, self._setup, self._ledger = crane, crane.side, setup, ledger
         self.failures = 0
@@ -55,7 +55,7 @@ class Outcomes:
         else:
             self.failures = 0
 
-    def _judge(self, intent: Intent, tags: Tags, now: float) -> None:
+    def _judge(self, intent: Intent, tags: HandshakeTags, now: float) -> None:
         """`loaded` has the last word, if the crane stands where it was sent."""
         crane, operation = self._crane, intent.operation
         reported = tags.ack_seq == tags.done_seq == intent.seq

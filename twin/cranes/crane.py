@@ -62,7 +62,8 @@ class Crane:
         self._read = status
         if status.rival:
             self._hear_rival(now)
-        if fresh := mirror.take(status, now):
+        fresh = mirror.take(status, now)
+        if fresh:
             self._notice(last, status, now)
         if self.live and mirror.agreed and mirror.status:
             if self._write_from_s == math.inf:

@@ -54,8 +54,10 @@ class Dispatcher:
             self.waiting = f"waits for the {side.other} crane to {awaited.action} {awaited.task}"
         elif not is_clear:
             self.waiting = f"waits for the {side.other} crane to clear bay {bay:g}"
-        elif may_handle and (command := self._handle(agenda, operation, now)):
-            return command
+        elif may_handle:
+            command = self._handle(agenda, operation, now)
+            if command:
+                return command
         return self._move(goal, operation.slot.row, now)
 
     def _idle(self, agenda: Agenda, now: float) -> Command | None:

@@ -3,7 +3,7 @@
 from collections import deque
 
 from twin.contract import Command, Phase, Status, Verb
-from twin.cranes.mirror import Tags
+from twin.cranes.mirror import HandshakeTags
 from twin.cranes.reservation import STILL_MPS
 
 
@@ -67,7 +67,7 @@ class Handshake:
     def is_foreign(self, ack_seq: int) -> bool:
         return bool(self._explained) and ack_seq not in self._explained
 
-    def follow(self, tags: Tags, status: Status, now: float) -> bool:
+    def follow(self, tags: HandshakeTags, status: Status, now: float) -> bool:
         """Take agreed tags and the last fresh status. True if `ack_seq` changed unexplained."""
         foreign = self.is_foreign(tags.ack_seq)
         if tags.ack_seq == self.sent.seq:

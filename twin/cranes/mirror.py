@@ -6,7 +6,7 @@ from typing import NamedTuple
 from twin.contract import Result, Status
 
 
-class Tags(NamedTuple):
+class HandshakeTags(NamedTuple):
     """The part of a status that a torn read would make dangerous."""
 
     ack_seq: int
@@ -21,11 +21,11 @@ class Mirror:
         self.status: Status | None = None
         """The last fresh status: one whose heartbeat had counted upwards."""
         self.fresh_s = -math.inf
-        self.agreed: Tags | None = None
+        self.agreed: HandshakeTags | None = None
         """The tags of the last two reads, if they were the same."""
         self.garbled = False
         """The last read held something that is not a number."""
-        self._tags: Tags | None = None
+        self._tags: HandshakeTags | None = None
         self._heartbeat: int | None = None
         self._wrap = (-math.inf, 0)
         """When the heartbeat last wrapped, and from what."""
@@ -48,7 +48,7 @@ class Mirror:
         if fresh:
             self.status, self.fresh_s = status, now
         if self.status and status.heartbeat == self.status.heartbeat:
-            tags = Tags(status.ack_seq, status.done_seq, status.result, status.loaded)
+            tags = HandshakeTags(status.ack_seq, status.done_seq, status.result, status.loaded)
             self.agreed, self._tags = tags if tags == self._tags else None, tags
         return fresh
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from scheduler.model.block import Side, Stack
 from twin.books.ledger import Ledger
 from twin.contract import CraneMode
-from twin.cranes.command_judge import REFUSALS, Outcomes
+from twin.cranes.command_judge import REFUSALS, CommandJudge
 from twin.cranes.crane import Crane
 from twin.operating.alarms import Cause
 from twin.setup import Setup
@@ -23,7 +23,7 @@ RIVAL = Cause(
 )
 
 
-def journal_trouble(failure: str) -> Cause:
+def journal_cause(failure: str) -> Cause:
     return Cause(
         HIGH,
         f"The journal cannot be written: {failure}",
@@ -31,7 +31,7 @@ def journal_trouble(failure: str) -> Cause:
     )
 
 
-def planner_trouble(failure: str) -> Cause:
+def planner_cause(failure: str) -> Cause:
     return Cause(
         MEDIUM,
         f"No new plans: {failure}",
@@ -54,14 +54,14 @@ def in_the_books(ledger: Ledger) -> Iterator[tuple[str, Cause]]:
         yield stack_alarm(stack), Cause(MEDIUM, text, action)
 
 
-def room_trouble(side: Side, box: str) -> Cause:
+def room_cause(side: Side, box: str) -> Cause:
     text = f"The {side} crane has nowhere to set down {box}"
     return Cause(
         MEDIUM, text, "Free a buffer stack, or set the box down by hand and settle (b) it."
     )
 
 
-def drift_trouble(crane: Crane) -> Cause | None:
+def drift_cause(crane: Crane) -> Cause | None:
     for name, ratio in (("handling", crane.learner.handling), ("travel", crane.learner.travel)):
         if ratio.drifts:
             text = f"The {crane.side} crane's {name} takes {ratio.value:.0%} of its set time"
@@ -71,18 +71,18 @@ def drift_trouble(crane: Crane) -> Cause | None:
     return None
 
 
-def crane_trouble(
-    crane: Crane, outcomes: Outcomes, setup: Setup, ledger: Ledger, now: float
+def crane_cause(
+    crane: Crane, judge: CommandJudge, setup: Setup, ledger: Ledger, now: float
 ) -> tuple[str, Cause] | None:
     """The first thing wrong with a crane: what follows from it needs no alarm of its own."""
-    if not (found := _diagnose(crane, outcomes, setup, ledger, now)):
+    if not (found := _diagnose(crane, judge, setup, ledger, now)):
         return None
     kind, priority, text, action = found
     return f"{crane.side}/{kind}", Cause(priority, f"The {crane.side} crane {text}", action)
 
 
 def _diagnose(
-    crane: Crane, outcomes: Outcomes, setup: Setup, ledger: Ledger, now: float
+    crane: Crane, judge: CommandJudge, setup: Setup, ledger: Ledger, now: float
 ) -> tuple[str, Priority, str, str] | None:
     record, status, handshake = ledger.cranes[crane.side], crane.mirror.status, crane.handshake
     or_out = "or take the crane out of service (o)."
@@ -106,7 +106,7 @@ def _diagnose(
         return "fault", HIGH, f"reports fault {status.fault}", f"Have the fault reset, {or_out}"
     if status.mode is CraneMode.OFFLINE:
         return "offline", MEDIUM, "is offline", f"Switch it to auto, {or_out}"
-    if handshake.unanswered or outcomes.failures > REFUSALS:
+    if handshake.unanswered or judge.failures > REFUSALS:
         text = "takes no commands" if handshake.unanswered else "carries out no commands"
         return "commands", HIGH, text, f"Run `armg probe` and check its interlocks, {or_out}"
     if not (handshake.done or handshake.stop_due) and now - handshake.sent_s > setup.overdue_s:

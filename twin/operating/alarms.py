@@ -40,8 +40,10 @@ class Alarms:
             del self.raised[id]
             self._clear(id)
         for id, cause in causes.items():
-            if alarm := self.raised.get(id) or self._dormant.pop(id, None):
-                self.raised[id] = replace(alarm, **cause._asdict())
+            if id in self._dormant:
+                self.raised[id] = self._dormant.pop(id)
+            if id in self.raised:
+                self.raised[id] = replace(self.raised[id], **cause._asdict())
             else:
                 self._store(Alarm(id, *cause, now))
                 self._ledger.tell(

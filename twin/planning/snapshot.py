@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from scheduler.model.block import Block, Side, Span
 from scheduler.model.plan import Operation
-from scheduler.model.situation import Crane as Start
-from scheduler.model.situation import Situation
+from scheduler.model.situation import CraneStart, Situation
 from scheduler.model.tasks import Objective
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
@@ -61,14 +60,14 @@ def snapshot(
     )
 
 
-def _start(setup: Setup, ledger: Ledger, books: Ledger, crane: Crane, fixed: bool) -> Start:
+def _start(setup: Setup, ledger: Ledger, books: Ledger, crane: Crane, fixed: bool) -> CraneStart:
     block, now, status = setup.block, ledger.now_s, crane.mirror.status
     record, load = ledger.cranes[crane.side], books.cranes[crane.side].load
     pace = setup.pace(record.pace)
     if record.intent and not fixed:
         operation = record.intent.operation
         bay = block.gantry_bay(operation.slot, operation.length_ft)
-        return Start(bay, operation.slot.row, max(now, operation.end_s), load, pace)
+        return CraneStart(bay, operation.slot.row, max(now, operation.end_s), load, pace)
     bay = crane.reservation.position_m / block.bay_m
     row = round(status.trolley_m / block.row_m) if status else block.home_row
     span = None
@@ -76,7 +75,7 @@ def _start(setup: Setup, ledger: Ledger, books: Ledger, crane: Crane, fixed: boo
         span = Span(metres.low / block.bay_m, metres.high / block.bay_m)
         bay = span.clip(bay)
     row = min(max(row, 1), block.rows)
-    return Start(_on_grid(block, crane.side, bay), row, now, load, pace, span)
+    return CraneStart(_on_grid(block, crane.side, bay), row, now, load, pace, span)
 
 
 def _on_grid(block: Block, side: Side, bay: float) -> float:
@@ -85,7 +84,7 @@ def _on_grid(block: Block, side: Side, bay: float) -> float:
     return Span(0, block.bays + 1).clip(half_bays / 2)
 
 
-def _apart(block: Block, starts: dict[Side, Start]) -> dict[Side, Start]:
+def _apart(block: Block, starts: dict[Side, CraneStart]) -> dict[Side, CraneStart]:
     """Cranes that were left too close count as having backed away."""
     for side in Side:
         start, other = starts[side], starts[side.other]

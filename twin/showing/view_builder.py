@@ -27,7 +27,7 @@ _RUNS = {
 }
 
 
-class _Stock(NamedTuple):
+class _CostlyParts(NamedTuple):
     """The costly parts of a state."""
 
     key: tuple[int, int]
@@ -36,17 +36,17 @@ class _Stock(NamedTuple):
     heights: tuple[tuple[int, ...], ...]
 
 
-class Display:
+class ViewBuilder:
     def __init__(self, twin: Twin) -> None:
         self._twin, self._ledger, self._block = twin, twin.ledger, twin.setup.block
-        self._stock: _Stock | None = None
+        self._costly: _CostlyParts | None = None
         self._done = deque([(twin.started_s, twin.ledger.totals.done)])
 
     def state(self, now: float) -> State:
         twin, ledger, block = self._twin, self._ledger, self._block
-        key, stock = (ledger.version, twin.replanner.answers), self._stock
-        if not stock or stock.key != key or now - stock.time_s > QUEUE_AGE_S * twin.setup.speed:
-            stock = self._stock = _Stock(key, now, self._queue(now), self._heights())
+        key, costly = (ledger.version, twin.replanner.answers), self._costly
+        if not costly or costly.key != key or now - costly.time_s > QUEUE_AGE_S * twin.setup.speed:
+            costly = self._costly = _CostlyParts(key, now, self._queue(now), self._heights())
         cranes = {side: self._crane(side, now) for side in Side}
         sea_m, land_m = (crane.gantry_m for crane in cranes.values())
         return State(
@@ -57,11 +57,11 @@ class Display:
             twin.run,
             cranes,
             None if sea_m is None or land_m is None else land_m - sea_m,
-            stock.queue,
+            costly.queue,
             len(ledger.entries),
             twin.alarms.worst_first(),
             self._figures(now),
-            stock.heights,
+            costly.heights,
             ledger.yard.complete,
         )
 

@@ -10,7 +10,7 @@ def logged(settings, *lines):
         "from adapters.system.logs import configure",
         settings,
     ]
-    command = [sys.executable, "-c", "\n".join([*imports, settings, *lines])]
+    command = [sys.executable, "-c", "\n".join([*script, *lines])]
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     assert not result.stdout
     return result.stderr.splitlines()

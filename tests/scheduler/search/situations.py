@@ -6,7 +6,7 @@ from itertools import product
 from scheduler.model.block import Block, Mode, Side, Slot, Span
 from scheduler.model.motion import Drive, Motion, Pace
 from scheduler.model.plan import Action
-from scheduler.model.situation import Crane, Load, Situation
+from scheduler.model.situation import CraneStart, Load, Situation
 from scheduler.model.tasks import Objective, Task
 from scheduler.model.yard import Box, Yard
 from scheduler.stacking.admission import admit, refusals
@@ -100,7 +100,9 @@ def later(random, situation, plan):
                 started.setdefault(o.task, situation.mode)
         if o.final:
             del tasks[o.task], started[o.task]
-        cranes[o.side] = Crane(block.gantry_bay(o.slot, o.length_ft), o.slot.row, o.end_s, load)
+        cranes[o.side] = CraneStart(
+            block.gantry_bay(o.slot, o.length_ft), o.slot.row, o.end_s, load
+        )
     cranes = _changed(random, block, cranes, {o.side for o in begun[-1:]})
     names = [f"N{random.getrandbits(32)}" for _ in range(random.randint(0, 3))]
     loads = [crane.load for crane in cranes.values() if crane.load]

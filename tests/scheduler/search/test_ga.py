@@ -7,7 +7,7 @@ import pytest
 
 from scheduler.model.block import Side
 from scheduler.model.problem import Budget
-from scheduler.model.situation import Crane
+from scheduler.model.situation import CraneStart
 from scheduler.search.breeding import Individual, Population, cross
 from scheduler.search.rules import by_rule
 from scheduler.search.tables import make_tables
@@ -118,7 +118,7 @@ def test_a_replan_with_no_time_keeps_the_plan_in_force_and_adds_the_new_task():
 
 @pytest.mark.parametrize(("bay", "first"), [(9, "old"), (1, "new")])
 def test_a_crane_on_its_way_turns_back_only_for_a_clear_gain(bay, first):
-    cranes = {Side.SEA: Crane(8, 5), Side.LAND: Crane(51, 5)}
+    cranes = {Side.SEA: CraneStart(8, 5), Side.LAND: CraneStart(51, 5)}
     start = situation([task("old", 10, 0, due_s=9000)])
     start = replace(start, cranes=cranes, horizon=40)
     both = replace(start, tasks=[*start.tasks, task("new", bay, 0, priority=1 + (bay == 1))])
