@@ -32,10 +32,22 @@ def simulate(
     `progress` is told how many tasks are closed. The result's `problems` name each task that
     could not be done, and anything that the emulator's record holds against the twin.
     """
+    return simulation_of(tasks, site, mode, yard, solver, seed, faults).run(progress)
+
+
+def simulation_of(
+    tasks: Sequence[Task],
+    site: Site | None,
+    mode: Mode | str | None,
+    yard: Yard | None,
+    solver: str,
+    seed: int,
+    faults: bool,
+) -> Simulation:
     method = Method(named(Solver, solver, "solver"), seed=seed)
     start = situation_of(tasks, site, mode, yard)
     setup = setup_of(site or Site(), start.mode)
     simulation = Simulation(setup, start.yard, Arrivals(start.tasks), method.solver, seed)
     if faults:
         inject_faults(simulation, seed)
-    return simulation.run(progress)
+    return simulation

@@ -27,6 +27,8 @@ class Entry(NamedTuple):
     box: str
     result: Result
     by_hand: bool = False
+    handling_s: float = 0.0
+    """How long it took. It ended at `time_s`."""
 
 
 class Ground:

@@ -207,7 +207,9 @@ class Plc:
 
     def _record(self, job: Job, load: Load | None, result: Result, by_hand: bool = False) -> Result:
         box = load.name if load else job.container
-        self._ground.record(Entry(self.time_s, self.side, job.verb, job.slot, box, result, by_hand))
+        handling_s = self.time_s - self._handling[0] if self._handling else 0.0
+        entry = Entry(self.time_s, self.side, job.verb, job.slot, box, result, by_hand, handling_s)
+        self._ground.record(entry)
         return result
 
     def _finish(self, result: Result) -> None:

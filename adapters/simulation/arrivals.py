@@ -28,15 +28,15 @@ class Feeder:
 
     def __init__(self, source: Source, tally: Tally) -> None:
         self._source, self._tally = source, tally
-        self._start_s: float | None = None
+        self.start_s: float | None = None
         self.due_s = -math.inf
 
     def step(self, twin: Twin, now: float) -> None:
-        if self._start_s is None and twin.replanner.is_settled:
-            self._start_s = now
+        if self.start_s is None and twin.replanner.is_settled:
+            self.start_s = now
             self._tally.start_s = None if self._source.is_batch else now
-        if self._start_s is not None and now >= self.due_s:
-            self.due_s = self._source.feed(twin, self._start_s, now)
+        if self.start_s is not None and now >= self.due_s:
+            self.due_s = self._source.feed(twin, self.start_s, now)
 
     def refusals(self) -> list[str]:
         return [f"task {id} was refused: {why}" for id, why in self._source.refused.items()]

@@ -56,7 +56,7 @@ class Simulation:
         self._scripts: list[tuple[float, int, Script]] = []
         self._order = count()
         self._reply: tuple[float, PlanReply] | None = None
-        self._feeder = Feeder(source, self._tally)
+        self.feeder = Feeder(source, self._tally)
         self.start_twin()
 
     @property
@@ -86,6 +86,8 @@ class Simulation:
                 closed, progress_s = totals.done + totals.cancelled, self.now
                 if progress:
                     progress(closed)
+            elif self._source and not self.twin.ledger.entries:
+                progress_s = self.now  # A quiet night is no deadlock.
             elif self.now - progress_s > PATIENCE_S + 20 * self.setup.overdue_s:
                 progress_s = max(map(available_s, self.twin.ledger.tasks()), default=0.0)
                 if self.now - progress_s > PATIENCE_S + 20 * self.setup.overdue_s:
@@ -93,7 +95,7 @@ class Simulation:
                     break
             if not (self._source or self.has_operator) and (problems := self._undone()):
                 break
-        problems += self._feeder.refusals()
+        problems += self.feeder.refusals()
         problems += audit(self.world, self.journal.events, self.twin.ledger, finished=not problems)
         unsent = len(self._source) + len(self._source.refused)
         summary = self._tally.summary(self.twin, unsent, self.world.min_gap_m)
@@ -131,7 +133,7 @@ class Simulation:
         if self._reply and now >= self._reply[0]:
             twin.replanner.answer(self._reply[1], now)
             self._reply = None
-        self._feeder.step(twin, now)
+        self.feeder.step(twin, now)
         commands, request = twin.step(now)
         if commands and self.crash_point and self.crash_point():
             self.is_down = True
@@ -145,4 +147,4 @@ class Simulation:
         if sea.is_lively or land.is_lively or self._reply:
             return now + LIVELY_S
         next_s = now + (QUIET_S if self.world.quiet_s() else MOVING_S)
-        return min(next_s, sea.plc.due_s, land.plc.due_s, max(self._feeder.due_s, now + LIVELY_S))
+        return min(next_s, sea.plc.due_s, land.plc.due_s, max(self.feeder.due_s, now + LIVELY_S))

@@ -150,28 +150,34 @@ def simulate(
     faults: Annotated[
         bool, typer.Option("--faults", help="Inject faults, drawn from the seed.")
     ] = False,
+    operations: Annotated[
+        Path | None, typer.Option(help="Write the emulator's picks and drops here, as CSV.")
+    ] = None,
     site: SiteOption = None,
     mode: ModeOption = None,
     yard: YardOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run the live twin against emulated cranes in virtual time. A seed repeats exactly."""
+    from adapters.files.operations import write_operations
+    from adapters.files.output import require_writable
+    from adapters.simulation.operations import operations_made
     from armg.planning import load_inputs
-    from armg.simulating import simulate
+    from armg.simulating import simulation_of
 
+    if operations:
+        require_writable(operations, (tasks, site, yard))
     wanted, settings, stock = load_inputs(tasks, site, yard)
     compile_solvers([solver])
+    simulation = simulation_of(wanted, settings, mode, stock, solver, seed, faults)
     with status() as show:
-        summary = simulate(
-            wanted,
-            settings,
-            mode=mode,
-            yard=stock,
-            solver=solver,
-            seed=seed,
-            faults=faults,
-            progress=lambda closed: show(f"Simulating: {closed} of {len(wanted)} tasks done."),
+        summary = simulation.run(
+            lambda closed: show(f"Simulating: {closed} of {len(wanted)} tasks done.")
         )
+    if operations:
+        start_s = simulation.feeder.start_s or 0.0
+        made = operations_made(simulation.world.log, simulation.journal.events, start_s)
+        write_operations(operations, made)
     if summary.problems and faults:
         say(f"The same command with --seed {seed} replays this run.")
     _report(summary, as_json)
