@@ -60,6 +60,8 @@ def _operations(problem: Problem, steps: Sequence[Step]) -> Iterator[Operation]:
             move.rehandle,
             final=move.final and index == ends[step.move, Action.DROP],
             after=tuple(sorted(after[index])),
+            housekeeping=move.housekeeping,
+            why=move.why,
         )
 
 

@@ -27,6 +27,8 @@ class Setup:
     """Block seconds in a wall second. The twin's clock is block time; its timeouts are not."""
     stale_s: Mapping[Side, float] = field(default_factory=lambda: dict.fromkeys(Side, 1.5))
     """In wall seconds."""
+    housekeeping: bool = False
+    """Whether the twin may make moves that no task asks for."""
 
     @cached_property
     def overdue_s(self) -> float:

@@ -5,6 +5,8 @@ from enum import StrEnum
 
 from scheduler.model.block import Mode, Side, Slot, Span
 
+NOT_CHOSEN = Slot(0, 0, 0)
+
 
 class Run(StrEnum):
     STARTING = "starting"
@@ -86,6 +88,7 @@ class TaskView:
     container: str | None
     origin: Slot | None
     destination: Slot
+    """Where the twin chooses the stack: its choice so far, or else `NOT_CHOSEN`."""
     status: TaskStatus
     reason: str
     """Why it waits, or what is being done to it."""

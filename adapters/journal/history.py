@@ -8,13 +8,14 @@ from datetime import datetime, time, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
 
-from adapters.journal.store import open_readonly
+from adapters.journal.migrations import box_from_1
+from adapters.journal.store import CODECS, open_readonly
 from adapters.mqtt.feed import Point
 from adapters.mqtt.messages import STATE, EventMessage, PlanMessage, StateMessage
 from adapters.text.problems import quoted
-from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.yard import Box
+from twin.books.records import Kind
 
 DAY = timedelta(days=1)
 
@@ -111,8 +112,10 @@ class History:
     def boxes(self) -> list[Box]:
         """The boxes that stand in the block now."""
         rows = self._rows("SELECT key, value FROM records WHERE kind = 'box'")
-        places = ((name, json.loads(value)) for name, value in rows)
-        return [Box(name, Slot(*place[:3]), place[3]) for name, place in places]
+        records = [json.loads(value) for _, value in rows]
+        if self._rows("PRAGMA user_version")[0][0] == 1:  # Looking back changes no journal.
+            records = [box_from_1(name, json.loads(value)) for name, value in rows]
+        return [CODECS[Kind.BOX].validate_python(record) for record in records]
 
     def _frame(self, topic: str, time_s: float) -> bytes | None:
         query = """SELECT payload FROM frames WHERE topic = ? AND time_s <= ?

@@ -12,7 +12,9 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from adapters.journal.migrations import migrate
 from scheduler.model.errors import InputError, JobError
+from scheduler.model.yard import Box
 from twin.books.events import Event, EventType
 from twin.books.records import (
     Answer,
@@ -29,7 +31,7 @@ from twin.view import Alarm
 log = logging.getLogger(__name__)
 
 FILE = "journal.sqlite"
-FORMAT = 1
+FORMAT = 2
 SCHEMA = f"""
 BEGIN;
 CREATE TABLE progress (time_s REAL, timestamp TEXT, numbered INTEGER, published INTEGER);
@@ -54,7 +56,7 @@ COMMIT;
 """
 CODECS: dict[Kind, TypeAdapter[Any]] = {
     Kind.TASK: TypeAdapter(Entry),
-    Kind.BOX: TypeAdapter(tuple[int, int, int, int]),
+    Kind.BOX: TypeAdapter(Box),
     Kind.CRANE: TypeAdapter(CraneRecord),
     Kind.BLOCK: TypeAdapter(BlockRecord),
     Kind.TOTALS: TypeAdapter(Totals),
@@ -128,6 +130,8 @@ class SqliteJournal:
             database.execute("PRAGMA synchronous = FULL")
             if version == 0:
                 database.executescript(SCHEMA)
+            else:
+                migrate(database, version)
             progress = database.execute("SELECT * FROM progress").fetchone()
         self._time_s, self._timestamp, self.numbered, self.published = progress
 

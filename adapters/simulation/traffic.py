@@ -80,7 +80,7 @@ class Traffic:
             if leaves and (near_top := [box for box in boxes[-2:] if box.name not in taken]):
                 box = random.choice([*near_top, near_top[-1]])
                 return timed(None, lane, box.name, length_ft=box.length_ft)
-            slot, length_ft = boxes[-1][1:] if boxes else (Slot(*stack, 0), 20)
+            slot, length_ft = boxes[-1][1:3] if boxes else (Slot(*stack, 0), 20)
             unused = wanted.isdisjoint(block.stacks(slot, length_ft))
             if not leaves and unused and slot.tier < block.tiers and not block.in_buffer(stack[0]):
                 name = f"NEW{self._count + 1:07}"

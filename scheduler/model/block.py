@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
+from scheduler.model.areas import Area
 from scheduler.model.motion import Motion
 
 Stack = tuple[int, int]
@@ -70,6 +71,7 @@ class Block:
     safety_m: float = 13.0
     tolerance_m: float = 0.05
     motion: Motion = field(default_factory=Motion)
+    areas: tuple[Area, ...] = ()
 
     @property
     def safety_bays(self) -> float:
@@ -101,9 +103,9 @@ class Block:
             return Span(0, min(sea_last, end - self.safety_bays))
         return Span(max(land_first, self.safety_bays), end)
 
-    def stacks(self, slot: Slot, length_ft: int) -> tuple[Stack, ...]:
-        """The ground that a box covers. A lane is no stack."""
-        if self.is_lane(slot):
+    def stacks(self, slot: Slot | None, length_ft: int) -> tuple[Stack, ...]:
+        """The ground that a box covers. A lane is no stack, nor is a slot yet to be chosen."""
+        if slot is None or self.is_lane(slot):
             return ()
         return tuple((slot.bay + step, slot.row) for step in range(length_ft // 20))
 

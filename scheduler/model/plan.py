@@ -26,11 +26,15 @@ class Operation:
     container: str | None = None
     length_ft: int = 20
     rehandle: bool = False
-    """It moves a box out of the way of its task."""
+    """It is not a task's own move: its box is in the way of `task`, or is being tidied."""
     final: bool = field(default=False, compare=False)
     """It is the drop that completes its task."""
     after: tuple[int, ...] = field(default=(), compare=False)
     """The operations, by their index in the plan, that must have ended before it starts."""
+    housekeeping: bool = False
+    """It is a rehandle that no task asked for, so `task` is empty."""
+    why: str = field(default="", compare=False)
+    """In a line, why the planner chose this box or its slot. Empty where a task names both."""
 
     @property
     def box(self) -> str:
@@ -54,4 +58,5 @@ class Plan:
 
     @property
     def rehandles(self) -> int:
-        return sum(o.rehandle and o.action is Action.DROP for o in self.operations)
+        drops = (o for o in self.operations if o.action is Action.DROP)
+        return sum(o.rehandle and not o.housekeeping for o in drops)

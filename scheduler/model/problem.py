@@ -4,6 +4,7 @@ Modes, inventory and digging are settled by then. What is left to choose is each
 its buffer stack, each crane's order and the right of way.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -40,6 +41,10 @@ class Move:
     """The cost of each second until its last drop ends, under the turn time objective."""
     due_s: float | None = None
     """Each second past this costs `weight` times the situation's `lateness_weight` more."""
+    housekeeping: bool = False
+    """No task asked for it. Its weight is tiny, so it goes wherever it delays no other move."""
+    why: str = ""
+    """In a line, why the planner chose this box or its slot."""
 
 
 class Precedence(NamedTuple):
@@ -65,6 +70,8 @@ class Problem:
     """
     waiting: Mapping[str, str]
     """Tasks that cannot be done as things stand, each with the reason."""
+    review_s: float = math.inf
+    """When the mere passing of time could give another problem, so a twin should plan again."""
 
 
 class Step(NamedTuple):

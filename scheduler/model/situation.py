@@ -3,22 +3,35 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from scheduler.model.areas import Closure
 from scheduler.model.block import Block, Mode, Side, Slot, Span, Stack
 from scheduler.model.motion import Pace
 from scheduler.model.plan import Operation
 from scheduler.model.tasks import Objective, Task, is_batch
-from scheduler.model.yard import Yard
+from scheduler.model.yard import Box, Yard
 
 
 @dataclass(frozen=True)
 class Load:
-    """The box that a crane carries."""
+    """The box that a crane carries, and what for."""
 
-    box: str
-    length_ft: int
-    source: Slot
+    record: Box
+    """Its slot is the one that it was lifted from."""
     task: str
     rehandle: bool = False
+    housekeeping: bool = False
+
+    @property
+    def box(self) -> str:
+        return self.record.name
+
+    @property
+    def length_ft(self) -> int:
+        return self.record.length_ft
+
+    @property
+    def source(self) -> Slot:
+        return self.record.slot
 
 
 @dataclass(frozen=True)
@@ -58,6 +71,10 @@ class Situation:
     """In a running twin, how many tasks a plan may hold. None plans them all."""
     lateness_weight: float = 1.0
     """What a second late costs, beside a second of turn time."""
+    closures: Sequence[Closure] = ()
+    """The areas that operators have closed."""
+    housekeeping: bool = False
+    """Whether the plan may hold moves that no task asks for."""
 
     @classmethod
     def fresh(
@@ -84,9 +101,14 @@ class Situation:
         """The bays that a crane can work in as things stand; None if it cannot work."""
         if self.cranes[side].fixed:
             return None
-        reach, other = self.block.reach(side, mode), self.cranes[side.other].fixed
-        if other is None:
-            return reach
-        if side is Side.SEA:
-            return Span(reach.low, min(reach.high, other.low - self.block.safety_bays))
-        return Span(max(reach.low, other.high + self.block.safety_bays), reach.high)
+        low, high = self.block.reach(side, mode)
+        obstacles = [Span(*closure.bays) for closure in self.closures if closure.people]
+        other = self.cranes[side.other].fixed
+        if other:
+            obstacles.append(other)
+        for obstacle in obstacles:
+            if side is Side.SEA:
+                high = min(high, obstacle.low - self.block.safety_bays)
+            else:
+                low = max(low, obstacle.high + self.block.safety_bays)
+        return Span(low, high)

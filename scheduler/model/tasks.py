@@ -5,15 +5,20 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from scheduler.model.block import Slot
+from scheduler.model.facts import NO_FACTS, Facts
 
 
 @dataclass(frozen=True)
 class Task:
-    """Take one box to `destination`. Without an `origin`, the container's name finds it."""
+    """Take one box to `destination`.
+
+    Without an `origin`, the container's name finds it. Without a `destination`, the twin chooses
+    a stack, within `to_area` if that is given.
+    """
 
     id: str
     origin: Slot | None
-    destination: Slot
+    destination: Slot | None = None
     container: str | None = None
     release_s: float | None = None
     due_s: float | None = None
@@ -22,11 +27,20 @@ class Task:
     length_ft: int = 20
     source: str = field(default="", compare=False)
     """Where it was read, for error messages: `tasks.csv, line 7`."""
+    to_area: str | None = None
+    facts: Facts = NO_FACTS
+    known_s: float | None = None
+    """When a simulated twin is told of it. By default, that is its release."""
 
     @property
     def box(self) -> str:
         """The name of its box in the yard: the container's, or else one made from the id."""
         return self.container or f"#{self.id}"
+
+    @property
+    def available_s(self) -> float:
+        """When it is released and its vehicle is there."""
+        return max(self.release_s or 0.0, self.ready_s or 0.0)
 
     @property
     def place(self) -> str:
@@ -41,4 +55,6 @@ class Objective(StrEnum):
 
 def is_batch(tasks: Iterable[Task]) -> bool:
     """Whether the tasks are all there at the start, with no due times."""
-    return not any(task.release_s or task.due_s is not None for task in tasks)
+    return not any(
+        task.release_s or task.due_s is not None or task.known_s is not None for task in tasks
+    )

@@ -1,15 +1,19 @@
 """Where the boxes are."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from scheduler.model.block import Block, Slot, Stack
+from scheduler.model.facts import NO_FACTS, Facts
 
 
 class Box(NamedTuple):
+    """The one record of a box. It passes whole from a vehicle or a stack to a crane, and on."""
+
     name: str
     slot: Slot
     length_ft: int = 20
+    facts: Facts = NO_FACTS
 
 
 class Yard:
@@ -30,6 +34,15 @@ class Yard:
     def __iter__(self) -> Iterator[Box]:
         return iter(self._boxes.values())
 
+    @property
+    def count(self) -> int:
+        return len(self._boxes)
+
+    def counted_from(self, start_s: float) -> "Yard":
+        """A copy whose estimates, which counted from `start_s`, are in block time."""
+        boxes = (box._replace(facts=box.facts.counted_from(start_s)) for box in self)
+        return Yard(self.block, boxes, self.complete)
+
     def copy(self) -> "Yard":
         yard = Yard(self.block, complete=self.complete)
         yard._boxes, yard._stacks = self._boxes.copy(), self._stacks.copy()
@@ -41,6 +54,10 @@ class Yard:
     def stack(self, stack: Stack) -> tuple[Box, ...]:
         """The boxes that cover a piece of ground, from the bottom up."""
         return self._stacks.get(stack, ())
+
+    def stacks(self) -> Mapping[Stack, tuple[Box, ...]]:
+        """Each piece of ground that has, or has had, boxes on it."""
+        return self._stacks
 
     def height(self, stack: Stack) -> int:
         boxes = self._stacks.get(stack)

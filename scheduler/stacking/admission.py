@@ -95,7 +95,10 @@ def stock(block: Block, boxes: Sequence[tuple[Box, str]]) -> Yard:
 def _misplaced(block: Block, task: Task) -> Iterator[str]:
     if task.origin:
         yield from outside(block, task.origin, task.length_ft, "from_")
-    yield from outside(block, task.destination, task.length_ft, "to_")
+    if task.destination is None:
+        yield "to_bay: a destination is needed"
+    else:
+        yield from outside(block, task.destination, task.length_ft, "to_")
 
 
 class _Whereabouts:

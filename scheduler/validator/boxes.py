@@ -92,9 +92,7 @@ class Replay:
         if operation.start_s < self.down_s.get(box.name, operation.start_s) - EPSILON:
             yield f"the box is not set down until {seconds(self.down_s[box.name])}"
         yield from self._lift(box)
-        self.loads[operation.side] = Load(
-            box.name, box.length_ft, box.slot, operation.task, operation.rehandle
-        )
+        self.loads[operation.side] = Load(box, operation.task, operation.rehandle)
 
     def _lift(self, box: Box) -> Iterator[str]:
         """On trust, a task's word outranks an older record of what stands in or on its slot."""

@@ -279,7 +279,7 @@ def test_long_box_is_worked_half_a_bay_on_and_stacks_on_its_like():
 
 
 def under_way(aboard, *others, **more):
-    load = Load(aboard.box, 20, aboard.origin, aboard.id)
+    load = Load(Box(aboard.box, aboard.origin), aboard.id)
     crane = CraneStart(3, 1, free_s=1030, load=load)
     more = {"started": {aboard.id: Mode.HYBRID}, "horizon": 40, **more}
     return situation(aboard, *others, now_s=1000, sea=crane, **more)
@@ -313,7 +313,7 @@ def test_load_of_a_held_or_cancelled_task_is_parked():
 
 
 def test_load_may_go_back_where_it_came_from_in_any_mode():
-    load = Load("B", 20, Slot(45, 1, 1), "gone", rehandle=True)
+    load = Load(Box("B", Slot(45, 1, 1)), "gone", rehandle=True)
     state = situation(sea=CraneStart(3, 1, load=load), complete=True)
     assert judge(state, leg(SEA, "gone", None, (45, 1, 1), rehandle=True)) == ""
     assert "out of its reach" in judge(state, leg(SEA, "gone", None, (44, 1, 1), rehandle=True))

@@ -12,7 +12,7 @@ class EventType(StrEnum):
     TASK_ACCEPTED = "task_accepted"
     """`task`, `container`, `origin`, `destination`, `release_s`, `due_s`, `priority`, `by`"""
     PICKED = "picked"
-    """`task`, `crane`, `container`, `slot`, `length_ft`, `rehandle`, `start_s`"""
+    """`task`, `crane`, `container`, `slot`, `length_ft`, `rehandle`, `housekeeping`, `start_s`"""
     DROPPED = "dropped"
     """As `picked`."""
     VEHICLE_SERVED = "vehicle_served"
@@ -29,6 +29,10 @@ class EventType(StrEnum):
     """`alarm` (its id), `priority`, `text`"""
     ALARM_CLEARED = "alarm_cleared"
     """`alarm`"""
+    AREA_CLOSED = "area_closed"
+    """`name`, `bays`, `rows`, `people`"""
+    AREA_OPENED = "area_opened"
+    """`name`"""
 
 
 class Event(NamedTuple):

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scheduler.model.tasks import Task
-from scheduler.model.yard import Box
 from scheduler.stacking.admission import admit, refusals
 from twin.books.events import EventType
 from twin.books.ledger import Ledger
@@ -24,8 +23,10 @@ class Offer(NamedTuple):
         """With its times, which counted from `start_s`, in block time."""
         task = self.task
         due_s, ready_s = (None if s is None else start_s + s for s in (task.due_s, task.ready_s))
-        release_s = start_s + (task.release_s or 0.0)
-        return self._replace(task=replace(task, release_s=release_s, due_s=due_s, ready_s=ready_s))
+        release_s = start_s + (task.known_s or 0.0 if task.release_s is None else task.release_s)
+        facts = task.facts.counted_from(start_s)
+        timed = replace(task, release_s=release_s, due_s=due_s, ready_s=ready_s, facts=facts)
+        return self._replace(task=replace(timed, known_s=None))
 
 
 def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:
@@ -44,7 +45,7 @@ def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:
             firsts[id] = offer
     if firsts:
         loads = filter(None, (crane.load for crane in ledger.cranes.values()))
-        aloft = [Box(load.box, load.source, load.length_ft) for load in loads]
+        aloft = [load.record for load in loads]
         tasks = [offer.task for offer in firsts.values()]
         admitted, unfit = admit(ledger.yard, tasks, ledger.tasks(), set(ledger.started()), aloft)
         refused |= unfit

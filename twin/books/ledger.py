@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from scheduler.model.block import Mode, Side, Slot
+from scheduler.model.block import Mode, Side
 from scheduler.model.errors import InputError
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
@@ -46,7 +46,7 @@ class Ledger:
         }
         entries = sorted(journal.load(Kind.TASK).values(), key=lambda entry: entry.number)
         self.entries: dict[str, Entry] = {entry.task.id: entry for entry in entries}
-        boxes = [Box(name, Slot(*at[:3]), at[3]) for name, at in journal.load(Kind.BOX).items()]
+        boxes = list(journal.load(Kind.BOX).values())
         self._check_fits(boxes)
         self.yard = Yard(block, boxes, complete=self.record.inventory)
         self.amend_block(mode=None if setup.forget_mode else self.record.mode)
@@ -57,7 +57,9 @@ class Ledger:
             raise InputError(f"the journal is that of block {self.record.name}; {cure}")
         misfits = refusals(self.block, self.tasks())
         for box in boxes:
-            misfits += [f"{box.name}, {why}" for why in outside(self.block, *box[1:])]
+            misfits += [
+                f"{box.name}, {why}" for why in outside(self.block, box.slot, box.length_ft)
+            ]
         if misfits:
             raise InputError(f"the journal does not fit this block ({misfits[0]}); {cure}")
 
@@ -67,8 +69,9 @@ class Ledger:
             return
         if self.entries:
             raise InputError("--yard: the journal has open tasks; finish or cancel them first")
+        yard = yard.counted_from(self.now_s)
         self._note_boxes(set(self.yard), set(yard))
-        self.yard = yard.copy()
+        self.yard = yard
         self.amend_block(inventory=True)
 
     @property
@@ -139,7 +142,7 @@ class Ledger:
         for box in before - after:
             self.put(Kind.BOX, box.name, None)
         for box in after - before:
-            self.put(Kind.BOX, box.name, (*box.slot, box.length_ft))
+            self.put(Kind.BOX, box.name, box)
 
     def draft(self) -> "Ledger":
         """A copy to try things on."""

@@ -1,6 +1,7 @@
 """What becomes of tasks and boxes as operations succeed or fail."""
 
 from scheduler.model.block import Side, Slot
+from scheduler.model.facts import NO_FACTS
 from scheduler.model.plan import Action, Operation
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
@@ -8,6 +9,7 @@ from scheduler.model.yard import Box
 from scheduler.stacking.task_order import predecessors
 from twin.books.events import EventType
 from twin.books.ledger import Ledger
+from twin.contract import Result
 
 
 def is_possible(ledger: Ledger, operation: Operation) -> bool:
@@ -24,18 +26,31 @@ def is_possible(ledger: Ledger, operation: Operation) -> bool:
     return not entry.started and operation.slot == entry.task.origin
 
 
+def handled(ledger: Ledger, operation: Operation) -> Box:
+    """The record of the box that an operation lifts or sets down, at the operation's slot."""
+    load, entry = ledger.cranes[operation.side].load, ledger.entries.get(operation.task)
+    record = load.record if load else ledger.yard.find(operation.box)
+    if record:
+        return record._replace(slot=operation.slot)
+    facts = entry.task.facts if entry else NO_FACTS
+    return Box(operation.box, operation.slot, operation.length_ft, facts)
+
+
 def complete(ledger: Ledger, side: Side, start_s: float) -> None:
     """The crane has done what it was told."""
     intent = ledger.cranes[side].intent
     assert intent
     operation = intent.operation
-    box, load = Box(operation.box, operation.slot, operation.length_ft), None
+    box, load = handled(ledger, operation), None
     if operation.action is Action.PICK:
         ledger.lift(box)
-        load = Load(box.name, box.length_ft, box.slot, operation.task, operation.rehandle)
+        load = Load(box, operation.task, operation.rehandle, operation.housekeeping)
     else:
         ledger.set_down(box)
-        ledger.count(rehandles=operation.rehandle)
+        ledger.count(
+            rehandles=operation.rehandle and not operation.housekeeping,
+            housekeeping=operation.housekeeping,
+        )
     ledger.amend_crane(side, load=load, intent=None)
     ledger.tell(
         EventType.PICKED if load else EventType.DROPPED,
@@ -44,7 +59,8 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
         container=named(box.name),
         slot=box.slot,
         length_ft=box.length_ft,
-        rehandle=operation.rehandle,
+        rehandle=operation.rehandle and not operation.housekeeping,
+        housekeeping=operation.housekeeping,
         start_s=start_s,
     )
     entry = ledger.entries.get(operation.task)
@@ -67,6 +83,30 @@ def abandon(ledger: Ledger, side: Side) -> None:
         ledger.amend_crane(side, intent=None)
         ledger.epoch += 1
         close_if_cancelled(ledger, intent.operation.task)
+
+
+def fail(ledger: Ledger, operation: Operation, result: Result, refusals: int = 0) -> None:
+    """Give an operation up, and keep the twin from trying the same again.
+
+    `refusals` is how often in a row it was refused, once that is often enough to give up.
+    """
+    where = f"the {operation.side} crane at {operation.slot}"
+    abandon(ledger, operation.side)
+    if result is Result.CANNOT_LIFT:
+        reason = f"cannot be lifted by {where}"
+    elif result is Result.CANNOT_SET_DOWN:
+        reason = f"cannot be set down by {where}"
+    elif refusals:
+        reason = f"refused {refusals} times by {where}"
+    else:
+        return
+    entry = ledger.entries.get(operation.task)
+    is_named = operation.final and entry is not None and entry.task.destination is not None
+    if operation.housekeeping or (result is Result.CANNOT_SET_DOWN and not is_named):
+        stacks = ledger.block.stacks(operation.slot, operation.length_ft)
+        ledger.amend_block(closed=ledger.record.closed.union(stacks))
+    else:
+        hold(ledger, operation.task, reason)
 
 
 def finish(ledger: Ledger, task: Task, slot: Slot) -> None:

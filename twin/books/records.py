@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Protocol
 
+from scheduler.model.areas import Closure
 from scheduler.model.block import Mode, Side, Span, Stack
 from scheduler.model.motion import Pace
 from scheduler.model.plan import Operation
@@ -53,6 +54,8 @@ class CraneRecord:
     out_of_service: Span | None = None
     """The stretch of rail, in metres, that an operator confirmed."""
     pace: Pace = field(default_factory=Pace)
+    held: bool = False
+    """An operator has told it to stay where it is."""
 
     @property
     def operation(self) -> Operation | None:
@@ -75,6 +78,8 @@ class BlockRecord:
     inventory: bool = False
     closed: frozenset[Stack] = frozenset()
     """Stacks that would not take a box."""
+    closures: tuple[Closure, ...] = ()
+    """The areas that operators have closed."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +93,8 @@ class Totals:
     conflict_wait_s: float = 0.0
     vehicles: Mapping[Side, tuple[int, float]] = field(default_factory=dict)
     """At each end, how many were served and how long they waited in all."""
+    housekeeping: int = 0
+    """Moves that no task asked for."""
 
     @property
     def mean_turn_s(self) -> float:
@@ -110,7 +117,7 @@ class Kind(StrEnum):
     TASK = "task"
     """Id: `Entry`."""
     BOX = "box"
-    """Name: bay, row, tier and length."""
+    """Name: `Box`, for each that stands in a stack."""
     CRANE = "crane"
     """Side: `CraneRecord`."""
     BLOCK = "block"

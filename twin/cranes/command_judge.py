@@ -90,17 +90,8 @@ class CommandJudge:
             ledger.amend_crane(self._side, pace=learner.pace)
 
     def _fail(self, operation: Operation, result: Result) -> None:
-        ledger, where = self._ledger, f"the {self._side} crane at {operation.slot}"
-        lifecycle.abandon(ledger, self._side)
-        if result is Result.CANNOT_LIFT:
-            lifecycle.hold(ledger, operation.task, f"cannot be lifted by {where}")
-        elif result is Result.CANNOT_SET_DOWN and operation.final:
-            lifecycle.hold(ledger, operation.task, f"cannot be set down by {where}")
-        elif result is Result.CANNOT_SET_DOWN:
-            stacks = ledger.block.stacks(operation.slot, operation.length_ft)
-            ledger.amend_block(closed=ledger.record.closed.union(stacks))
-        elif result is Result.REFUSED and self.failures and self.failures % REFUSALS == 0:
-            lifecycle.hold(ledger, operation.task, f"refused {REFUSALS} times by {where}")
+        is_hopeless = result is Result.REFUSED and self.failures and self.failures % REFUSALS == 0
+        lifecycle.fail(self._ledger, operation, result, REFUSALS if is_hopeless else 0)
 
     def _doubt(self, reason: str) -> None:
         self._contradicted_s = None

@@ -53,7 +53,9 @@ def settle(ledger: Ledger, crane: Crane, control: Control) -> None:
         _check_slot(ledger, found)
     elif loaded and not carried:
         name = f"#unknown-{side}-{ledger.now_s:.0f}"
-        carried = Load(name, control.length_ft, _overhead(ledger, crane), "", rehandle=True)
+        carried = Load(
+            Box(name, _overhead(ledger, crane), control.length_ft or 20), "", rehandle=True
+        )
 
     doubt = "carries a box that the twin does not know" if loaded and not carried else None
     ledger.amend_crane(side, load=carried, intent=None, doubt=doubt)
@@ -75,7 +77,7 @@ def settle(ledger: Ledger, crane: Crane, control: Control) -> None:
 def _box_in_question(ledger: Ledger, crane: Crane) -> Load | None:
     record = ledger.cranes[crane.side]
     if record.intent and (pick := record.intent.operation).action is Action.PICK:
-        return Load(pick.box, pick.length_ft, pick.slot, pick.task, pick.rehandle)
+        return Load(Box(pick.box, pick.slot, pick.length_ft), pick.task, pick.rehandle)
     return record.load
 
 
@@ -96,7 +98,7 @@ def _named_load(
     box, task = ledger.yard.find(name), _task_for(ledger, name)
     source = box.slot if box else (task and task.origin) or _overhead(ledger, crane)
     length_ft = (box or task or control).length_ft
-    return Load(name, length_ft, source, task.id if task else "", rehandle=task is None)
+    return Load(Box(name, source, length_ft or 20), task.id if task else "", rehandle=task is None)
 
 
 def _overhead(ledger: Ledger, crane: Crane) -> Slot:

@@ -60,7 +60,7 @@ class Operator:
             case Control(action=Request.ACKNOWLEDGE, alarm=str(id)):
                 self._acknowledge(id, control.by)
             case Control(action=Request.SET_BOX, container=str(name), slot=slot) if slot:
-                corrections.set_box(ledger, Box(name, slot, control.length_ft))
+                corrections.set_box(ledger, Box(name, slot, control.length_ft or 20))
             case Control(action=Request.REMOVE_BOX, container=str(name)):
                 corrections.remove_box(ledger, name)
             case Control(action=Request.INJECT):

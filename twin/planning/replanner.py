@@ -64,6 +64,8 @@ class Replanner:
         """Whether a planner is there to ask."""
         self.wanted = True
         """Something has changed that a new plan could do better."""
+        self.review_s = math.inf
+        """When to plan again although nothing has happened."""
         self.latest = self.agenda
         """The latest agenda, even if it is void."""
         self._out: tuple[PlanRequest, int] | None = None
@@ -96,6 +98,8 @@ class Replanner:
         if fixed != self._fixed:
             self._fixed = frozenset(fixed)
             ledger.epoch += 1
+        if now >= self.review_s:
+            self.wanted, self.review_s = True, math.inf
         if self.agenda.plan and self.agenda.epoch != ledger.epoch:
             self.agenda, self.wanted = Agenda(self._setup.block), True
 

@@ -12,7 +12,7 @@ from twin.books.records import Entry
 from twin.contract import CraneMode, Phase, Verb
 from twin.core import Twin
 from twin.showing.eta import etas
-from twin.view import BlockView, CraneView, Figures, Run, State, TaskStatus, TaskView
+from twin.view import NOT_CHOSEN, BlockView, CraneView, Figures, Run, State, TaskStatus, TaskView
 
 QUEUE = 200
 HOUR_S = 3600.0
@@ -177,7 +177,7 @@ class ViewBuilder:
                 task.id,
                 task.container,
                 task.origin,
-                task.destination,
+                task.destination or NOT_CHOSEN,
                 TaskStatus.HELD if entry.held else status,
                 self._why(entry, active.get(task.id), turns.get(task.id), now),
                 task.priority,

@@ -8,6 +8,7 @@ from adapters.journal.history import History
 from adapters.journal.store import FILE, SqliteJournal
 from scheduler.model.block import Block, Mode, Side, Slot, Span
 from scheduler.model.errors import InputError
+from scheduler.model.yard import Box
 from twin.books.events import Event, EventType
 from twin.books.records import Kind
 from twin.core import Twin
@@ -56,7 +57,8 @@ def test_a_later_format_and_a_stranger_file_are_refused_untouched(tmp_path):
 def test_retention_keeps_open_records_and_unpublished_events(tmp_path):
     with closing(SqliteJournal(tmp_path)) as journal:
         events = [Event(EventType.ALARM_CLEARED, 0, {"alarm": "'; --"})] * 3
-        journal.commit({(Kind.CLOSED, "old"): "x", (Kind.BOX, "A"): (1, 1, 1, 20)}, events, 0)
+        box = Box("A", Slot(1, 1, 1))
+        journal.commit({(Kind.CLOSED, "old"): "x", (Kind.BOX, "A"): box}, events, 0)
         journal.published = 1
         journal.prune(retention_days=-1)
         journal.published = 0

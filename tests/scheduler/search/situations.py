@@ -95,7 +95,7 @@ def later(random, situation, plan):
             yard.add(box)
         else:
             yard.lift(box)
-            load = Load(o.box, o.length_ft, o.slot, o.task, o.rehandle)
+            load = Load(Box(o.box, o.slot, o.length_ft), o.task, o.rehandle)
             if not o.rehandle:
                 started.setdefault(o.task, situation.mode)
         if o.final:

@@ -1,0 +1,65 @@
+"""What is known of a box, apart from its length and its place."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from scheduler.model.block import Side
+
+REEFER, IMDG, OVERHANGING = "reefer", "imdg", "45ft"
+"""The kinds that follow from other facts. A site may add its own."""
+LENGTHS_FT = {"2": 20, "4": 40, "L": 40}
+"""By the first character of an ISO 6346 code. A 45 ft box (L) takes two bays, as a 40 ft one."""
+OPEN_TYPES = "UP"
+"""By its third character: open tops and flats, whose load may stand proud of the corner posts."""
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Each is None where nobody has said."""
+
+    reefer: bool | None = None
+    imdg: str | None = None
+    """The class of its dangerous goods. An empty text says that it has none."""
+    kinds: tuple[str, ...] | None = None
+    """Further kinds, in the site's own words, such as `empty`."""
+    size_type: str | None = None
+    """An ISO 6346 code in capitals, such as `42G1`."""
+    leaves_by: Side | None = None
+    leaves_s: float | None = None
+    """An estimate of when it leaves, on the same axis as a task's `due_s`."""
+    group: str | None = None
+    """Boxes of one group leave together. Groups leave in the order of their estimates."""
+
+    @cached_property
+    def all_kinds(self) -> frozenset[str]:
+        """The kinds that an area can ask for."""
+        overhangs = (self.size_type or "").startswith("L")
+        implied = {REEFER: self.reefer, IMDG: self.imdg, OVERHANGING: overhangs}
+        return frozenset(self.kinds or ()).union(kind for kind in implied if implied[kind])
+
+    @property
+    def length_ft(self) -> int | None:
+        """The length that `size_type` gives, if any."""
+        return LENGTHS_FT.get((self.size_type or "")[:1])
+
+    @property
+    def bears_load(self) -> bool:
+        """Whether another box may stand on it."""
+        return not self.size_type or self.size_type[2:3] not in tuple(OPEN_TYPES)
+
+    def given(self) -> dict[str, object]:
+        """The facts that somebody has stated, by name."""
+        values = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def updated(self, news: "Facts") -> "Facts":
+        """With what `news` states. The other facts stay."""
+        given = news.given()
+        return replace(self, **given) if given else self  # type: ignore[arg-type]
+
+    def counted_from(self, start_s: float) -> "Facts":
+        """With its estimate, which counted from `start_s`, in block time."""
+        return self if self.leaves_s is None else replace(self, leaves_s=start_s + self.leaves_s)
+
+
+NO_FACTS = Facts()
