@@ -45,6 +45,16 @@ class Agenda:
                 return self._operations[index]
         return None
 
+    def in_the_way(self, side: Side) -> Operation | None:
+        """The other crane's last earlier operation that is too close to this crane's next one."""
+        own, found = self._todo[side][0], None
+        for index in self._todo[side.other]:
+            if index > own:
+                break
+            if (self._bays[index] - self._bays[own]) * side.inward < self._safety_bays:
+                found = self._operations[index]
+        return found
+
     def commanded(self, side: Side, start_s: float) -> None:
         index = self._commanded[side] = self._todo[side].popleft()
         self.drift_s[side] = start_s - self._operations[index].start_s

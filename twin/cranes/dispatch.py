@@ -14,6 +14,7 @@ from twin.books.records import Intent, JournalError
 from twin.contract import Command, Verb
 from twin.cranes.agenda import Agenda
 from twin.cranes.crane import Crane
+from twin.cranes.waiting import FOR_PLAN, IDLE, Wait
 from twin.setup import Setup
 
 WORTH_BAYS = 0.5
@@ -25,14 +26,18 @@ class Dispatcher:
     def __init__(self, crane: Crane, other: Crane, setup: Setup, ledger: Ledger) -> None:
         self._crane, self._other, self._side = crane, other, crane.side
         self._setup, self._block, self._ledger = setup, setup.block, ledger
-        self.waiting = "idle"
-        """While the crane has no pick or drop: what it does or waits for, in words."""
+        self.wait = IDLE
+        """What the crane waits for, while it has no pick or drop."""
         self.hindered = False
         """It has work that could start, but for the other crane."""
         self.hindered_s = 0.0
         self._picks: deque[tuple[float, int]] = deque(maxlen=RECENT_PICKS)
         self._post: tuple[float, int] | None = None
         """Where it waits when idle: the middle of where its work has lately begun."""
+
+    @property
+    def waiting(self) -> str:
+        return self.wait.text
 
     def command(self, agenda: Agenda, may_handle: bool, now: float) -> Command | None:
         """For a crane that can work, has no pick or drop, and has taken its last command."""
@@ -49,33 +54,33 @@ class Dispatcher:
         closing_in = status and status.gantry_mps * (bay * block.bay_m - status.gantry_m) > 0
         self.hindered = not (wait or closing_in) and (not is_clear or awaited is not None)
         if wait:
-            self.waiting = wait
-        elif awaited:
-            self.waiting = f"waits for the {side.other} crane to {awaited.action} {awaited.task}"
-        elif not is_clear:
-            self.waiting = f"waits for the {side.other} crane to clear bay {bay:g}"
-        elif may_handle:
-            command = self._handle(agenda, operation, now)
+            self.wait = wait
+        elif awaited or not is_clear:
+            behind = awaited or agenda.in_the_way(side)
+            self.wait = Wait(f"waits for the {side.other} crane", for_other=True, behind=behind)
+        else:
+            self.wait = FOR_PLAN
+            command = self._handle(agenda, operation, now) if may_handle else None
             if command:
                 return command
         return self._move(goal, operation.slot.row, now)
 
     def _idle(self, agenda: Agenda, now: float) -> Command | None:
         side, block = self._side, self._block
-        self.waiting, self.hindered = "idle", False
+        self.wait, self.hindered = IDLE, False
         if agenda.plan is None:
             return None  # A new plan is on its way, and may need the crane where it is.
         bay, row = self._post or (self._bound_for()[0] / block.bay_m, None)
         goal = self._outer(block.reach(side, agenda.plan.mode).clip(bay), agenda.limit[side])
         return self._move(goal, row, now)
 
-    def _too_early(self, agenda: Agenda, operation: Operation, now: float) -> str | None:
+    def _too_early(self, agenda: Agenda, operation: Operation, now: float) -> Wait | None:
         entry = self._ledger.entries.get(operation.task)
         if entry is None:
             return None
         task, is_lane = entry.task, self._block.is_lane
         if operation.action is Action.PICK and now < (task.release_s or 0):
-            return f"waits for the release of {task.id}"
+            return Wait(f"waits for the release of {task.id}", task.release_s)
         ready_s = task.ready_s or -math.inf
         if not is_lane(operation.slot):
             # Lift a box for a vehicle no sooner than needed, in case the vehicle is later still.
@@ -83,7 +88,7 @@ class Dispatcher:
             if operation.action is Action.DROP or not (drop and is_lane(drop.slot)):
                 return None
             ready_s -= drop.start_s - operation.start_s
-        return f"waits for the vehicle of {task.id}" if now < ready_s else None
+        return Wait(f"waits for the vehicle of {task.id}", ready_s) if now < ready_s else None
 
     def _handle(self, agenda: Agenda, planned: Operation, now: float) -> Command | None:
         """Journal a pick or drop, and only then command it."""

@@ -5,23 +5,25 @@ from scheduler.stacking.urgency import available_s
 from twin.core import Twin
 
 
+def delay_s(twin: Twin, side: Side, now: float) -> float:
+    """How far a crane is behind the plan's clock."""
+    agenda = twin.replanner.latest
+    drift_s, upcoming = agenda.drift_s[side], agenda.next(side)
+    if under_way := twin.ledger.cranes[side].operation:
+        return drift_s + max(0.0, now - under_way.end_s)
+    return max(drift_s, now - upcoming.start_s) if upcoming else drift_s
+
+
 def etas(twin: Twin, now: float) -> dict[str, float]:
     """The plan's times, moved by each crane's drift; beyond the horizon, at the plan's own rate.
 
     A task that is held, or cannot be done as things stand, has none.
     """
     ledger, replanner = twin.ledger, twin.replanner
-    agenda, ends, drift_s = replanner.latest, {}, {}
-    for side in Side:
-        intent, upcoming = ledger.cranes[side].intent, agenda.next(side)
-        drift_s[side] = agenda.drift_s[side]
-        if intent:
-            drift_s[side] += max(0.0, now - intent.operation.end_s)
-            if intent.operation.final:
-                ends[intent.operation.task] = max(now, intent.operation.end_s)
-        elif upcoming:
-            drift_s[side] = max(drift_s[side], now - upcoming.start_s)
-    ends |= {o.task: o.end_s + drift_s[o.side] for o in agenda.left() if o.final}
+    under_way = (record.operation for record in ledger.cranes.values())
+    ends = {o.task: max(now, o.end_s) for o in under_way if o and o.final}
+    delays_s = {side: delay_s(twin, side, now) for side in Side}
+    ends |= {o.task: o.end_s + delays_s[o.side] for o in replanner.latest.left() if o.final}
     last_s = max(ends.values(), default=now)
     operation_s = ledger.block.handling_s(1)
     each_s = (last_s - now) / len(ends) if len(ends) > 4 else 2 * operation_s

@@ -1,0 +1,45 @@
+"""What a waiting crane says it waits for."""
+
+from random import Random
+
+import pytest
+
+from scheduler.model.block import Mode, Side
+from tests.twin.bench import Bench, task
+from twin.showing.activity import activity
+
+
+def mixed_tasks(random):
+    for number in range(8):
+        row = 1 + number
+        ends = [(random.choice([0, 51]), row, 1), (random.choice([10, 20, 30, 40]), row, 1)]
+        random.shuffle(ends)
+        yield task(f"T{number}", *ends, ready_s=random.uniform(0, 900))
+
+
+@pytest.mark.parametrize("mode", [Mode.FREE, Mode.RELAY])
+def test_cranes_never_each_wait_for_the_other_and_name_the_vehicle_behind_it(mode):
+    bench = Bench(*mixed_tasks(Random(1)), mode=mode)
+    behind_a_vehicle = 0
+    while bench.twin.ledger.entries:
+        bench.step()
+        said = {side: activity(bench.twin, side, bench.now) for side in Side}
+        assert not all("lets the" in it.text for it in said.values()), said
+        assert not all("right of way" in it.text for it in said.values()), said
+        for side, (text, until_s) in said.items():
+            if "vehicle" in text or "lets the" in text:
+                assert until_s is not None
+            if "behind the" in text:
+                behind_a_vehicle += 1
+                assert "waits for the vehicle of T" in text
+                assert until_s == said[side.other].until_s
+    assert behind_a_vehicle
+
+
+def test_wait_for_a_vehicle_ends_when_it_was_said_to():
+    bench = Bench(task("T1", (0, 1, 1), (5, 1, 1), ready_s=300))
+    ready_s = bench.twin.ledger.entries["T1"].task.ready_s
+    bench.wait(100)
+    assert activity(bench.twin, Side.SEA, bench.now) == ("waits for the vehicle of T1", ready_s)
+    bench.until(lambda: bench.twin.ledger.cranes[Side.SEA].intent)
+    assert bench.now == pytest.approx(ready_s, abs=2)
