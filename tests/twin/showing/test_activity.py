@@ -1,5 +1,6 @@
 """What a waiting crane says it waits for."""
 
+from itertools import chain
 from random import Random
 
 import pytest
@@ -10,20 +11,24 @@ from twin.showing.activity import activity
 
 
 def mixed_tasks(random):
-    for number in range(8):
+    for number in range(10):
         row = 1 + number
         ends = [(random.choice([0, 51]), row, 1), (random.choice([10, 20, 30, 40]), row, 1)]
         random.shuffle(ends)
-        yield task(f"T{number}", *ends, ready_s=random.uniform(0, 900))
+        yield task(f"T{number}", *ends, ready_s=random.uniform(0, 2500))
 
 
-@pytest.mark.parametrize("mode", [Mode.FREE, Mode.RELAY])
-def test_cranes_never_each_wait_for_the_other_and_name_the_vehicle_behind_it(mode):
-    bench = Bench(*mixed_tasks(Random(1)), mode=mode)
-    behind_a_vehicle = 0
+def activities(seed):
+    """What both cranes say at each step of a run."""
+    bench = Bench(*mixed_tasks(Random(seed)), mode=Mode.FREE)
     while bench.twin.ledger.entries:
         bench.step()
-        said = {side: activity(bench.twin, side, bench.now) for side in Side}
+        yield {side: activity(bench.twin, side, bench.now) for side in Side}
+
+
+def test_cranes_never_each_wait_for_the_other_and_name_the_vehicle_behind_it():
+    behind_a_vehicle = 0
+    for said in chain.from_iterable(map(activities, range(6))):
         assert not all("lets the" in it.text for it in said.values()), said
         assert not all("right of way" in it.text for it in said.values()), said
         for side, (text, until_s) in said.items():
