@@ -136,6 +136,28 @@ class Twin:
         self._stepped_s = now
         return Effects(commands, request)
 
+    def due_s(self, now: float) -> float:
+        """After a step: when the next is needed, if no news comes but that the cranes drive on.
+
+        A simulation skips the time until then. Whatever acts on the clock alone must be named here.
+        """
+        if self.run is not Run.RUNNING or self.ledger.failure:
+            return now
+        cranes_s = [self._crane_due_s(side, now) for side in Side]
+        return min(*cranes_s, self.replanner.due_s(now), self.alarms.due_s)
+
+    def _crane_due_s(self, side: Side, now: float) -> float:
+        """A crane is watched without a break, unless all is well with it."""
+        crane, judge = self.cranes[side], self.judges[side]
+        handshake = crane.handshake
+        is_ready = crane.can_work and handshake.acknowledged and now >= judge.rest_until_s
+        is_unjudged = handshake.done and self.ledger.cranes[side].intent is not None
+        has_alarm = alarm_causes.crane_cause(crane, judge, self.setup, self.ledger, now) is not None
+        if not is_ready or is_unjudged or has_alarm:
+            return now
+        overdue_s = math.inf if handshake.done else handshake.sent_s + self.setup.overdue_s
+        return min(overdue_s, self.dispatchers[side].due_s(now))
+
     def _choose_run(self, now: float) -> None:
         sea, land = self.cranes.values()
         self.has_rival = now < sea.rival_until_s or now < land.rival_until_s

@@ -100,6 +100,15 @@ class Plc:
             self.tags["cmd_seq"],
         )
 
+    def next_change_s(self) -> float:
+        """When the phase changes or, in a move, a drive comes to rest, if the watchdog is fed."""
+        if self._handling:
+            return self._handling[1]
+        rests_s = (self.gantry.rest_s, self.trolley.rest_s)
+        if self._job and self._job.verb in FAILURES:
+            return max(rests_s)
+        return min((rest_s for rest_s in rests_s if rest_s > self.time_s), default=math.inf)
+
     def beat(self) -> None:
         if not self._frozen:
             self.heartbeat = self.heartbeat + 1 if self.heartbeat < self.heartbeat_max else 0

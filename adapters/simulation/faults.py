@@ -23,6 +23,7 @@ Fault = Callable[[], Script]
 
 def inject_faults(simulation: Simulation, seed: int) -> None:
     """Also hires an operator, who answers the alarms after a look at the yard."""
+    simulation.may_skip = False  # Safety is judged with every read that a live twin would get.
     random = Random(seed)
     staff = Staff(simulation, random)
     simulation.play(staff.work())

@@ -1,6 +1,7 @@
 """The twin's own core against the emulator's physics, as fast as the machine allows."""
 
 import heapq
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
@@ -29,6 +30,8 @@ EVALUATIONS = {Purpose.LIVE: 40_000, Purpose.BATCH: 1_000_000}
 PLANNING_S = 0.1
 LIVELY_S, MOVING_S, QUIET_S = 0.05, 0.25, 1.0
 """The time between reads. Nothing is missed at rest: each change has a read of its own."""
+LEAD_IN_S = 0.5
+"""A skip ends this long before a script acts, so that a fault finds the twin as it would live."""
 PATIENCE_S = 3600.0
 """With work to do, this long without any is a deadlock."""
 
@@ -49,6 +52,9 @@ class Simulation:
         self.wires = {side: Wire(plc) for side, plc in self.world.plcs.items()}
         self.journal = MemoryJournal()
         self.is_down = self.has_operator = False
+        self.may_skip = True
+        """Whether time in which nothing can change passes in one step."""
+        self.steps = 0
         self.faults = 0
         self.crash_point: Callable[[], bool] | None = None
         """Asked between the journal's commit and the write: whether the twin dies just there."""
@@ -80,7 +86,7 @@ class Simulation:
         """Until every task is closed, or none can be."""
         closed, progress_s, problems = -1, 0.0, []
         while self._goes_on():
-            self.step()
+            self.step(until_s=math.inf)
             totals = self.twin.ledger.totals
             if totals.done + totals.cancelled != closed:
                 closed, progress_s = totals.done + totals.cancelled, self.now
@@ -116,14 +122,45 @@ class Simulation:
         waits = [f"the {side} crane {d.waiting}" for side, d in self.twin.dispatchers.items()]
         return "; ".join([*(alarm.text for alarm in self.twin.alarms.worst_first()), *waits])
 
-    def step(self) -> None:
-        now, scripts = self.now, self._scripts
-        while scripts and scripts[0][0] <= now:
-            script = heapq.heappop(scripts)[2]
-            if (wait_s := next(script, None)) is not None:
-                heapq.heappush(scripts, (now + wait_s, next(self._order), script))
+    def step(self, until_s: float | None = None) -> None:
+        """Step the twin once, and let time pass until its next step.
+
+        That takes at most a second. A caller who will not interfere before `until_s` allows a
+        longer skip.
+        """
+        now = self.now
+        self.steps += 1
+        self._play_scripts(now)
         next_s = now + QUIET_S if self.is_down else self._step_twin(self.twin, now)
-        self.world.advance(max(min(next_s, scripts[0][0] if scripts else next_s) - now, 1e-3))
+        script_s = self._scripts[0][0] if self._scripts else math.inf
+        if until_s is not None and self._is_calm():
+            next_s = self._skip(next_s, min(until_s, script_s) - LEAD_IN_S)
+        self.world.advance(max(min(next_s, script_s) - now, 1e-3))
+
+    def _play_scripts(self, now: float) -> None:
+        while self._scripts and self._scripts[0][0] <= now:
+            script = heapq.heappop(self._scripts)[2]
+            wait_s = next(script, None)
+            if wait_s is not None:
+                heapq.heappush(self._scripts, (now + wait_s, next(self._order), script))
+
+    def _is_calm(self) -> bool:
+        if not self.may_skip or self.is_down or self._reply:
+            return False
+        sea, land = self.wires.values()
+        return not (sea.is_lively or land.is_lively) and sea.is_sound and land.is_sound
+
+    def _skip(self, next_s: float, latest_s: float) -> float:
+        """Put the next step off until something can change. Returns its time."""
+        now, twin = self.now, self.twin
+        sea, land = self.wires.values()
+        news_s = min(sea.plc.next_change_s(), land.plc.next_change_s(), self.feeder.due_s)
+        until_s = min(news_s, twin.due_s(now), latest_s)
+        if not now + LIVELY_S < until_s < math.inf:
+            return next_s
+        sea.skip(twin, now, until_s)
+        land.skip(twin, now, until_s)
+        return until_s
 
     def _step_twin(self, twin: Twin, now: float) -> float:
         """Returns when it needs its next step."""

@@ -40,6 +40,18 @@ class Wire:
         self._up.clear()
         self._down.clear()
 
+    @property
+    def is_sound(self) -> bool:
+        """Each read and write passes at once and unchanged, and the PLC runs."""
+        has_fault = self.is_cut or self.is_frozen or self.delay_s or self.garble
+        has_backlog = self._up or self._down or self._drained_s < math.inf
+        return self._open and self.plc.running and not (has_fault or has_backlog)
+
+    def skip(self, twin: Twin, now: float, until_s: float) -> None:
+        """Leave out the reads and heartbeats until then. Neither end takes that for silence."""
+        twin.cranes[self.plc.side].mirror.excuse(until_s)
+        self.plc.excuse(until_s - now)
+
     def read(self, twin: Twin, now: float) -> None:
         crane = twin.cranes[self.plc.side]
         if now >= self._drained_s:

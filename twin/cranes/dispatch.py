@@ -34,10 +34,27 @@ class Dispatcher:
         self._picks: deque[tuple[float, int]] = deque(maxlen=RECENT_PICKS)
         self._post: tuple[float, int] | None = None
         """Where it waits when idle: the middle of where its work has lately begun."""
+        self._is_held_back = False
+        """The other crane's reservation keeps it short of its goal."""
 
     @property
     def waiting(self) -> str:
         return self.wait.text
+
+    def due_s(self, now: float) -> float:
+        """When it may have another command, though no command ends and no plan arrives."""
+        if self._ledger.cranes[self._side].intent:
+            return math.inf
+        if self._is_held_back and self._other_gives_up_rail():
+            return now
+        return self.wait.until_s or math.inf
+
+    def _other_gives_up_rail(self) -> bool:
+        """Whether the near end of its reservation lies short of where it is bound."""
+        span = self._other.span
+        assert span
+        bound_m, _ = _bound_for(self._other)
+        return abs(bound_m - self._outer(*span)) > 1e-6
 
     def command(self, agenda: Agenda, may_handle: bool, now: float) -> Command | None:
         """For a crane that can work, has no pick or drop, and has taken its last command."""
@@ -70,7 +87,7 @@ class Dispatcher:
         self.wait, self.hindered = IDLE, False
         if agenda.plan is None:
             return None  # A new plan is on its way, and may need the crane where it is.
-        bay, row = self._post or (self._bound_for()[0] / block.bay_m, None)
+        bay, row = self._post or (_bound_for(self._crane)[0] / block.bay_m, None)
         goal = self._outer(block.reach(side, agenda.plan.mode).clip(bay), agenda.limit[side])
         return self._move(goal, row, now)
 
@@ -143,7 +160,8 @@ class Dispatcher:
         rail = Span(0, (block.bays + 1) * block.bay_m)
         goal_m = rail.clip(goal_bay * block.bay_m)
         target_m = rail.clip(self._outer(goal_m, safety.limit_m(self._side, other, block.safety_m)))
-        bound_m, trolley_m = self._bound_for()
+        self._is_held_back = target_m != goal_m
+        bound_m, trolley_m = _bound_for(crane)
         row_m = trolley_m if row is None else row * block.row_m
         gain_m = (target_m - bound_m) * self._side.inward
         if -1e-6 < gain_m < (1e-6 if target_m == goal_m else WORTH_BAYS * block.bay_m):
@@ -151,13 +169,6 @@ class Dispatcher:
                 return None
             target_m = bound_m
         return self._send(Command(crane.next_seq(), Verb.MOVE, target_m, row_m), now)
-
-    def _bound_for(self) -> tuple[float, float]:
-        """Where gantry and trolley end up without another command."""
-        crane = self._crane
-        if crane.handshake.done and crane.mirror.status:
-            return crane.reservation.position_m, crane.mirror.status.trolley_m
-        return crane.handshake.sent.gantry_m, crane.handshake.sent.trolley_m
 
     def _send(self, command: Command, now: float) -> Command | None:
         """Reserve the rail, then move."""
@@ -175,3 +186,10 @@ class Dispatcher:
     def _outer(self, one: float, another: float) -> float:
         """Of two places, the one nearer to the crane's own end."""
         return one if (another - one) * self._side.inward > -1e-9 else another
+
+
+def _bound_for(crane: Crane) -> tuple[float, float]:
+    """Where gantry and trolley end up without another command."""
+    if crane.handshake.done and crane.mirror.status:
+        return crane.reservation.position_m, crane.mirror.status.trolley_m
+    return crane.handshake.sent.gantry_m, crane.handshake.sent.trolley_m

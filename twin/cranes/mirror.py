@@ -29,9 +29,14 @@ class Mirror:
         self._heartbeat: int | None = None
         self._wrap = (-math.inf, 0)
         """When the heartbeat last wrapped, and from what."""
+        self._excused_s = -math.inf
 
     def is_fresh(self, now: float) -> bool:
-        return now - self.fresh_s <= self.stale_s
+        return now - max(self.fresh_s, self._excused_s) <= self.stale_s
+
+    def excuse(self, until_s: float) -> None:
+        """A simulation skips the reads until then, so that silence is no fault of the PLC's."""
+        self._excused_s = until_s
 
     def forget(self) -> None:
         """The next session may find another PLC program, or the same one in STOP."""

@@ -1,5 +1,6 @@
 """The alarms in force. Each lasts as long as its cause, and keeps its acknowledgement."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -23,6 +24,11 @@ class Alarms:
         self.raised: dict[str, Alarm] = {}
         self._dormant, self._until_s = dict(stored), until_s
         self._causes: Mapping[str, Cause] = {}
+
+    @property
+    def due_s(self) -> float:
+        """When the stored alarms whose causes have not shown themselves are cleared."""
+        return self._until_s if self._dormant else math.inf
 
     def worst_first(self) -> tuple[Alarm, ...]:
         ranks = list(Priority)

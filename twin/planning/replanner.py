@@ -85,6 +85,12 @@ class Replanner:
         """The agenda reflects all that is known."""
         return not (self.wanted or self.is_planning) and self.agenda.plan is not None
 
+    def due_s(self, now: float) -> float:
+        """When it next has something to do, if nothing happens meanwhile."""
+        if not self.is_settled or self._unforecast or self.agenda.epoch != self._ledger.epoch:
+            return now
+        return self.review_s
+
     def watch(self, now: float) -> None:
         """Drop an agenda that events have overtaken."""
         ledger, grace_s = self._ledger, max(GRACE_S, HICCUP_S * self._setup.speed)
