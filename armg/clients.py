@@ -14,6 +14,7 @@ from adapters.mqtt.messages import Reply, StateMessage
 from adapters.mqtt.remote import Remote, request, whoami
 from adapters.site.mqtt import MqttSettings
 from adapters.site.settings import BlockSettings, Site, load_site
+from adapters.system import loops
 from adapters.text.phrases import age, clock, place, printable, read_place, read_span
 from adapters.text.problems import cause, nearest
 from scheduler.model.errors import InputError, JobError
@@ -85,7 +86,7 @@ class Client:
             async with Remote(self.site.mqtt, self.block, topics).running() as remote:
                 return await question(remote)
 
-        return asyncio.run(connected())
+        return loops.run(connected())
 
     def control(self, action: str, values: dict[str, Any]) -> Reply:
         if "slot" in values:

@@ -2,7 +2,6 @@
 
 import asyncio
 import os
-import signal
 import sys
 from collections.abc import Callable
 from typing import ClassVar, NoReturn
@@ -11,6 +10,7 @@ from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen
 
+from adapters.system.loops import new_loop, on_stop_signals
 from scheduler.model.errors import InputError
 from tui.dialogs.help import Help
 from tui.themes import DARK, LIGHT
@@ -55,9 +55,8 @@ class BaseApp(App[None]):
         """Take over the terminal, and end the process with it, after the `farewell`."""
         if not (os.isatty(0) and os.isatty(1)):
             raise InputError("the screen needs a terminal; without one, use `armg ctl status`")
-        loop = asyncio.new_event_loop()
-        loop.add_signal_handler(signal.SIGTERM, self.exit)
-        loop.add_signal_handler(signal.SIGINT, self.exit)
+        loop = new_loop()
+        on_stop_signals(loop, self.exit)
         watch = loop.create_task(_end_with_terminal())
         self.run(loop=loop)
         watch.cancel()

@@ -36,6 +36,10 @@ class Heartbeat:
         self._known.append(self._value)
         return self._value
 
+    def skip_to_wrap(self) -> None:
+        """The next value is the highest, and the one after it is 1."""
+        self._value = self._limit - 1
+
     def is_rival(self, value: int | None) -> bool:
         """Whether someone else wrote this since the last look. A PLC that restarts shows 0."""
         if value is None:
@@ -62,6 +66,14 @@ class BaseLink(ABC):
         if self._open and not self._shadow:
             self._commands.append(command)
             self._wake.set()
+
+    def can_carry(self, command: Command) -> bool:
+        """Whether the PLC's tags can hold this command. Sending any other breaks the link."""
+        return True
+
+    def wrap_heartbeat(self) -> None:
+        """Have `cmd_heartbeat` wrap now, to test a PLC."""
+        self._heartbeat.skip_to_wrap()
 
     async def run(self, listener: Listener) -> None:
         pause_s, longest_s = RETRY_S

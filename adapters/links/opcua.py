@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from adapters.links.base import BaseLink
+from adapters.links.base import BaseLink, LinkError
 from adapters.links.session import Identity, Session
 from adapters.links.values import command_tags, from_plc
 from adapters.site.cranes import CraneSettings
@@ -21,6 +21,15 @@ class OpcUaLink(BaseLink):
         self._side, self._identity = side, Identity(settings)
         self._poll_s = settings.interval_s(speed)
         self._tags = settings.tags.used()
+
+    def can_carry(self, command: Command) -> bool:
+        try:
+            for name, value in command_tags(command).items():
+                if name in self._plc.nodes:
+                    self._plc.variant(name, value)
+        except LinkError:
+            return False
+        return True
 
     async def _session(self, listener: Listener) -> None:
         plc = self._plc = Session(self._settings, self._side, self._identity)

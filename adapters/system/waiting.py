@@ -2,10 +2,11 @@
 
 import asyncio
 import math
-import signal
 import time
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Any
+
+from adapters.system.loops import on_stop_signals
 
 TIDY_S = 3.0
 """How long a cancelled task may take to tidy up."""
@@ -42,7 +43,6 @@ async def cancel(tasks: Sequence[asyncio.Future[Any]]) -> None:
 
 def stop_on_signals() -> asyncio.Event:
     """It is set by Ctrl-C and by SIGTERM."""
-    stop, loop = asyncio.Event(), asyncio.get_running_loop()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+    stop = asyncio.Event()
+    on_stop_signals(asyncio.get_running_loop(), stop.set)
     return stop

@@ -20,12 +20,11 @@ def emulate(
     as_json: JsonOption = False,
 ) -> None:
     """Run the two emulated PLCs at the site's endpoints, until Ctrl-C."""
-    import asyncio
-
     from adapters.emulator.server import serve
     from adapters.emulator.world import World
     from adapters.files.yards import load_yard
     from adapters.site.settings import load_site
+    from adapters.system import loops
     from adapters.system.waiting import stop_on_signals
 
     settings = load_site(site)
@@ -39,7 +38,7 @@ def emulate(
                 print(f"The {side} crane is at {place}", file=sys.stderr)
             await stopped.wait()
 
-    asyncio.run(until_stopped())
+    loops.run(until_stopped())
     gap_m, moves = round(world.min_gap_m, 3), world.moves
     if as_json:
         print(json.dumps({"min_gap_m": gap_m, "moves": moves, "time_s": round(world.time_s, 1)}))
@@ -54,13 +53,13 @@ def probe(
     as_json: JsonOption = False,
 ) -> None:
     """Test the site file against the PLCs, and say how to mend each fault. It only reads."""
-    import asyncio
     from dataclasses import asdict
 
     from adapters.links import probe as probing
     from adapters.site.settings import load_site
+    from adapters.system import loops
 
-    cranes = asyncio.run(probing.probe(load_site(site), seconds))
+    cranes = loops.run(probing.probe(load_site(site), seconds))
     faults = sum(bool(finding.fault) for findings in cranes.values() for finding in findings)
     if as_json:
         found = {side: [asdict(finding) for finding in cranes[side]] for side in cranes}
