@@ -43,7 +43,7 @@ class Feeder:
 
 
 class Arrivals:
-    """A list of admitted tasks, each unknown to the twin until its release."""
+    """A list of admitted tasks, each unknown to the twin until its `known_s`, or its release."""
 
     def __init__(self, tasks: Sequence[Task]) -> None:
         self.is_batch = is_batch(tasks)
@@ -52,7 +52,8 @@ class Arrivals:
         by_box: dict[str, float] = {}
         timed = []
         for task in tasks:  # A container's tasks keep their order.
-            by_box[task.box] = max(by_box.get(task.box, 0.0), task.release_s or 0.0)
+            known_s = task.release_s if task.known_s is None else task.known_s
+            by_box[task.box] = max(by_box.get(task.box, 0.0), known_s or 0.0)
             timed.append((by_box[task.box], task))
         self._coming = deque(sorted(timed, key=lambda pair: pair[0]))
 
