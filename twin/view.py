@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from scheduler.model.block import Mode, Side, Slot, Span
+from scheduler.model.areas import Area, Closure
+from scheduler.model.block import Mode, Side, Slot, Span, Stack
+from scheduler.model.facts import NO_FACTS, Facts
 
 NOT_CHOSEN = Slot(0, 0, 0)
 
@@ -38,6 +40,8 @@ class Alarm:
     """What the operator should do."""
     since_s: float
     acknowledged_by: str | None = None
+    cleared_s: float | None = None
+    """When its cause went. Null while it is in force."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,38 @@ class BlockView:
     buffer: tuple[int, int]
     bay_m: float
     safety_m: float
+    areas: tuple[Area, ...] = ()
+
+
+@dataclass(frozen=True)
+class BoxTask:
+    """An open task for a box."""
+
+    id: str
+    destination: Slot | None = None
+    """Null where the twin chooses the stack."""
+
+
+@dataclass(frozen=True)
+class BoxView:
+    container: str
+    """A name that starts with `#` is one that the twin made up."""
+    slot: Slot
+    """A 40 ft box also covers the next bay. For a box on a crane, the slot that it came from."""
+    length_ft: int = 20
+    facts: Facts = NO_FACTS
+    tasks: tuple[BoxTask, ...] = ()
+
+
+@dataclass(frozen=True)
+class BayView:
+    bay: int
+    boxes: tuple[BoxView, ...]
+    """Those whose slot is in this bay."""
+    digging: tuple[int, ...]
+    """The rows in which a box that leaves soon is under one that leaves later."""
+    checksum: int
+    """Those of all the bays add up to the state's `yard_checksum`."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +109,15 @@ class CraneView:
     """The twin asks the operator what this crane carries, or where its box went."""
     travel_pace: float
     handling_pace: float
+    held: bool = False
+    """An operator has told it to stay where it is."""
+    until_s: float | None = None
+    """When the wait in `activity` should end, if that is known."""
+    load: BoxView | None = None
+    housekeeping: bool = False
+    """It makes a move that no task asked for."""
+    why: str = ""
+    """Why the twin chose this move or its slot."""
 
 
 class TaskStatus(StrEnum):
@@ -98,6 +143,11 @@ class TaskView:
     eta_s: float | None
     late_s: float
     """How far past its due time it is expected to finish."""
+    twin_chooses: bool = False
+    """The task names no destination, so `destination` may change until the drop."""
+    to_area: str | None = None
+    why: str = ""
+    """Why the twin chose that stack."""
 
 
 @dataclass(frozen=True)
@@ -113,6 +163,7 @@ class Figures:
     conflict_wait_s: float
     vehicle_wait_s: dict[Side, float]
     """The mean wait of the vehicles with a ready time, at each end."""
+    housekeeping: int = 0
 
 
 @dataclass(frozen=True)
@@ -137,9 +188,16 @@ class State:
     """The open tasks, soonest first; at most 200 of them."""
     open_tasks: int
     alarms: tuple[Alarm, ...]
-    """Worst first."""
+    """Those in force, worst first."""
     figures: Figures
     heights: tuple[tuple[int, ...], ...]
     """Known stack heights, as `heights[row - 1][bay - 1]`."""
     inventory: bool
     """Without one, only the buffer's heights are known."""
+    cleared_alarms: tuple[Alarm, ...] = ()
+    """Those that cleared before anyone acknowledged them, worst first; at most 100."""
+    closures: tuple[Closure, ...] = ()
+    unused_stacks: tuple[Stack, ...] = ()
+    """Those that the twin no longer chooses, because an operation failed there."""
+    yard_checksum: int | None = None
+    """It tells whether a client has the latest message of every bay."""

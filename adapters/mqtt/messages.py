@@ -9,9 +9,12 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, TypeAdapter, m
 from adapters.files.plans import PlanFile
 from scheduler.model.block import Mode, Side, Slot, Span
 from twin.operating.controls import Control, Request
-from twin.view import Forecast, State
+from twin.view import BayView, Forecast, State
 
 ROOT = "armg/v1"
+
+YARD = "yard/"
+"""How the topic of each bay begins."""
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Fault = Literal["link", "fault", "manual", "cannot_lift"]
@@ -119,7 +122,7 @@ class PlanMessage(Sent, PlanFile):
     forecasts: dict[Mode, Forecast]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class StateMessage(State):
     """The twin's state, sent when it changes and at least once a second."""
 
@@ -128,4 +131,12 @@ class StateMessage(State):
     """Whether the twin accepts `inject`."""
 
 
+@dataclass(frozen=True)
+class BayMessage(BayView):
+    """The boxes of one bay, sent when they change."""
+
+    timestamp: AwareDatetime
+
+
 STATE = TypeAdapter(StateMessage)
+BAY = TypeAdapter(BayMessage)

@@ -15,6 +15,7 @@ _MODELS: dict[str, Any] = {
     "events": messages.EventMessage,
     "state": messages.StateMessage,
     "plan": messages.PlanMessage,
+    "yard/<bay>": messages.BayMessage,
     "connection": messages.Connection,
     "cranes/<side>/status": CraneStatus,
     "cranes/<side>/command": CraneCommand,
@@ -23,7 +24,11 @@ _MODELS: dict[str, Any] = {
 
 def schemas() -> dict[str, dict[str, Any]]:
     """One for each topic, by a name that suits a file."""
-    return {name.replace("s/<side>/", "-"): _schema(name, model) for name, model in _MODELS.items()}
+    return {_file_name(name): _schema(name, model) for name, model in _MODELS.items()}
+
+
+def _file_name(topic: str) -> str:
+    return topic.replace("s/<side>/", "-").removesuffix("/<bay>")
 
 
 def _schema(name: str, model: Any) -> dict[str, Any]:

@@ -12,7 +12,8 @@ class EventType(StrEnum):
     TASK_ACCEPTED = "task_accepted"
     """`task`, `container`, `origin`, `destination`, `release_s`, `due_s`, `priority`, `by`"""
     PICKED = "picked"
-    """`task`, `crane`, `container`, `slot`, `length_ft`, `rehandle`, `housekeeping`, `start_s`"""
+    """`task`, `crane`, `container`, `slot`, `length_ft`, `rehandle`, `housekeeping`, `start_s`,
+    `why`"""
     DROPPED = "dropped"
     """As `picked`."""
     VEHICLE_SERVED = "vehicle_served"
@@ -29,6 +30,8 @@ class EventType(StrEnum):
     """`alarm` (its id), `priority`, `text`"""
     ALARM_CLEARED = "alarm_cleared"
     """`alarm`"""
+    ALARM_ACKNOWLEDGED = "alarm_acknowledged"
+    """`alarm`, `by`"""
     AREA_CLOSED = "area_closed"
     """`name`, `bays`, `rows`, `people`"""
     AREA_OPENED = "area_opened"

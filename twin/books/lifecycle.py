@@ -62,6 +62,7 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
         rehandle=operation.rehandle and not operation.housekeeping,
         housekeeping=operation.housekeeping,
         start_s=start_s,
+        why=operation.why or None,
     )
     entry = ledger.entries.get(operation.task)
     if entry and operation.rehandle:

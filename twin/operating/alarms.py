@@ -1,10 +1,15 @@
-"""The alarms in force. Each lasts as long as its cause, and keeps its acknowledgement."""
+"""The alarms, as ISA-18.2 has them.
+
+An alarm is in force for as long as its cause lasts. It is forgotten only once it has both cleared
+and been acknowledged, in either order.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from scheduler.model.errors import InputError
 from twin.books.events import EventType
 from twin.books.ledger import Ledger
 from twin.books.records import Kind
@@ -17,12 +22,22 @@ class Cause(NamedTuple):
     action: str
 
 
+def by_priority(alarms: Iterable[Alarm]) -> tuple[Alarm, ...]:
+    """The worst first, and among equals the oldest."""
+    ranks = list(Priority)
+    return tuple(sorted(alarms, key=lambda alarm: (ranks.index(alarm.priority), alarm.since_s)))
+
+
 class Alarms:
     def __init__(self, ledger: Ledger, stored: Mapping[str, Alarm], until_s: float) -> None:
         """The causes of `stored` alarms have `until_s` to show themselves again."""
         self._ledger = ledger
         self.raised: dict[str, Alarm] = {}
-        self._dormant, self._until_s = dict(stored), until_s
+        """Those in force."""
+        self.cleared = {id: alarm for id, alarm in stored.items() if alarm.cleared_s is not None}
+        """Those whose cause has gone, and that nobody has acknowledged yet."""
+        self._dormant = {id: alarm for id, alarm in stored.items() if id not in self.cleared}
+        self._until_s = until_s
         self._causes: Mapping[str, Cause] = {}
 
     @property
@@ -31,39 +46,52 @@ class Alarms:
         return self._until_s if self._dormant else math.inf
 
     def worst_first(self) -> tuple[Alarm, ...]:
-        ranks = list(Priority)
-        return tuple(
-            sorted(self.raised.values(), key=lambda a: (ranks.index(a.priority), a.since_s))
-        )
+        """Those in force."""
+        return by_priority(self.raised.values())
 
     def update(self, causes: Mapping[str, Cause], now: float) -> None:
         while self._dormant and now > self._until_s:
-            self._clear(self._dormant.popitem()[0])
+            _, alarm = self._dormant.popitem()
+            self._clear(alarm, now)
         if causes == self._causes:
             return
         self._causes = causes
         for id in [id for id in self.raised if id not in causes]:
-            del self.raised[id]
-            self._clear(id)
+            self._clear(self.raised.pop(id), now)
         for id, cause in causes.items():
             if id in self._dormant:
                 self.raised[id] = self._dormant.pop(id)
             if id in self.raised:
                 self.raised[id] = replace(self.raised[id], **cause._asdict())
             else:
-                self._store(Alarm(id, *cause, now))
-                self._ledger.tell(
-                    EventType.ALARM_RAISED, alarm=id, priority=cause.priority, text=cause.text
-                )
+                self._raise(Alarm(id, *cause, now))
 
     def acknowledge(self, id: str, by: str) -> None:
-        alarm = self.raised[id]
-        self._store(replace(alarm, acknowledged_by=alarm.acknowledged_by or by))
+        """Raises InputError if there is no such alarm."""
+        if id in self.cleared:
+            del self.cleared[id]
+            self._ledger.put(Kind.ALARM, id, None)
+        elif id not in self.raised:
+            raise InputError(f"alarm: {id} is not in force")
+        elif self.raised[id].acknowledged_by:
+            return
+        else:
+            self._store(replace(self.raised[id], acknowledged_by=by))
+        self._ledger.tell(EventType.ALARM_ACKNOWLEDGED, alarm=id, by=by)
+
+    def _raise(self, alarm: Alarm) -> None:
+        self.cleared.pop(alarm.id, None)
+        self._store(alarm)
+        self._ledger.tell(
+            EventType.ALARM_RAISED, alarm=alarm.id, priority=alarm.priority, text=alarm.text
+        )
 
     def _store(self, alarm: Alarm) -> None:
         self.raised[alarm.id] = alarm
         self._ledger.put(Kind.ALARM, alarm.id, alarm)
 
-    def _clear(self, id: str) -> None:
-        self._ledger.put(Kind.ALARM, id, None)
-        self._ledger.tell(EventType.ALARM_CLEARED, alarm=id)
+    def _clear(self, alarm: Alarm, now: float) -> None:
+        if not alarm.acknowledged_by:
+            self.cleared[alarm.id] = replace(alarm, cleared_s=now)
+        self._ledger.put(Kind.ALARM, alarm.id, self.cleared.get(alarm.id))
+        self._ledger.tell(EventType.ALARM_CLEARED, alarm=alarm.id)

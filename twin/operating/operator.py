@@ -130,8 +130,6 @@ class Operator:
         self._cranes[side].confirm_position()
 
     def _acknowledge(self, id: str, by: str) -> None:
-        if id not in self._alarms.raised:
-            raise InputError(f"alarm: {id} is not in force")
         self._alarms.acknowledge(id, by)
         closed = self._ledger.record.closed
         self._ledger.amend_block(closed=frozenset(s for s in closed if stack_alarm(s) != id))

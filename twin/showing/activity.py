@@ -37,6 +37,8 @@ def activity(twin: Twin, side: Side, now: float) -> Activity:
         return Activity(record.doubt)
     if record.intent:
         return Activity(_doing(twin, record.intent.operation))
+    if record.held:
+        return Activity("held by an operator")
     if standstill := _standstill(twin, side):
         return Activity(standstill)
     wait = _root_of(twin.dispatchers[side].wait, twin, side, now)
@@ -86,6 +88,8 @@ def _doing(twin: Twin, operation: Operation) -> str:
     else:
         verb = "drops" if is_there else "goes to drop"
     text = f"{verb} {_subject(operation)} at {operation.slot._replace(tier=0)}"
+    if operation.housekeeping:
+        return f"{text} (housekeeping)"
     return f"{text} (rehandle)" if operation.rehandle else text
 
 
@@ -104,6 +108,8 @@ def _root_of(wait: Wait, twin: Twin, side: Side, now: float) -> Activity:
     trouble = _trouble(twin, other)
     if trouble or record.doubt:
         return Activity(f"waits for the {other} crane: {trouble or 'its load is in doubt'}")
+    if record.held:
+        return Activity(f"waits until an operator releases the {other} crane")
     theirs = twin.dispatchers[other].wait
     if wait.behind and not record.intent and theirs.until_s is not None:
         return Activity(f"{theirs.text}, behind the {other} crane", theirs.until_s)

@@ -1,30 +1,22 @@
 """The twin's state, as its users see it."""
 
-import heapq
 from collections import deque
 from typing import NamedTuple
 
 from scheduler.model.block import Side, Span
-from scheduler.model.plan import Action, Operation
-from scheduler.stacking.urgency import available_s
+from scheduler.model.situation import Load
 from twin.books import lifecycle
-from twin.books.records import Entry
-from twin.contract import CraneMode, Phase, Verb
 from twin.core import Twin
-from twin.showing.eta import etas
-from twin.view import NOT_CHOSEN, BlockView, CraneView, Figures, Run, State, TaskStatus, TaskView
+from twin.operating.alarms import by_priority
+from twin.showing.activity import activity
+from twin.showing.bays import BayViews, box_view
+from twin.showing.queue import queue
+from twin.view import BayView, BlockView, BoxView, CraneView, Figures, State, TaskView
 
-QUEUE = 200
+CLEARED_ALARMS = 100
 HOUR_S = 3600.0
 QUEUE_AGE_S = 1.0
 """In wall seconds, how long the queue is shown again while the books and the plan stand still."""
-
-_RUNS = {
-    Run.STARTING: "waits until both cranes have answered",
-    Run.PAUSED: "paused",
-    Run.STOPPED: "stopped by an operator",
-    Run.HALTED: "halted: see the alarm",
-}
 
 
 class _CostlyParts(NamedTuple):
@@ -34,19 +26,19 @@ class _CostlyParts(NamedTuple):
     time_s: float
     queue: tuple[TaskView, ...]
     heights: tuple[tuple[int, ...], ...]
+    bays: tuple[BayView, ...]
 
 
 class ViewBuilder:
     def __init__(self, twin: Twin) -> None:
         self._twin, self._ledger, self._block = twin, twin.ledger, twin.setup.block
         self._costly: _CostlyParts | None = None
+        self._bays = BayViews(twin.ledger)
         self._done = deque([(twin.started_s, twin.ledger.totals.done)])
 
     def state(self, now: float) -> State:
         twin, ledger, block = self._twin, self._ledger, self._block
-        key, costly = (ledger.version, twin.replanner.answers), self._costly
-        if not costly or costly.key != key or now - costly.time_s > QUEUE_AGE_S * twin.setup.speed:
-            costly = self._costly = _CostlyParts(key, now, self._queue(now), self._heights())
+        costly = self._costly_parts(now)
         cranes = {side: self._crane(side, now) for side in Side}
         sea_m, land_m = (crane.gantry_m for crane in cranes.values())
         return State(
@@ -63,7 +55,24 @@ class ViewBuilder:
             self._figures(now),
             costly.heights,
             ledger.yard.complete,
+            cleared_alarms=by_priority(twin.alarms.cleared.values())[:CLEARED_ALARMS],
+            closures=ledger.record.closures,
+            unused_stacks=tuple(sorted(ledger.record.closed)),
+            yard_checksum=sum(bay.checksum for bay in costly.bays),
         )
+
+    @property
+    def bays(self) -> tuple[BayView, ...]:
+        """The details that go with the last state. A bay that has not changed keeps its object."""
+        return self._costly.bays if self._costly else ()
+
+    def _costly_parts(self, now: float) -> _CostlyParts:
+        twin, parts = self._twin, self._costly
+        key = self._ledger.version, twin.replanner.answers
+        if not parts or parts.key != key or now - parts.time_s > QUEUE_AGE_S * twin.setup.speed:
+            parts = _CostlyParts(key, now, queue(twin, now), self._heights(), self._bays.at(now))
+            self._costly = parts
+        return parts
 
     def _heights(self) -> tuple[tuple[int, ...], ...]:
         height, bays = self._ledger.yard.height, range(1, self._block.bays + 1)
@@ -86,6 +95,7 @@ class ViewBuilder:
             totals.mean_turn_s,
             totals.conflict_wait_s,
             totals.vehicle_wait_s,
+            totals.housekeeping,
         )
 
     def _crane(self, side: Side, now: float) -> CraneView:
@@ -93,6 +103,7 @@ class ViewBuilder:
         crane, record = twin.cranes[side], self._ledger.cranes[side]
         status, span = crane.mirror.status, crane.span or crane.reservation.span
         work = record.work
+        doing = activity(twin, side, now)
         age_s = now - max(crane.mirror.fresh_s, twin.started_s)
         return CraneView(
             status.gantry_m if status else None,
@@ -104,104 +115,26 @@ class ViewBuilder:
             status.loaded if status else record.load is not None,
             lifecycle.named(work.box) if work else None,
             work.task or None if work else None,
-            self._activity(side),
+            doing.text,
             None if crane.live else age_s / twin.setup.speed,
             not record.out_of_service,
             bool(record.doubt or (record.out_of_service and work)),
             record.pace.travel,
             record.pace.handling,
+            held=record.held,
+            until_s=doing.until_s,
+            load=self._load(record.load) if record.load else None,
+            housekeeping=bool(work and work.housekeeping),
+            why=self._why(side),
         )
 
-    def _activity(self, side: Side) -> str:
-        twin = self._twin
-        crane, record = twin.cranes[side], self._ledger.cranes[side]
-        status = crane.mirror.status
-        if record.out_of_service:
-            return "out of service"
-        if not (crane.live and status):
-            return "no fresh data" if status else "not heard yet"
-        if status.mode is not CraneMode.AUTO or status.fault:
-            return (
-                f"fault {status.fault}" if status.fault else f"in {status.mode.name.lower()} mode"
-            )
-        if twin.run is Run.SHADOW:
-            return status.phase.name.lower()
-        if record.doubt:
-            return record.doubt
-        if record.intent:
-            return self._doing(record.intent.operation)
-        if twin.run is Run.STOPPED and self._ledger.record.run is not Run.STOPPED:
-            return "stopped, as the twin shuts down"
-        if twin.run in _RUNS or not crane.handshake.in_step:
-            return _RUNS.get(twin.run, "stops, to get in step with the twin")
-        if self._ledger.failure:
-            return "waits until the journal can be written"
-        if twin.replanner.latest.plan is None:
-            return "waits for the planner (its first start compiles for a minute)"
-        sent, waiting = crane.handshake.sent, twin.dispatchers[side].waiting
-        if sent.verb is Verb.MOVE and status.phase is Phase.TRAVELLING:
-            return f"goes to bay {sent.gantry_m / self._block.bay_m:.0f}; {waiting}"
-        return waiting
+    def _load(self, load: Load) -> BoxView:
+        return box_view(load.record, [t for t in self._ledger.tasks() if t.box == load.box])
 
-    def _doing(self, operation: Operation) -> str:
-        picks = operation.action is Action.PICK
-        if self._twin.cranes[operation.side].is_handling:
-            verb = "picks" if picks else "drops"
-        else:
-            verb = "goes to pick" if picks else "goes to drop"
-        what = lifecycle.named(operation.box) or "a box" if operation.rehandle else operation.task
-        where = operation.slot._replace(tier=0)
-        return f"{verb} {what} at {where}" + " (rehandle)" * operation.rehandle
-
-    def _queue(self, now: float) -> tuple[TaskView, ...]:
-        twin, ledger = self._twin, self._ledger
-        ends = etas(twin, now)
-        active: dict[str, str] = {}
-        for side, record in ledger.cranes.items():
-            if work := record.work:
-                doing = (
-                    "digs for it" if work.rehandle else "has it" if record.load else "fetches it"
-                )
-                active[work.task] = f"the {side} crane {doing}"
-        turns: dict[str, str] = {}
-        ahead: dict[Side, set[str]] = {side: set() for side in Side}
-        for operation in twin.replanner.agenda.left():
-            ahead[operation.side].add(operation.task)
-            turn = f"no. {len(ahead[operation.side])} for the {operation.side} crane"
-            turns.setdefault(operation.task, turn)
-
-        def view(entry: Entry) -> TaskView:
-            task, eta_s = entry.task, ends.get(entry.task.id)
-            status = TaskStatus.ACTIVE if task.id in active or entry.started else TaskStatus.WAITING
-            return TaskView(
-                task.id,
-                task.container,
-                task.origin,
-                task.destination or NOT_CHOSEN,
-                TaskStatus.HELD if entry.held else status,
-                self._why(entry, active.get(task.id), turns.get(task.id), now),
-                task.priority,
-                task.release_s or 0.0,
-                task.due_s,
-                eta_s,
-                0.0 if task.due_s is None else max(0.0, (eta_s or now) - task.due_s),
-            )
-
-        def soonest(entry: Entry) -> float:
-            return ends.get(entry.task.id, -1.0)  # What cannot go on needs the operator first.
-
-        return tuple(map(view, heapq.nsmallest(QUEUE, ledger.entries.values(), key=soonest)))
-
-    def _why(self, entry: Entry, active: str | None, turn: str | None, now: float) -> str:
-        task, twin = entry.task, self._twin
-        if entry.cancelled:
-            return "cancelled; its box is being set aside"
-        if reason := entry.held or active or twin.replanner.waiting.get(task.id):
-            return reason
-        if available_s(task) > now and not entry.started:
-            return "not released yet" if (task.release_s or 0) > now else "its vehicle is not there"
-        if twin.run in _RUNS:
-            return f"the block is {twin.run}"
-        if turn:
-            return f"relayed; {turn}" if entry.started else turn
-        return "beyond the planning horizon" if twin.replanner.is_settled else "waits for a plan"
+    def _why(self, side: Side) -> str:
+        """The reason may stand with the operation under way, or with the drop that follows."""
+        record = self._ledger.cranes[side]
+        if record.work is None:
+            return ""
+        operations = filter(None, (record.operation, self._twin.replanner.latest.next(side)))
+        return next((o.why for o in operations if o.why and o.box == record.work.box), "")

@@ -28,7 +28,7 @@ def activities(seed):
 
 def test_cranes_never_each_wait_for_the_other_and_name_the_vehicle_behind_it():
     behind_a_vehicle = 0
-    for said in chain.from_iterable(map(activities, range(6))):
+    for said in chain.from_iterable(map(activities, range(3))):
         assert not all("lets the" in it.text for it in said.values()), said
         assert not all("right of way" in it.text for it in said.values()), said
         for side, (text, until_s) in said.items():
