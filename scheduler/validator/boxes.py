@@ -23,7 +23,7 @@ class Replay:
         self.situation, self.block, self.plan = situation, situation.block, plan
         self.tasks = {task.id: task for task in situation.tasks}
         self.loads = {side: crane.load for side, crane in situation.cranes.items()}
-        self.stacks = Stacks(self.block)
+        self.stacks = Stacks(self.block, situation.yard)
         self.chains: dict[str, deque[str]] = defaultdict(deque)
         """Each box's tasks that are not yet done, in order."""
         self.down_s: dict[str, float] = {}
@@ -54,19 +54,18 @@ class Replay:
         return [*found, *self._unfinished()]
 
     def _stock(self) -> None:
-        """Place the yard's boxes and, on trust, each other box where its first task finds it."""
+        """On trust, place each box that the yard lacks where its first task finds it."""
         situation = self.situation
-        for box in situation.yard:
-            self.stacks.put(box)
         for task in self.tasks.values():
             ground = self.block.stacks(task.destination, task.length_ft)
             self.task_stacks.update(ground)
             if task.id in situation.started and not situation.yard.complete:
                 self.unsettled.update(ground)
-        seen = {*self.stacks.boxes, *(load.box for load in self.loads.values() if load)}
+        seen = {load.box for load in self.loads.values() if load}
         for task in self.tasks.values():
             self.chains[task.box].append(task.id)
-            if task.origin and task.box not in seen and not situation.yard.complete:
+            is_new = task.box not in seen and situation.yard.find(task.box) is None
+            if task.origin and is_new and not situation.yard.complete:
                 ground = self.block.stacks(task.origin, task.length_ft)
                 self.task_stacks.update(ground)
                 self.trusted.add(task.box)
@@ -114,7 +113,7 @@ class Replay:
             yield f"{first} comes first for {task.box}"
         if self.relayed_by.get(task.id) is operation.side:
             yield "a relay's second leg is for the other crane"
-        if box := self.stacks.boxes.get(task.box):
+        if box := self.stacks.find(task.box):
             if box.slot != operation.slot:
                 yield f"wrong origin: the box is at {box.slot}, not at {operation.slot}"
         elif any(load and load.box == task.box for load in self.loads.values()):

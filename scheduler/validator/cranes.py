@@ -55,7 +55,8 @@ def _columns(path: Path) -> tuple[Array, Array]:
 
 def _onsets(broken: NDArray[np.bool_]) -> list[int]:
     """The first index of each run of broken points: one cause gives one fault."""
-    return [int(i) for i in np.flatnonzero(np.diff(broken.astype(int), prepend=0) == 1)]
+    points = broken.nonzero()[0].tolist()
+    return [i for i in points if i == 0 or not broken[i - 1]]
 
 
 def _operation_faults(situation: Situation, side: Side, work: Work) -> Iterator[str]:

@@ -1,38 +1,50 @@
 """The rules of stacking."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 from scheduler.model.block import Block, Slot, Stack
-from scheduler.model.yard import Box
+from scheduler.model.yard import Box, Yard
 
 
 class Stacks:
-    """The boxes whose place is known. On trust there may be unknown ones between them."""
+    """The boxes whose place is known. On trust there may be unknown ones between them.
 
-    def __init__(self, block: Block) -> None:
-        self.block = block
-        self.boxes: dict[str, Box] = {}
-        self._covering: dict[Stack, list[Box]] = defaultdict(list)
+    It copies only those stacks of the yard that the plan touches.
+    """
+
+    def __init__(self, block: Block, yard: Yard) -> None:
+        self.block, self._yard = block, yard
+        self._moved: dict[str, Box | None] = {}
+        self._touched: dict[Stack, list[Box]] = {}
+
+    def find(self, name: str) -> Box | None:
+        return self._moved[name] if name in self._moved else self._yard.find(name)
 
     def put(self, box: Box) -> None:
         self.take(box.name)
         for stack in self.block.stacks(box.slot, box.length_ft):
-            self.boxes[box.name] = box
-            self._covering[stack].append(box)
+            self._moved[box.name] = box
+            self._covering(stack).append(box)
 
     def take(self, name: str) -> None:
-        if box := self.boxes.pop(name, None):
+        box = self.find(name)
+        if box:
+            self._moved[name] = None
             for stack in self.block.stacks(box.slot, box.length_ft):
-                self._covering[stack].remove(box)
+                self._covering(stack).remove(box)
 
     def at(self, slot: Slot) -> Box | None:
-        return next((box for box in self._covering[slot.bay, slot.row] if box.slot == slot), None)
+        return next((box for box in self._covering(slot[:2]) if box.slot == slot), None)
 
     def sharing(self, box: Box) -> list[Box]:
         """The other boxes on the ground that a box covers."""
         stacks = self.block.stacks(box.slot, box.length_ft)
-        return [other for s in stacks for other in self._covering[s] if other.name != box.name]
+        return [other for s in stacks for other in self._covering(s) if other.name != box.name]
+
+    def _covering(self, stack: Stack) -> list[Box]:
+        if stack not in self._touched:
+            self._touched[stack] = list(self._yard.stack(stack))
+        return self._touched[stack]
 
     def lift_faults(self, box: Box) -> Iterator[str]:
         for other in self.sharing(box):
