@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from armg.api import (
+        Facts,
         InputError,
         JobError,
         Mode,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Facts",
     "InputError",
     "JobError",
     "Mode",

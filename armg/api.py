@@ -15,6 +15,7 @@ from scheduler.model.block import Mode as Mode
 from scheduler.model.block import Slot as Slot
 from scheduler.model.errors import InputError as InputError
 from scheduler.model.errors import JobError as JobError
+from scheduler.model.facts import Facts as Facts
 from scheduler.model.plan import Plan as Plan
 from scheduler.model.tasks import Task as Task
 from scheduler.model.yard import Yard

@@ -9,8 +9,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from adapters.files.tasks import load_tasks
-from adapters.files.yards import load_yard
+from adapters.files.work import load_work
 from adapters.site.settings import Site, load_site
 from scheduler.model.block import Mode
 from scheduler.model.errors import InputError, JobError
@@ -95,8 +94,8 @@ def named(kind: type[Name], name: str, place: str) -> Name:
 
 def load_inputs(tasks: Path, site: Path | None, yard: Path | None) -> tuple[list[Task], Site, Yard]:
     settings = load_site(site)
-    stock = load_yard(yard, settings)
-    return load_tasks(tasks, settings, yard=stock), settings, stock
+    wanted, stock = load_work(tasks, yard, settings)
+    return wanted, settings, stock
 
 
 def situation_of(

@@ -25,12 +25,9 @@ BROKER_S = 30.0
 
 def offers_in(path: Path, site: Site) -> list[Offer]:
     records, now = read_records(path, site), datetime.now(UTC)
-    tasks = [record.task(now, place) for record, place in records]
-    batch = is_batch(tasks)
-    return [
-        Offer(task, record.fingerprint(), record.by or path.name, batch)
-        for task, (record, _) in zip(tasks, records, strict=True)
-    ]
+    offers = [record.offer(now, place, by=path.name) for record, place in records]
+    batch = is_batch(offer.task for offer in offers)
+    return [offer._replace(batch=batch) for offer in offers]
 
 
 async def run(

@@ -5,13 +5,20 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+)
 
 from adapters.files.output import write_file
 from adapters.text.decoding import parse_text, read_bytes
 from adapters.text.problems import cause
 from scheduler.model.block import Mode, Side, Slot
 from scheduler.model.errors import InputError
+from scheduler.model.names import box_name
 from scheduler.model.plan import Action, Operation, Plan
 
 
@@ -27,11 +34,45 @@ class OperationRecord(BaseModel):
     end_s: float
     container: str | None = None
     rehandle: bool | None = None
+    housekeeping: bool | None = None
+    why: str | None = None
+
+    @field_validator("housekeeping", "why", mode="wrap")
+    @classmethod
+    def _ours_or_none(cls, value: object, read: ValidatorFunctionWrapHandler) -> object:
+        """Other programs may have used these keys for something else."""
+        try:
+            return read(value)
+        except ValidationError:
+            return None
+
+    @staticmethod
+    def of(operation: Operation) -> "OperationRecord":
+        """What is not set is left out."""
+        return OperationRecord(
+            task=operation.task,
+            action=operation.action,
+            **operation.slot._asdict(),
+            start_s=operation.start_s,
+            end_s=operation.end_s,
+            container=operation.container,
+            rehandle=operation.rehandle or None,
+            housekeeping=operation.housekeeping or None,
+            why=operation.why or None,
+        )
 
     def operation(self, side: Side) -> Operation:
-        slot, times = Slot(self.bay, self.row, self.tier), (self.start_s, self.end_s)
         return Operation(
-            side, self.task, self.action, slot, *times, self.container, rehandle=bool(self.rehandle)
+            side,
+            self.task,
+            self.action,
+            Slot(self.bay, self.row, self.tier),
+            self.start_s,
+            self.end_s,
+            self.container and box_name(self.container),
+            rehandle=bool(self.rehandle or self.housekeeping),
+            housekeeping=bool(self.housekeeping),
+            why=self.why or "",
         )
 
 
@@ -64,18 +105,7 @@ class PlanFile(BaseModel):
         cranes = {
             side: CraneRecord(
                 conflict_wait_s=plan.conflict_wait_s[side],
-                operations=[
-                    OperationRecord(
-                        task=o.task,
-                        action=o.action,
-                        **o.slot._asdict(),
-                        start_s=o.start_s,
-                        end_s=o.end_s,
-                        container=o.container,
-                        rehandle=o.rehandle or None,
-                    )
-                    for o in plan.of(side)
-                ],
+                operations=[OperationRecord.of(operation) for operation in plan.of(side)],
                 path=list(plan.paths[side]),
             )
             for side in Side

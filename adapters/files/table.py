@@ -23,6 +23,10 @@ Line = tuple[str, Sequence[object]]
 SEPARATORS = ",;\t|\uff0c"
 HEADER_WITHIN = 100
 """How many lines of titles and notes may stand above the header."""
+_SYNONYMS = {
+    **dict.fromkeys(("size", "length"), "length_ft"),
+    **dict.fromkeys(("imo", "dg", "haz", "hazard", "hazardous", "dangerous"), "imdg"),
+}
 _UNIT = re.compile(
     r"[(\[]?(s|secs?|seconds|ft|feet|kg|t|m|no\.?|#|-+|[=+:]+|)[)\]]?", re.IGNORECASE
 )
@@ -66,8 +70,8 @@ class Schema:
         for name, indices in _find(self, tuple(headings)).items():
             given = [cells[i] for i in indices if i < len(cells) and not _blank(cells[i])]
             if any(value != given[0] for value in given[1:]):
-                return Row(place, {}, f"{name} is given twice, with different values; keep one")
-            if given:
+                values[name] = ValueError("is given twice, with different values; keep one")
+            elif given:
                 values[name] = given[0]
         return Row(place, values)
 
@@ -85,7 +89,7 @@ class Schema:
 def _meant(heading: str, names: list[str]) -> str | None:
     """The column that `relase_s`, `Due Date` or `Size` stands for."""
     word = re.split(r"[\W_]", heading.strip().casefold())[0]
-    word = "length_ft" if word in ("size", "length") else word
+    word = _SYNONYMS.get(word, word)
     return nearest(heading, names, cutoff=0.7) or (word if word in names else None)
 
 

@@ -2,29 +2,38 @@
 
 import hashlib
 import logging
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import AwareDatetime, ConfigDict, Field, field_validator, model_validator
 
-from adapters.files.records import DATES, Reader, refuse, require
+from adapters.files.facts import MAX_SECONDS, FactsRecord, Text, seconds_from
+from adapters.files.records import Reader, refuse, require
 from adapters.files.table import Schema, Table, read_table
 from adapters.site.settings import Site
-from adapters.text.values import MAX_TEXT
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
+from scheduler.model.names import box_name
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
 from scheduler.stacking.admission import admit, refusals
+from twin.books.intake import Offer
 
 log = logging.getLogger(__name__)
 
-Text = Annotated[str, Field(min_length=1, max_length=MAX_TEXT)]
-Seconds = Annotated[float, Field(ge=0, le=1e9)]
+Seconds = Annotated[float, Field(ge=0, le=MAX_SECONDS)]
+TIMES = ("release", "due", "ready", "known")
+"""Each is given as a date, or in seconds under its name with `_s`."""
+_FIRST_FIELDS = {
+    *("id", "container", "from_bay", "from_row", "from_tier", "to_bay", "to_row", "to_tier"),
+    *("release_s", "due_s", "ready_s", "release", "due", "ready", "priority", "length_ft"),
+}
+"""What made a task what it is in journal format 1. Their order in the record must stay."""
 
 
-class TaskRecord(BaseModel):
+class TaskRecord(FactsRecord):
     """One task. Times in `_s` count from the plan's start, or from acceptance by a running twin."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
@@ -34,71 +43,111 @@ class TaskRecord(BaseModel):
     from_bay: int | None = Field(None, description="With no origin, `container` finds the box")
     from_row: int | None = None
     from_tier: int | None = None
-    to_bay: int
-    to_row: int
+    to_bay: int | None = Field(None, description="With no destination, the twin chooses a stack")
+    to_row: int | None = None
     to_tier: int | None = Field(None, description="The top of the stack, when absent")
+    to_area: Text | None = Field(None, description="The area in which the twin chooses a stack")
     release_s: Seconds | None = None
-    due_s: float | None = Field(None, ge=-1e9, le=1e9)
+    due_s: float | None = Field(None, ge=-MAX_SECONDS, le=MAX_SECONDS)
     ready_s: Seconds | None = Field(None, description="When the vehicle is in its lane")
+    known_s: Seconds | None = Field(None, description="The release of a task that has no other")
     release: AwareDatetime | None = None
     due: AwareDatetime | None = None
     ready: AwareDatetime | None = None
+    known: AwareDatetime | None = None
     priority: float = Field(1.0, gt=0, le=1e6)
-    length_ft: Literal[20, 40] = 20
+    length_ft: Literal[20, 40] | None = Field(None, description="Absent: by `size_type`, or 20")
     by: Text | None = Field(None, description="Who asks; it goes into the journal")
 
-    @field_validator(*DATES)
+    @field_validator(*TIMES, "leaves")
     @classmethod
     def _in_utc(cls, date: datetime | None) -> datetime | None:
         return date and date.astimezone(UTC)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        origin = (self.from_bay, self.from_row, self.from_tier)
-        if None in origin[:2] and origin != (None, None, None):
+        if _is_partial(self.from_bay, self.from_row, self.from_tier):
             raise ValueError("an origin needs both from_bay and from_row")
+        if _is_partial(self.to_bay, self.to_row, self.to_tier):
+            raise ValueError("a destination needs both to_bay and to_row")
         if self.from_bay is None and self.container is None:
             raise ValueError("give from_bay and from_row, or the container to look for")
-        for name in DATES:
+        for name in TIMES:
             if getattr(self, name) and getattr(self, f"{name}_s") is not None:
                 raise ValueError(f"give either {name} or {name}_s, not both")
         return self
 
     def task(self, start: datetime, source: str = "") -> Task:
-        """Dates become seconds from `start`. Only a due time can lie before it."""
+        """Dates become seconds from `start`. Only a due time and an estimate can lie before it."""
 
-        def seconds(date: datetime | None, given: float | None) -> float | None:
-            return (date - start).total_seconds() if date else given
+        def not_before_start(date: datetime | None, seconds: float | None) -> float | None:
+            return seconds_from(start, date and max(date, start), seconds)
 
-        origin = None
-        if self.from_bay is not None and self.from_row is not None:
-            origin = Slot(self.from_bay, self.from_row, self.from_tier or 0)
+        facts = self.facts(start)
+        known_s = not_before_start(self.known, self.known_s)
+        release_s = not_before_start(self.release, self.release_s)
+        destination = _slot(self.to_bay, self.to_row, self.to_tier)
         return Task(
             self.id,
-            origin,
-            Slot(self.to_bay, self.to_row, self.to_tier or 0),
-            self.container,
-            release_s=seconds(self.release and max(self.release, start), self.release_s),
-            due_s=seconds(self.due, self.due_s),
-            ready_s=seconds(self.ready and max(self.ready, start), self.ready_s),
+            _slot(self.from_bay, self.from_row, self.from_tier),
+            destination,
+            self.container and box_name(self.container),
+            release_s=known_s if release_s is None else release_s,
+            due_s=seconds_from(start, self.due, self.due_s),
+            ready_s=not_before_start(self.ready, self.ready_s),
             priority=self.priority,
-            length_ft=self.length_ft,
+            length_ft=self.length_ft or facts.length_ft or 20,
             source=source,
+            to_area=None if destination else self.to_area,
+            facts=facts,
+            known_s=known_s,
         )
+
+    def offer(self, start: datetime, source: str = "", by: str = "unknown") -> Offer:
+        """For a running twin. `by` stands in where the task names no sender."""
+        task, first = self.task(start, source), self.first_fingerprint()
+        return Offer(task, self.fingerprint(), self.by or by, first_fingerprint=first)
 
     def fingerprint(self) -> str:
         """The same for the same content, however it was spelt and whoever sent it."""
-        content = self.model_dump_json(exclude={"by"}, exclude_defaults=True)
-        return hashlib.sha256(content.encode()).hexdigest()[:32]
+        usual = {
+            "container": self.container and box_name(self.container),
+            "length_ft": None if self.size_type or self.length_ft == 20 else self.length_ft,
+            "known_s": self.known_s or None,
+        }
+        content = self.model_copy(update=usual).model_dump_json(
+            exclude={"by"}, exclude_defaults=True
+        )
+        return _digest(f"2:{content}")  # So it never equals a fingerprint of format 1.
+
+    def first_fingerprint(self) -> str:
+        """What a journal of format 1 has stored for this task, having ignored the newer fields."""
+        usual = {"length_ft": None if self.length_ft == 20 else self.length_ft}
+        record = self.model_copy(update=usual)
+        return _digest(record.model_dump_json(include=_FIRST_FIELDS, exclude_defaults=True))
 
 
-_COLUMNS = (*TaskRecord.model_fields, "from_position", "to_position")
-_NEEDS = (
-    ("id",),
-    ("from_bay", "from_position", "container"),
-    ("to_bay", "to_position"),
-    ("to_row", "to_position"),
+def _is_partial(bay: int | None, row: int | None, tier: int | None) -> bool:
+    return None in (bay, row) and (bay, row, tier) != (None, None, None)
+
+
+def _slot(bay: int | None, row: int | None, tier: int | None) -> Slot | None:
+    return None if bay is None or row is None else Slot(bay, row, tier or 0)
+
+
+def _digest(content: str) -> str:
+    return hashlib.sha256(content.encode()).hexdigest()[:32]
+
+
+Records = list[tuple[TaskRecord, str]]
+"""Each task with its place in its file."""
+
+_COLUMNS = (
+    *(name for name in TaskRecord.model_fields if name not in FactsRecord.model_fields),
+    *("from_position", "to_position", *FactsRecord.model_fields),
 )
+_NEEDS = (("id",), ("from_bay", "from_position", "container"))
+_DESTINATION = (("to_bay", "to_position"), ("to_row", "to_position"))
 
 
 def parse_task(data: object, site: Site) -> TaskRecord:
@@ -115,33 +164,58 @@ def parse_task(data: object, site: Site) -> TaskRecord:
     return record
 
 
-def read_records(path: Path, site: Site, yard: Yard | None = None) -> list[tuple[TaskRecord, str]]:
-    """Each task with its place in the file. Raises InputError with all that is wrong.
+def read_records(path: Path, site: Site, yard: Yard | None = None) -> Records:
+    """Raises InputError with all that is wrong.
 
     Admission is the caller's next step. Given the `yard`, a file that fails here is also told
     what would fail there.
     """
     table = read_table(path, Schema(_COLUMNS, site.files.columns), site.files)
-    require(path, table, _NEEDS)
+    columns = table.columns or frozenset()
+    names_destinations = not columns.isdisjoint(("to_bay", "to_row", "to_tier"))
+    require(path, table, _NEEDS + _DESTINATION if names_destinations else _NEEDS)
     records, problems = Reader(site, table).records(TaskRecord)
-    tasks = _tasks(records, None)
+    tasks = tasks_of(records)
     problems += refusals(site.to_block(), tasks)
     if problems and yard is not None:
-        sound = {t.id: t for t in reversed(tasks) if not refusals(yard.block, [t])}
-        _, refused = admit(yard, [task for task in tasks if sound.get(task.id) is task])
-        problems += [f"{sound[id].place}, {why}" for id, why in refused.items()]
+        problems += _refused_by(yard, tasks)
     refuse(problems)
+    if not columns.isdisjoint(("known_s", "known")):
+        return [(_known_at_release(record), place) for record, place in records]
     return records
+
+
+def _refused_by(yard: Yard, tasks: list[Task]) -> list[str]:
+    """What the yard holds against those tasks that are sound in themselves."""
+    sound: dict[str, Task] = {}
+    for task in tasks:
+        if task.id not in sound and not refusals(yard.block, [task]):
+            sound[task.id] = task
+    _, refused = admit(yard, list(sound.values()))
+    return [f"{sound[id].place}, {why}" for id, why in refused.items()]
+
+
+def _known_at_release(record: TaskRecord) -> TaskRecord:
+    """Spell out the default, which makes a file with an empty column no batch either."""
+    if record.known or record.known_s is not None or record.release or record.release_s:
+        return record
+    return record.model_copy(update={"known_s": 0.0})
 
 
 def load_tasks(
     path: Path, site: Site, start: datetime | None = None, yard: Yard | None = None
 ) -> list[Task]:
-    """Dates count from `start`, or else from the earliest one in the file."""
-    return _tasks(read_records(path, site, yard), start)
+    return tasks_of(read_records(path, site, yard), start)
 
 
-def _tasks(records: list[tuple[TaskRecord, str]], start: datetime | None) -> list[Task]:
-    dates = (date for r, _ in records for date in (r.release, r.due, r.ready) if date)
-    start = start or min(dates, default=datetime.now(UTC))
+def tasks_of(records: Records, start: datetime | None = None) -> list[Task]:
+    start = start or start_of(records)
     return [record.task(start, place) for record, place in records]
+
+
+def start_of(records: Records, estimates: Iterable[datetime] = ()) -> datetime:
+    """What dates count from outside a running twin: the tasks' earliest, or else an estimate's."""
+    dates = [getattr(record, name) for record, _ in records for name in TIMES]
+    if not any(dates):
+        dates = [*estimates, *(record.leaves for record, _ in records)]
+    return min(filter(None, dates), default=datetime.now(UTC))

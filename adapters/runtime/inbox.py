@@ -72,8 +72,7 @@ class Inbox:
                 except InputError as error:
                     replies.append(_reply("task", item, Answer(False, "; ".join(error.problems))))
                 else:
-                    task = record.task(datetime.now(UTC))
-                    offer = Offer(task, record.fingerprint(), record.by or "unknown")
+                    offer = record.offer(datetime.now(UTC))
                     offers.append(offer.counted_from(self._runtime.now()))
         for first in range(0, len(offers), TASKS_PER_COMMIT):
             await asyncio.sleep(0)

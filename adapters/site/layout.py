@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator
@@ -14,11 +15,20 @@ AnyCase = BeforeValidator(lambda word: plain(word).lower() if isinstance(word, s
 Headings = Annotated[
     tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)
 ]
+USUAL_HEADINGS = {
+    "size_type": (
+        *("iso code", "iso", "iso type", "type iso", "iso size type", "iso type code", "iso size"),
+        *("iso 6346", "size type code", "sztp", "equipment type", "eq type", "container type"),
+        *("cntr type", "箱型"),
+    )
+}
+"""Headings that are understood without a mapping. Of several in one file, the first here counts."""
 
 
-def key(heading: object) -> str:
+@lru_cache(maxsize=1024)
+def key(heading: str) -> str:
     """A heading, whatever its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(heading)).casefold())
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", heading).casefold())
 
 
 class Columns(BaseModel):
@@ -49,20 +59,35 @@ class Columns(BaseModel):
     bay: Headings = ()
     row: Headings = ()
     tier: Headings = ()
+    to_area: Headings = ()
+    known_s: Headings = ()
+    known: Headings = ()
+    reefer: Headings = ()
+    imdg: Headings = ()
+    kinds: Headings = ()
+    size_type: Headings = ()
+    leaves_by: Headings = ()
+    leaves_s: Headings = ()
+    leaves: Headings = ()
+    group: Headings = ()
 
     def find(self, headings: Sequence[object], wanted: Collection[str]) -> dict[str, list[int]]:
         """Where each wanted column stands among the headings. The terminal's names come first."""
         places: dict[str, list[int]] = {}
         for index, heading in enumerate(headings):
-            places.setdefault(key(heading), []).append(index)
-        found = {
-            name: sorted({i for theirs in getattr(self, name) for i in places.get(key(theirs), ())})
-            for name in wanted
-        }
+            places.setdefault(key(str(heading)), []).append(index)
+        found = {}
+        for name in wanted:
+            theirs = {i for heading in getattr(self, name) for i in places.get(key(heading), ())}
+            if theirs:
+                found[name] = sorted(theirs)
         taken = {index for indices in found.values() for index in indices}
         for name in wanted:
-            found[name] = found[name] or [i for i in places.get(key(name), ()) if i not in taken]
-        return {name: indices for name, indices in found.items() if indices}
+            for heading in (name, *USUAL_HEADINGS.get(name, ())):
+                free = [index for index in places.get(key(heading), ()) if index not in taken]
+                if free and name not in found:
+                    found[name] = free
+        return found
 
 
 class Layout(BaseModel):

@@ -9,18 +9,18 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
     BaseModel,
-    ConfigDict,
     Field,
-    StrictInt,
     ValidationError,
     field_validator,
     model_validator,
 )
 from pydantic_core import ErrorDetails
 
+from adapters.site.areas import AreaSettings, YardSettings, area_doubts, area_problems
 from adapters.site.cranes import DEFAULT_LINKS, CraneSettings, check_distinct
 from adapters.site.layout import AnyCase, Layout
 from adapters.site.mqtt import MqttSettings
+from adapters.site.section import Count, Measure, Range, Section
 from adapters.site.toml import parse_toml
 from adapters.text.decoding import parse_text, read_bytes
 from adapters.text.problems import cause, nearest
@@ -32,21 +32,13 @@ from scheduler.model.tasks import Objective
 
 log = logging.getLogger(__name__)
 
-Measure = Annotated[float, Field(strict=True, ge=0.001, le=10_000)]
-Count = Annotated[StrictInt, Field(ge=1)]
-Bays = tuple[StrictInt, StrictInt]
 
-
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class BlockSettings(Table):
+class BlockSettings(Section):
     name: str = Block.name
     bays: Count = Field(Block.bays, le=1000)
     rows: Count = Field(Block.rows, le=100)
     tiers: Count = Field(Block.tiers, le=30)
-    buffer: Bays | None = None
+    buffer: Range | None = None
     bay_m: Measure = Block.bay_m
     row_m: Measure = Block.row_m
     tier_m: Measure = Block.tier_m
@@ -80,7 +72,7 @@ class BlockSettings(Table):
         return zone
 
 
-class MotionSettings(Table):
+class MotionSettings(Section):
     gantry_mps: Measure = Motion.gantry.mps
     gantry_mps2: Measure | None = None
     trolley_mps: Measure = Motion.trolley.mps
@@ -107,42 +99,51 @@ class MotionSettings(Table):
         return Motion(gantry, trolley, self.handling_s, loaded, empty)
 
 
-class PlanningSettings(Table):
+class PlanningSettings(Section):
     mode: Annotated[Mode, AnyCase] = Mode.HYBRID
-    hybrid_reach: Bays | None = None
+    hybrid_reach: Range | None = None
     objective: Annotated[Objective | None, AnyCase] = None
     horizon: Count = Field(40, le=10_000)
     lateness_weight: float = Field(1.0, strict=True, ge=0, le=1e6)
     learn: bool = True
 
 
-class JournalSettings(Table):
+class JournalSettings(Section):
     retention_days: float = Field(30, strict=True, gt=0, le=36_500)
 
 
-class Limits(Table):
+class Limits(Section):
     message_bytes: Count = Field(4_000_000, le=256_000_000)
     nesting: Count = Field(16, ge=2, le=200)
     messages_per_s: Count = 2000
     open_tasks: Count = 20_000
 
 
-class MetricsSettings(Table):
+class MetricsSettings(Section):
     host: str = Field("127.0.0.1", min_length=1)
     port: Count | None = Field(None, le=65_535)
 
 
-class Site(Table):
+class Site(Section):
     format: Literal[1] = 1
     block: BlockSettings = BlockSettings()
     motion: MotionSettings = MotionSettings()
     planning: PlanningSettings = PlanningSettings()
+    areas: tuple[AreaSettings, ...] = ()
+    yard: YardSettings = YardSettings()
     mqtt: MqttSettings = Field(default_factory=MqttSettings)
     cranes: dict[Side, CraneSettings] = Field(default_factory=dict, validate_default=True)
     files: Layout = Layout()
     journal: JournalSettings = JournalSettings()
     limits: Limits = Limits()
     metrics: MetricsSettings = MetricsSettings()
+
+    @field_validator("areas", mode="before")
+    @classmethod
+    def _a_list_of_tables(cls, areas: object) -> object:
+        if isinstance(areas, dict):
+            raise ValueError("start each area with [[areas]], in double brackets")
+        return areas
 
     @field_validator("cranes", mode="before")
     @classmethod
@@ -163,7 +164,9 @@ class Site(Table):
 
     @model_validator(mode="after")
     def _workable(self) -> Self:
-        if problems := _senseless(self.to_block()):
+        block = self.to_block()
+        problems = [*_senseless(block), *area_problems(block)]
+        if problems:
             raise InputError(*problems)
         return self
 
@@ -182,6 +185,7 @@ class Site(Table):
             buffer=buffer,
             hybrid_reach=self.planning.hybrid_reach or reach,
             motion=self.motion.to_motion(),
+            areas=tuple(area.to_area() for area in self.areas),
         )
 
 
@@ -217,19 +221,26 @@ def load_site(path: Path | None) -> Site:
     if type(version := data.get("format", 1)) is int and version > 1:
         raise InputError(f"{path}, format: this armg reads format 1, not {version}; upgrade it")
     try:
-        return Site.model_validate(data, context={"folder": path.absolute().parent})
+        site = Site.model_validate(data, context={"folder": path.absolute().parent})
     except ValidationError as error:
         problems = dict.fromkeys(p for detail in error.errors() for p in _explain(detail))
         raise InputError(*(f"{path}, {problem}" for problem in problems)) from None
+    for doubt in area_doubts(site.to_block()):
+        log.warning("%s, %s", path, doubt)
+    return site
 
 
 def _explain(error: ErrorDetails) -> list[str]:
     if isinstance(inner := error.get("ctx", {}).get("error"), InputError) and not error["loc"]:
         return list(inner.problems)
     keys = [key for key in error["loc"] if isinstance(key, str) and "[" not in key]
+    place = ".".join(keys)
+    match error["loc"]:
+        case ("areas", int(index), *_):
+            place = place.replace("areas", f"areas[{index + 1}]", 1)
     if error["type"] == "extra_forbidden" or error["loc"][-1:] == ("[key]",):
-        return [f"{'.'.join(keys)}: unknown key; {_suggestion(keys)}"]
-    return [f"{'.'.join(keys)}: {cause(error)}"]
+        return [f"{place}: unknown key; {_suggestion(keys)}"]
+    return [f"{place}: {cause(error)}"]
 
 
 def _suggestion(keys: list[str]) -> str:
@@ -238,7 +249,8 @@ def _suggestion(keys: list[str]) -> str:
         known = _keys_of(known.get(key))
     homes = [name for name, kind in _keys_of(Site).items() if keys[-1] in _keys_of(kind)]
     if homes:
-        return f"it belongs under [{homes[0]}]"
+        heading = "[[areas]]" if homes[0] == "areas" else f"[{homes[0]}]"
+        return f"it belongs under {heading}"
     if close := nearest(keys[-1], known, cutoff=0.5):
         return f"did you mean {close}?"
     return f"the keys here are {', '.join(known)}" if known else "remove it"

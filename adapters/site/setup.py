@@ -22,4 +22,5 @@ def setup_of(
         shadow=shadow,
         speed=speed,
         stale_s={side: crane.stale_s for side, crane in site.cranes.items()},
+        housekeeping=site.yard.housekeeping,
     )

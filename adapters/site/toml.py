@@ -52,12 +52,21 @@ def _mend(line: str) -> str:
 def _tidy(path: Path, table: dict[str, Any], within: str) -> dict[str, Any]:
     tidy: dict[str, Any] = {}
     for spelt, value in table.items():
-        if (name := spelt.lower()) in tidy:
+        name = spelt.lower()
+        if name == "areas" and isinstance(value, list) and isinstance(tidy.get(name), list):
+            value = tidy.pop(name) + value  # As [[areas]] and then [[Areas]] give.
+        if name in tidy:
             raise InputError(f"{path}, {within}{name}: is given twice; keep one")
         if isinstance(value, str) and re.search("[\b\t\n\f\r]", value):
             raise InputError(
                 f"{path}, {within}{name}: holds a tab or a line break, as \\t or \\n in a path "
                 "makes; write the path with / or between single quotes"
             )
-        tidy[name] = _tidy(path, value, f"{within}{name}.") if isinstance(value, dict) else value
+        tidy[name] = _tidy_value(path, value, f"{within}{name}.")
     return tidy
+
+
+def _tidy_value(path: Path, value: Any, within: str) -> Any:
+    if isinstance(value, list):
+        return [_tidy_value(path, item, within) for item in value]
+    return _tidy(path, value, within) if isinstance(value, dict) else value

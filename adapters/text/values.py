@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from datetime import date, time, timedelta
 
 from adapters.text.problems import quoted
+from scheduler.model.names import ISO_6346, box_name
 
 MAX_TEXT = 200
 _NOTHING = {"", "-", "--", "\u2013", "\u2014", "null", "none", "n/a", "na", "nan", "nat", "\\n"}
-_ISO_6346 = re.compile("[A-Z]{3}[UJZ][0-9]{7}", re.IGNORECASE | re.ASCII)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 
 
@@ -46,9 +46,9 @@ def text(cell: object) -> str:
 
 
 def container(cell: object) -> str:
-    """ISO 6346 has only capitals, so such a name is the same box in either case."""
+    """A name as its sender spells it, but for the capitals of an ISO 6346 number."""
     name = text(cell)
-    return name.upper() if _ISO_6346.fullmatch(name) else name
+    return name.upper() if ISO_6346.fullmatch(name) else name
 
 
 def _readings(cell: object) -> dict[str, float]:
@@ -109,8 +109,8 @@ def length_ft(cell: object) -> int:
 
 def wrong_check_digit(container: str) -> int | None:
     """The right check digit, for a name that looks like ISO 6346 and ends in another."""
-    name = re.sub("[ -]", "", container.upper())
-    if not _ISO_6346.fullmatch(name):
+    name = box_name(container)
+    if not ISO_6346.fullmatch(name):
         return None
     worth = [n for n in range(39) if n % 11 or not n]  # digits, then letters; no multiple of 11
     digit = sum(worth[int(sign, 36)] << place for place, sign in enumerate(name[:10])) % 11 % 10

@@ -3,6 +3,7 @@
 import json
 import sys
 from contextlib import closing
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
@@ -75,10 +76,10 @@ def yard(
     from adapters.journal.history import History
 
     with closing(History(data)) as history:
-        boxes, is_whole = history.boxes(), history.state_at(history.span()[1]).inventory
-    write_yard(out, boxes)
+        boxes, state = history.boxes(), history.state_at(history.span()[1])
+    write_yard(out, boxes, start=state.timestamp - timedelta(seconds=state.time_s))
     print(f"wrote {len(boxes)} {'box' if len(boxes) == 1 else 'boxes'} to {out}")
-    if not is_whole:
+    if not state.inventory:
         print(
             "This twin has no inventory (--yard), so the file is not the whole block.",
             file=sys.stderr,

@@ -18,6 +18,8 @@ class Offer(NamedTuple):
     by: str = "unknown"
     batch: bool = False
     """It comes from a file without times, so the makespan is what counts."""
+    first_fingerprint: str = ""
+    """What a journal of format 1 would hold for the same task."""
 
     def counted_from(self, start_s: float) -> "Offer":
         """With its times, which counted from `start_s`, in block time."""
@@ -63,7 +65,7 @@ def _answer(ledger: Ledger, offer: Offer, refused: dict[str, str]) -> Answer:
     id = offer.task.id
     if (fingerprint := _fingerprint(ledger, id)) is None:
         return Answer(False, refused[id])
-    if fingerprint != offer.fingerprint:
+    if fingerprint not in (offer.fingerprint, offer.first_fingerprint):
         return Answer(False, f"id: {id} is taken by a task with other content; use a new id")
     return Answer(True)
 

@@ -109,7 +109,7 @@ def test_the_code_page_of_a_column_that_is_not_read_does_not_matter(tmp_path):
         (CLEAN.replace("1200.5", "1200,5"), "line 3: 9 cells under 8 headings"),
         (CLEAN.replace("T2", '"T2'), "line 3: a quote is not closed"),
         (f"{TOP}\n{FIRST.replace(',', ';')}", "line 2: holds only"),
-        (f"{TOP},ID\n{FIRST},T9", "line 2: id is given twice"),
+        (f"{TOP},ID\n{FIRST},T9", "line 2, id: is given twice"),
         (CLEAN.replace("T2", "T\0"), "line 3: holds a byte that is not text"),
         (CLEAN.encode("utf-16")[:-1], "is not text in the encoding utf-16"),
         (json.dumps(OBJECTS)[:-1] + ",]", "a comma stands before the closing bracket"),

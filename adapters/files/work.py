@@ -1,0 +1,17 @@
+"""A task file and its inventory, on one axis of time."""
+
+from pathlib import Path
+
+from adapters.files.tasks import read_records, start_of, tasks_of
+from adapters.files.yards import read_inventory
+from adapters.site.settings import Site
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Yard
+
+
+def load_work(tasks: Path, yard: Path | None, site: Site) -> tuple[list[Task], Yard]:
+    """For a plan or a simulation, where the dates in both files count from the same start."""
+    inventory = read_inventory(yard, site)
+    records = read_records(tasks, site, inventory.yard)
+    start = start_of(records, inventory.dates.values())
+    return tasks_of(records, start), inventory.counted_from(start)
