@@ -19,6 +19,9 @@ class Phase(IntEnum):
     DROPPING = 3
 
 
+HANDLING = (Phase.PICKING, Phase.DROPPING)
+
+
 class Result(IntEnum):
     OK = 0
     REFUSED = 1
@@ -56,6 +59,8 @@ class Status(NamedTuple):
     """What the PLC holds in `cmd_seq`, where the link can read it back."""
     rival: bool = False
     """Since the last read, someone else has written `cmd_heartbeat`."""
+    pause_s: float = 0.0
+    """The link is renewing its keys, so this many wall seconds without a read are no fault."""
 
 
 @dataclass(frozen=True)

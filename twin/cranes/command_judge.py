@@ -9,6 +9,8 @@ from twin.books.records import Intent
 from twin.contract import Result, Verb
 from twin.cranes.crane import Crane
 from twin.cranes.mirror import HandshakeTags
+from twin.cranes.overtaken import OvertakenResult
+from twin.cranes.states import Sight
 from twin.setup import Setup
 
 REFUSALS = 3
@@ -25,18 +27,21 @@ class CommandJudge:
         self.rest_until_s = -math.inf
         self._judged_seq: int | None = None
         self._contradicted_s: float | None = None
+        self._overtaken = OvertakenResult(crane)
 
     def review(self, now: float) -> None:
         crane, record = self._crane, self._ledger.cranes[self._side]
         tags, handshake = crane.mirror.agreed, crane.handshake
+        self._overtaken.watch(record.intent, now)
         if not (crane.live and tags) or record.doubt:
             return
         if handshake.done and handshake.sent.seq != self._judged_seq:
             self._judged_seq = handshake.sent.seq
             if handshake.sent.verb is not Verb.STOP:
                 self._keep_score(tags.result, now)
-        touched = crane.by_hand or crane.reservation.astray
-        if touched and crane.unwatched and (record.load or record.intent) and tags.loaded:
+        was_unwatched = crane.sight is Sight.REGAINED
+        touched = was_unwatched and (crane.by_hand or crane.reservation.astray)
+        if touched and (record.load or record.intent) and tags.loaded:
             self._doubt("was driven by hand while out of sight, and may carry another box")
         elif record.intent:
             self._judge(record.intent, tags, now)
@@ -44,8 +49,8 @@ class CommandJudge:
             self._doubt("carries a box that the twin does not know")
         elif record.load and not tags.loaded:
             self._doubt(f"no longer carries {record.load.box}")
-        if handshake.in_step and not touched:
-            crane.unwatched = False
+        if was_unwatched and handshake.in_step and not touched:
+            crane.account_for()
 
     def _keep_score(self, result: Result, now: float) -> None:
         if result in (Result.REFUSED, Result.STOPPED):
@@ -66,10 +71,11 @@ class CommandJudge:
         if happened and (result is Result.OK or (result is Result.STOPPED and self._at(operation))):
             self._succeed(operation, now)
         elif not happened and result is not Result.OK:
-            self._fail(operation, result)
+            self._fail(operation, result if reported else self._overtaken.failure)
         else:
             # A PLC may be a moment late with one of its tags.
-            self._contradicted_s = self._contradicted_s or now
+            if self._contradicted_s is None:
+                self._contradicted_s = now
             if now - self._contradicted_s > crane.mirror.stale_s:
                 state = "loaded" if tags.loaded else "empty"
                 self._doubt(f"is {state}, which its {operation.action} does not explain")

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from twin.contract import Result, Status
+from twin.cranes.heartbeat import Heartbeat
 
 
 class HandshakeTags(NamedTuple):
@@ -25,22 +26,28 @@ class Mirror:
         """The tags of the last two reads, if they were the same."""
         self.garbled = False
         """The last read held something that is not a number."""
+        self.changed_s = -math.inf
+        """When the heartbeat last changed, upwards or not."""
         self._tags: HandshakeTags | None = None
-        self._heartbeat: int | None = None
-        self._wrap = (-math.inf, 0)
-        """When the heartbeat last wrapped, and from what."""
-        self._excused_s = -math.inf
+        self._heartbeat = Heartbeat(10 * stale_s)
+        self._last_beat: int | None = None
+        self._stale_from_s = -math.inf
 
     def is_fresh(self, now: float) -> bool:
-        return now - max(self.fresh_s, self._excused_s) <= self.stale_s
+        return now <= self._stale_from_s
 
     def excuse(self, until_s: float) -> None:
         """A simulation skips the reads until then, so that silence is no fault of the PLC's."""
-        self._excused_s = until_s
+        self._stale_from_s = max(self._stale_from_s, until_s + self.stale_s)
+
+    def allow_pause(self, pause_s: float) -> None:
+        """The last fresh status counts for this long, unless another follows it."""
+        self._stale_from_s = max(self._stale_from_s, self.fresh_s + pause_s)
 
     def forget(self) -> None:
         """The next session may find another PLC program, or the same one in STOP."""
-        self.agreed = self._tags = self._heartbeat = None
+        self.agreed = self._tags = self._last_beat = None
+        self._stale_from_s = -math.inf
 
     def take(self, status: Status, now: float) -> bool:
         """Whether a read is fresh."""
@@ -49,23 +56,21 @@ class Mirror:
         if self.garbled:
             return False
         fresh = self._counts_up(status.heartbeat, now)
-        self._heartbeat = status.heartbeat
         if fresh:
             self.status, self.fresh_s = status, now
+            self._stale_from_s = now + self.stale_s
         if self.status and status.heartbeat == self.status.heartbeat:
             tags = HandshakeTags(status.ack_seq, status.done_seq, status.result, status.loaded)
-            self.agreed, self._tags = tags if tags == self._tags else None, tags
+            self.agreed = tags if tags == self._tags else None
+            self._tags = tags
         return fresh
 
-    def _counts_up(self, heartbeat: int, now: float) -> bool:
-        if self._heartbeat is None:
+    def _counts_up(self, beat: int, now: float) -> bool:
+        last, self._last_beat = self._last_beat, beat
+        if last is None or beat == last:
             return False
-        if self.status is None or not self.is_fresh(now):
-            return heartbeat > self._heartbeat  # It may have restarted from anywhere.
-        last = self.status.heartbeat
-        if last >= 100 and heartbeat <= last / 8:
-            self._wrap = now, last
-            return True
-        wrapped_s, top = self._wrap
-        overtaken = now - wrapped_s < 10 * self.stale_s and heartbeat - last > top / 2
-        return heartbeat > last and not overtaken
+        self.changed_s = now
+        if self.is_fresh(now):
+            return self._heartbeat.take(beat, now)
+        self._heartbeat.start_from(beat)  # It may have restarted from anywhere.
+        return beat > last

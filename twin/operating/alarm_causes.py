@@ -91,7 +91,8 @@ def _diagnose(
         if crane.is_threat:
             action = "Confirm its new span (o). The other crane is halted until then."
             return "position", HIGH, "is outside the span confirmed for it", action
-        return ("load", MEDIUM, record.doubt, settle) if record.doubt else None
+        doubt = record.doubt or "is out of service, and what became of its box cannot be seen"
+        return ("load", MEDIUM, doubt, settle) if crane.is_unsettled else None
     if not (crane.live and status):
         return "link", HIGH, _silence(crane), f"Check its PLC and the network, {or_out}"
     if crane.by_hand:
@@ -100,7 +101,7 @@ def _diagnose(
     if crane.reservation.astray:
         action = "Both cranes are halted. Check where it really is, then resume (r)."
         return "position", HIGH, crane.reservation.astray, action
-    if record.doubt:
+    if crane.is_unsettled:
         return "load", HIGH, record.doubt, settle
     if status.fault:
         return "fault", HIGH, f"reports fault {status.fault}", f"Have the fault reset, {or_out}"
@@ -121,6 +122,10 @@ def _diagnose(
 def _silence(crane: Crane) -> str:
     if crane.link_failure:
         return f"cannot be reached: {crane.link_failure}"
+    if not crane.handshake.connected:
+        return "has not answered yet"
     if crane.mirror.garbled:
         return "reports a position that is not a number"
+    if crane.mirror.changed_s > crane.mirror.fresh_s:
+        return "sends no fresh data: its heartbeat does not count upwards; `armg probe` says more"
     return "sends no fresh data: its heartbeat stands still"

@@ -38,6 +38,11 @@ def settle(ledger: Ledger, crane: Crane, control: Control) -> None:
     """Say what became of the box that a crane had or was picking, and what it carries now."""
     side, record = crane.side, ledger.cranes[crane.side]
     missing = _box_in_question(ledger, crane)
+    if crane.is_finishing:
+        raise InputError(
+            f"the {side} crane has yet to end its pick or drop; wait for that, "
+            "or switch it out of auto if it is stuck"
+        )
     if not (record.doubt or (record.out_of_service and missing)):
         raise InputError(f"the twin is in no doubt about the {side} crane's load")
     carried = _named_load(ledger, crane, control, missing)
@@ -61,7 +66,7 @@ def settle(ledger: Ledger, crane: Crane, control: Control) -> None:
     ledger.amend_crane(side, load=carried, intent=None, doubt=doubt)
     ledger.epoch += 1
     crane.stop()
-    crane.unwatched = False
+    crane.account_for()
     if found:
         _place(ledger, found)
     elif missing and not carried:

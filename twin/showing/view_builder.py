@@ -118,7 +118,7 @@ class ViewBuilder:
             doing.text,
             None if crane.live else age_s / twin.setup.speed,
             not record.out_of_service,
-            bool(record.doubt or (record.out_of_service and work)),
+            crane.is_unsettled,
             record.pace.travel,
             record.pace.handling,
             held=record.held,
