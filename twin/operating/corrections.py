@@ -38,13 +38,13 @@ def settle(ledger: Ledger, crane: Crane, control: Control) -> None:
     """Say what became of the box that a crane had or was picking, and what it carries now."""
     side, record = crane.side, ledger.cranes[crane.side]
     missing = _box_in_question(ledger, crane)
+    if not (record.doubt or (record.out_of_service and missing)):
+        raise InputError(f"the twin is in no doubt about the {side} crane's load")
     if crane.is_finishing:
         raise InputError(
             f"the {side} crane has yet to end its pick or drop; wait for that, "
             "or switch it out of auto if it is stuck"
         )
-    if not (record.doubt or (record.out_of_service and missing)):
-        raise InputError(f"the twin is in no doubt about the {side} crane's load")
     carried = _named_load(ledger, crane, control, missing)
     tags = crane.mirror.agreed if crane.live else None
     loaded = tags.loaded if tags else carried is not None
