@@ -1,48 +1,26 @@
 """What `armg submit` and `armg ctl` do: one question to a twin, and its answer."""
 
 import asyncio
-import uuid
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import ValidationError
 
-from adapters.files.tasks import TaskRecord, parse_task
-from adapters.mqtt.messages import Reply, StateMessage
-from adapters.mqtt.remote import Remote, request, whoami
+from adapters.files.tasks import TaskRecord
+from adapters.mqtt.messages import ControlMessage, Reply, StateMessage
+from adapters.mqtt.remote import Remote, whoami
 from adapters.site.mqtt import MqttSettings
 from adapters.site.settings import BlockSettings, Site, load_site
 from adapters.system import loops
-from adapters.text.phrases import age, clock, place, printable, read_place, read_span
-from adapters.text.problems import cause, nearest
+from adapters.text.phrases import age, clock, place, printable
+from adapters.text.problems import cause
 from scheduler.model.errors import InputError, JobError
-from twin.operating.controls import Request
 from twin.view import State
 
 Answer = TypeVar("Answer")
 
-VALUES: dict[str, tuple[str, ...]] = {
-    "status": (),
-    "add": ("task", "from", "to", "container", "priority", "length_ft", "due_s", "ready_s"),
-    Request.PAUSE: (),
-    Request.RESUME: (),
-    Request.STOP: (),
-    Request.SET_MODE: ("mode",),
-    Request.CANCEL: ("task",),
-    Request.RETRY: ("task",),
-    Request.SET_PRIORITY: ("task", "priority"),
-    Request.SET_READY: ("task", "ready_s"),
-    Request.OUT_OF_SERVICE: ("crane", "span"),
-    Request.IN_SERVICE: ("crane",),
-    Request.SETTLE: ("crane", "slot", "container", "task", "length_ft"),
-    Request.ACKNOWLEDGE: ("alarm",),
-    Request.SET_BOX: ("container", "slot", "length_ft"),
-    Request.REMOVE_BOX: ("container",),
-    Request.INJECT: ("crane", "fault"),
-}
-"""What each action takes, in the order in which it may be given without names."""
 SHOWN_TASKS = 20
 
 
@@ -61,20 +39,6 @@ def target(path: Path | None, broker: str | None, block: str | None) -> Site:
     return site.model_copy(update={"mqtt": mqtt, "block": named})
 
 
-def action_values(action: str, words: Sequence[str], named: Mapping[str, Any]) -> dict[str, Any]:
-    """An action's values from the command line. One that it has no use for is an error."""
-    if action not in VALUES:
-        close = nearest(action, VALUES)
-        cure = f"did you mean {close}?" if close else f"use one of {', '.join(VALUES)}"
-        raise InputError(f"{printable(action)}: no such action; {cure}")
-    values = {name: value for name, value in named.items() if value is not None}
-    unnamed = [name for name in VALUES[action] if name not in values]
-    extra = [f"--{name.replace('_', '-')}" for name in values if name not in VALUES[action]]
-    if extra := extra + list(words[len(unnamed) :]):
-        raise InputError(f"{action} takes no {printable(extra[0])}; see `armg ctl --help`")
-    return dict(zip(unnamed, words, strict=False)) | values
-
-
 class Client:
     def __init__(self, site: Site, by: str | None, timeout_s: float) -> None:
         self.site, self.block = site, site.block.name
@@ -88,22 +52,10 @@ class Client:
 
         return loops.run(connected())
 
-    def control(self, action: str, values: dict[str, Any]) -> Reply:
-        if "slot" in values:
-            values |= read_place(values.pop("slot"), self.site.block.bays)
-        if "span" in values:
-            values["span"] = read_span(values["span"])
-        if str(values.get("length_ft")) in ("20", "40"):
-            values["length_ft"] = int(values["length_ft"])
-        message = request(Request(action), self.by, **values)
+    def control(self, message: ControlMessage) -> Reply:
         return self._run(lambda remote: remote.control(self.block, message, self.timeout_s))
 
-    def add(self, values: dict[str, Any]) -> Reply:
-        values["id"] = values.pop("task", None) or f"M-{uuid.uuid4().hex[:5].upper()}"
-        if "from" in values:
-            values |= read_place(values.pop("from"), self.site.block.bays, "from_")
-        values |= read_place(values.pop("to", ""), self.site.block.bays, "to_")
-        record = parse_task(values, self.site)
+    def add(self, record: TaskRecord) -> Reply:
         return self._run(lambda remote: remote.add(self.block, record, self.by, self.timeout_s))
 
     def submit(self, records: Sequence[tuple[TaskRecord, str]]) -> str:

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Collection
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from adapters.files.facts import FACTS, MAX_SECONDS
-from adapters.files.table import Table
+from adapters.files.table import Row, Table
 from adapters.site.settings import Site
 from adapters.text import dates, facts, values
 from adapters.text.problems import quoted
@@ -22,6 +22,13 @@ so a value that cannot be read is left out with a warning, unless an area depend
 Fields = dict[str, Any]
 Faults = dict[str, str]
 """Why each column's value could not be read."""
+
+
+class Values(NamedTuple):
+    fields: Fields
+    faults: Faults
+    dispensable: set[str]
+    """The columns with faults that the row may be taken without."""
 
 
 class CellReader:
@@ -45,7 +52,7 @@ class CellReader:
             **dict.fromkeys(HINTED_DATES, self._date_reader(DATES + HINTED_DATES)),
         }
 
-    def read(self, cells: dict[str, object]) -> tuple[Fields, Faults]:
+    def read(self, cells: dict[str, object]) -> Values:
         fields: Fields = {}
         faults: Faults = {}
         for name in sorted(cells, key=_turn):
@@ -56,10 +63,10 @@ class CellReader:
         for name, why in _misfits(fields).items():
             faults[name] = why
             del fields[name]
-        return fields, faults
+        dispensable = {name for name in faults if self._is_dispensable(name, fields)}
+        return Values(fields, faults, dispensable)
 
-    def is_dispensable(self, name: str, fields: Fields) -> bool:
-        """Whether a row may be taken without the value in this column."""
+    def _is_dispensable(self, name: str, fields: Fields) -> bool:
         if name == "to_area":
             return "to_bay" in fields
         if name == "kinds":
@@ -105,6 +112,12 @@ class CellReader:
 
     def _cells(self, names: Collection[str]) -> list[object]:
         return [row.cells[name] for row in self._table.rows for name in names if name in row.cells]
+
+
+def read_values(cells: dict[str, object], site: Site) -> Values:
+    """A few values by themselves, as a control has them. None stands for one that is not given."""
+    given = {name: cell for name, cell in cells.items() if cell is not None}
+    return CellReader(site, Table([Row("", given)])).read(given)
 
 
 def _turn(name: str) -> tuple[bool, bool]:

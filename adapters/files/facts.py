@@ -3,13 +3,15 @@
 from datetime import datetime
 from typing import Annotated, Any, Self
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, PlainSerializer, model_validator
 
 from adapters.text.values import MAX_TEXT
 from scheduler.model.block import Side
 from scheduler.model.facts import NO_FACTS, Facts
 
 Text = Annotated[str, Field(min_length=1, max_length=MAX_TEXT)]
+Imdg = Annotated[str, PlainSerializer(lambda imdg: imdg or "no")]
+"""It is never sent blank, which in a task would read as a fact that is not given."""
 MAX_SECONDS = 1e9
 
 
@@ -17,7 +19,7 @@ class FactsRecord(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
     reefer: bool | None = Field(None, description="Whether the box needs power")
-    imdg: str | None = Field(None, description="The class of its dangerous goods; `no` for none")
+    imdg: Imdg | None = Field(None, description="The class of its dangerous goods; `no` for none")
     kinds: tuple[str, ...] | None = Field(None, description="Further kinds, in the site's words")
     size_type: str | None = Field(None, description="An ISO 6346 code, such as 42G1")
     leaves_by: Side | None = None

@@ -53,8 +53,8 @@ class Reader:
     def _read(self, row: Row) -> tuple[Fields, Faults]:
         if row.problem:
             return {}, {"": row.problem}
-        fields, faults = self._cells.read(row.cells)
-        for name in [name for name in faults if self._cells.is_dispensable(name, fields)]:
+        fields, faults, dispensable = self._cells.read(row.cells)
+        for name in sorted(dispensable):
             why = faults.pop(name)
             self._left_out[name].append(f"{row.place}, {name}: {why}; the value is ignored")
         for end in ENDS:

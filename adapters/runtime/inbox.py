@@ -7,13 +7,11 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any, Literal
 
-from pydantic import ValidationError
-
 from adapters.files.tasks import parse_task
-from adapters.mqtt.messages import ControlMessage, Reply
+from adapters.mqtt.controls import parse_control
+from adapters.mqtt.messages import Reply
 from adapters.runtime.loop import Runtime
 from adapters.site.settings import Site
-from adapters.text.problems import cause
 from scheduler.model.errors import InputError
 from twin.books.intake import Offer
 from twin.books.records import Answer, JournalError
@@ -35,7 +33,7 @@ class Inbox:
         try:
             data = self._read(payload)
             self._spend("control")
-            message, now = _control_message(data), datetime.now(UTC)
+            message, now = parse_control(data, self._site), datetime.now(UTC)
             if retained:
                 raise InputError("a retained control is stale; send it without the retain flag")
             if message.expires and message.expires < now:
@@ -121,16 +119,6 @@ class Inbox:
         self._allowance[kind] = left - (left >= 1), now
         if left < 1:
             raise InputError(f"over the limit of {rate} messages a second; send this one again")
-
-
-def _control_message(data: object) -> ControlMessage:
-    if not isinstance(data, dict):
-        raise InputError("a control should be a JSON object")
-    try:
-        return ControlMessage.model_validate(data)
-    except ValidationError as error:
-        places = ((".".join(map(str, e["loc"])), cause(e)) for e in error.errors())
-        raise InputError("; ".join(f"{at}: {why}" if at else why for at, why in places)) from None
 
 
 def _reply(kind: Kind, data: object, answer: Answer) -> Reply:

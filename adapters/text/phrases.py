@@ -61,3 +61,11 @@ def read_span(text: str) -> Span:
     if not (match := re.fullmatch(r"(\d+(?:\.\d+)?)(?:[\s,-]+(\d+(?:\.\d+)?))?", text.strip())):
         raise InputError("span: give a first and a last bay, as in 0-4")
     return Span(float(match[1]), float(match[2] or match[1]))
+
+
+def read_range(text: str, name: str) -> tuple[int, int]:
+    """A first and a last bay or row, or just one."""
+    match = re.fullmatch(r"(\d{1,6})(?:[\s,-]+(\d{1,6}))?", text.strip())
+    if not match:
+        raise InputError(f"{name}: give the first and the last, as in 10-12")
+    return int(match[1]), int(match[2] or match[1])
