@@ -9,12 +9,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import cast
 
 from adapters.emulator.server import serve
 from adapters.emulator.world import World
 from adapters.mqtt.broker import embedded_broker
-from adapters.mqtt.messages import Fault
 from adapters.reports.summary import Summary
 from adapters.runtime.station import station
 from adapters.simulation.arrivals import Feeder, Source
@@ -41,8 +39,8 @@ async def demo(
         whole = await stack.enter_async_context(station(site, setup, data, yard))
 
         def inject(control: Control) -> None:
-            assert control.crane
-            emulator.inject(control.crane, cast(Fault, control.fault))
+            assert control.crane and control.fault
+            emulator.inject(control.crane, control.fault)
 
         runtime = whole.runtime
         runtime.twin.operator.inject = inject
@@ -51,6 +49,7 @@ async def demo(
         problems = await race(stopped(stop), finish(whole, lambda: has_screen or len(source)))
     refused = feeder.refusals()
     summary = runtime.tally.summary(runtime.twin, len(refused), world.min_gap_m)
+    summary = summary.with_faults(emulator.injector.since(feeder.start_s or 0.0))
     return replace(summary, problems=(*problems, *refused, *breaches(world)))
 
 

@@ -24,6 +24,7 @@ class Gateway:
     def __init__(self, site: Site, side: Side, emulator: Emulator, speed: float) -> None:
         self._site, self._side, self._emulator = site, side, emulator
         self._settings, self._plc = site.cranes[side], emulator.world.plcs[side]
+        self._line = emulator.lines[side]
         self._interval_s = self._settings.interval_s(speed)
         self._plc.seq_max = self._plc.heartbeat_max = self._settings.seq_max
         self._sent: OrderedDict[int, float] = OrderedDict()
@@ -53,8 +54,8 @@ class Gateway:
         while True:
             self._emulator.catch_up()
             self._commanded.clear()
-            status = CraneStatus(**self._emulator.tags(self._side))
-            if self._side not in self._emulator.cut:
+            status = CraneStatus(**self._line.read())
+            if not self._line.is_down:
                 self._remember(status.heartbeat)
                 await broker.publish(topic, status.model_dump_json())
             if before == (before := (status.ack_seq, status.done_seq)):  # a change goes twice
@@ -78,14 +79,14 @@ class Gateway:
             return
         sent_at = self._sent.get(command.heartbeat)
         recent = sent_at is not None and time.monotonic() - sent_at <= self._settings.watchdog_s
-        if not recent or self._side in self._emulator.cut:
+        if not recent or self._line.is_down:
             return
         self._emulator.catch_up()
         if command.cmd_seq is None:
-            self._plc.write(cmd_heartbeat=command.cmd_heartbeat)
+            self._line.write({"cmd_heartbeat": command.cmd_heartbeat})
         elif self._is_ahead(command.cmd_seq):
             tags = command.model_dump(exclude={"heartbeat", "timestamp"}, exclude_none=True)
-            self._plc.write(**{"cmd_container": "", "cmd_length_ft": 0} | tags)
+            self._line.write({"cmd_container": "", "cmd_length_ft": 0} | tags)
             self._commanded.set()
 
     def _is_ahead(self, seq: int) -> bool:

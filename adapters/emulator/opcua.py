@@ -67,7 +67,7 @@ class TagService:
     async def add(self, side: Side, crane: CraneSettings) -> None:
         index = await self._server.register_namespace(crane.namespace_uri(side))
         folder = await self._server.nodes.objects.add_folder(ua.NodeId(str(side), 1), str(side))
-        values = self._emulator.tags(side)
+        values = self._emulator.lines[side].read()
         for name, tag in crane.tags.used().items():
             node_id, point = ua.NodeId(tag.node, index), Point(side, name, tag)
             if self._points.setdefault(node_id, point) is point:  # else a shared heartbeat
@@ -85,7 +85,7 @@ class TagService:
                 answers.append(self._space.read_attribute_value(item.NodeId, item.AttributeId))
                 continue
             if point.side not in tags:
-                tags[point.side] = self._emulator.tags(point.side)
+                tags[point.side] = self._emulator.lines[point.side].read()
             answers.append(self._show(point, tags[point.side][point.name]))
         return answers
 
@@ -94,24 +94,24 @@ class TagService:
         answers = []
         for item in parameters.NodesToWrite:
             point = self._points.get(item.NodeId) if item.AttributeId == VALUE else None
-            if point and point.side in self._emulator.cut:
+            if point and self._emulator.lines[point.side].is_down:
                 answers.append(ua.StatusCode(ua.StatusCodes.BadNoCommunication))
                 continue
             answers += await self._inner.write(ua.WriteParameters(NodesToWrite=[item]), user)
             if point and answers[-1].is_good():
                 value = point.meant(item.Value.Value.Value)
-                self._emulator.world.plcs[point.side].write(**{point.name: value})
+                self._emulator.lines[point.side].write({point.name: value})
         return answers
 
     async def publish(self) -> None:
         """Serve the clients that subscribe rather than poll."""
         for node_id, point in self._points.items():
             if self._space[node_id].attributes[VALUE].datachange_callbacks:
-                value = self._emulator.tags(point.side)[point.name]
+                value = self._emulator.lines[point.side].read()[point.name]
                 await self._space.write_attribute_value(node_id, VALUE, self._show(point, value))
 
     def _show(self, point: Point, value: Any) -> Any:
-        if point.side in self._emulator.cut:
+        if self._emulator.lines[point.side].is_down:
             return ua.DataValue(StatusCode=ua.StatusCode(ua.StatusCodes.BadNoCommunication))
         shown = self._shown[point.side]
         if point.name not in shown or shown[point.name][0] != value:

@@ -1,61 +1,45 @@
 """The emulated world against the wall clock, as the servers and the demo see it."""
 
-import asyncio
 import time
-from typing import Any
+from collections.abc import Callable
 
+from adapters.emulator.faults import usual_s
+from adapters.emulator.injector import Injector
+from adapters.emulator.line import ServedLine
 from adapters.emulator.world import World
-from adapters.mqtt.messages import Fault
 from scheduler.model.block import Side
-from twin.contract import CraneMode, Result
 
-FAULT_S = 5.0
-FAULT_CODE = 42
 STALL_S = 0.5
 """A longer pause between two looks at the clock is the emulator's own fault, not the twin's."""
+BREAK_S = 1.0
+"""In wall seconds, how long a session stays down that breaks at a command."""
 
 
 class Emulator:
     def __init__(self, world: World, speed: float) -> None:
         self.world, self._speed = world, speed
-        self.cut: set[Side] = set()
-        """The cranes whose links are down."""
-        self._clock = time.monotonic()
-        self._repairs: dict[tuple[Side, Fault], asyncio.TimerHandle] = {}
+        self.lines = {side: ServedLine(plc, BREAK_S * speed) for side, plc in world.plcs.items()}
+        self.injector = Injector(world, self.lines)
+        began, began_s = time.monotonic(), world.time_s
+        self.clock: Callable[[], float] = lambda: began_s + (time.monotonic() - began) * speed
+        """Block time."""
 
     def catch_up(self) -> None:
         """The world is exact at any instant, so it only moves on when someone looks."""
-        now = time.monotonic()
-        seconds, self._clock = now - self._clock, now
-        if seconds > STALL_S:
-            for plc in self.world.plcs.values():
-                plc.excuse(seconds * self._speed)
-        self.world.advance(seconds * self._speed)
+        world, scripts = self.world, self.injector.scripts
+        now = max(self.clock(), world.time_s)
+        if now - world.time_s > STALL_S * self._speed:
+            for plc in world.plcs.values():
+                plc.excuse(now - world.time_s)
+        while scripts.due_s <= now:
+            due_s = scripts.due_s
+            world.advance(max(0.0, due_s - world.time_s))
+            scripts.play(max(due_s, world.time_s))
+        world.advance(max(0.0, now - world.time_s))
+        for line in self.lines.values():
+            line.deliver()
 
-    def tags(self, side: Side) -> dict[str, Any]:
-        plc = self.world.plcs[side]
-        values = plc.status()._asdict() | plc.tags
-        del values["rival"]
-        return values
-
-    def inject(self, side: Side, fault: Fault, seconds: float = FAULT_S) -> None:
-        """Each fault clears by itself: `cannot_lift` with the next pick, the rest in time."""
-        self._switch(side, fault, True)
-        if earlier := self._repairs.get((side, fault)):
-            earlier.cancel()
-        self._repairs[side, fault] = asyncio.get_running_loop().call_later(
-            seconds, self._switch, side, fault, False
-        )
-
-    def _switch(self, side: Side, fault: Fault, on: bool) -> None:
+    def inject(self, side: Side, fault: str, for_s: float | None = None) -> None:
+        """Give a crane a fault for so many block seconds. It clears by itself."""
         self.catch_up()
-        plc = self.world.plcs[side]
-        match fault:
-            case "link":
-                self.cut = self.cut | {side} if on else self.cut - {side}
-            case "fault":
-                plc.set_fault(FAULT_CODE if on else 0)
-            case "manual":
-                plc.set_mode(CraneMode.MANUAL if on else CraneMode.AUTO)
-            case "cannot_lift" if on:
-                plc.fail_next(Result.CANNOT_LIFT)
+        self.injector.inject(fault, side, usual_s(fault, self._speed) if for_s is None else for_s)

@@ -58,7 +58,8 @@ class Plc:
         self._job: Job | None = None
         self._handling: tuple[float, float] | None = None
         """When the pick or drop under way began, and when it ends."""
-        self._failure: Result | None = None
+        self.failures: set[Result] = set()
+        """Each ends the next command that can end so."""
         self._frozen: Status | None = None
         self.restart()
 
@@ -146,8 +147,8 @@ class Plc:
             return
         self._handling = self._handling or (self.time_s, self.time_s + self._handling_s(job.slot))
         if self.time_s >= self._handling[1]:
-            if self._failure is FAILURES[job.verb]:
-                self._failure = None
+            if FAILURES[job.verb] in self.failures:
+                self.failures.remove(FAILURES[job.verb])
                 self._finish(self._record(job, self.load, FAILURES[job.verb]))
             else:
                 self._finish(self._handle(job))
@@ -161,8 +162,10 @@ class Plc:
             job = Job(Verb.STOP, result=Result.STOPPED)
         else:
             job = self._read_command() or Job(Verb.STOP, result=Result.REFUSED)
-        if job.verb is not Verb.STOP and self._failure in (Result.REFUSED, Result.STOPPED):
-            job, self._failure = Job(Verb.STOP, result=self._failure), None
+        for result in (Result.REFUSED, Result.STOPPED):
+            if job.verb is not Verb.STOP and result in self.failures:
+                self.failures.remove(result)
+                job = Job(Verb.STOP, result=result)
         self._job = job
         if job.verb is Verb.STOP:
             self._brake()
@@ -274,7 +277,7 @@ class Plc:
 
     def fail_next(self, result: Result) -> None:
         """End the next command that can end so with this result."""
-        self._failure = result
+        self.failures.add(result)
 
     def drive_by_hand(self, gantry_m: float) -> None:
         self.set_mode(CraneMode.MANUAL)

@@ -1,9 +1,10 @@
 """The figures of a run."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
+from adapters.mqtt.faults import Injection
 from scheduler.model.block import Mode, Side
 from twin.core import Twin
 
@@ -32,6 +33,11 @@ class Summary:
     """How many were injected."""
     problems: tuple[str, ...] = ()
     """Why the run failed, if it did."""
+    injected: tuple[Injection, ...] = ()
+    """Each fault, with its time from the start of the run."""
+
+    def with_faults(self, injected: Sequence[Injection]) -> "Summary":
+        return replace(self, faults=len(injected), injected=tuple(injected))
 
     def lines(self) -> Iterator[str]:
         """For people to read."""
@@ -49,7 +55,8 @@ class Summary:
             "Least gap": None if self.min_gap_m is None else f"{self.min_gap_m:.2f} m",
             "Faults injected": self.faults or None,
         }
-        return (f"{name:19} {value}" for name, value in rows.items() if value is not None)
+        yield from (f"{name:19} {value}" for name, value in rows.items() if value is not None)
+        yield from (f"  {injection}" for injection in self.injected)
 
 
 class Tally:

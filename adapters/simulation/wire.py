@@ -1,10 +1,9 @@
-"""A crane's link in virtual time, with switches for all that a network can do to it."""
+"""A crane's link in virtual time."""
 
 import math
 from collections import deque
-from collections.abc import Callable
-from typing import Any
 
+from adapters.emulator.line import Line, Write
 from adapters.emulator.plc import Plc
 from adapters.links.values import command_tags
 from twin.contract import Command, Status
@@ -13,19 +12,10 @@ from twin.core import Twin
 SESSION_S = 6.0
 """How long a write from a broken session may still land."""
 
-Write = dict[str, Any]
 
-
-class Wire:
+class Wire(Line):
     def __init__(self, plc: Plc) -> None:
-        self.plc = plc
-        self.is_cut = self.is_frozen = False
-        self.delay_s = 0.0
-        """Each way."""
-        self.garble: Callable[[Status], list[Status]] | None = None
-        """What the twin hears instead of a read."""
-        self.waylay: Callable[[Write], None] | None = None
-        """It takes the next command's tags, and the session breaks."""
+        super().__init__(plc)
         self.is_lively = True
         """The handshake is in motion, so the next read should come soon."""
         self._open = False

@@ -41,7 +41,7 @@ def test_faults_cause_no_breach_and_lose_or_repeat_nothing(seed):
 def test_a_seed_replays_exactly():
     first, second = (scenario(3, tasks=8, inventory=True, faults=True) for _ in range(2))
     assert first.run() == second.run()
-    assert first.faults and list(first.world.log) == list(second.world.log)
+    assert first.summary().faults and list(first.world.log) == list(second.world.log)
 
 
 @pytest.mark.parametrize(

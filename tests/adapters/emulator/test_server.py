@@ -52,9 +52,9 @@ async def test_each_injected_fault_shows_and_clears_by_itself():
         }
         await link.reads()
         for fault, shows in signs.items():
-            emulator.inject(Side.SEA, fault, seconds=60)
+            emulator.inject(Side.SEA, fault, for_s=1e6)
             await until(shows)
-            emulator.inject(Side.SEA, fault, seconds=0.01)
+            emulator.inject(Side.SEA, fault, for_s=0)
             await until(lambda shows=shows: not shows())
         emulator.inject(Side.SEA, "cannot_lift")
         picks = [await link.do(Command(seq, Verb.PICK, 0, 3.25, 1)) for seq in (1, 2)]

@@ -90,9 +90,9 @@ async def test_a_command_from_before_the_link_was_drained_is_not_taken(site):
     async with emulated(site) as emulator, linked(site) as link, client(site.mqtt) as late:
         echo = (await link.reads(3)).heartbeat
         link.events.clear()
-        emulator.inject(Side.SEA, "link", seconds=60)
+        emulator.inject(Side.SEA, "link", for_s=1e6)
         await until(lambda: "drained" in link.events)
-        emulator.inject(Side.SEA, "link", seconds=0)
+        emulator.inject(Side.SEA, "link", for_s=0)
         link.beats = False
         fresh = (await link.reads()).heartbeat
         stop = {"heartbeat": echo, "cmd_heartbeat": 1, "cmd_seq": 1, "cmd_action": 0}
