@@ -101,7 +101,7 @@ def _diagnose(
     if crane.reservation.astray:
         action = "Both cranes are halted. Check where it really is, then resume (r)."
         return "position", HIGH, crane.reservation.astray, action
-    if crane.is_unsettled:
+    if record.doubt and crane.is_unsettled:
         return "load", HIGH, record.doubt, settle
     if status.fault:
         return "fault", HIGH, f"reports fault {status.fault}", f"Have the fault reset, {or_out}"
