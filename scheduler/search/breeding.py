@@ -1,25 +1,11 @@
-"""The population of the genetic algorithm: its founders, its crossover, and who survives."""
+"""The population of the genetic algorithm: its crossover, and who survives."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.model.plan import Action
-from scheduler.model.problem import Problem
-from scheduler.search.genome import URGENT, Genome
-from scheduler.search.tables import (
-    DELIVER,
-    FETCH,
-    FIRST,
-    LIFT,
-    NONE,
-    PARK,
-    SECOND,
-    SIDES,
-    WHOLE,
-    Array,
-    Tables,
-)
+from scheduler.search.genome import Genome
+from scheduler.search.tables import FETCH, NONE, WHOLE, Array, Tables
 from scheduler.search.timing import STARTS, Timeline, time_plan
 
 POPULATION = 12
@@ -42,7 +28,8 @@ class Individual(NamedTuple):
         cost = time_plan(tables, genome, line)
         steps, successors = line.timed(), np.full(len(tables.places), NONE)
         drop_s = np.full(len(tables.places), np.inf)
-        drops = steps[STARTS:][steps["op"][STARTS:] & 1 == 1]
+        operations = steps[STARTS:]
+        drops = operations[operations["op"] % 2 == 1]
         drop_s[genome.legs[drops["side"], drops["turn"] // 2 - 1]] = drops["start_s"]
         for legs, count in zip(genome.legs, genome.count, strict=True):
             successors[legs[:count][:-1]] = legs[1:count]
@@ -82,64 +69,13 @@ def cross(mother: Individual, father: Individual, share: float) -> Genome:
     begun = mother.drop_s.min(axis=1) < cut_s
     later_s = father.drop_s - father.drop_s.min() + cut_s
     drop_s = np.where(begun[:, None], mother.drop_s, later_s)
-    genome = _in_order(mother.genome, drop_s, np.where(begun[:, None], mother.sides, father.sides))
+    genome = in_order(mother.genome, drop_s, np.where(begun[:, None], mother.sides, father.sides))
     genome.stack[~begun] = father.genome.stack[~begun]
     genome.urge.reshape(-1, 4)[~begun] = father.genome.urge.reshape(-1, 4)[~begun]
     return genome
 
 
-def resume(problem: Problem, tables: Tables, fresh: Individual) -> Genome:
-    """What is left of the plan in force, and then the other moves as `fresh` does them."""
-    drops: dict[tuple[str, str], list[int]] = {}
-    previous = problem.situation.previous
-    for turn, operation in enumerate(previous):
-        if operation.action is Action.DROP:
-            drops.setdefault((operation.task, operation.box), []).append(turn)
-    genome, sides = fresh.genome.copy(), fresh.sides
-    turns = fresh.drop_s - fresh.drop_s.min() + len(previous)
-    for m, move in enumerate(problem.moves):
-        own = drops.get((move.task, move.container or f"#{move.task}"), [])
-        cranes = [previous[turn].side for turn in own]
-        if len(own) == 1 and cranes[0] in move.direct:
-            turns[m], kinds = np.inf, [WHOLE]
-        elif move.relay and cranes == [move.relay, move.relay.other]:
-            turns[m], kinds = np.inf, [FIRST, SECOND]
-            stacks, stack = problem.buffer[move.length_ft], previous[own[0]].slot[:2]
-            if stack in stacks:
-                genome.stack[m] = tables.moves["first_stack"][m] + stacks.index(stack)
-        else:
-            continue
-        turns[m, kinds], sides[m, kinds] = own, [SIDES.index(side) for side in cranes]
-    for m in tables.cranes["aboard"][tables.cranes["aboard"] != NONE]:
-        turns[m, turns[m].argmin()] = -1
-    _keep_order(problem, turns)
-    genome = _in_order(genome, turns, sides)
-    _keep_right_of_way(problem, tables, genome)
-    return genome
-
-
-def _keep_order(problem: Problem, turns: Array) -> None:
-    """Put off each leg that has come to stand before one that it must wait for."""
-
-    def leg(m: int, action: Action) -> int:
-        return WHOLE if turns[m, WHOLE] < np.inf else FIRST if action is Action.PICK else SECOND
-
-    for before, before_action, after, after_action in problem.order:
-        least, kind = turns[before, leg(before, before_action)] + 1e-3, leg(after, after_action)
-        turns[after, kind] = max(turns[after, kind], least)
-        turns[after, SECOND] = max(turns[after, SECOND], turns[after, kind] + 1e-3)
-
-
-def _keep_right_of_way(problem: Problem, tables: Tables, genome: Genome) -> None:
-    """The crane that was to work first still does."""
-    side = SIDES.index(problem.situation.previous[0].side)
-    if genome.count[side]:
-        m, kind = divmod(genome.legs[side, 0], 4)
-        pick, drop = FETCH if kind == SECOND else LIFT, PARK if kind == FIRST else DELIVER
-        genome.urge[4 * m + (drop if m == tables.cranes["aboard"][side] else pick)] = URGENT
-
-
-def _in_order(genome: Genome, times: Array, sides: Array) -> Genome:
+def in_order(genome: Genome, times: Array, sides: Array) -> Genome:
     """A copy in which each crane does its legs in the order of their times."""
     genome, times, sides = genome.copy(), times.ravel(), sides.ravel()
     legs = np.argsort(times, kind="stable")[: np.count_nonzero(times < np.inf)]

@@ -10,7 +10,18 @@ from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SOURCES = zlib.crc32(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py"))))
+
+def _checksum() -> int:
+    """Of all that goes into kernels: this file, the tables, and the files that use this one."""
+    checksum = 0
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        source = path.read_bytes()
+        if path.stem in ("compiler", "tables") or __name__.encode() in source:
+            checksum = zlib.crc32(source, checksum)
+    return checksum
+
+
+_SOURCES = _checksum()
 
 # Kernels allocate nothing, so they can do without reference counts, which would cost more than
 # the work itself.

@@ -13,14 +13,13 @@ import numpy as np
 from scheduler.model.problem import Budget, Problem, Step
 from scheduler.model.tasks import Objective
 from scheduler.search.anneal import Climb, anneal
-from scheduler.search.breeding import Individual, Population, cross, resume
-from scheduler.search.rules import by_rule
+from scheduler.search.breeding import Individual, Population, cross
+from scheduler.search.founders import LEADS, founders
+from scheduler.search.refine import is_small, refine
 from scheduler.search.tables import make_tables, second_cost
 from scheduler.search.timing import to_steps
-from scheduler.search.watch import Watch
+from scheduler.search.watch import EVALUATION, Watch
 
-EVALUATION = 20
-"""The effort that counts as one evaluation: about that of timing this many operations."""
 SLICE = 200_000
 """The effort between two looks at the clock: some milliseconds."""
 BIRTH = 8000
@@ -37,8 +36,6 @@ HOT_EFFORT = 30_000
 """With less effort than this for each move, annealing starts cooler."""
 TURN_HEAT = 50
 """How much hotter it is for turn times, where a lost second delays every later task."""
-LEADS = ((0, 0), (1, 0), (0, 1))
-"""Neither crane has the right of way, or the sea crane, or the land crane."""
 LEAD_MUTATION = 0.2
 FATHER = 0.3
 """While the effort still grows, one child in each generation has the best plan for its mother,
@@ -47,6 +44,8 @@ and at most this share from its father."""
 
 def ga(problem: Problem, budget: Budget, bound: Callable[[], float | None]) -> list[Step]:
     """`bound` gives a cost that ends the search, or None. The first plans do not wait for it."""
+    if is_small(problem):
+        return refine(problem, budget)
     return to_steps(_Search(problem, budget).run(bound).steps)
 
 
@@ -58,28 +57,25 @@ class _Search:
         turn_time = problem.situation.objective is Objective.TURN_TIME
         self.second = second_cost(problem) * (TURN_HEAT if turn_time else 1)
         self.climbs = [Climb.blank(self.tables) for _ in range(budget.threads)]
-        self.population = Population(self._founders(problem))
-        self.spent, self.rate, self.stopped = 0.0, np.inf, False
+        line = self.climbs[0].line
+        genomes = founders(problem, self.tables, line)
+        self.population = Population([Individual.of(self.tables, g.copy(), line) for g in genomes])
+        self.spent = 0.0
+        self.rate = np.inf
+        """The effort that a thread spent in a second, in the latest generation."""
+        self.stopped = False
         self.enough = -np.inf
         """A cost that no plan can beat by more than rounding."""
-
-    def _founders(self, problem: Problem) -> list[Individual]:
-        """The plan in force, and the nearest-leg rule with each choice of right of way."""
-        line = self.climbs[0].line
-        genome = by_rule(self.tables, line, nearest=True)
-        genomes = [genome._replace(lead=np.array(lead, np.int8)) for lead in LEADS]
-        founders = [Individual.of(self.tables, genome.copy(), line) for genome in genomes]
-        if problem.situation.previous:
-            genome = resume(problem, self.tables, founders[0])
-            founders.insert(0, Individual.of(self.tables, genome, line))
-        return founders
 
     def run(self, bound: Callable[[], float | None]) -> Individual:
         moves = len(self.tables.moves)
         most, effort = max(BIRTH, MOST_EFFORT * moves**2.5), float(FIRST_EFFORT * moves)
         generation = fruitless = 0
         with ThreadPoolExecutor(len(self.climbs)) as pool:
-            while fruitless < PATIENCE * moves**2 and self._goes_on():
+            while fruitless < PATIENCE * moves**2:
+                self._report()
+                if self.stopped:
+                    break
                 if generation == 2:
                     self.enough = (bound() or -np.inf) + 2e-3
                 before = self.population.members[0].cost
@@ -96,14 +92,15 @@ class _Search:
 
     def _effort_left(self) -> float:
         """For each thread: by the evaluations, or by the time at the latest generation's rate."""
-        most = np.inf if self.budget.evaluations is None else self.budget.evaluations * EVALUATION
+        by_count = (self.watch.most_effort - self.spent) / len(self.climbs)
         by_time = max(self.watch.left_s, 1e-3) * self.rate
-        return min((most - self.spent) / len(self.climbs), by_time)
+        return min(by_count, by_time)
 
-    def _goes_on(self, cost: float = np.inf) -> bool:
+    def _report(self, cost: float = np.inf) -> None:
+        """Tell the caller the best cost, and stop if the budget is spent or the caller says so."""
         cost = min(cost, self.population.members[0].cost)
-        self.stopped |= not self.watch.goes_on(cost, int(self.spent / EVALUATION))
-        return not self.stopped
+        if not self.watch.goes_on(cost, int(self.spent / EVALUATION)):
+            self.stopped = True
 
     def _generation(self, pool: ThreadPoolExecutor, effort: float, young: bool) -> None:
         """One child for each thread. This thread takes the first, and reports progress."""
@@ -116,7 +113,7 @@ class _Search:
         try:
             children = [jobs[0]()]
             while wait(others, timeout=0.1).not_done:
-                self._goes_on()
+                self._report()
             children += [other.result() for other in others]
         except BaseException:
             self.stopped = True
@@ -151,7 +148,7 @@ class _Search:
             anneal(self.tables, climb, state["effort"] + (share - done) * effort, *heats)
             done = max(share, 1 - self.watch.left_s / start_s if 0 < start_s < np.inf else 0)
             if climb is self.climbs[0]:
-                self._goes_on(min(c.state["best"][0] for c in self.climbs))
+                self._report(min(c.state["best"][0] for c in self.climbs))
             if state["best"] <= self.enough:
                 # Stopping the other threads would make a counted search depend on timing.
                 self.stopped |= self.budget.evaluations is None

@@ -39,6 +39,10 @@ class Genome(NamedTuple):
     def copy(self) -> "Genome":
         return Genome(*(genes.copy() for genes in self))
 
+    def with_lead(self, lead: tuple[int, int]) -> "Genome":
+        """It shares its other genes with this one."""
+        return self._replace(lead=np.array(lead, np.int8))
+
 
 @helper
 def pick_of(leg: int) -> int:

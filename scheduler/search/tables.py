@@ -5,13 +5,13 @@ LIFT, PARK, FETCH and DELIVER. It is done as one leg, `4 * m + WHOLE`, or relaye
 `4 * m + FIRST` and `4 * m + SECOND`.
 """
 
-from collections.abc import Iterator
+from functools import lru_cache
 from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from scheduler.model.block import Side, Slot, Stack
+from scheduler.model.block import Block, Side, Slot, Stack
 from scheduler.model.plan import Action
 from scheduler.model.problem import Move, Problem
 from scheduler.model.situation import Situation
@@ -80,11 +80,10 @@ def make_tables(problem: Problem) -> Tables:
     starts = [round(2 * crane.bay) for crane in cranes]
     span = max(2 * block.bays + 2, *starts) - min(0, *starts)
     rows = max(block.rows, *(crane.row for crane in cranes)) + 1
-    gantry_s = [block.travel_s(x / 2) for x in range(span + 1)]
-    trolley_s = [block.travel_s(0, row) for row in range(rows)]
-    handling_s = [block.handling_s(tier) for tier in range(block.tiers + 1)]
-    travel_paces = [crane.pace.travel for crane in cranes]
-    clearance_s = np.array(list(_clearances(problem, span)))
+    gantry_s, trolley_s, handling_s = _set_times(block, span, rows)
+    travel_paces = np.array([[crane.pace.travel] for crane in cranes])
+    handling_paces = np.array([[crane.pace.handling] for crane in cranes])
+    clearance_s = _clearances(problem, span) * travel_paces.max()
     turn_time = situation.objective is Objective.TURN_TIME
     second = second_cost(problem)
     prices = (DETOUR_S * second, WORK_PRICE * second if situation.horizon else 0.0)
@@ -102,29 +101,48 @@ def make_tables(problem: Problem) -> Tables:
             [(row, 2 * bay + ft // 40) for ft in (20, 40) for bay, row in problem.buffer[ft]], STACK
         ),
         tops=_stock_buffer(problem, places),
-        gantry_s=np.outer(travel_paces, gantry_s).astype(float),
-        trolley_s=np.outer(travel_paces, trolley_s).astype(float),
-        handling_s=np.outer([crane.pace.handling for crane in cranes], handling_s).astype(float),
+        gantry_s=travel_paces * gantry_s,
+        trolley_s=travel_paces * trolley_s,
+        handling_s=handling_paces * handling_s,
         clearance_s=clearance_s,
     )
 
 
 def second_cost(problem: Problem) -> float:
     """What a second costs: of the makespan, or of a typical task's turn time."""
-    weights = [move.weight for move in problem.moves if move.weight]
-    return median(weights) if weights and problem.situation.objective is Objective.TURN_TIME else 1
+    if problem.situation.objective is not Objective.TURN_TIME:
+        return 1.0
+    weights = [move.weight for move in problem.moves if move.weight and not move.housekeeping]
+    return median(weights) if weights else 1.0
 
 
-def _clearances(problem: Problem, span: int) -> Iterator[float]:
-    block, cranes = problem.situation.block, problem.situation.cranes.values()
-    pace = max(crane.pace.travel for crane in cranes)
-    alone = any(crane.fixed for crane in cranes)
-    long_boxes = any(move.length_ft == 40 for move in problem.moves)
+@lru_cache(maxsize=16)
+def _set_times(block: Block, span: int, rows: int) -> tuple[Array, Array, Array]:
+    """At the set pace: the gantry's by half bays, the trolley's by rows, and handling by tier."""
+    return (
+        np.array([block.travel_s(x / 2) for x in range(span + 1)], float),
+        np.array([block.travel_s(0, row) for row in range(rows)], float),
+        np.array([block.handling_s(tier) for tier in range(block.tiers + 1)], float),
+    )
+
+
+def _clearances(problem: Problem, span: int) -> Array:
+    """At the set pace. A crane that works alone has nobody to clear."""
+    if any(crane.fixed for crane in problem.situation.cranes.values()):
+        return np.full(2 * span + 1, -np.inf)
+    has_long_boxes = any(move.length_ft == 40 for move in problem.moves)
+    return _shared_clearances(problem.situation.block, span, has_long_boxes)
+
+
+@lru_cache(maxsize=16)
+def _shared_clearances(block: Block, span: int, has_long_boxes: bool) -> Array:
+    clearance_s = np.full(2 * span + 1, -np.inf)
     for ahead in range(-span, span + 1):
         overlap = ahead / 2 + block.safety_bays
-        same_ground = ahead >= (-2 if long_boxes else 0)
-        conflict = not alone and (overlap > 1e-9 or same_ground)
-        yield block.travel_s(max(overlap, 0)) * pace if conflict else -np.inf
+        same_ground = ahead >= (-2 if has_long_boxes else 0)
+        if overlap > 1e-9 or same_ground:
+            clearance_s[span + ahead] = block.travel_s(max(overlap, 0))
+    return clearance_s
 
 
 def _crane(problem: Problem, side: Side) -> tuple[float, ...]:
