@@ -1,12 +1,15 @@
 """A whole twin in the test's own event loop: real sockets, a real journal, a real planner."""
 
+import asyncio
 from contextlib import AsyncExitStack, asynccontextmanager
 from typing import NamedTuple
+from unittest.mock import patch
 
 from adapters.emulator.panel import Emulator
 from adapters.emulator.server import serve
 from adapters.emulator.world import World
 from adapters.mqtt.broker import embedded_broker
+from adapters.runtime.planner_process import PlannerProcess
 from adapters.runtime.station import Station, station
 from adapters.site.settings import Site
 from adapters.site.setup import setup_of
@@ -43,3 +46,13 @@ async def live_twin(folder, speed=100, site=None, yard=None, broker_port=None):
         twin.operator.inject = lambda control: emulator.inject(control.crane, control.fault)
         await until(lambda: twin.replanner.is_settled and whole.service.is_online, timeout=120)
         yield Live(site, twin, whole, emulator)
+
+
+@asynccontextmanager
+async def twin_without_cranes(folder, broker, site=None, shadow=False, offers=(), yard=None):
+    """Online on entry. Its cranes never answer, and it starts no planner."""
+    site = on_loopback(site or Site(), broker.port)
+    with patch.object(PlannerProcess, "run", lambda _: asyncio.Future()):
+        async with station(site, setup_of(site, shadow=shadow), folder, yard, offers) as whole:
+            await until(lambda: whole.service.is_online and not whole.runtime.twin.awaits_mail)
+            yield Live(site, whole.runtime.twin, whole, None)

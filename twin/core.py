@@ -7,13 +7,12 @@ virtual time.
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict
 from typing import NamedTuple
 
 from scheduler.model.block import Side
 from scheduler.model.errors import InputError
 from scheduler.model.yard import Yard
-from twin.books import intake
+from twin.books import geometry, intake
 from twin.books.events import EventType
 from twin.books.intake import Offer
 from twin.books.ledger import Ledger
@@ -22,8 +21,9 @@ from twin.contract import Command, Verb
 from twin.cranes.command_judge import CommandJudge
 from twin.cranes.crane import Crane
 from twin.cranes.dispatch import Dispatcher
-from twin.operating import alarm_causes
+from twin.operating import alarm_causes, doubts
 from twin.operating.alarms import Alarms, Cause
+from twin.operating.answering import Answering
 from twin.operating.controls import Control, Request
 from twin.operating.operator import Operator
 from twin.planning.replanner import PlanRequest, Replanner
@@ -48,6 +48,9 @@ class Twin:
     ) -> None:
         self.setup, self.started_s = setup, now
         self.ledger = ledger = Ledger(journal, setup, now)
+        geometry.adopt(ledger, journal)
+        for doubt in journal.doubts():
+            doubts.distrust(ledger, doubt)
         if yard is not None:
             ledger.take_stock(yard)
         self.cranes = cranes = {side: Crane(side, setup, ledger) for side in Side}
@@ -56,6 +59,9 @@ class Twin:
         self.replanner = Replanner(setup, ledger, cranes)
         self.alarms = Alarms(ledger, journal.load(Kind.ALARM), now + REDISCOVER_S * setup.speed)
         self.operator = Operator(ledger, cranes, self.alarms)
+        self.answering = Answering(ledger, journal, self.operator)
+        self.awaits_mail = False
+        """No work starts until the controls that were sent while the twin was down are read."""
         self.outside: dict[str, Cause] = {}
         """Causes of alarms that only the runtime can see, by alarm id."""
         self.run = Run.SHADOW if setup.shadow else Run.STARTING
@@ -77,31 +83,19 @@ class Twin:
         self.replanner.wanted |= ledger.totals.accepted > accepted
         return answers
 
-    def control(self, control: Control, now: float) -> Answer:
-        """A repeat gets the first answer. What cannot be stored is refused, unless it brakes."""
-        ledger, ledger.now_s = self.ledger, now
-        stored: Answer | None = ledger.recall(Kind.ANSWER, control.key)
-        if stored:
-            return stored
-        try:
-            ledger.commit()
-            with ledger.transaction():
-                return self._obey(control)
-        except JournalError as error:
-            if control.action in (Request.STOP, Request.PAUSE):
-                return self._obey(control)
-            return Answer(False, f"the journal cannot be written: {error}")
-
-    def _obey(self, control: Control) -> Answer:
-        try:
-            self.operator.apply(control)
-            answer = Answer(True)
-            self.replanner.wanted |= control.action not in (Request.STOP, Request.PAUSE)
-        except InputError as error:
-            answer = Answer(False, str(error))
-        self.ledger.put(Kind.ANSWER, control.key, answer)
-        self.ledger.tell(EventType.CONTROL, **control.fields, **asdict(answer))
+    def control(self, control: Control, now: float, refusal: str | None = None) -> Answer:
+        """With a `refusal` it is not carried out, and that becomes its answer if it has none."""
+        self.ledger.now_s, version = now, self.ledger.version
+        answer = self.answering.answer(control, refusal)
+        has_acted = answer.accepted and self.ledger.version != version
+        self.replanner.wanted |= has_acted and control.action not in (Request.STOP, Request.PAUSE)
         return answer
+
+    def distrust(self, doubt: str) -> None:
+        """The books may lack something: stop, until an operator has checked them."""
+        doubts.distrust(self.ledger, doubt)
+        for crane in self.cranes.values():
+            crane.stop()
 
     def shut_down(self) -> None:
         """Brake both cranes. Unlike an operator's stop, this does not outlast a restart."""
@@ -168,7 +162,7 @@ class Twin:
         self._halted, asked = halted, Run.STOPPED if self._is_closing else self.ledger.record.run
         if halted:
             self.run = Run.HALTED
-        elif asked is Run.RUNNING and not (sea.span and land.span):
+        elif asked is Run.RUNNING and (self.awaits_mail or not (sea.span and land.span)):
             self.run = Run.STARTING
         else:
             self.run = asked
@@ -217,6 +211,8 @@ class Twin:
                     causes[f"{side}/room"] = alarm_causes.room_cause(side, box)
                 if drift := alarm_causes.drift_cause(crane):
                     causes[f"{side}/drift"] = drift
+        if ledger.record.doubts:
+            causes[doubts.ALARM] = doubts.alarm_cause(ledger)
         if self.has_rival:
             causes["rival"] = alarm_causes.RIVAL
         if ledger.failure:

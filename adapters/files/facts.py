@@ -49,3 +49,10 @@ FACTS = tuple(FactsRecord.model_fields)
 def seconds_from(start: datetime, date: datetime | None, seconds: float | None) -> float | None:
     """A time that may be given either way."""
     return (date - start).total_seconds() if date else seconds
+
+
+def dates_in(message: BaseModel) -> dict[str, float]:
+    """Each date that a task or a control gives, in POSIX seconds, by the field that it fills."""
+    given = {name: getattr(message, name, None) for name in ("release", "due", "ready", "leaves")}
+    given["release"] = given["release"] or getattr(message, "known", None)
+    return {f"{name}_s": at.timestamp() for name, at in given.items() if at}

@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AwareDatetime, ConfigDict, Field, field_validator, model_validator
 
-from adapters.files.facts import MAX_SECONDS, FactsRecord, Text, seconds_from
+from adapters.files.facts import MAX_SECONDS, FactsRecord, Text, dates_in, seconds_from
 from adapters.files.records import Reader, refuse, require
 from adapters.files.table import Schema, Table, read_table
 from adapters.site.settings import Site
@@ -106,7 +106,9 @@ class TaskRecord(FactsRecord):
     def offer(self, start: datetime, source: str = "", by: str = "unknown") -> Offer:
         """For a running twin. `by` stands in where the task names no sender."""
         task, first = self.task(start, source), self.first_fingerprint()
-        return Offer(task, self.fingerprint(), self.by or by, first_fingerprint=first)
+        return Offer(
+            task, self.fingerprint(), self.by or by, first_fingerprint=first, dates=dates_in(self)
+        )
 
     def fingerprint(self) -> str:
         """The same for the same content, however it was spelt and whoever sent it."""

@@ -2,8 +2,12 @@
 
 import json
 import sqlite3
+import zlib
 from collections.abc import Callable
 from typing import Any
+
+SERIES_TABLE = "CREATE TABLE series (first_number INTEGER PRIMARY KEY, id TEXT NOT NULL)"
+KEPT_IDS_TABLE = "CREATE TABLE kept_ids (id TEXT PRIMARY KEY) WITHOUT ROWID"
 
 
 def migrate(database: sqlite3.Connection, version: int) -> None:
@@ -25,6 +29,11 @@ def _from_1(database: sqlite3.Connection) -> None:
     """Format 2 keeps one kind of record for a box, whether a stack or a crane has it."""
     _rewrite(database, "box", box_from_1)
     _rewrite(database, "crane", _crane_from_1)
+    database.execute(SERIES_TABLE)
+    database.execute(KEPT_IDS_TABLE)
+    _recover_geometry(database)
+    _recover_cancellations(database)
+    _hold_tasks_of_shadows(database)
 
 
 def _crane_from_1(side: str, crane: dict[str, Any]) -> dict[str, Any]:
@@ -32,6 +41,44 @@ def _crane_from_1(side: str, crane: dict[str, Any]) -> dict[str, Any]:
     if load:
         load["record"] = [load.pop("box"), load.pop("source"), load.pop("length_ft")]
     return crane
+
+
+def _recover_geometry(database: sqlite3.Connection) -> None:
+    """Format 1 has the block's geometry only in the states of its history."""
+    state = _first_state(database, "ORDER BY time_s DESC")
+    if state:
+        geometry = [state["block"][name] for name in ("bays", "buffer", "bay_m")]
+        _rewrite(database, "block", lambda _, block: block | {"geometry": geometry})
+
+
+def _recover_cancellations(database: sqlite3.Connection) -> None:
+    """Format 1 says only in its events whether a closed task was done or cancelled."""
+    query = """SELECT type, body, timestamp FROM events
+        WHERE type IN ('task_done', 'task_cancelled') ORDER BY number"""
+    endings = {json.loads(body)["task"]: (type, at) for type, body, at in database.execute(query)}
+    cancelled = [(id, at) for id, (type, at) in endings.items() if type == "task_cancelled"]
+    database.executemany("INSERT INTO records VALUES ('cancelled', ?, 'true', ?)", cancelled)
+
+
+def _hold_tasks_of_shadows(database: sqlite3.Connection) -> None:
+    """In format 1 a shadow wrote to the working twin's journal."""
+    query = """SELECT type, time_s, body FROM events
+        WHERE type IN ('twin_started', 'task_accepted') ORDER BY number"""
+    is_from_shadow: dict[str, bool] = {}
+    state = _first_state(database, "ORDER BY time_s")
+    for type, time_s, body in database.execute(query).fetchall():
+        if type == "twin_started":
+            state = _first_state(database, "AND time_s >= ? ORDER BY time_s", time_s)
+        else:
+            is_from_shadow[json.loads(body)["task"]] = state.get("run") == "shadow"
+    hold = {"held": "it was sent to a shadow twin, as a dry run"}
+    _rewrite(database, "task", lambda id, entry: entry | hold if is_from_shadow.get(id) else entry)
+
+
+def _first_state(database: sqlite3.Connection, choice: str, *values: float) -> dict[str, Any]:
+    query = f"SELECT payload FROM frames WHERE topic = 'state' {choice} LIMIT 1"
+    row = database.execute(query, values).fetchone()
+    return json.loads(zlib.decompress(row[0])) if row else {}
 
 
 def _rewrite(database: sqlite3.Connection, kind: str, change: Callable[[str, Any], Any]) -> None:

@@ -3,24 +3,33 @@
 import json
 import logging
 import sqlite3
+import time
 import zlib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from tempfile import gettempdir
 from typing import Any
 
 from pydantic import TypeAdapter
 
-from adapters.journal.migrations import migrate
-from scheduler.model.errors import InputError, JobError
+from adapters.journal import copies
+from adapters.journal.folder import FILE as FILE
+from adapters.journal.folder import SHADOW, Seal, lock, opening
+from adapters.journal.migrations import KEPT_IDS_TABLE, SERIES_TABLE, migrate
+from adapters.journal.outbox import Outbox
+from adapters.text.phrases import age
+from scheduler.model.errors import InputError
 from scheduler.model.yard import Box
 from twin.books.events import Event, EventType
 from twin.books.records import (
+    UNSTORED_BRAKE,
     Answer,
     BlockRecord,
     Changes,
     CraneRecord,
+    Date,
     Entry,
     JournalError,
     Kind,
@@ -30,8 +39,9 @@ from twin.view import Alarm
 
 log = logging.getLogger(__name__)
 
-FILE = "journal.sqlite"
 FORMAT = 2
+FIRST_SEALED = 2
+"""From this format on, a journal without a seal beside it has been copied out of its folder."""
 SCHEMA = f"""
 BEGIN;
 CREATE TABLE progress (time_s REAL, timestamp TEXT, numbered INTEGER, published INTEGER);
@@ -51,6 +61,8 @@ CREATE TABLE frames (
     time_s REAL NOT NULL, topic TEXT NOT NULL, payload BLOB NOT NULL, timestamp TEXT NOT NULL
 );
 CREATE INDEX frames_by_time ON frames (topic, time_s);
+{SERIES_TABLE};
+{KEPT_IDS_TABLE};
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
@@ -62,7 +74,9 @@ CODECS: dict[Kind, TypeAdapter[Any]] = {
     Kind.TOTALS: TypeAdapter(Totals),
     Kind.ALARM: TypeAdapter(Alarm),
     Kind.CLOSED: TypeAdapter(str),
+    Kind.CANCELLED: TypeAdapter(bool),
     Kind.ANSWER: TypeAdapter(Answer),
+    Kind.DATE: TypeAdapter(Date),
 }
 LOGGED = {
     EventType.TWIN_STARTED: ["open_tasks"],
@@ -75,23 +89,17 @@ PRUNE_ROWS = 500
 
 
 def open_readonly(folder: Path) -> sqlite3.Connection:
-    """For looking back, also while the twin runs."""
+    """For looking back, also while the twin runs. With no journal, a shadow's will do."""
     path = folder / FILE
     if not path.is_file():
+        path = folder / SHADOW / FILE
+    if not path.is_file():
         raise InputError(f"{folder}: there is no journal here; name the twin's folder with --data")
-    with _readable(path):
+    with opening(path):
         database = sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)
         if _format(database, path) == 0:
             raise InputError(f"{path}: the journal is empty")
     return database
-
-
-@contextmanager
-def _readable(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (sqlite3.Error, OSError) as error:
-        raise InputError(f"{path}: cannot be opened as a journal: {error}") from None
 
 
 def _format(database: sqlite3.Connection, path: Path) -> int:
@@ -101,43 +109,84 @@ def _format(database: sqlite3.Connection, path: Path) -> int:
     return version
 
 
-def _lock(folder: Path) -> sqlite3.Connection:
-    """SQLite's own file lock works on every system, and ends with the process that holds it."""
-    lock = sqlite3.connect(folder / "lock", timeout=1, isolation_level=None)
-    try:
-        lock.execute("PRAGMA journal_mode = OFF")
-        lock.execute("BEGIN EXCLUSIVE")
-    except sqlite3.OperationalError as error:
-        lock.close()
-        if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
-            raise
-        raise JobError(f"{folder}: another twin is running on this journal") from None
-    return lock
-
-
-def _stamp(ago: timedelta = timedelta()) -> str:
-    return (datetime.now(UTC) - ago).isoformat(timespec="milliseconds")
+def _stamp() -> str:
+    return datetime.now(UTC).isoformat(timespec="milliseconds")
 
 
 class SqliteJournal:
-    def __init__(self, folder: Path) -> None:
-        with _readable(folder / FILE):
-            folder.mkdir(parents=True, exist_ok=True)
-            self._lock = _lock(folder)
-            self.database = database = sqlite3.connect(folder / FILE, timeout=0.2)
-            version = _format(database, folder / FILE)
-            database.execute("PRAGMA journal_mode = WAL")
-            database.execute("PRAGMA synchronous = FULL")
-            if version == 0:
-                database.executescript(SCHEMA)
+    def __init__(self, folder: Path | None) -> None:
+        """Without a folder it is a nameless file, which vanishes however the process ends."""
+        self._seal: Seal | None = None
+        self._is_copy = False
+        with opening(folder / FILE if folder else Path(gettempdir())), ExitStack() as opened:
+            if folder:
+                self._open_in(folder, opened)
             else:
-                migrate(database, version)
-            progress = database.execute("SELECT * FROM progress").fetchone()
-        self._time_s, self._timestamp, self.numbered, self.published = progress
+                self.database = opened.enter_context(closing(sqlite3.connect("")))
+                self.database.executescript(SCHEMA)
+            progress = self.database.execute("SELECT time_s, timestamp FROM progress").fetchone()
+            self._time_s, self._timestamp = progress
+            self.outbox = Outbox(self.database)
+            if self._is_copy:
+                self.outbox.begin_series()
+            self._opened = opened.pop_all()
+        self._began = datetime.now(UTC), time.monotonic()
+        self._is_settled = False
+
+    def _open_in(self, folder: Path, opened: ExitStack) -> None:
+        path = folder / FILE
+        folder.mkdir(parents=True, exist_ok=True)
+        opened.enter_context(closing(lock(folder)))
+        copies.set_aside_foreign_log(path)
+        database = self.database = opened.enter_context(closing(sqlite3.connect(path, timeout=0.2)))
+        version = _format(database, path)
+        seal = self._seal = Seal(folder)
+        if version < FIRST_SEALED and not seal.exists():
+            seal.renew()
+        self._is_copy = copies.is_marked(database) or not seal.exists()
+        database.execute("PRAGMA journal_mode = WAL")
+        database.execute("PRAGMA synchronous = FULL")
+        if version == 0:
+            database.executescript(SCHEMA)
+        else:
+            migrate(database, version)
+        database.execute("PRAGMA wal_checkpoint")  # So that even a plain copy knows what it is.
+
+    def doubts(self) -> list[str]:
+        found = []
+        if self._is_copy:
+            found.append(f"The journal was restored from a copy. {self._age()}")
+        if self._seal and self._seal.is_broken:
+            found.append(UNSTORED_BRAKE)
+        return found
+
+    def _age(self) -> str:
+        if self._timestamp is None:
+            return "Its books are empty"
+        end = datetime.fromisoformat(self._timestamp)
+        old = age(max(0.0, (datetime.now(UTC) - end).total_seconds()))
+        return f"Its books end at {end:%Y-%m-%d %H:%M:%S} UTC, and were {old} old at the restore"
+
+    def flag_unstored_brake(self) -> bool:
+        if self._seal is None:
+            return False
+        with suppress(OSError):
+            self._seal.break_()
+        self._is_settled = False
+        return self._seal.is_broken
+
+    def _settle(self) -> None:
+        """After a commit, the books themselves hold all that the marks stood for."""
+        with suppress(OSError, sqlite3.Error):  # The next commit tries again.
+            if self._is_copy:
+                copies.unmark(self.database)
+                self._is_copy = False
+            if self._seal:
+                self._seal.renew()
+            self._is_settled = True
 
     def close(self) -> None:
-        self.database.close()
-        self._lock.close()
+        self._opened.close()
 
     def resume_s(self, speed: float) -> float:
         """Block time goes on while the twin is down, but never back."""
@@ -152,7 +201,10 @@ class SqliteJournal:
 
     def recall(self, kind: Kind, key: str) -> Any | None:
         query = "SELECT value FROM records WHERE kind = ? AND key = ?"
-        row = self.database.execute(query, (kind, key)).fetchone()
+        try:
+            row = self.database.execute(query, (kind, key)).fetchone()
+        except sqlite3.Error as error:
+            raise JournalError(str(error)) from error
         return row and CODECS[kind].validate_json(row[0])
 
     def commit(self, changes: Changes, events: Sequence[Event], time_s: float) -> None:
@@ -168,11 +220,13 @@ class SqliteJournal:
                 "INSERT INTO events VALUES (?, ?, ?, ?, ?)",
                 (
                     (number, event.time_s, stamp, event.type, json.dumps(event.body))
-                    for number, event in enumerate(events, self.numbered + 1)
+                    for number, event in enumerate(events, self.outbox.numbered + 1)
                 ),
             )
             self._advance(time_s, len(events))
-        self.numbered += len(events)
+        self.outbox.numbered += len(events)
+        if not self._is_settled:
+            self._settle()
         for type, _, body in events:
             if type in LOGGED:
                 fields = ", ".join(
@@ -180,16 +234,10 @@ class SqliteJournal:
                 )
                 log.info("%s: %s", type, fields, extra={"event": type, "body": body})
 
-    def unpublished(self, limit: int) -> list[dict[str, Any]]:
-        """The next events that the broker has not confirmed. The caller moves `published` on."""
-        query = "SELECT * FROM events WHERE number > ? ORDER BY number LIMIT ?"
-        return [
-            {"number": number, "type": type, "time_s": time_s, "timestamp": stamp}
-            | json.loads(body)
-            for number, time_s, stamp, type, body in self.database.execute(
-                query, (self.published, limit)
-            )
-        ]
+    def keep_ids(self, ids: Iterable[str]) -> None:
+        """These tasks are offered at every start, so their ids must never be forgotten."""
+        with self._transaction() as database:
+            database.executemany("REPLACE INTO kept_ids VALUES (?)", ((id,) for id in ids))
 
     def add_history(
         self,
@@ -205,10 +253,13 @@ class SqliteJournal:
 
     def prune(self, retention_days: float) -> None:
         """Forget some of what is too old. Open tasks and unpublished events always stay."""
+        began, began_at = self._began
+        steady_now = began + timedelta(seconds=time.monotonic() - began_at)
+        now = min(datetime.now(UTC), steady_now)  # A clock that leaps ahead ages nothing.
         limits = {
-            "old": _stamp(timedelta(days=retention_days)),
+            "old": (now - timedelta(days=retention_days)).isoformat(timespec="milliseconds"),
             "rows": PRUNE_ROWS,
-            "published": self.published,
+            "published": self.outbox.published,
         }
         oldest = "rowid IN (SELECT rowid FROM {0} ORDER BY rowid LIMIT :rows)"
         with self._transaction() as database:
@@ -219,17 +270,17 @@ class SqliteJournal:
             }.items():
                 query = f"DELETE FROM {table} WHERE {oldest.format(table)} AND {condition}"
                 database.execute(query, limits)
-            for kind in (Kind.CLOSED, Kind.ANSWER):
+            for kind in (Kind.CLOSED, Kind.CANCELLED, Kind.ANSWER, Kind.DATE):
                 database.execute(
                     "DELETE FROM records WHERE kind = :kind AND key IN (SELECT key FROM records"
-                    " WHERE kind = :kind AND timestamp < :old LIMIT :rows)",
+                    " WHERE kind = :kind AND timestamp < :old AND key NOT IN kept_ids LIMIT :rows)",
                     limits | {"kind": kind},
                 )
 
     def _advance(self, time_s: float, events: int) -> None:
         self.database.execute(
             "UPDATE progress SET time_s = ?, timestamp = ?, numbered = ?, published = ?",
-            (time_s, _stamp(), self.numbered + events, self.published),
+            (time_s, _stamp(), self.outbox.numbered + events, self.outbox.published),
         )
 
     @contextmanager

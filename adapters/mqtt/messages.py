@@ -147,10 +147,13 @@ class EventMessage(Sent):
     number: int
     type: str
     time_s: float
+    series: str | None = Field(None, description="It changes when the numbering begins anew")
 
 
 class Connection(Sent):
     status: Literal["online", "offline", "broken"]
+    series: str | None = Field(None, description="That of the events to come")
+    shadow: bool = Field(False, description="The twin only watches")
 
 
 class PlanMessage(Sent, PlanFile):

@@ -5,10 +5,11 @@ import getpass
 import json
 import re
 import socket
+import time
 import uuid
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 import aiomqtt
@@ -16,13 +17,14 @@ from pydantic import ValidationError
 
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.connect import client
+from adapters.mqtt.event_pages import EventPage, EventRequest
 from adapters.mqtt.feed import Feed, Outage
 from adapters.mqtt.messages import ROOT, ControlMessage, Reply, topic
 from adapters.site.mqtt import MqttSettings
-from adapters.system.waiting import cancel
+from adapters.system.waiting import cancel, until
 from adapters.text.problems import cause
 from scheduler.model.errors import InputError, JobError
-from twin.operating.controls import Request
+from twin.operating.controls import BRAKES, Request
 
 EVERY_BLOCK = "+"
 EVERYTHING = ("connection", "state", "plan", "events", "replies")
@@ -70,6 +72,7 @@ class Remote:
         self._block, self._topics = block, topics
         self._client: aiomqtt.Client | None = None
         self._awaited: dict[Key, asyncio.Future[Reply]] = {}
+        self._pages: dict[str, asyncio.Future[EventPage]] = {}
 
     def feed(self, block: str) -> Feed:
         if block not in self.feeds:
@@ -104,14 +107,48 @@ class Remote:
 
     async def control(self, block: str, message: ControlMessage, timeout_s: float) -> Reply:
         """Raises JobError without an answer."""
-        if message.action not in (Request.STOP, Request.PAUSE):
+        given_up_at = time.monotonic() + timeout_s
+        if message.action not in BRAKES:
             # A request that was given up must not move a crane later. The twin's clock judges
-            # that, and it may be ahead of ours.
-            state, now = self.feed(block).state, datetime.now(UTC)
-            expires = max(now, state.timestamp if state else now) + timedelta(seconds=timeout_s)
-            message = message.model_copy(update={"expires": expires})
+            # that, and ours may differ from it either way.
+            feed = self.feed(block)
+            await until(lambda: feed.fresh and not feed.outage, timeout_s)
+            if not (feed.state and feed.fresh) or feed.outage:
+                raise self.silence(block, timeout_s)
+            left = timedelta(seconds=feed.age_s + given_up_at - time.monotonic())
+            message = message.model_copy(update={"expires": feed.state.timestamp + left})
         body = {message.id: message.model_dump(mode="json", exclude_none=True)}
         return (await self._ask(block, "control", body, timeout_s))[0]
+
+    async def events(
+        self,
+        block: str,
+        timeout_s: float,
+        from_number: int | None = None,
+        limit: int = 200,
+        types: Sequence[str] = (),
+    ) -> EventPage:
+        """Past events: those from a number on, or the latest. Raises JobError without an answer."""
+        id = uuid.uuid4().hex
+        question = EventRequest(id=id, from_number=from_number, limit=limit, types=list(types))
+        answer = self._pages[id] = asyncio.Future[EventPage]()
+        try:
+            async with asyncio.timeout(timeout_s):
+                while not answer.done():
+                    sent = await self._request_page(block, question)
+                    await asyncio.wait([answer], timeout=RESEND_S if sent else 0.05)
+        except TimeoutError:
+            raise self.silence(block, timeout_s) from None
+        finally:
+            del self._pages[id]
+        return answer.result()
+
+    async def _request_page(self, block: str, question: EventRequest) -> bool:
+        if self._client is None:
+            return False
+        with suppress(aiomqtt.MqttError):
+            await self._client.subscribe(topic(block, "event_pages"))
+        return await self._publish(block, "event_requests", question.model_dump(exclude_none=True))
 
     async def submit(
         self, block: str, records: Sequence[TaskRecord], by: str, timeout_s: float
@@ -185,14 +222,17 @@ class Remote:
 
     def _take(self, message: aiomqtt.Message) -> None:
         block, _, kind = message.topic.value.removeprefix(f"{ROOT}/").partition("/")
-        if kind not in self._topics or self._block not in (block, EVERY_BLOCK):
-            return  # the embedded broker sends retained messages that nobody asked for
         with suppress(ValueError):  # a twin whose messages cannot be read shows as silent
             if kind == "replies":
                 reply = Reply.model_validate_json(message.payload)
                 answer = self._awaited.get((block, reply.kind, reply.id or ""))
                 if answer and not answer.done():
                     answer.set_result(reply)
+            elif kind == "event_pages":
+                page = EventPage.model_validate_json(message.payload)
+                wanted = self._pages.get(page.id or "")
+                if wanted and not wanted.done():
+                    wanted.set_result(page)
             elif message.payload:
                 self.feed(block).take(kind, message.payload, message.retain)
                 self.on_change(self.feed(block))

@@ -1,81 +1,83 @@
-"""Messages to the twin, from bytes to replies."""
+"""Tasks, from bytes to replies. The work is done in short spells, so that a stop never waits."""
 
 import asyncio
-import json
 import time
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
 from datetime import UTC, datetime
-from typing import Any, Literal
+from typing import Any
 
 from adapters.files.tasks import parse_task
-from adapters.mqtt.controls import parse_control
 from adapters.mqtt.messages import Reply
+from adapters.runtime.lines import Arrival
 from adapters.runtime.loop import Runtime
+from adapters.runtime.reading import Allowance, check_nesting, decode, reply
 from adapters.site.settings import Site
 from scheduler.model.errors import InputError
 from twin.books.intake import Offer
 from twin.books.records import Answer, JournalError
+from twin.books.slices import slices
 
-Kind = Literal["task", "control"]
-
-TASKS_PER_COMMIT = 2000
-TASKS_PER_BREATH = 10
-"""The links get their turn this often while a long list is read."""
+JUDGED_TOGETHER = 2000
+CHECKED_TOGETHER = 200
+SPELL_S, PAUSE_S = 0.005, 0.001
+"""A pause lets the event loop turn often enough to take a stop all the way to the links."""
 
 
 class Inbox:
     def __init__(self, runtime: Runtime, site: Site) -> None:
         self._runtime, self._site, self._limits = runtime, site, site.limits
-        self._allowance = dict.fromkeys(("task", "control"), (0.0, -1000000000.0))
+        self._allowance = Allowance(site.limits.messages_per_s)
+        self._spell_ends_at = 0.0
 
-    def control(self, payload: bytes, retained: bool) -> Reply:
-        data = None
-        try:
-            data = self._read(payload)
-            self._spend("control")
-            message, now = parse_control(data, self._site), datetime.now(UTC)
-            if retained:
-                raise InputError("a retained control is stale; send it without the retain flag")
-            if message.expires and message.expires < now:
-                raise InputError(f"expires: {message.expires.isoformat()} has passed")
-        except InputError as error:
-            return _reply("control", data, Answer(False, str(error)))
-        answer = self._runtime.twin.control(message.control(now), self._runtime.now())
-        self._runtime.step()
-        return _reply("control", {"id": message.id}, answer)
-
-    async def tasks(self, payloads: Sequence[bytes]) -> list[Reply]:
-        """Messages that have queued up are stored together, in one commit."""
-        replies: list[Reply] = []
+    async def take(self, arrivals: Sequence[Arrival]) -> AsyncIterator[list[Reply]]:
+        """Messages that have queued up are judged together. Each reply follows its commit."""
+        self._spell_ends_at = time.monotonic() + SPELL_S
         offers: list[Offer] = []
-        for payload in payloads:
-            items: list[Any] = [None]
+        refusals: list[Reply] = []
+        for arrival in arrivals:
+            await self._read(arrival, offers, refusals)
+        yield refusals
+        twin = self._runtime.twin
+        for first in range(0, len(offers), JUDGED_TOGETHER):
+            together = offers[first : first + JUDGED_TOGETHER]
+            for part in slices(twin.ledger, together, twin.setup.open_tasks):
+                await self._breathe()
+                yield self._store(part) if part else []
+
+    async def _read(self, arrival: Arrival, offers: list[Offer], refusals: list[Reply]) -> None:
+        items: list[Any] = [None]
+        try:
+            items = await self._items(arrival.payload)
+            self._allowance.spend()
+        except InputError as error:
+            for item in items:
+                await self._breathe()
+                refusals.append(reply("task", item, Answer(False, str(error))))
+            return
+        for item in items:
+            await self._breathe()
             try:
-                data = self._read(payload)
-                if data == []:
-                    raise InputError("the list holds no tasks")
-                items = data if isinstance(data, list) else [data]
-                if len(items) > self._limits.open_tasks:
-                    items = [None]
-                    raise InputError(f"a list may hold {self._limits.open_tasks} tasks at most")
-                self._spend("task")
+                record = parse_task(item, self._site)
             except InputError as error:
-                replies += [_reply("task", item, Answer(False, str(error))) for item in items]
-                continue
-            for number, item in enumerate(items):
-                if number % TASKS_PER_BREATH == 0:
-                    await asyncio.sleep(0)
-                try:
-                    record = parse_task(item, self._site)
-                except InputError as error:
-                    replies.append(_reply("task", item, Answer(False, "; ".join(error.problems))))
-                else:
-                    offer = record.offer(datetime.now(UTC))
-                    offers.append(offer.counted_from(self._runtime.now()))
-        for first in range(0, len(offers), TASKS_PER_COMMIT):
-            await asyncio.sleep(0)
-            replies += self._store(offers[first : first + TASKS_PER_COMMIT])
-        return replies
+                refusals.append(reply("task", item, Answer(False, "; ".join(error.problems))))
+            else:
+                offer = record.offer(datetime.now(UTC)).counted_from(self._runtime.now())
+                offers.append(offer._replace(is_replay=arrival.is_replay))
+
+    async def _items(self, payload: bytes) -> list[Any]:
+        await self._breathe()
+        data = decode(payload, self._limits)
+        if not isinstance(data, list):
+            check_nesting([data], self._limits)
+            return [data]
+        if not data:
+            raise InputError("the list holds no tasks")
+        if len(data) > self._limits.open_tasks:
+            raise InputError(f"a list may hold {self._limits.open_tasks} tasks at most")
+        for first in range(0, len(data), CHECKED_TOGETHER):
+            await self._breathe()
+            check_nesting([data[first : first + CHECKED_TOGETHER]], self._limits)
+        return data
 
     def _store(self, offers: list[Offer]) -> list[Reply]:
         try:
@@ -83,48 +85,10 @@ class Inbox:
         except JournalError as error:
             answers = [Answer(False, f"the journal cannot be written: {error}")] * len(offers)
         self._runtime.step()
-        return [_reply("task", {"id": o.task.id}, a) for o, a in zip(offers, answers, strict=True)]
+        pairs = zip(offers, answers, strict=True)
+        return [reply("task", {"id": offer.task.id}, answer) for offer, answer in pairs]
 
-    def _read(self, payload: bytes) -> Any:
-        limits = self._limits
-        if len(payload) > limits.message_bytes:
-            raise InputError(f"the message is over the limit of {limits.message_bytes} bytes")
-        too_deep = InputError(f"the message is nested beyond the limit of {limits.nesting} levels")
-        try:
-            data = json.loads(payload)
-        except RecursionError:
-            raise too_deep from None
-        except ValueError as error:
-            raise InputError(f"the message is not valid JSON: {error}") from None
-        level = [data]
-        for _ in range(limits.nesting):
-            inner = (
-                v.values() if isinstance(v, dict) else v
-                for v in level
-                if isinstance(v, dict | list)
-            )
-            level = [value for values in inner for value in values]
-        if any(isinstance(value, dict | list) for value in level):
-            raise too_deep
-        return data
-
-    def _spend(self, kind: Kind) -> None:
-        """Each topic has an allowance of its own, so that a flood of tasks refuses no stop."""
-        rate, (left, then), now = (
-            self._limits.messages_per_s,
-            self._allowance[kind],
-            time.monotonic(),
-        )
-        left = min(rate, left + (now - then) * rate)
-        self._allowance[kind] = left - (left >= 1), now
-        if left < 1:
-            raise InputError(f"over the limit of {rate} messages a second; send this one again")
-
-
-def _reply(kind: Kind, data: object, answer: Answer) -> Reply:
-    id = data.get("id") if isinstance(data, dict) else None
-    id, reason = (
-        str(text).encode(errors="replace").decode() if isinstance(text, str | int) else None
-        for text in (id, answer.reason)
-    )
-    return Reply(kind=kind, id=id, accepted=answer.accepted, reason=reason)
+    async def _breathe(self) -> None:
+        if time.monotonic() > self._spell_ends_at:
+            await asyncio.sleep(PAUSE_S)
+            self._spell_ends_at = time.monotonic() + SPELL_S

@@ -6,21 +6,19 @@ import time
 from collections.abc import Callable, Mapping
 
 from adapters.reports.summary import Tally
+from adapters.runtime.clock import watch_clock
 from adapters.runtime.planner_process import PlannerProcess
 from adapters.system.waiting import race, until
 from scheduler.model.block import Side
 from twin.contract import Link, Status
 from twin.core import Twin
-from twin.operating.alarms import Cause
 from twin.planning.replanner import PlanReply
 from twin.showing.view_builder import ViewBuilder
-from twin.view import Priority, State
+from twin.view import State
 
 log = logging.getLogger(__name__)
 
 TICK_S = 0.25
-CLOCK_STEP_S = 5.0
-CLOCK_ALARM_S = 60.0
 BRAKE_S = 1.0
 
 
@@ -56,7 +54,7 @@ class Runtime:
 
     async def run(self) -> None:
         links = (link.run(_Port(self, side)) for side, link in self._links.items())
-        await race(self.planner.run(), self._tick(), *links)
+        await race(self.planner.run(), self._tick(), watch_clock(self.twin, self.now), *links)
 
     async def brake(self) -> None:
         """Before shutting down. If no stop gets through, the PLCs' watchdogs brake."""
@@ -66,19 +64,8 @@ class Runtime:
         await until(lambda: all(h.armed or not h.connected for h in handshakes), BRAKE_S)
 
     async def _tick(self) -> None:
-        offset_s, clear_at = time.time() - time.monotonic(), 0.0
         while True:
             await asyncio.sleep(TICK_S)
-            before_s, offset_s = offset_s, time.time() - time.monotonic()
-            if abs(offset_s - before_s) > CLOCK_STEP_S:
-                clear_at = time.monotonic() + CLOCK_ALARM_S
-                self.twin.outside["clock"] = Cause(
-                    Priority.LOW,
-                    f"The wall clock has stepped by {offset_s - before_s:+.0f} s",
-                    "Check the time service. Control and open tasks do not depend on it.",
-                )
-            elif time.monotonic() > clear_at:
-                self.twin.outside.pop("clock", None)
             self.step()
 
     def _planned(self, reply: PlanReply | None) -> None:

@@ -6,13 +6,16 @@ from pydantic import TypeAdapter
 
 from adapters.files.tasks import TaskRecord
 from adapters.links.messages import CraneCommand, CraneStatus
-from adapters.mqtt import messages
+from adapters.mqtt import event_pages, messages
 
 _MODELS: dict[str, Any] = {
     "tasks": TaskRecord | list[TaskRecord],
     "control": messages.ControlMessage,
     "replies": messages.Reply,
     "events": messages.EventMessage,
+    "event_requests": event_pages.EventRequest,
+    "event_pages": event_pages.EventPage,
+    "bookmark": event_pages.Bookmark,
     "state": messages.StateMessage,
     "plan": messages.PlanMessage,
     "yard/<bay>": messages.BayMessage,

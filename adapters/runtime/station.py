@@ -7,6 +7,7 @@ from contextlib import AsyncExitStack, asynccontextmanager, closing
 from pathlib import Path
 from typing import NamedTuple
 
+from adapters.journal.folder import SHADOW
 from adapters.journal.store import SqliteJournal
 from adapters.links.open import open_link
 from adapters.runtime.loop import Runtime
@@ -44,14 +45,20 @@ class Station(NamedTuple):
 
 @asynccontextmanager
 async def station(
-    site: Site, setup: Setup, data: Path, yard: Yard | None = None, offers: Sequence[Offer] = ()
+    site: Site,
+    setup: Setup,
+    data: Path | None,
+    yard: Yard | None = None,
+    offers: Sequence[Offer] = (),
 ) -> AsyncIterator[Station]:
-    """The `offers` count from now, and are accepted all or none."""
+    """The `offers` count from now, and are accepted all or none. No `data`, nothing kept."""
+    if data and setup.shadow:
+        data /= SHADOW
     async with AsyncExitStack() as stack:
         journal = stack.enter_context(closing(SqliteJournal(data)))
         links = {side: open_link(site, side, setup.speed, setup.shadow) for side in Side}
         runtime = Runtime(Twin(setup, journal, journal.resume_s(setup.speed), yard), links)
-        whole = Station(runtime, Service(runtime, journal, site), journal)
+        whole = Station(runtime, Service(runtime, journal.outbox, site), journal)
         if site.mqtt.url is None:
             from adapters.mqtt.broker import embedded_broker
 
@@ -63,6 +70,7 @@ async def station(
         try:
             now = runtime.now()
             runtime.twin.submit([offer.counted_from(now) for offer in offers], now, whole=True)
+            journal.keep_ids(offer.task.id for offer in offers)
         except JournalError as error:
             raise JobError(f"{data}: the journal cannot be written: {error}") from None
         gc.freeze()  # A collection through all that is loaded would pause control.

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from twin.books.events import Event
-from twin.books.records import Changes, JournalError, Kind
+from twin.books.records import UNSTORED_BRAKE, Changes, JournalError, Kind
 
 
 class MemoryJournal:
     def __init__(self) -> None:
         self.events: list[Event] = []
-        self.full = False
+        self.full = self._lacks_a_brake = False
         self._records: dict[Kind, dict[str, Any]] = {kind: {} for kind in Kind}
 
     def load(self, kind: Kind) -> dict[str, Any]:
@@ -28,3 +28,11 @@ class MemoryJournal:
             else:
                 self._records[kind][key] = value
         self.events += events
+        self._lacks_a_brake = False
+
+    def flag_unstored_brake(self) -> bool:
+        self._lacks_a_brake = True
+        return True
+
+    def doubts(self) -> list[str]:
+        return [UNSTORED_BRAKE] if self._lacks_a_brake else []

@@ -9,17 +9,17 @@ import pytest
 
 from tests.deploy.broker import ROLES, password, shipped_broker
 
-WATCHED = {"events", "state", "plan", "connection"}
+WATCHED = {"events", "state", "plan", "connection", "yard/12", "event_pages"}
 STATUS, COMMAND = "cranes/sea/status", "cranes/sea/command"
 WRITES = {
-    "twin": WATCHED | {"replies", COMMAND},
-    "tos": {"tasks", "control"},
-    "operator": {"tasks", "control"},
-    "viewer": set(),
+    "twin": WATCHED | {"replies", "bookmark", COMMAND},
+    "tos": {"tasks", "control", "event_requests"},
+    "operator": {"tasks", "control", "event_requests"},
+    "viewer": {"event_requests"},
     "gateway": {STATUS},
 }
 READS = {
-    "twin": {"tasks", "control", "connection", STATUS, COMMAND},
+    "twin": {"tasks", "control", "connection", "bookmark", "event_requests", STATUS, COMMAND},
     "tos": WATCHED | {"replies"},
     "operator": WATCHED | {"replies"},
     "viewer": WATCHED,

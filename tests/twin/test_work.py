@@ -83,12 +83,12 @@ def test_pause_lets_a_command_finish_and_stop_brakes_and_both_outlast_a_restart(
 
 def test_a_repeated_control_is_answered_but_not_carried_out_again():
     bench = Bench()
-    pause = Control("1", Request.PAUSE, "tester")
-    bench.twin.control(pause, bench.now)
-    bench.do("resume")
-    assert bench.twin.control(pause, bench.now).accepted
+    resume = Control("1", Request.RESUME, "tester")
+    bench.twin.control(resume, bench.now)
+    bench.do("pause")
+    assert bench.twin.control(resume, bench.now).accepted
     bench.step()
-    assert bench.twin.run is Run.RUNNING
+    assert bench.twin.run is Run.PAUSED
     bench.twin.control(Control("1", Request.STOP, "tester"), bench.now)
     bench.step()
     assert bench.twin.run is Run.STOPPED

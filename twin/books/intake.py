@@ -1,11 +1,13 @@
 """Taking tasks on."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import NamedTuple
 
 from scheduler.model.tasks import Task
 from scheduler.stacking.admission import admit, refusals
+from twin.books import dates
 from twin.books.events import EventType
 from twin.books.ledger import Ledger
 from twin.books.records import Answer, Entry, Kind
@@ -20,6 +22,10 @@ class Offer(NamedTuple):
     """It comes from a file without times, so the makespan is what counts."""
     first_fingerprint: str = ""
     """What a journal of format 1 would hold for the same task."""
+    dates: Mapping[str, float] = MappingProxyType({})
+    """The times that were given as dates, in POSIX seconds, by the field that each fills."""
+    is_replay: bool = False
+    """Nobody has sent it just now, so it may be a repeat but never new work."""
 
     def counted_from(self, start_s: float) -> "Offer":
         """With its times, which counted from `start_s`, in block time."""
@@ -39,7 +45,9 @@ def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:
         id = offer.task.id
         if id in firsts or _fingerprint(ledger, id):
             continue
-        if causes := refusals(ledger.block, [offer.task]):
+        if offer.is_replay:
+            refused[id] = "a retained task is never new work; send it without the retain flag"
+        elif causes := refusals(ledger.block, [offer.task]):
             refused[id] = "; ".join(c.removeprefix(f"{offer.task.place}, ") for c in causes)
         elif len(ledger.entries) + len(firsts) >= limit:
             refused[id] = f"the twin has its limit of {limit} open tasks; send this one later"
@@ -67,6 +75,10 @@ def _answer(ledger: Ledger, offer: Offer, refused: dict[str, str]) -> Answer:
         return Answer(False, refused[id])
     if fingerprint not in (offer.fingerprint, offer.first_fingerprint):
         return Answer(False, f"id: {id} is taken by a task with other content; use a new id")
+    entry = ledger.entries.get(id)
+    was_cancelled = entry.cancelled if entry else ledger.recall(Kind.CANCELLED, id)
+    if was_cancelled:
+        return Answer(True, f"task {id} was cancelled; to have it done, send it with a new id")
     return Answer(True)
 
 
@@ -77,6 +89,7 @@ def _enter(ledger: Ledger, offer: Offer) -> None:
     stacks = (stack for slot in slots for stack in ledger.block.stacks(slot, task.length_ft))
     ledger.epoch += any(ledger.block.in_buffer(bay) for bay, _ in stacks)  # No relay may go there.
     ledger.enter(Entry(task, ledger.totals.accepted, offer.fingerprint, offer.batch))
+    dates.note_task(ledger, task, offer.dates)
     ledger.tell(
         EventType.TASK_ACCEPTED,
         task=task.id,

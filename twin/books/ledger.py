@@ -138,6 +138,11 @@ class Ledger:
         if self.yard.find(box.name) == box:
             self._note_boxes(set(), {box})
 
+    def restate_box(self, box: Box) -> None:
+        """Change what is known of a box that stays where it is."""
+        self.yard.remove(box.name)
+        self.set_down(box)
+
     def _note_boxes(self, before: set[Box], after: set[Box]) -> None:
         for box in before - after:
             self.put(Kind.BOX, box.name, None)

@@ -9,6 +9,7 @@ from scheduler.model.yard import Box
 from scheduler.stacking.task_order import predecessors
 from twin.books.events import EventType
 from twin.books.ledger import Ledger
+from twin.books.records import Kind
 from twin.contract import Result
 
 
@@ -154,6 +155,7 @@ def withdraw(ledger: Ledger, task: Task, left_at: Slot | None) -> None:
     """Close a task undone, and hold those that counted on it."""
     before = predecessors(ledger.yard, ledger.tasks(), set(ledger.started()))
     ledger.close(task.id)
+    ledger.put(Kind.CANCELLED, task.id, True)
     ledger.count(cancelled=1)
     ledger.epoch += 1
     ledger.tell(EventType.TASK_CANCELLED, task=task.id, container=named(task.box), left_at=left_at)

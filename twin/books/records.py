@@ -7,7 +7,7 @@ a migration.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from scheduler.model.areas import Closure
 from scheduler.model.block import Mode, Side, Span, Stack
@@ -68,6 +68,14 @@ class CraneRecord:
         return self.load or self.operation
 
 
+class Geometry(NamedTuple):
+    """The settings that give the stored places their meaning."""
+
+    bays: int
+    buffer: tuple[int, int]
+    bay_m: float
+
+
 @dataclass(frozen=True)
 class BlockRecord:
     name: str
@@ -80,6 +88,9 @@ class BlockRecord:
     """Stacks that would not take a box."""
     closures: tuple[Closure, ...] = ()
     """The areas that operators have closed."""
+    geometry: Geometry | None = None
+    doubts: tuple[str, ...] = ()
+    """Why an operator must check the books before work goes on."""
 
 
 @dataclass(frozen=True)
@@ -111,6 +122,14 @@ class Answer:
     reason: str | None = None
 
 
+class Date(NamedTuple):
+    """A time that was given by the wall clock."""
+
+    posix_s: float
+    given_s: float
+    """The block time at which it was given."""
+
+
 class Kind(StrEnum):
     """Each with its key and its value."""
 
@@ -128,12 +147,19 @@ class Kind(StrEnum):
     """Id: `Alarm`."""
     CLOSED = "closed"
     """A finished task's id: its fingerprint. Recalled one by one, and subject to retention."""
+    CANCELLED = "cancelled"
+    """A closed task's id: True, if it was not done. Likewise."""
     ANSWER = "answer"
     """A control's key: `Answer`. Likewise."""
+    DATE = "date"
+    """A field and the block time in it: `Date`. Likewise."""
 
 
 Changes = dict[tuple[Kind, str], Any]
 """New values; None deletes a record."""
+
+
+UNSTORED_BRAKE = "A stop, pause, hold or closure was accepted, but could not be stored"
 
 
 class JournalError(Exception):
@@ -147,3 +173,9 @@ class Journal(Protocol):
 
     def commit(self, changes: Changes, events: Sequence[Event], time_s: float) -> None:
         """Store all of it durably, or raise JournalError."""
+
+    def flag_unstored_brake(self) -> bool:
+        """Raise a doubt for the next start, unless a commit comes first. False if that fails."""
+
+    def doubts(self) -> list[str]:
+        """Why the records may lack something. The next commit must hold the consequences."""

@@ -1,7 +1,8 @@
 """What an operator or a terminal system may ask of the twin."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
@@ -32,6 +33,15 @@ class Request(StrEnum):
     SET_LEAVES = "set_leaves"
     HOLD_CRANE = "hold_crane"
     RELEASE_CRANE = "release_crane"
+
+
+BRAKES = {Request.STOP, Request.PAUSE, Request.HOLD_CRANE, Request.CLOSE_AREA}
+MOVING_ON = {
+    *(Request.RESUME, Request.RELEASE_CRANE, Request.OPEN_AREA),
+    *(Request.IN_SERVICE, Request.RETRY),
+}
+VOUCHING = {Request.OUT_OF_SERVICE, Request.SETTLE}
+"""An operator says how things stand, and a crane may move on the strength of that."""
 
 
 @dataclass(frozen=True)
@@ -67,12 +77,31 @@ class Control:
     group: str | None = None
     leaves_s: float | None = None
     """For `set_leaves`: seconds from now."""
+    dates: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """The times that were given as dates, in POSIX seconds, by the field that each fills."""
+
+    @property
+    def brakes(self) -> bool:
+        """It always acts, and goes before whatever waits."""
+        return self.action in BRAKES
+
+    @property
+    def moves_on(self) -> bool:
+        """It lifts a restriction, so a later brake that overtakes it makes it void."""
+        reopens_a_stack = (self.alarm or "").startswith("stack/")
+        return self.action in MOVING_ON or (self.action is Request.ACKNOWLEDGE and reopens_a_stack)
+
+    @property
+    def allows_motion(self) -> bool:
+        """It must not be obeyed long after it was sent."""
+        return self.moves_on or self.action in VOUCHING
 
     @property
     def fields(self) -> dict[str, Any]:
         """Those that were given."""
         given = {name: value for name, value in vars(self).items() if value is not None}
         given.pop("facts", None)
+        given.pop("dates")
         return given | (self.facts.given() if self.facts else {})
 
     @property

@@ -33,7 +33,7 @@ class Operator:
                 ledger.amend_block(run=Run.STOPPED)
                 self._stop_both()
             case Control(action=Request.RESUME):
-                ledger.amend_block(run=Run.RUNNING)
+                ledger.amend_block(run=Run.RUNNING, doubts=())
                 for crane in self._cranes.values():
                     if crane.reservation.astray:
                         crane.confirm_position()

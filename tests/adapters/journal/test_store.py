@@ -23,9 +23,9 @@ def test_a_journal_of_format_1_opens_whole(tmp_path):
     with closing(sqlite3.connect(tmp_path / FILE)) as database:
         database.executescript(FORMAT_1.read_text())
     with closing(SqliteJournal(tmp_path)) as journal:
-        assert all(journal.load(kind) for kind in Kind)
+        assert all(journal.load(kind) for kind in set(Kind) - {Kind.CANCELLED, Kind.DATE})
         ledger = Twin(Setup(Block()), journal, journal.resume_s(1)).ledger
-        assert journal.unpublished(1)[0]["type"] == "twin_started"
+        assert journal.outbox.events(1, 1)[0]["type"] == "twin_started"
     sea, land = ledger.cranes.values()
     assert (sea.load.box, sea.intent.operation.slot, sea.intent.operation.final) == (
         "B",
@@ -59,8 +59,7 @@ def test_retention_keeps_open_records_and_unpublished_events(tmp_path):
         events = [Event(EventType.ALARM_CLEARED, 0, {"alarm": "'; --"})] * 3
         box = Box("A", Slot(1, 1, 1))
         journal.commit({(Kind.CLOSED, "old"): "x", (Kind.BOX, "A"): box}, events, 0)
-        journal.published = 1
+        journal.outbox.published = 1
         journal.prune(retention_days=-1)
-        journal.published = 0
-        assert [event["number"] for event in journal.unpublished(9)] == [2, 3]
+        assert [event["number"] for event in journal.outbox.events(1, 9)] == [2, 3]
         assert journal.load(Kind.BOX) and not journal.recall(Kind.CLOSED, "old")

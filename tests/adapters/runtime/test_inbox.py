@@ -8,7 +8,9 @@ from adapters.files.tasks import TaskRecord
 from adapters.journal.store import SqliteJournal
 from adapters.mqtt.messages import ControlMessage
 from adapters.runtime.bulletin import state_message
+from adapters.runtime.control_desk import ControlDesk
 from adapters.runtime.inbox import Inbox
+from adapters.runtime.lines import Arrival
 from adapters.runtime.loop import Runtime
 from adapters.site.settings import Limits, Site
 from adapters.site.setup import setup_of
@@ -38,12 +40,16 @@ async def test_every_message_gets_a_reply_and_leaves_a_twin_that_can_start_again
     with closing(SqliteJournal(tmp_path)) as journal:
         journal.database.execute("PRAGMA synchronous = OFF")
         runtime = Runtime(Twin(setup, journal, 0, inventory(setup.block, A=(5, 1, 1))), {})
-        inbox = Inbox(runtime, site)
+        inbox, desk = Inbox(runtime, site), ControlDesk(runtime, site)
         for number in range(600):
             task = spoiled(TASK | {"id": f"T{number % 99}"}, TaskRecord)
             action = {"id": number, "action": random.choice(list(Request))}
             control = spoiled(CONTROL | action, ControlMessage)
-            for reply in (*await inbox.tasks([task]), inbox.control(control, retained=False)):
+            replies = [r async for part in inbox.take([Arrival("tasks", task)]) for r in part]
+            replies += desk.take_early(Arrival("control", control))
+            replies += desk.take_in_turn(Arrival("control", control))
+            assert [reply.kind for reply in replies] == ["task", "control"]
+            for reply in replies:
                 assert reply.accepted or json.loads(reply.model_dump_json())["reason"]
                 accepted += reply.accepted
         assert 100 < accepted < 1100 and state_message(runtime)

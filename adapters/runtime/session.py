@@ -1,0 +1,151 @@
+"""One stay of the twin at its broker, from connecting until either side leaves.
+
+It has two lines. A broker hands over only a few messages at a time, so on one line a stop would
+wait at the broker behind every task that was sent before it.
+"""
+
+import asyncio
+import logging
+from contextlib import suppress
+from itertools import groupby
+from typing import Literal
+
+import aiomqtt
+from pydantic import ValidationError
+
+from adapters.mqtt.messages import Connection, Reply, topic
+from adapters.runtime.bulletin import state_message
+from adapters.runtime.control_desk import ControlDesk
+from adapters.runtime.inbox import Inbox
+from adapters.runtime.lines import Arrival, Line, connected
+from adapters.runtime.loop import Runtime
+from adapters.runtime.publisher import Publisher
+from adapters.site.settings import Site
+from adapters.system.waiting import race, until
+
+log = logging.getLogger(__name__)
+
+FAREWELL_S = 2.0
+COURTESY_S = 0.02
+"""With no tasks in between, how long a brake lets the controls before it have their turn."""
+
+Status = Literal["online", "offline", "broken"]
+
+
+class Displaced(Exception):
+    """A shadow has found a working twin on its topics."""
+
+
+def client_ids(site: Site) -> tuple[str, str]:
+    """Those of the main line and of the express line."""
+    return f"armg-twin-{site.block.name}", f"armg-express-{site.block.name}"
+
+
+def is_working_twin(connection_message: bytes) -> bool:
+    try:
+        return not Connection.model_validate_json(connection_message).shadow
+    except ValidationError:
+        return False
+
+
+class Session:
+    def __init__(self, runtime: Runtime, site: Site, inbox: Inbox, publisher: Publisher) -> None:
+        self._runtime, self._site, self._inbox, self._publisher = runtime, site, inbox, publisher
+        self._desk = ControlDesk(runtime, site)
+        self._is_shadow = runtime.twin.setup.shadow
+        self._is_taking_tasks = False
+        self.has_connected = self.is_online = False
+
+    async def run(self, block: str) -> None:
+        """On the topics of `block`. Raises MqttError or Displaced."""
+        settings, greeting = self._site.mqtt, self._connection("online")
+        main_id, express_id = (None, None) if self._is_shadow else client_ids(self._site)
+        will = aiomqtt.Will(topic(block, "connection"), self._connection("broken"), 1, retain=True)
+        async with (
+            connected(settings, express_id) as express,
+            connected(settings, main_id, will) as main,
+        ):
+            self.has_connected = True
+            self._express, self._main = Line(express, block, greeting), Line(main, block, greeting)
+            try:
+                await self._work(greeting)
+            except aiomqtt.MqttError:
+                await self._leave("broken")
+                raise
+            except asyncio.CancelledError:
+                await self._leave("offline")
+                raise
+            finally:
+                self.is_online = False
+
+    async def _work(self, greeting: bytes) -> None:
+        express, main, publisher = self._express, self._main, self._publisher
+        await express.subscribe("control", "connection")
+        await express.subscribe_if_allowed("event_requests")
+        await main.subscribe("tasks", "control", "connection")
+        await main.publish_retained("connection", greeting, qos=1)
+        self.is_online = True
+        self._runtime.twin.outside.pop("broker", None)
+        log.info("online at %s", self._site.mqtt.address)
+        tellers = (
+            publisher.tell_events(main),
+            publisher.tell_state(main),
+            publisher.tell_pages(main),
+        )
+        await race(self._listen_express(), self._listen_main(), *tellers)
+
+    async def _leave(self, status: Status) -> None:
+        """A clean disconnection sends no will."""
+        self.is_online = False
+        with suppress(aiomqtt.MqttError, TimeoutError):
+            async with asyncio.timeout(FAREWELL_S):
+                await self._main.publish_retained("state", state_message(self._runtime))
+                await self._main.publish_retained("connection", self._connection(status), qos=1)
+
+    async def _listen_express(self) -> None:
+        line = self._express
+        while True:
+            for arrival in await line.receive():
+                if arrival.name == "control":
+                    if not self._is_taking_tasks and self._desk.would_overtake(arrival):
+                        await asyncio.sleep(0 if arrival.is_late else COURTESY_S)
+                    await _reply(line, self._desk.take_early(arrival))
+                elif arrival.name == "event_requests" and not arrival.is_replay:
+                    self._publisher.take_request(arrival.payload)
+                line.acknowledge([arrival])
+
+    async def _listen_main(self) -> None:
+        await until(lambda: self._express.has_caught_up)
+        self._runtime.twin.awaits_mail = False
+        line = self._main
+        while True:
+            for name, group in groupby(await line.receive(), lambda arrival: arrival.name):
+                arrivals = list(group)
+                if name == "tasks":
+                    await self._take_tasks(arrivals)
+                elif name == "control":
+                    for arrival in arrivals:
+                        await _reply(line, self._desk.take_in_turn(arrival))
+                elif name == "connection":
+                    await self._hear_connection(arrivals[-1].payload)
+                line.acknowledge(arrivals)
+
+    async def _take_tasks(self, arrivals: list[Arrival]) -> None:
+        self._is_taking_tasks = True
+        async for replies in self._inbox.take(arrivals):
+            await _reply(self._main, replies)
+        self._is_taking_tasks = False
+
+    async def _hear_connection(self, payload: bytes) -> None:
+        if self._is_shadow and is_working_twin(payload):
+            raise Displaced
+        if b'"online"' not in payload:  # That was the last word of an earlier session.
+            await self._main.publish_retained("connection", self._connection("online"), qos=1)
+
+    def _connection(self, status: Status) -> bytes:
+        message = Connection(status=status, series=self._publisher.series, shadow=self._is_shadow)
+        return message.model_dump_json().encode()
+
+
+async def _reply(line: Line, replies: list[Reply]) -> None:
+    await line.publish("replies", [reply.model_dump_json() for reply in replies])

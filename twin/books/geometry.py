@@ -1,0 +1,58 @@
+"""What the books' bay numbers meant when they were written, and what to do if that has changed."""
+
+from collections.abc import Iterator
+
+from scheduler.model.block import Span
+from scheduler.model.errors import InputError
+from twin.books.ledger import Ledger
+from twin.books.records import Geometry, Journal, Kind
+from twin.safety import grown
+
+
+def adopt(ledger: Ledger, journal: Journal) -> None:
+    """Carry the books over to the site file's geometry. Raises InputError if that is not safe."""
+    block = ledger.block
+    new = Geometry(block.bays, block.buffer, block.bay_m)
+    old = ledger.record.geometry or new
+    if old != new:
+        obstacles = list(_obstacles(ledger, journal, old))
+        if obstacles:
+            raise InputError(
+                f"the site file has changed since the journal was written ({_changes(old, new)})",
+                *obstacles[:10],
+                "Start the twin with the old values, clear these, and only then change the file.",
+            )
+        _widen_confirmed_spans(ledger, new.bay_m / old.bay_m)
+    ledger.amend_block(geometry=new)
+
+
+def _changes(old: Geometry, new: Geometry) -> str:
+    values = zip(Geometry._fields, old, new, strict=True)
+    return "; ".join(f"block.{name} was {was}, is {now}" for name, was, now in values if was != now)
+
+
+def _obstacles(ledger: Ledger, journal: Journal, old: Geometry) -> Iterator[str]:
+    for side, crane in ledger.cranes.items():
+        if crane.work:
+            yield f"the {side} crane is in the middle of a move: let it finish"
+    for box in journal.load(Kind.BOX).values():
+        if not ledger.yard.find(box.name):
+            yield f"{box.name} at {box.slot} would be forgotten: move it out, or use remove_box"
+    if old.bays == ledger.block.bays:
+        return
+    disputed_bay = min(old.bays, ledger.block.bays) + 1  # From here on, lanes and stacks swap.
+    for task in ledger.tasks():
+        if any(slot and slot.bay >= disputed_bay for slot in (task.origin, task.destination)):
+            yield f"task {task.id} names a bay that now means another place: finish or cancel it"
+    for closure in ledger.record.closures:
+        if closure.bays[1] >= disputed_bay:
+            yield f"the closed area {closure.name} reaches the land end: open it"
+
+
+def _widen_confirmed_spans(ledger: Ledger, scale: float) -> None:
+    """A span was confirmed in bays and stored in metres. Either reading may be the true one."""
+    for side, crane in ledger.cranes.items():
+        span: Span | None = crane.out_of_service
+        if span:
+            wider = grown(span, span.low * scale, span.high * scale)
+            ledger.amend_crane(side, out_of_service=wider)
