@@ -12,19 +12,40 @@ from adapters.files.output import write_file
 Html = NewType("Html", str)
 """Markup in which all text has been escaped."""
 
+_PHONE = "(max-width: 720px)"
+_COLUMNS_ON_A_PHONE = 3
 _NUMBER = re.compile(r"[+-]?[\d,.]+")
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
-       max-width: 66rem; margin: 2rem auto; padding: 0 1rem; }
+       max-width: 66rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.7rem; line-height: 1.2; }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccd2da; }
-.scroll { overflow-x: auto; }
+summary { cursor: pointer; padding: 0.4rem 0; color: #0072b2; }
 table { border-collapse: collapse; margin: 1rem 0; font-size: 0.9rem; }
-th, td { padding: 0.2rem 0.7rem; border-bottom: 1px solid #e3e7ec; text-align: left; }
+th, td { padding: 0.2rem 0.7rem; border-bottom: 1px solid #e3e7ec; text-align: left;
+         vertical-align: top; }
 th { background: #f2f4f7; }
+th, .short { overflow-wrap: normal; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
+.columns { display: grid; grid-template-columns: 1fr 1fr; gap: 0 3rem; align-items: start; }
+.columns table { width: 100%; }
 figure { margin: 1.5rem 0; }
 img { max-width: 100%; }
 figcaption { color: #56606e; font-size: 0.9rem; }
+"""
+_PHONE_STYLE = """
+body { margin: 1rem auto; }
+.columns { display: block; }
+ul { padding-left: 1.2rem; }
+table { width: 100%; }
+th, td { padding: 0.2rem 0.4rem; }
+.wide, .wide tbody { display: block; }
+.wide thead, .wide td:empty { display: none; }
+.wide tr { display: flex; flex-wrap: wrap; gap: 0 1rem; padding: 0.4rem 0;
+           border-bottom: 1px solid #ccd2da; }
+.wide td { padding: 0; border: 0; }
+.wide td:first-child { font-weight: bold; }
+.wide td::before { content: attr(data-heading) " "; color: #56606e; font-weight: normal; }
 """
 
 
@@ -40,26 +61,43 @@ def bullets(texts: Iterable[str]) -> Html:
     return Html("<ul>" + "".join(f"<li>{escape(text)}</li>" for text in texts) + "</ul>")
 
 
+def side_by_side(parts: Iterable[Html]) -> Html:
+    """In two columns, where there is room."""
+    return Html('<div class="columns">\n' + "\n".join(parts) + "\n</div>")
+
+
+def folded(summary: str, content: Html) -> Html:
+    """Something long, which opens on a click."""
+    return Html(f"<details><summary>{escape(summary)}</summary>\n{content}\n</details>")
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
-    """Columns of numbers are set flush right. None is an empty cell."""
-    body = list(rows)
-    numeric = [any(_NUMBER.fullmatch(_text(row[i])) for row in body) for i in range(len(header))]
+    """None is an empty cell. On a phone, each row of a wide table wraps, with its own headings."""
+    body = [[_text(cell) for cell in row] for row in rows]
+    styles = [_column_style([row[index] for row in body]) for index in range(len(header))]
+    names = [escape(name) for name in header]
+    head = "".join(f"<th{style}>{name}</th>" for style, name in zip(styles, names, strict=True))
+    is_wide = len(header) > _COLUMNS_ON_A_PHONE
+    lines = ['<table class="wide">' if is_wide else "<table>", f"<thead><tr>{head}</tr></thead>"]
+    for row in body:
+        cells = (
+            f'<td{style} data-heading="{name}">{escape(text)}</td>'
+            for style, name, text in zip(styles, names, row, strict=True)
+        )
+        lines.append(f"<tr>{''.join(cells)}</tr>")
+    return Html("\n".join([*lines, "</table>"]))
 
-    def line(tag: str, cells: Sequence[object]) -> str:
-        opening = (f'<{tag} class="number">' if number else f"<{tag}>" for number in numeric)
-        pairs = zip(opening, cells, strict=True)
-        return "<tr>" + "".join(f"{o}{escape(_text(cell))}</{tag}>" for o, cell in pairs) + "</tr>"
 
-    lines = "\n".join([line("th", header), *(line("td", row) for row in body)])
-    return Html(f'<div class="scroll"><table>\n{lines}\n</table></div>')
+def figure(svg: str, phone_svg: str, caption: str) -> Html:
+    """A chart, drawn once for a wide screen and once for a phone.
 
-
-def figure(svg: str, caption: str) -> Html:
-    """As an image, so that the ids and styles of one chart cannot reach another."""
-    source = "data:image/svg+xml;base64," + b64encode(svg.encode()).decode()
+    Each is an image, so that the ids and styles of one chart cannot reach another.
+    """
     text = escape(caption)
     return Html(
-        f'<figure><img src="{source}" alt="{text}"><figcaption>{text}</figcaption></figure>'
+        f'<figure><picture><source media="{_PHONE}" srcset="{_data_url(phone_svg)}">'
+        f'<img src="{_data_url(svg)}" alt="{text}"></picture>'
+        f"<figcaption>{text}</figcaption></figure>"
     )
 
 
@@ -67,7 +105,8 @@ def write_page(path: Path, title: str, parts: Iterable[Html]) -> None:
     lines = [
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{escape(title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
+        f"<title>{escape(title)}</title>",
+        f"<style>{_STYLE}@media {_PHONE} {{{_PHONE_STYLE}}}\n</style>\n</head>\n<body>",
         f"<h1>{escape(title)}</h1>",
         *parts,
         "</body>\n</html>\n",
@@ -79,3 +118,17 @@ def _text(cell: object) -> str:
     if isinstance(cell, int | float):
         return f"{cell:,.12g}"
     return "" if cell is None else str(cell)
+
+
+def _column_style(cells: Sequence[str]) -> str:
+    """Numbers are set flush right. A column of short words is never broken inside a word."""
+    filled = [cell for cell in cells if cell]
+    if filled and all(_NUMBER.fullmatch(cell) and len(cell) <= 12 for cell in filled):
+        return ' class="short number"'
+    if all(len(word) <= 12 for cell in filled for word in cell.split()):
+        return ' class="short"'
+    return ""
+
+
+def _data_url(svg: str) -> str:
+    return "data:image/svg+xml;base64," + b64encode(svg.encode()).decode()

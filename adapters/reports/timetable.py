@@ -1,7 +1,7 @@
 """A plan as text for people."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from rich.cells import cell_len
 
@@ -19,17 +19,16 @@ def timetable(block: Block, plan: Plan) -> Iterator[str]:
     for side in Side:
         work = plan.of(side)
         legs += zip(work[::2], work[1::2], strict=True)
-    drops = [o for o in plan.operations if o.action is Action.DROP and not o.rehandle]
-    last = {drop.task: drop for drop in drops}
-    relayed = {drop.task for drop in drops if drop is not last[drop.task]}
+    own_drops: dict[str, list[Operation]] = {}
+    for operation in plan.operations:
+        if operation.action is Action.DROP and not operation.rehandle:
+            own_drops.setdefault(operation.task, []).append(operation)
     rows = [["start s", "end s", "crane", "task", "container", "from", "to", "note"]]
     for pick, drop in sorted(legs, key=lambda leg: leg[0].start_s):
-        note = "rehandle" if drop.rehandle else ""
-        if not note and drop.task in relayed:
-            note = "relay 2/2" if drop is last[drop.task] else "relay 1/2"
-        names = [printable(name) for name in (pick.task, pick.container or "")]
-        places = [_place(block, operation.slot) for operation in (pick, drop)]
-        rows.append([f"{pick.start_s:.0f}", f"{drop.end_s:.0f}", pick.side, *names, *places, note])
+        times = [f"{pick.start_s:.0f}", f"{drop.end_s:.0f}"]
+        names = [printable(pick.task), printable(pick.container or "")]
+        places = [_place(block, pick.slot), _place(block, drop.slot)]
+        rows.append([*times, pick.side, *names, *places, _note(drop, own_drops)])
     return _aligned(rows, numbers=2)
 
 
@@ -37,27 +36,51 @@ def summary(
     situation: Situation, plan: Plan, found: Figures, gap: float | None, how: str
 ) -> Iterator[str]:
     makespan, turn = _seconds(found.makespan_s), _seconds(found.mean_turn_s)
-    by_makespan = situation.objective is Objective.MAKESPAN
-    if gap is not None:
-        proof = f", at most {math.ceil(gap * 10_000) / 100:.2f} % above optimal"
-        if by_makespan:
-            proof += f" (lower bound {_seconds(plan.lower_bound_s or 0)})"
-        proof += ": proven optimal" * (gap == 0)
-        proof += " for these rehandles" * bool(found.rehandles)
-        makespan, turn = (makespan + proof, turn) if by_makespan else (makespan, turn + proof)
-    counts = f"{found.tasks}, {found.relays} relayed, {found.late} late"
+    if gap is not None and situation.objective is Objective.MAKESPAN:
+        makespan += _proof(gap, plan.lower_bound_s or 0, found.rehandles)
+    elif gap is not None:
+        turn += _proof(gap, None, found.rehandles)
     rows = [
         ["Planned by", how],
-        ["Tasks", counts],
+        ["Tasks", f"{found.tasks}, {found.relays} relayed, {found.late} late"],
         ["Rehandles", str(found.rehandles)],
-        ["Makespan", makespan],
-        ["Mean turn time", turn],
     ]
-    for name, waits in (("Conflict", found.conflict_wait_s), ("Vehicle", found.vehicle_wait_s)):
-        if waits:
-            each = ", ".join(f"{side} {_seconds(wait_s)}" for side, wait_s in waits.items())
-            rows.append([f"{name} wait", each + " on average" * (name == "Vehicle")])
+    housekeeping = sum(o.housekeeping and o.action is Action.DROP for o in plan.operations)
+    if housekeeping:
+        rows.append(["Housekeeping", str(housekeeping)])
+    rows += [["Makespan", makespan], ["Mean turn time", turn]]
+    if found.conflict_wait_s:
+        rows.append(["Conflict wait", _by_side(found.conflict_wait_s)])
+    if found.vehicle_wait_s:
+        rows.append(["Vehicle wait", f"{_by_side(found.vehicle_wait_s)} on average"])
     return _aligned(rows)
+
+
+def _note(drop: Operation, own_drops: Mapping[str, Sequence[Operation]]) -> str:
+    """`own_drops` holds each task's drops of its own box. A relayed task has two."""
+    if drop.housekeeping:
+        return "housekeeping"
+    if drop.rehandle:
+        return "rehandle"
+    drops = own_drops[drop.task]
+    if len(drops) == 1:
+        return ""
+    return "relay 2/2" if drop is drops[-1] else "relay 1/2"
+
+
+def _proof(gap: float, lower_bound_s: float | None, rehandles: int) -> str:
+    text = f", at most {math.ceil(gap * 10_000) / 100:.2f} % above optimal"
+    if lower_bound_s is not None:
+        text += f" (lower bound {_seconds(lower_bound_s)})"
+    if gap == 0:
+        text += ": proven optimal"
+    if rehandles:
+        text += " for these rehandles"
+    return text
+
+
+def _by_side(waits_s: Mapping[Side, float]) -> str:
+    return ", ".join(f"{side} {_seconds(wait_s)}" for side, wait_s in waits_s.items())
 
 
 def _place(block: Block, slot: Slot) -> str:

@@ -54,15 +54,17 @@ def report(
 ) -> None:
     """Write a shift's figures and its true time-bay chart as HTML and CSV."""
     from adapters.journal.history import History
-    from adapters.reports.shift import LABELS, Shift
+    from adapters.reports.shift.figures import LABELS, figures
+    from adapters.reports.shift.page import write_report
+    from adapters.reports.shift.period import Shift
     from adapters.site.settings import load_site
 
     with closing(History(data)) as history:
         shift = Shift(history, load_site(site).zone, start, end)
-    written = shift.write(out / "report.html" if out.is_dir() else out)
-    figures = shift.figures()
-    lines = (f"{LABELS[name]:44}{value}" for name, value in figures.items() if value is not None)
-    print(json.dumps(figures) if as_json else "\n".join(lines))
+        found = figures(shift)
+        written = write_report(shift, found, out / "report.html" if out.is_dir() else out)
+    lines = (f"{label:44}{found[key]}" for key, label in LABELS.items() if found[key] is not None)
+    print(json.dumps(found) if as_json else "\n".join(lines))
     print("wrote", ", ".join(map(str, written)), file=sys.stderr)
 
 

@@ -59,6 +59,7 @@ def plan(
         require_writable(out, (tasks, site, yard))
     if chart:
         from adapters.reports import charts
+        from adapters.reports.time_bay import time_bay
 
         charts.require_chart_path(chart, (tasks, site, yard, out))
     wanted, settings, stock = load_inputs(tasks, site, yard)
@@ -69,7 +70,7 @@ def plan(
         write_plan(out, found)
     if chart:
         title = f"{tasks.name}: {found.mode} mode, {solver}, makespan {found.makespan_s:.0f} s"
-        charts.save(charts.time_bay(situation.block, found.paths, found.operations, title), chart)
+        charts.save(time_bay(situation.block, found.paths, found.operations, title), chart)
     if as_json:
         made = {"mode": found.mode, "solver": solver, "seed": seed, "run_s": outcome.run_s}
         proof = {"lower_bound_s": found.lower_bound_s, "gap": outcome.gap}

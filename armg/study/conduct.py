@@ -31,40 +31,41 @@ def conduct(
     distinct = {run.key: run for run in runs}
     left = [run for key, run in distinct.items() if key not in log.results]
     earlier = len(distinct) - len(left)
-    say(f"Runs to do: {len(left)}." + f" Kept from before: {earlier}." * bool(earlier))
+    resumed = f" Kept from before: {earlier}." if earlier else ""
+    say(f"Runs to do: {len(left)}.{resumed}")
     try:
         if left:
-            _work(left, log, jobs, cluster)
+            _perform(left, log, jobs, cluster)
     except (KeyboardInterrupt, JobError) as error:
         kept = f"{len(distinct.keys() & log.results.keys())} of {len(distinct)} runs are kept"
         cause = str(error) or "Interrupted."
         raise JobError(f"{cause}\n{kept}; the same command goes on from there.") from None
     done = [(run, log.results[run.key]) for run in runs]
     write_runs(folder / RUNS, done)
-    if not (rows := list(rows_of(done))):
-        raise JobError(f"no run gave a plan: {done[0][1].note}")
+    rows = list(rows_of(done))
+    if not rows:
+        raise JobError(f"no run gave a plan: {log.results[runs[0].key].note}")
     write_summary(folder / SUMMARY, rows)
-    batch = runs[0].situation.objective is Objective.MAKESPAN
-    measure = "makespan" if batch else "mean turn time"
+    is_batch = runs[0].situation.objective is Objective.MAKESPAN
+    measure = "makespan" if is_batch else "mean turn time"
     found = findings(rows, design.site.to_block(), measure)
     Page(design, source, measure, rows).write(folder / REPORT, found, done)
     failed = sum(log.results[key].measures is None for key in distinct)
     return Conclusion(len(distinct), failed, found)
 
 
-def _work(runs: Sequence[Run], log: RunLog, jobs: int | None, cluster: str | None) -> None:
+def _perform(runs: Sequence[Run], log: RunLog, jobs: int | None, cluster: str | None) -> None:
     if cluster is None:
         compile_solvers({run.method.solver for run in runs})
-        place = workers.local(runs, jobs or cores())
+        started = workers.local(runs, jobs or cores())
     else:
-        place = workers.cluster(runs, cluster)
+        started = workers.cluster(runs, cluster)
     left = len(runs)
-    with place as crew, status() as show:
+    with started as crew, status() as show:
         for result in workers.results(crew):
             if result:
                 log.add(result)
                 left -= 1
-            count = crew.workers()
-            show(
-                f"Runs left: {left}. " + (f"Workers: {count}." if count else "Waiting for workers.")
-            )
+            count = crew.count_workers()
+            working = f"Workers: {count}." if count else "Waiting for workers."
+            show(f"Runs left: {left}. {working}")

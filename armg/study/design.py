@@ -22,7 +22,7 @@ VERSION = version("armg-twin")
 PAPER_SIZES = (20, 50, 100, 200)
 PAPER_SOLVERS = (Solver.GA, Solver.PAPER_GA, Solver.ACO, Solver.EXACT)
 EXACT_SECONDS = 8.0
-"""So that its start gets as long as `ga` itself."""
+"""A quarter of it goes to the `ga` plan that it starts from, which so gets its usual 2 s."""
 SWEEP_TASKS = 50
 """Sweeps on random lists take the study's size that is nearest to this."""
 
@@ -37,10 +37,17 @@ class Run:
     @cached_property
     def key(self) -> str:
         """The same for all runs that ask the same of this version, wherever the files are."""
-        s = self.situation
-        tasks = [replace(task, source="") for task in s.tasks]
-        yard = (s.yard.complete, sorted(s.yard))
-        asked = (VERSION, s.block, s.mode, s.objective, s.lateness_weight, tasks, yard, self.method)
+        situation = self.situation
+        asked = (
+            VERSION,
+            situation.block,
+            situation.mode,
+            situation.objective,
+            situation.lateness_weight,
+            [replace(task, source="") for task in situation.tasks],
+            (situation.yard.complete, sorted(situation.yard)),
+            self.method,
+        )
         return hashlib.sha256(repr(asked).encode()).hexdigest()[:24]
 
 
@@ -63,23 +70,29 @@ class Design:
     def method(self, solver: Solver, seed: int) -> Method:
         if solver is Solver.EXACT:
             limits = (self.exact_seconds, self.seconds, EXACT_SECONDS)
-            return Method(solver, next(s for s in limits if s is not None), seed, self.ga_start)
+            seconds = next(limit for limit in limits if limit is not None)
+            return Method(solver, seconds, seed, self.ga_start)
         return Method(solver, self.seconds, seed)
 
     def runs(self) -> list[Run]:
-        compared = [
-            Run(None, replace(situation, mode=mode), self.method(solver, seed))
-            for size, seed in product(self.sizes, self.seeds)
-            for situation in [self._situation(size, seed)]
-            for mode, solver in product(self.modes, self.solvers)
-        ]
-        return [*compared, *self._swept()]
+        return [*self._comparisons(), *self._sweeps()]
 
-    def _swept(self) -> Iterator[Run]:
-        middling = min(self.sizes, key=lambda size: abs(size - SWEEP_TASKS))
+    def _comparisons(self) -> Iterator[Run]:
+        for size, seed in product(self.sizes, self.seeds):
+            situation = self._situation(size, seed)
+            for mode, solver in product(self.modes, self.solvers):
+                yield Run(None, replace(situation, mode=mode), self.method(solver, seed))
+
+    def _sweeps(self) -> Iterator[Run]:
+        if self.tasks:
+            size = max(self.sizes)
+        else:
+            size = min(self.sizes, key=lambda size: abs(size - SWEEP_TASKS))
         for seed, (sweep, values) in product(self.seeds, self.sweeps.items()):
-            situation = self._situation(max(self.sizes) if self.tasks else middling, seed)
-            modes = [m for m in self.modes if m is Mode.HYBRID or sweep is not Sweep.HYBRID_REACH]
+            situation = self._situation(size, seed)
+            modes = self.modes
+            if sweep is Sweep.HYBRID_REACH:
+                modes = [mode for mode in modes if mode is Mode.HYBRID]
             for block, mode in product(layouts(situation.block, sweep, values), modes):
                 yard = Yard(block, situation.yard, situation.yard.complete)
                 varied = replace(situation, block=block, mode=mode, yard=yard)

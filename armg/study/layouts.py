@@ -43,16 +43,17 @@ def layouts(block: Block, sweep: Sweep, values: Sequence[int] = ()) -> list[Bloc
     for value in values:
         if not _fits(_changed(block, sweep, value)):
             raise InputError(f"--{sweep}s: {value} takes the buffer past bay {block.bays}")
-    variants = (_changed(block, sweep, value) for value in values or _usual(block, sweep))
-    sound = {sweep.setting(variant): variant for variant in variants if _fits(variant)}
-    return sorted((sound | {sweep.setting(block): block}).values(), key=sweep.setting)
+    variants = (_changed(block, sweep, value) for value in values or _usual_values(block, sweep))
+    by_setting = {sweep.setting(variant): variant for variant in variants if _fits(variant)}
+    by_setting[sweep.setting(block)] = block
+    return sorted(by_setting.values(), key=sweep.setting)
 
 
 def _fits(block: Block) -> bool:
     return block.buffer[1] <= block.bays
 
 
-def _usual(block: Block, sweep: Sweep) -> Iterator[int]:
+def _usual_values(block: Block, sweep: Sweep) -> Iterator[int]:
     first, last = block.buffer
     if sweep is Sweep.BUFFER_SIZE:
         yield from (1, 2, 4, 8)

@@ -69,7 +69,7 @@ class RunLog:
             with path.open("a+b") as file:
                 file.seek(0)
                 lines = file.read().split(b"\n")
-                if lines[-1]:
+                if lines[-1]:  # A crash cut the last line short.
                     file.write(b"\n")
         except OSError as error:
             cause = "is a file" if isinstance(error, FileExistsError) else error.strerror

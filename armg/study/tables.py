@@ -40,11 +40,20 @@ class Row:
 
 def rows_of(done: Iterable[tuple[Run, Result]]) -> Iterator[Row]:
     for run, result in done:
-        if found := result.measures:
-            s, method = run.situation, run.method
-            score_s = found.makespan_s if s.objective is Objective.MAKESPAN else found.mean_turn_s
-            setting = (run.sweep, s.block, len(s.tasks), s.mode, method.solver, method.seed)
-            yield Row(*setting, score_s, found)
+        situation, measures = run.situation, result.measures
+        if measures is None:
+            continue
+        is_batch = situation.objective is Objective.MAKESPAN
+        yield Row(
+            sweep=run.sweep,
+            block=situation.block,
+            tasks=len(situation.tasks),
+            mode=situation.mode,
+            solver=run.method.solver,
+            seed=run.method.seed,
+            score_s=measures.makespan_s if is_batch else measures.mean_turn_s,
+            measures=measures,
+        )
 
 
 def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Row]]:
@@ -59,24 +68,35 @@ def by_mode(rows: Iterable[Row]) -> dict[Mode, list[Row]]:
     return {mode: groups[mode] for mode in Mode if mode in groups}
 
 
+def by_solver(rows: Iterable[Row]) -> dict[Solver, list[Row]]:
+    return grouped(rows, lambda row: row.solver)
+
+
+def by_sweep(rows: Iterable[Row]) -> dict[Sweep, list[Row]]:
+    """Without the rows that belong to no sweep."""
+    groups = grouped(rows, lambda row: row.sweep)
+    return {sweep: swept for sweep, swept in groups.items() if sweep}
+
+
 def mean(rows: Iterable[Row], measure: str) -> float:
     return fmean(getattr(row.measures, measure) for row in rows)
 
 
-def score_s(rows: Iterable[Row]) -> float:
+def mean_score_s(rows: Iterable[Row]) -> float:
     return fmean(row.score_s for row in rows)
 
 
-def proven(rows: Iterable[Row]) -> int:
+def count_proven(rows: Iterable[Row]) -> int:
     return sum(row.measures.gap == 0 for row in rows)
 
 
 def write_runs(path: Path, done: Iterable[tuple[Run, Result]]) -> None:
-    names, lines = list(Measures.model_fields), []
+    names = list(Measures.model_fields)
+    lines = []
     for run, result in done:
-        s, found = run.situation, result.measures
-        setting = _setting(run.sweep, s.block, len(s.tasks), s.mode, run.method.solver)
-        values = [_rounded(getattr(found, name, None)) for name in names]
+        situation, solver = run.situation, run.method.solver
+        setting = _setting(run.sweep, situation.block, len(situation.tasks), situation.mode, solver)
+        values = [_rounded(getattr(result.measures, name, None)) for name in names]
         lines.append([*setting, run.method.seed, *values, result.note])
     write_csv(path, [*_SETTING, "seed", *names, "note"], lines)
 
@@ -85,9 +105,9 @@ def write_summary(path: Path, rows: Sequence[Row]) -> None:
     lines = []
     groups = grouped(rows, lambda r: _setting(r.sweep, r.block, r.tasks, r.mode, r.solver))
     for setting, group in groups.items():
-        spans = [row.measures.makespan_s for row in group]
-        values = [*(mean(group, name) for name in _MEANS), min(spans), max(spans)]
-        lines.append([*setting, len(group), proven(group), *map(_rounded, values)])
+        makespans_s = [row.measures.makespan_s for row in group]
+        values = [*(mean(group, name) for name in _MEANS), min(makespans_s), max(makespans_s)]
+        lines.append([*setting, len(group), count_proven(group), *map(_rounded, values)])
     extremes = ("least_makespan_s", "most_makespan_s")
     write_csv(path, [*_SETTING, "plans", "optimal", *_MEANS, *extremes], lines)
 
@@ -99,4 +119,4 @@ def _setting(
 
 
 def _rounded(value: float | None) -> float | None:
-    return value and round(value, 6)
+    return None if value is None else round(value, 6)

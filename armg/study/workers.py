@@ -20,7 +20,7 @@ CONNECT_S = 5
 
 class Crew(NamedTuple):
     futures: list[Future[Result]]
-    workers: Callable[[], int]
+    count_workers: Callable[[], int]
     """How many there are now. It raises `JobError` when no more results can come."""
 
 
@@ -38,7 +38,7 @@ def results(crew: Crew) -> Iterator[Result | None]:
             else:
                 yield result
         if failure:
-            crew.workers()
+            crew.count_workers()  # If the whole cluster is lost, this says so.
             raise JobError(f"a worker failed: {str(failure) or type(failure).__name__}")
         if not done:
             yield None
@@ -47,9 +47,11 @@ def results(crew: Crew) -> Iterator[Result | None]:
 @contextmanager
 def local(runs: Sequence[Run], jobs: int) -> Iterator[Crew]:
     """The workers end with this process, however it ends."""
-    context, jobs = multiprocessing.get_context("spawn"), min(jobs, len(runs))
-    watched, held = context.Pipe(duplex=False)
-    with ProcessPoolExecutor(jobs, context, _end_with, (watched,)) as pool, watched, held:
+    context = multiprocessing.get_context("spawn")
+    jobs = min(jobs, len(runs))
+    workers_end, our_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(jobs, context, _exit_when_closed, (workers_end,))
+    with pool, workers_end, our_end:
         # Workers inherit this, so that Ctrl-C in a terminal reaches only the study itself.
         handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
@@ -59,7 +61,7 @@ def local(runs: Sequence[Run], jobs: int) -> Iterator[Crew]:
         yield Crew(futures, lambda: jobs)
 
 
-def _end_with(pipe: "Connection") -> None:
+def _exit_when_closed(pipe: "Connection") -> None:
     def watch() -> None:
         with suppress(EOFError, OSError):
             pipe.recv()
@@ -88,7 +90,7 @@ def cluster(runs: Sequence[Run], address: str) -> Iterator[Crew]:
     except OSError:
         raise JobError(f"--cluster: no Dask scheduler answers at {address}") from None
 
-    def workers() -> int:
+    def count_workers() -> int:
         with suppress(OSError):
             if client.status == "running":
                 return len(client.nthreads())
@@ -96,4 +98,4 @@ def cluster(runs: Sequence[Run], address: str) -> Iterator[Crew]:
 
     with client:
         executor = client.get_executor(pure=False)
-        yield Crew([executor.submit(perform, run, VERSION) for run in runs], workers)
+        yield Crew([executor.submit(perform, run, VERSION) for run in runs], count_workers)

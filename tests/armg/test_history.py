@@ -8,7 +8,8 @@ import pytest
 
 from adapters.files.yards import load_yard
 from adapters.journal.history import History
-from adapters.reports.shift import Shift
+from adapters.reports.shift.figures import figures
+from adapters.reports.shift.period import Shift
 from adapters.site.settings import Site
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
@@ -39,8 +40,8 @@ def test_report_writes_figures_chart_and_tables_while_the_journal_is_open(histor
 
 
 def test_report_counts_only_its_period(history):
-    figures = Shift(history, UTC, "23:55", "0:00").figures()
-    assert (figures["done"], figures["mean_turn_s"], figures["duration_s"]) == (1, 400, 300)
+    found = figures(Shift(history, UTC, "23:55", "0:00"))
+    assert (found["done"], found["mean_turn_s"], found["duration_s"]) == (1, 400, 300)
 
 
 @pytest.mark.parametrize(
