@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-WIDTHS_PX = (1280, 730, 390)
-"""A desk; just above the width at which the pages change their layout; a phone."""
+WIDTHS_PX = (1280, 910, 390)
+"""A desk; just above the width at which wide tables begin to wrap; a phone."""
 FLAGS = (
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update"),

@@ -13,6 +13,7 @@ Html = NewType("Html", str)
 """Markup in which all text has been escaped."""
 
 _PHONE = "(max-width: 720px)"
+_TABLET = "(max-width: 900px)"
 _COLUMNS_ON_A_PHONE = 3
 _NUMBER = re.compile(r"[+-]?[\d,.]+")
 _STYLE = """
@@ -29,6 +30,8 @@ th, .short { overflow-wrap: normal; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 .columns { display: grid; grid-template-columns: 1fr 1fr; gap: 0 3rem; align-items: start; }
 .columns table { width: 100%; }
+pre { white-space: pre-wrap; background: #f2f4f7; padding: 0.6rem; font-size: 0.85rem; }
+.blank { margin-top: 3.5rem; max-width: 26rem; border-top: 1px solid; color: #56606e; }
 figure { margin: 1.5rem 0; }
 img { max-width: 100%; }
 figcaption { color: #56606e; font-size: 0.9rem; }
@@ -39,6 +42,8 @@ body { margin: 1rem auto; }
 ul { padding-left: 1.2rem; }
 table { width: 100%; }
 th, td { padding: 0.2rem 0.4rem; }
+"""
+_WRAPPED_TABLE_STYLE = """
 .wide, .wide tbody { display: block; }
 .wide thead, .wide td:empty { display: none; }
 .wide tr { display: flex; flex-wrap: wrap; gap: 0 1rem; padding: 0.4rem 0;
@@ -61,6 +66,15 @@ def bullets(texts: Iterable[str]) -> Html:
     return Html("<ul>" + "".join(f"<li>{escape(text)}</li>" for text in texts) + "</ul>")
 
 
+def code(text: str) -> Html:
+    return Html(f"<pre>{escape(text)}</pre>")
+
+
+def blanks(*labels: str) -> Html:
+    """Ruled lines to fill in by pen, each above its label."""
+    return Html("\n".join(f'<p class="blank">{escape(label)}</p>' for label in labels))
+
+
 def side_by_side(parts: Iterable[Html]) -> Html:
     """In two columns, where there is room."""
     return Html('<div class="columns">\n' + "\n".join(parts) + "\n</div>")
@@ -72,7 +86,7 @@ def folded(summary: str, content: Html) -> Html:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
-    """None is an empty cell. On a phone, each row of a wide table wraps, with its own headings."""
+    """None is an empty cell. On a small screen, each row of a wide table wraps, with headings."""
     body = [[_text(cell) for cell in row] for row in rows]
     styles = [_column_style([row[index] for row in body]) for index in range(len(header))]
     names = [escape(name) for name in header]
@@ -106,7 +120,10 @@ def write_page(path: Path, title: str, parts: Iterable[Html]) -> None:
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{escape(title)}</title>",
-        f"<style>{_STYLE}@media {_PHONE} {{{_PHONE_STYLE}}}\n</style>\n</head>\n<body>",
+        f"<style>{_STYLE}",
+        f"@media {_PHONE} {{{_PHONE_STYLE}}}",
+        f"@media {_TABLET} {{{_WRAPPED_TABLE_STYLE}}}",
+        "</style>\n</head>\n<body>",
         f"<h1>{escape(title)}</h1>",
         *parts,
         "</body>\n</html>\n",

@@ -1,6 +1,6 @@
 import csv
 from contextlib import ExitStack, closing
-from datetime import UTC
+from datetime import UTC, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -81,9 +81,7 @@ def test_axis_stays_true_when_the_clock_steps_back(open_shift):
     found = ticks(drawing.movements(shift, Width.PAGE).axes[-1])
     assert len(found) > 3
     for label, time_s in found.items():
-        hour, minute = map(int, label.split(":"))
-        moment = shift.moment(time_s)
-        assert abs(moment - moment.replace(hour=hour, minute=minute, second=0)).seconds <= 30
+        assert label == f"{shift.moment(time_s) + timedelta(seconds=30):%H:%M}"
 
 
 def test_housekeeping_is_told_from_rehandles_in_the_chart(open_shift):

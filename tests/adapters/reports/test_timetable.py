@@ -12,5 +12,5 @@ def leg(start_s, task, **kind):
 
 def test_housekeeping_is_told_from_a_rehandle():
     work = leg(0, "", rehandle=True, housekeeping=True) + leg(5, "T1", rehandle=True) + leg(9, "T1")
-    _, *lines = timetable(Block(), Plan(Mode.FREE, work, {}))
+    _, *lines = timetable(Block(), Plan(Mode.FREE, work, {}, {}, 12))
     assert [line.split()[-1] for line in lines] == ["housekeeping", "rehandle", "4-1-1"]
