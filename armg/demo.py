@@ -8,7 +8,6 @@ from contextlib import AsyncExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from adapters.emulator.server import serve
 from adapters.emulator.world import World
@@ -33,7 +32,6 @@ async def demo(
     if has_screen:
         _stop_with_parent(stop)
     async with AsyncExitStack() as stack:
-        data = data or Path(stack.enter_context(TemporaryDirectory(prefix="armg-demo-")))
         await stack.enter_async_context(embedded_broker(site.mqtt.port))
         emulator = await stack.enter_async_context(serve(site, world, setup.speed))
         whole = await stack.enter_async_context(station(site, setup, data, yard))

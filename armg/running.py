@@ -8,12 +8,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from adapters.files.tasks import read_records
+from adapters.files.yards import Inventory
 from adapters.reports.summary import Summary
 from adapters.runtime.station import Station, station
 from adapters.site.settings import Site
 from adapters.system.waiting import race, stop_on_signals, until
 from scheduler.model.tasks import is_batch
-from scheduler.model.yard import Yard
 from twin.books.intake import Offer
 from twin.setup import Setup
 
@@ -34,12 +34,13 @@ async def run(
     site: Site,
     setup: Setup,
     data: Path,
-    yard: Yard | None,
+    inventory: Inventory,
     offers: Sequence[Offer] | None,
     until_done: bool,
 ) -> Summary:
     stop = stop_on_signals()
-    async with station(site, setup, data, yard, offers or ()) as whole:
+    yard = inventory.counted_from(datetime.now(UTC))
+    async with station(site, setup, data, yard, offers or (), inventory.dates) as whole:
         twin = whole.runtime.twin
 
         def more_to_come() -> bool:

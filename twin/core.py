@@ -49,8 +49,7 @@ class Twin:
         self.setup, self.started_s = setup, now
         self.ledger = ledger = Ledger(journal, setup, now)
         geometry.adopt(ledger, journal)
-        for doubt in journal.doubts():
-            doubts.distrust(ledger, doubt)
+        doubts.review(ledger, journal, setup.shadow)
         if yard is not None:
             ledger.take_stock(yard)
         self.cranes = cranes = {side: Crane(side, setup, ledger) for side in Side}

@@ -1,19 +1,22 @@
 """Copies of a journal: making one, and knowing one when a twin starts from it."""
 
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
-from scheduler.model.errors import JobError
+from scheduler.model.errors import InputError, JobError
 
 COPY = int.from_bytes(b"ARMG")
 """SQLite's `application_id` in a copy. It is no part of the format, so any release opens one."""
-_LOG_MODE_BYTE, _WITHOUT_LOG = 18, b"\x01"
-"""Where an SQLite file says whether it has a write-ahead log."""
+_MARK_BYTES, _LOG_MODE_BYTE = slice(68, 72), slice(18, 19)
+"""Where an SQLite file's header has that id, and says whether it keeps a write-ahead log."""
+_WITHOUT_LOG = b"\x01"
 
 
 def write_copy(journal: sqlite3.Connection, out: Path) -> None:
     """One file, as the journal was at one moment. It gets its name only once it is whole."""
+    if out.exists() and not _is_replaceable(out):
+        raise InputError(f"{out}: exists, and is no earlier backup; name another file")
     partial = out.with_name(f"{out.name}.partial")
     try:
         partial.unlink(missing_ok=True)
@@ -24,8 +27,23 @@ def write_copy(journal: sqlite3.Connection, out: Path) -> None:
     except (sqlite3.Error, OSError) as error:
         raise JobError(f"{out}: the copy could not be made: {error}") from None
     finally:
-        if partial.is_file():
+        with suppress(OSError):
             partial.unlink()
+
+
+def _is_replaceable(path: Path) -> bool:
+    """An earlier copy is, or an empty file. A journal in use never is."""
+    if not path.is_file():
+        return False
+    with suppress(OSError):
+        header = _header(path)
+        return not header or header[_MARK_BYTES] == COPY.to_bytes(4)
+    return False
+
+
+def _header(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(100)
 
 
 def is_marked(database: sqlite3.Connection) -> bool:
@@ -41,10 +59,5 @@ def unmark(database: sqlite3.Connection) -> None:
 def set_aside_foreign_log(path: Path) -> None:
     """A copy may have replaced a killed twin's journal. That journal's log would ruin it."""
     log = path.with_name(f"{path.name}-wal")
-    if not (path.is_file() and log.is_file()):
-        return
-    with path.open("rb") as file:
-        file.seek(_LOG_MODE_BYTE)
-        is_foreign = file.read(1) == _WITHOUT_LOG
-    if is_foreign:
+    if path.is_file() and log.is_file() and _header(path)[_LOG_MODE_BYTE] == _WITHOUT_LOG:
         log.replace(log.with_name(f"{log.name}.replaced"))

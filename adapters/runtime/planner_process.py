@@ -32,27 +32,33 @@ class PlannerProcess:
         loop.run_in_executor(None, _write, self.process.stdin, request)
 
     async def run(self) -> None:
-        loop = asyncio.get_running_loop()
         while True:
-            self.process = process = start_child("adapters.runtime.worker", stdout=subprocess.PIPE)
-            assert process.stdin and process.stdout
-            notice = "starting the planner; the first time, it compiles its kernels for a minute"
-            self._timer = loop.call_later(COMPILING_S, log.info, notice)
             try:
-                while True:
-                    reply = await asyncio.to_thread(pickle.load, process.stdout)
-                    self._timer.cancel()
-                    self._heard(reply)
-            except (EOFError, pickle.UnpicklingError):
-                self._lost("the planner process has ended, and another is starting")
-            finally:
-                self._timer.cancel()
-                process.kill()
-                process.wait()
-                with suppress(OSError):
-                    process.stdin.close()
-                process.stdout.close()
+                self.process = start_child("adapters.runtime.worker", stdout=subprocess.PIPE)
+            except OSError as error:  # The machine is short of memory, say.
+                self._lost(f"the planner process cannot be started: {error.strerror}")
+            else:
+                await self._listen(self.process)
             await asyncio.sleep(RESTART_S)
+
+    async def _listen(self, process: "subprocess.Popen[bytes]") -> None:
+        assert process.stdin and process.stdout
+        notice = "starting the planner; the first time, it compiles its kernels for a minute"
+        self._timer = asyncio.get_running_loop().call_later(COMPILING_S, log.info, notice)
+        try:
+            while True:
+                reply = await asyncio.to_thread(pickle.load, process.stdout)
+                self._timer.cancel()
+                self._heard(reply)
+        except (EOFError, pickle.UnpicklingError):
+            self._lost("the planner process has ended, and another is starting")
+        finally:
+            self._timer.cancel()
+            process.kill()
+            process.wait()
+            with suppress(OSError):
+                process.stdin.close()
+            process.stdout.close()
 
 
 def _write(pipe: IO[bytes] | None, request: PlanRequest) -> None:

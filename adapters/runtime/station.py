@@ -2,8 +2,9 @@
 
 import asyncio
 import gc
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, closing
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,8 +20,9 @@ from adapters.system.waiting import cancel, race, until
 from scheduler.model.block import Side
 from scheduler.model.errors import JobError
 from scheduler.model.yard import Yard
+from twin.books import dates
 from twin.books.intake import Offer
-from twin.books.records import JournalError
+from twin.books.records import JournalError, Kind
 from twin.core import Twin
 from twin.setup import Setup
 
@@ -50,14 +52,24 @@ async def station(
     data: Path | None,
     yard: Yard | None = None,
     offers: Sequence[Offer] = (),
+    leaves: Mapping[str, datetime] | None = None,
 ) -> AsyncIterator[Station]:
-    """The `offers` count from now, and are accepted all or none. No `data`, nothing kept."""
+    """Without a `data` folder nothing is kept.
+
+    The `offers` count from now, and are accepted all or none. `leaves` has those estimates of the
+    `yard` that were given as dates, by the name of their box.
+    """
     if data and setup.shadow:
         data /= SHADOW
     async with AsyncExitStack() as stack:
         journal = stack.enter_context(closing(SqliteJournal(data)))
         links = {side: open_link(site, side, setup.speed, setup.shadow) for side in Side}
+        stored = journal.recall(Kind.BLOCK, "")
         runtime = Runtime(Twin(setup, journal, journal.resume_s(setup.speed), yard), links)
+        if leaves and not (stored and stored.inventory):
+            dates.note_boxes(
+                runtime.twin.ledger, {box: at.timestamp() for box, at in leaves.items()}
+            )
         whole = Station(runtime, Service(runtime, journal.outbox, site), journal)
         if site.mqtt.url is None:
             from adapters.mqtt.broker import embedded_broker

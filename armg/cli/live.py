@@ -118,7 +118,7 @@ def run(
     """Run the twin as a service, until Ctrl-C or SIGTERM. It waits for its broker and PLCs."""
     import asyncio
 
-    from adapters.files.yards import load_yard
+    from adapters.files.yards import read_inventory
     from adapters.site.settings import load_site
     from adapters.site.setup import setup_of
     from adapters.system import logs
@@ -128,7 +128,7 @@ def run(
     if shadow and until_done:
         raise InputError("--until-done: a --shadow twin does no tasks; leave one of the two out")
     settings = _with_metrics(load_site(site), metrics) if metrics else load_site(site)
-    stock = load_yard(yard, settings)
+    stock = read_inventory(yard, settings)
     offers = running.offers_in(tasks, settings) if tasks else None
     setup = setup_of(settings, mode, speed, shadow)
     _report(asyncio.run(running.run(settings, setup, data, stock, offers, until_done)), as_json)

@@ -43,6 +43,13 @@ def note_task(ledger: Ledger, task: Task, dates: Mapping[str, float]) -> None:
             note(ledger, task.id, field, time_s, posix_s)
 
 
+def note_boxes(ledger: Ledger, leaves: Mapping[str, float]) -> None:
+    for name, posix_s in leaves.items():
+        box = ledger.yard.find(name)
+        if box and box.facts.leaves_s is not None:
+            note(ledger, "", LEAVES, box.facts.leaves_s, posix_s)
+
+
 def follow(ledger: Ledger, clock: Clock) -> Iterator[None]:
     """Correct each dated time. It yields after each task and box, so that other work can go on."""
     for id in list(ledger.entries):

@@ -89,6 +89,8 @@ class BlockRecord:
     closures: tuple[Closure, ...] = ()
     """The areas that operators have closed."""
     geometry: Geometry | None = None
+    shadow: bool = False
+    """A shadow twin has written in these books."""
     doubts: tuple[str, ...] = ()
     """Why an operator must check the books before work goes on."""
 
