@@ -1,11 +1,12 @@
 """One drive in closed form, so that its position is exact at any instant."""
 
 import math
+from collections import deque
 from typing import NamedTuple
 
 
 class Piece(NamedTuple):
-    """A stretch of constant acceleration."""
+    """A time of constant acceleration, in one direction."""
 
     start_s: float
     end_s: float
@@ -13,15 +14,31 @@ class Piece(NamedTuple):
     mps: float
     mps2: float
 
+    def position_m(self, time_s: float) -> float:
+        """Before the piece, where it starts; after it, where it ends."""
+        since_s = min(max(time_s, self.start_s), self.end_s) - self.start_s
+        return self.start_m + (self.mps + self.mps2 * since_s / 2) * since_s
+
+
+class Stretch(NamedTuple):
+    """A piece that has been driven."""
+
+    piece: Piece
+    by_hand: bool
+
 
 class Axis:
-    def __init__(self, position_m: float) -> None:
+    def __init__(self, position_m: float, track_limit: int | None = 0) -> None:
+        """It remembers its latest `track_limit` stretches."""
+        self.first_m = position_m
         self.rest_m = position_m
         self.rest_s = 0.0
         """Where and when the motion under way ends."""
         self._pieces: list[Piece] = []
         self._top_mps = 0.0
         self._mps2: float | None = None
+        self._track: deque[Stretch] = deque(maxlen=track_limit)
+        self._by_hand = False
 
     def at(self, time_s: float) -> tuple[float, float, float]:
         """Position, speed and acceleration."""
@@ -40,14 +57,26 @@ class Axis:
                 return piece.end_s
         return math.inf
 
+    def track(self, time_s: float) -> list[Stretch]:
+        """All its motion until now, in order."""
+        return [*self._track, *self._driven(time_s)]
+
     def brake(self, time_s: float) -> None:
         self._halt(self._cut(time_s))
 
-    def go(self, time_s: float, target_m: float, top_mps: float, mps2: float | None) -> None:
+    def go(
+        self,
+        time_s: float,
+        target_m: float,
+        top_mps: float,
+        mps2: float | None,
+        by_hand: bool = False,
+    ) -> None:
         """Head for a target. New limits count only from rest, so the brakes never weaken."""
         if time_s >= self.rest_s:
             self._top_mps, self._mps2 = top_mps, mps2
         top_mps, mps2, mps = self._top_mps, self._mps2, self._cut(time_s)
+        self._by_hand = by_hand
         ahead_m = target_m - self.rest_m
         if mps2 is None:
             self._add(abs(ahead_m) / top_mps, math.copysign(top_mps, ahead_m), 0.0)
@@ -66,9 +95,17 @@ class Axis:
 
     def _cut(self, time_s: float) -> float:
         """Forget the motion after an instant, and return the speed then."""
+        self._track += self._driven(time_s)
         self.rest_m, mps, _ = self.at(time_s)
         self.rest_s, self._pieces = time_s, []
         return mps
+
+    def _driven(self, time_s: float) -> list[Stretch]:
+        """The motion under way, as far as it has come."""
+        begun = [piece for piece in self._pieces if piece.start_s < time_s]
+        if begun and begun[-1].end_s > time_s:
+            begun[-1] = begun[-1]._replace(end_s=time_s)
+        return [Stretch(piece, self._by_hand) for piece in begun]
 
     def _halt(self, mps: float) -> None:
         if self._mps2 is not None:

@@ -4,7 +4,7 @@ import itertools
 from collections import deque
 from typing import NamedTuple
 
-from scheduler.model.block import Block, Side, Slot
+from scheduler.model.block import Block, Side, Slot, Stack
 from scheduler.model.yard import Yard
 from twin.contract import Result, Verb
 
@@ -29,6 +29,9 @@ class Entry(NamedTuple):
     by_hand: bool = False
     handling_s: float = 0.0
     """How long it took. It ended at `time_s`."""
+    length_ft: int = 20
+    emptied_s: float | None = None
+    """For a box that was set down over nothing: when the lift began that left the gap."""
 
 
 class Ground:
@@ -42,6 +45,8 @@ class Ground:
         self._block = block
         self._inventory = yard is not None and yard.complete
         self._cells: dict[Slot, tuple[Slot, Load]] = {}
+        self._emptied: dict[Stack, Entry] = {}
+        """For each stack that nothing has been put on since, its latest lift."""
         self._numbers = itertools.count(1)
         for box in yard or ():
             self._place(box.slot, Load(box.name, box.length_ft))
@@ -81,8 +86,22 @@ class Ground:
         return True
 
     def record(self, entry: Entry) -> None:
+        if entry.result is Result.OK and not self._is_lane(entry.slot):
+            entry = self._follow_heights(entry)
         self.log.append(entry)
-        self.moves += entry.verb is Verb.DROP and entry.result is Result.OK and not entry.by_hand
+        if entry.verb is Verb.DROP and entry.result is Result.OK and not entry.by_hand:
+            self.moves += 1
+
+    def _follow_heights(self, entry: Entry) -> Entry:
+        """Even without an inventory, a lift shows how high its stack is left."""
+        for bay, row, tier in _cells(entry.slot, entry.length_ft):
+            if entry.verb is Verb.PICK:
+                self._emptied[bay, row] = entry
+                continue
+            lift = self._emptied.pop((bay, row), None)
+            if lift and lift.slot.tier < tier:
+                entry = entry._replace(emptied_s=lift.time_s - lift.handling_s)
+        return entry
 
     def _place(self, slot: Slot, load: Load) -> None:
         self.boxes[load.name] = (slot, load.length_ft)

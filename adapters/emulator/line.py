@@ -5,10 +5,11 @@ from collections.abc import Callable
 from typing import Any
 
 from adapters.emulator.plc import Plc
-from twin.contract import Status
+from twin.contract import Status, Verb
 
 Write = dict[str, Any]
 """New values for some of the command tags."""
+REMEMBERED_ORDERS = 100_000
 
 
 class Line:
@@ -27,6 +28,15 @@ class Line:
         """It takes the next command's tags, and the session breaks."""
         self.twins = 0
         """How many have been at the far end. What one has sent does not outlive it."""
+        self.ordered_s: deque[float] = deque(maxlen=REMEMBERED_ORDERS)
+        """When each command other than a stop entered the line, however late it arrived."""
+        self._action = Verb.STOP
+
+    def note(self, tags: Write) -> None:
+        """Watch a write enter the line."""
+        self._action = tags.get("cmd_action", self._action)
+        if "cmd_seq" in tags and self._action != Verb.STOP:
+            self.ordered_s.append(self.plc.time_s)
 
 
 class ServedLine(Line):
@@ -60,6 +70,7 @@ class ServedLine(Line):
         return tags
 
     def write(self, tags: Write) -> None:
+        self.note(tags)
         if self.waylay and "cmd_seq" in tags:
             waylay, self.waylay = self.waylay, None
             self._mended_s = self.plc.time_s + self._break_s

@@ -48,7 +48,8 @@ class Plc:
         self.motion = block.motion
         self.slowdown = 1.0
         """Every time is this many times longer, from the next start from rest."""
-        self.gantry = Axis(0.0 if side is Side.SEA else (block.bays + 1) * block.bay_m)
+        home_m = 0.0 if side is Side.SEA else (block.bays + 1) * block.bay_m
+        self.gantry = Axis(home_m, track_limit=ground.log.maxlen)
         self.trolley = Axis((block.rows + 1) // 2 * block.row_m)
         self.load: Load | None = None
         self.mode = CraneMode.AUTO
@@ -221,7 +222,7 @@ class Plc:
         box = load.name if load else job.container
         handling_s = self.time_s - self._handling[0] if self._handling else 0.0
         entry = Entry(self.time_s, self.side, job.verb, job.slot, box, result, by_hand, handling_s)
-        self._ground.record(entry)
+        self._ground.record(entry._replace(length_ft=job.length_ft))
         return result
 
     def _finish(self, result: Result) -> None:
@@ -241,7 +242,8 @@ class Plc:
             (self.trolley, self.motion.trolley, trolley_m),
         ):
             mps2 = drive.mps2 and drive.mps2 / self.slowdown**2
-            axis.go(self.time_s, target_m, drive.mps / self.slowdown, mps2)
+            by_hand = self.mode is CraneMode.MANUAL
+            axis.go(self.time_s, target_m, drive.mps / self.slowdown, mps2, by_hand)
 
     def _brake(self) -> None:
         self.gantry.brake(self.time_s)

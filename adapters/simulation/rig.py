@@ -14,6 +14,9 @@ from adapters.emulator.world import World
 from adapters.reports.summary import Summary, Tally
 from adapters.simulation.arrivals import Feeder, Source
 from adapters.simulation.audit import audit
+from adapters.simulation.audit.boxes import touches_after_leaving
+from adapters.simulation.audit.restrictions import broken_restrictions
+from adapters.simulation.audit.stalls import StallWatch
 from adapters.simulation.operations import operations_made
 from scheduler.model.block import Side
 from scheduler.model.plan import Operation
@@ -37,13 +40,18 @@ class Rig(ABC):
         self.setup, self.world, self.source = setup, world, source
         self.tally = Tally()
         self.feeder = Feeder(source, self.tally)
-        self.watchers: list[Callable[[float], None]] = []
+        self.watchers: list[Callable[[float], None]] = [self._watch_for_stalls]
         """Each is called after every step of the twin."""
+        self.lag_s = 0.0
+        """How far the emulator may get ahead of what the twin does. In virtual time it cannot."""
+        self.boxes_return = True
+        """Whether a task may bring back a box that has left."""
         self.is_down = False
         self.has_operator = False
         self.may_skip = True
         """Whether time in which nothing can change may pass in one step."""
         self._ids = count(1)
+        self._stalls = StallWatch(world)
 
     @property
     def now(self) -> float:
@@ -133,7 +141,13 @@ class Rig(ABC):
 
     def summary(self, obstacles: Sequence[str] = (), is_finished: bool = False) -> Summary:
         """The figures so far, and all that the emulator's record holds against the twin."""
-        findings = audit(self.world, self.told(), self.twin.ledger, is_finished)
+        world, events = self.world, self.told()
+        findings = [
+            *audit(world, events, self.twin.ledger, is_finished),
+            *broken_restrictions(world, self.wires, events, self.lag_s),
+            *touches_after_leaving(world, events, self.boxes_return),
+            *self._stalls.findings(self.start_s),
+        ]
         unsent = len(self.source) + len(self.source.refused)
         summary = self.tally.summary(self.twin, unsent, self.world.min_gap_m)
         problems = (*obstacles, *self.feeder.refusals(), *findings)
@@ -141,6 +155,9 @@ class Rig(ABC):
 
     def operations(self) -> list[Operation]:
         return operations_made(self.world.log, self.told(), self.start_s)
+
+    def _watch_for_stalls(self, now: float) -> None:
+        self._stalls.watch(self.twin, now)
 
     def _has_stalled(self, progress_s: float) -> bool:
         return self.now - progress_s > PATIENCE_S + 20 * self.setup.overdue_s

@@ -73,6 +73,7 @@ class Wire(Line):
         if command:
             self.is_lively = True
             tags = command_tags(command) | {"cmd_seq": command.seq}
+            self.note(tags)
             if waylay := self.waylay:
                 self.waylay = None
                 waylay(tags)
