@@ -1,0 +1,1 @@
+"""The trials. Each drives the crane, and gives its rules a verdict or raises `Breach`."""

@@ -1,0 +1,142 @@
+"""One box, picked and put back; and the commands that a PLC must refuse."""
+
+from dataclasses import replace
+
+from adapters.conformance.crane import Crane, Order
+from adapters.conformance.measuring import Recordings
+from adapters.conformance.permit import Axis
+from adapters.conformance.rules import Breach, Interruption, Rule
+from adapters.conformance.trials import moves
+from scheduler.model.block import Block, Slot
+from twin.contract import Command, Phase, Result, Verb
+
+NEED_A_BOX = (
+    Rule.PICK_AND_DROP,
+    Rule.PICK_OUTLASTS_WATCHDOG,
+    Rule.DROP_OUTLASTS_STOP,
+    Rule.REFUSE_PICK_WITH_BOX,
+)
+NEED_A_BENCH = (*NEED_A_BOX[1:], Rule.REFUSE_DROP_WITHOUT_BOX, Rule.REFUSE_OFF_RAIL)
+"""A PLC that breaks one of these would do harm with a machine behind it."""
+
+
+async def pick_and_put_back(crane: Crane, box: Slot, recordings: Recordings) -> None:
+    permit = crane.permit
+    pick = _command(permit.block, Verb.PICK, box, permit.box_ft)
+    is_lifted = await _pick(crane, pick, recordings)
+    if not is_lifted:
+        reason = f"The pick ended as cannot_lift. Is a {permit.box_ft} ft box on top at {box}?"
+        for rule in NEED_A_BOX:
+            if permit.bench or rule not in NEED_A_BENCH:
+                crane.verdicts.untried(rule, reason)
+        return
+    if permit.bench:
+        await _expect_refusal(crane, Rule.REFUSE_PICK_WITH_BOX, pick)
+    await _drop(crane, replace(pick, verb=Verb.DROP), recordings)
+    crane.verdicts.passed(Rule.PICK_AND_DROP, f"It picked the box at {box}, and put it back.")
+
+
+async def _pick(crane: Crane, command: Command, recordings: Recordings) -> bool:
+    """On a bench, `cmd_heartbeat` freezes as soon as the pick has begun."""
+    watch, rule = crane.watch, Rule.PICK_AND_DROP
+    order = crane.send(command)
+    await crane.read_until(lambda: crane.status.phase is Phase.PICKING)
+    is_starved = crane.permit.bench and not order.is_finished
+    if is_starved:
+        watch.starve()
+    result = await crane.finish()
+    frozen_s = crane.before.time_s - watch.fed_s
+    if is_starved:
+        watch.feed()
+        await crane.stand(crane.permit.settings.watchdog_s / 2)
+        if result is Result.STOPPED:
+            rule = Rule.PICK_OUTLASTS_WATCHDOG
+
+    if result is Result.CANNOT_LIFT and not crane.status.loaded:
+        return False
+    moves.require_arrival(crane, order, rule)
+    if not crane.status.loaded:
+        raise Breach(rule, "The pick ended as ok, but loaded stayed false.")
+    _time(crane, order, Phase.PICKING, recordings)
+    if is_starved and frozen_s > (recordings.watchdog_s or 0):
+        seen = f"It finished the pick {frozen_s:.1f} s after cmd_heartbeat froze."
+        crane.verdicts.passed(Rule.PICK_OUTLASTS_WATCHDOG, seen)
+    elif crane.permit.bench:
+        reason = "The pick was over before the watchdog could expire. Give a lower --speed."
+        crane.verdicts.untried(Rule.PICK_OUTLASTS_WATCHDOG, reason)
+    return True
+
+
+async def _drop(crane: Crane, command: Command, recordings: Recordings) -> None:
+    """On a bench, a stop is sent as soon as the drop has begun."""
+    order = crane.send(command)
+    await crane.read_until(lambda: crane.status.phase is Phase.DROPPING)
+    if crane.permit.bench and not order.is_finished:
+        await _stop_during_the_drop(crane)
+    else:
+        result = await crane.finish()
+        if result is Result.CANNOT_SET_DOWN and crane.status.loaded:
+            raise Interruption("the crane cannot set the box down again")
+        moves.require_arrival(crane, order, Rule.PICK_AND_DROP)
+        if crane.status.loaded:
+            raise Breach(Rule.PICK_AND_DROP, "The drop ended as ok, but loaded stayed true.")
+    _time(crane, order, Phase.DROPPING, recordings)
+
+
+async def _stop_during_the_drop(crane: Crane) -> None:
+    rule = Rule.DROP_OUTLASTS_STOP
+    await crane.stop(rule)
+    if crane.status.loaded:
+        raise Breach(rule, "After the stop, the box was still aboard.")
+    statuses = [sample.status for sample in crane.trace(crane.order)]
+    early_reads = sum(s.phase is Phase.DROPPING and s.ack_seq == crane.seq for s in statuses)
+    if early_reads > 1:  # One may be torn.
+        crane.verdicts.failed(rule, "ack_seq reported the stop while the crane was dropping.")
+    crane.verdicts.passed(rule, "It set the box down, and then took the stop.")
+
+
+def _time(crane: Crane, order: Order, phase: Phase, recordings: Recordings) -> None:
+    trace = crane.trace(order)
+    during = [index for index, sample in enumerate(trace[:-1]) if sample.status.phase is phase]
+    if during:
+        wall_s = trace[during[-1] + 1].time_s - trace[during[0]].time_s
+        recordings.handling_s[order.command.verb] = wall_s * crane.permit.speed
+    else:
+        verb = order.command.verb.name.lower()
+        crane.verdicts.failed(Rule.PHASE, f"phase never read {phase.name.lower()} in the {verb}.")
+
+
+async def refuse_drop_without_box(crane: Crane) -> None:
+    """The slot is a sound one, so that the missing box is the only reason to refuse."""
+    block, span = crane.permit.block, crane.permit.span
+    bay = round((span.low + span.high) / 2)
+    drop = _command(block, Verb.DROP, Slot(bay, block.home_row, 1), 20)
+    await _expect_refusal(crane, Rule.REFUSE_DROP_WITHOUT_BOX, drop)
+
+
+async def refuse_off_rail(crane: Crane) -> None:
+    """One bay beyond each end, unless the tag's data type cannot even say that."""
+    block = crane.permit.block
+    targets_m = (-block.bay_m, (block.bays + 2) * block.bay_m)
+    commands = [crane.move_command(Axis.GANTRY, target_m) for target_m in targets_m]
+    crane.verdicts.untried(Rule.REFUSE_OFF_RAIL, "No target off the rail could be sent.")
+    await _expect_refusal(crane, Rule.REFUSE_OFF_RAIL, *filter(crane.link.can_carry, commands))
+
+
+async def _expect_refusal(crane: Crane, rule: Rule, *commands: Command) -> None:
+    if not crane.permit.bench:
+        raise ValueError(f"{rule.label} may be tried only on a bench")
+    refused = []
+    for command in commands:
+        result = await crane.send_in_vain(command, rule)
+        what = f"a {command.verb.name.lower()} to {command.gantry_m:g} m"
+        if result is not Result.REFUSED:
+            crane.verdicts.failed(rule, f"It ended {what} as {result.name.lower()}.")
+        refused.append(what)
+    if refused:
+        crane.verdicts.passed(rule, f"It refused {' and '.join(refused)}, and did not move.")
+
+
+def _command(block: Block, verb: Verb, slot: Slot, length_ft: int) -> Command:
+    gantry_m = block.gantry_bay(slot, length_ft) * block.bay_m
+    return Command(0, verb, gantry_m, slot.row * block.row_m, slot.tier, "", length_ft)

@@ -1,0 +1,112 @@
+"""The watchdog, and what may happen after it has expired."""
+
+from adapters.conformance.crane import DRIVING, Crane, Order
+from adapters.conformance.rules import Breach, Rule
+from adapters.conformance.trials import moves
+from adapters.conformance.watch import now_s
+from twin.contract import Result
+
+TRIES = ((2, 0.35), (4, 0.3), (8, 0.2), (8, 0.1), (8, 0.3))
+"""A move's length in bays, and the share of its time after which the watchdog is to expire.
+Another is tried only if the watchdog happened to expire while the crane stood."""
+
+
+def allowed_s(watchdog_s: float) -> float:
+    """When a crane must have begun to brake, with a margin for the PLC's cycle and the link."""
+    return 1.25 * watchdog_s + 0.2
+
+
+async def expire_during_a_move(crane: Crane, start_s: float) -> float | None:
+    """Returns the watchdog's true time, or None if it never expired during a move.
+
+    `start_s` is how long the crane takes to get under way. A short move may be over sooner than
+    the watchdog, so it is timed to be under way when the watchdog should expire.
+    """
+    permit = crane.permit
+    expected_s = permit.settings.watchdog_s
+    for bays, share in TRIES:
+        move_s = permit.block.motion.gantry.seconds(bays * permit.block.bay_m) / permit.speed
+        earlier_orders = len(crane.orders)
+        move = await _move_until_stopped(crane, bays, expected_s - start_s - share * move_s)
+        true_s = _braked_after_s(crane, move)
+        if len(crane.orders) > earlier_orders + 1:  # It expired between two moves.
+            expected_s = move.sent_s - crane.watch.fed_s
+        elif moves.covered_m(crane, move) <= permit.slack_m:  # It expired before the first.
+            expected_s = 0.0
+        await _feed_and_stand(crane, start_s)
+        if true_s is not None:
+            return true_s
+    if move_s / permit.settings.interval_s(permit.speed) >= 2 * moves.ENOUGH_READS:
+        seen = f"In {len(TRIES)} tries it never braked a move that was under way."
+        raise Breach(Rule.WATCHDOG, seen)
+    return None
+
+
+async def _move_until_stopped(crane: Crane, bays: float, lead_s: float) -> Order:
+    """Freeze `cmd_heartbeat` this long before the first move, or after it if that is negative."""
+    watch = crane.watch
+    limit_s = allowed_s(crane.permit.settings.watchdog_s)
+    if lead_s > 0:
+        watch.starve()
+        await crane.stand(watch.fed_s + lead_s - now_s())
+    while True:
+        move = crane.send(moves.short_move(crane, bays=bays))
+        while not move.is_finished:
+            if now_s() >= move.sent_s - lead_s:
+                watch.starve()
+            await crane.read()
+            frozen_s = crane.before.time_s - watch.fed_s
+            if crane.is_driving and frozen_s > limit_s and not watch.is_feeding:
+                raise Breach(Rule.WATCHDOG, _too_late(crane, "still drove", frozen_s))
+        watch.starve()
+        if crane.status.result is Result.STOPPED:
+            return move
+        length_m = abs(move.command.gantry_m - move.start.status.gantry_m)
+        if moves.covered_m(crane, move) < 0.8 * length_m:
+            result = crane.status.result.name.lower()
+            raise Breach(Rule.WATCHDOG, f"A move that it cut short ended as {result}, not stopped.")
+        moves.require_arrival(crane, move)
+        frozen_s = move.sent_s - watch.fed_s
+        if frozen_s > limit_s:
+            raise Breach(Rule.WATCHDOG, _too_late(crane, "began a move", frozen_s))
+
+
+def _too_late(crane: Crane, deed: str, frozen_s: float) -> str:
+    watchdog_s = crane.permit.settings.watchdog_s
+    return f"It {deed} {frozen_s:.1f} s after cmd_heartbeat froze; watchdog_s is {watchdog_s:g}."
+
+
+def _braked_after_s(crane: Crane, move: Order) -> float | None:
+    """From the last count of `cmd_heartbeat` until the gantry slowed, if it was under way."""
+    trace = crane.trace(move)
+    speeds_mps = [abs(sample.status.gantry_mps) for sample in trace]
+    peak_mps = max(speeds_mps)
+    if crane.is_at(move.command) or not moves.is_under_way(crane, move) or peak_mps == 0:
+        return None
+    last = max(index for index, mps in enumerate(speeds_mps[:-1]) if mps >= DRIVING * peak_mps)
+    return (trace[last].time_s + trace[last + 1].time_s) / 2 - crane.watch.fed_s
+
+
+async def command_after_expiry(crane: Crane, start_s: float) -> None:
+    """A stop must be taken. A move must end as stopped, and stay so when the heartbeat is back."""
+    crane.watch.starve()
+    await crane.stand(allowed_s(crane.permit.settings.watchdog_s))
+    await crane.stop(Rule.STOP_WITH_WATCHDOG_EXPIRED)
+    crane.verdicts.passed(Rule.STOP_WITH_WATCHDOG_EXPIRED, "It took and finished the stop.")
+
+    result = await crane.send_in_vain(moves.short_move(crane), Rule.WATCHDOG)
+    if result is not Result.STOPPED:
+        seen = f"A move sent with the watchdog expired ended as {result.name.lower()}, not stopped."
+        raise Breach(Rule.WATCHDOG, seen)
+    await _feed_and_stand(crane, start_s)
+    crane.verdicts.passed(
+        Rule.NEVER_RESUME,
+        "When cmd_heartbeat counted again, it resumed neither the move that the watchdog had "
+        "ended, nor one that was sent meanwhile.",
+    )
+
+
+async def _feed_and_stand(crane: Crane, start_s: float) -> None:
+    """For long enough that a crane which resumes would be under way."""
+    crane.watch.feed()
+    await crane.stand(crane.permit.settings.watchdog_s / 2 + 2 * start_s)

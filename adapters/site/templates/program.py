@@ -1,0 +1,87 @@
+"""The PLC program to start from: one function block, and its call with a vendor's tags."""
+
+import tomllib
+from collections.abc import Iterator
+from importlib.resources import files
+
+from adapters.site.tags import EMULATOR_TAGS, Tag, Tags
+from adapters.site.templates import Plc, site_template
+
+INPUTS = (
+    "cmd_action",
+    "cmd_gantry_m",
+    "cmd_trolley_m",
+    "cmd_tier",
+    "cmd_seq",
+    "cmd_heartbeat",
+    "gantry_m",
+    "trolley_m",
+    "mode",
+    "fault",
+)
+OUTPUTS = ("heartbeat", "target_m", "loaded", "phase", "result", "ack_seq", "done_seq")
+"""In the order in which they must be published."""
+MACHINE = {"standing": "DrivesStand", "locked": "TwistlocksHold", "handled": "HandlingOver"}
+"""The block's inputs that are no tags, with stand-ins for the integrator's own signals."""
+
+
+def program_template(plc: Plc) -> str:
+    block = files(__package__).joinpath("handshake.st").read_text("utf-8")
+    tags = _tags(plc)
+    lines = [
+        f"(* How to call it, with the tags of `armg init --plc {plc}`.",
+        "",
+        "   Declare these, and publish them on the OPC UA server. Your program sets those marked",
+        "   with +, before the call. Only the twin writes those marked with <.",
+        "",
+        *(f"     {line}" for line in _declarations(tags)),
+        "",
+        "   Declare Twin : TwinHandshake, put in your own three signals, and run in every cycle:",
+        "",
+        *(f"     {line}" for line in _call(tags)),
+        "*)",
+    ]
+    return block + "\n" + "\n".join(lines) + "\n"
+
+
+def _tags(plc: Plc) -> dict[str, Tag]:
+    """From the site template itself, so that the two cannot differ."""
+    table = tomllib.loads(site_template(plc))["cranes"]["sea"].get("tags")
+    tags = Tags.model_validate(table) if table else EMULATOR_TAGS
+    return {name: tag for name, tag in tags.used().items() if Tags.model_fields[name].is_required()}
+
+
+def _variable(tag: Tag) -> str:
+    """CODESYS puts the device and the application before a variable's own name."""
+    return str(tag.node).rpartition(".Application.")[2]
+
+
+def _data_type(name: str, tag: Tag) -> str:
+    if name == "loaded":
+        return "BOOL"
+    if name in ("mode", "phase", "result", "cmd_action"):
+        return "INT"
+    return "LREAL" if name.endswith(("_m", "_mps")) and tag.scale == 1 else "DINT"
+
+
+def _declarations(tags: dict[str, Tag]) -> Iterator[str]:
+    for name, tag in tags.items():
+        mark = "<" if name.startswith("cmd_") else " " if name in OUTPUTS else "+"
+        yield f"{mark} {_variable(tag)} : {_data_type(name, tag)};"
+
+
+def _call(tags: dict[str, Tag]) -> Iterator[str]:
+    arguments = {name: _read(name, tags[name]) for name in INPUTS} | MACHINE
+    yield "Twin("
+    yield from ",\n".join(f"    {name} := {value}" for name, value in arguments.items()).split("\n")
+    yield ");"
+    for name in OUTPUTS:
+        tag = tags[name]
+        value = f"Twin.{name}" if tag.scale == 1 else f"LREAL_TO_DINT(Twin.{name} / {tag.scale})"
+        yield f"{_variable(tag)} := {value};"
+
+
+def _read(name: str, tag: Tag) -> str:
+    if name == "mode" and tag.values:
+        return f"BOOL_TO_INT({_variable(tag)} = {tag.values['auto']})"
+    return _variable(tag) if tag.scale == 1 else f"DINT_TO_LREAL({_variable(tag)}) * {tag.scale}"

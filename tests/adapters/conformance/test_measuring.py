@@ -1,0 +1,71 @@
+"""Sound cranes of many kinds pass, and are measured without help from the site file."""
+
+import tomllib
+
+import pytest
+
+from adapters.conformance.rules import Outcome
+from adapters.site.settings import Site
+from scheduler.model.block import Block, Side, Slot
+from scheduler.model.motion import Drive, Motion
+from tests.adapters.conformance.bench import EVERYTHING, Bench, rules
+
+HOISTS = (Drive(4.0), Drive(8.0))
+
+
+def fitted(findings):
+    return Site.model_validate(tomllib.loads(findings.measures.motion_table)).to_block().motion
+
+
+@pytest.mark.parametrize(
+    ("gantry", "trolley", "speed", "watchdog_s"),
+    [
+        (Drive(4.0, 0.5), Drive(1.5, 0.6), 1, 1.2),
+        (Drive(3.25), Drive(3.25), 1, 2.0),
+        (Drive(2.5, 0.8), Drive(2.0), 20, 0.7),
+    ],
+)
+def test_the_motion_table_and_the_watchdog_s_time_are_the_crane_s_own(
+    gantry, trolley, speed, watchdog_s
+):
+    block = Block(motion=Motion(gantry, trolley, handling_s=8.0))
+    poll_s = 0.1 if speed == 1 else 0.01
+    bench = Bench(block=block, side=Side.LAND, speed=speed, watchdog_s=watchdog_s, poll_s=poll_s)
+    findings = bench.examine((41, 49), believed=Motion(), box=Slot(45, 2, 3))
+    assert findings.is_sound
+    motion, figures = fitted(findings), findings.measures.figures
+    for found, true in ((motion.gantry, gantry), (motion.trolley, trolley)):
+        assert (found.mps, found.mps2) == pytest.approx((true.mps, true.mps2), rel=0.03)
+    assert motion.handling_s == pytest.approx(8.0, abs=0.3)
+    assert figures["watchdog_s"] == pytest.approx(watchdog_s, abs=0.15)
+    assert figures["braking_distance_m"] == pytest.approx(gantry.braking_m(gantry.mps), abs=1)
+
+
+def test_a_span_too_short_for_top_speed_lowers_no_figure_and_a_hoist_keeps_its_share():
+    motion = Motion(Drive(4.0, 0.5), Drive(3.0), 5.0, *HOISTS)
+    findings = Bench(block=Block(rows=3, motion=motion)).examine((0, 2), box=Slot(1, 2, 2))
+    assert "too short for top speed" in findings.measures.motion_table
+    found = fitted(findings)
+    assert (found.gantry, found.hoist_loaded, found.hoist_empty) == (motion.gantry, *HOISTS)
+    assert found.handling_s == pytest.approx(5.0, abs=0.2)
+
+
+def test_reads_that_tear_fail_no_rule():
+    bench = Bench()
+    before = bench.plc.status()
+
+    def tear(status):
+        nonlocal before
+        old = {name: getattr(before, name) for name in ("target_m", "phase", "result", "loaded")}
+        before = status
+        return status._replace(**old)
+
+    bench.own.garble = tear
+    findings = bench.examine((4, 8), **EVERYTHING)
+    assert rules(findings) | rules(findings, Outcome.UNTRIED) == set()
+
+
+def test_moves_too_quick_to_judge_are_untried_and_the_test_is_incomplete():
+    findings = Bench(speed=1000).examine()
+    assert (rules(findings), rules(findings, Outcome.PASSED)) == (set(), set())
+    assert findings.interruption == "the stop could not be proven"

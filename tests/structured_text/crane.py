@@ -1,0 +1,116 @@
+"""An emulated crane whose handshake is the function block. Only the machine is the emulator's."""
+
+from contextlib import contextmanager
+from functools import partial
+from unittest.mock import patch
+
+from adapters.emulator.plc import COMMAND_TAGS, Job, Plc
+from adapters.site.templates import Plc as Vendor
+from adapters.site.templates.program import program_template
+from scheduler.model.block import Slot
+from tests.structured_text.interpreter import FunctionBlock
+from twin.contract import Phase, Result, Status, Verb
+
+PROGRAM = program_template(Vendor.EMULATOR)
+SCAN_S = 0.05
+
+
+@contextmanager
+def programmed(source=PROGRAM):
+    """Each `World` that is made meanwhile has this program in both its cranes."""
+    with patch("adapters.emulator.world.Plc", partial(ProgrammedPlc, source)):
+        yield
+
+
+class ProgrammedPlc(Plc):
+    def __init__(self, source, *arguments, **options):
+        self._source = source
+        super().__init__(*arguments, **options)
+
+    def restart(self):
+        block = self._block
+        self.tags = dict(COMMAND_TAGS)
+        self.program = FunctionBlock(self._source)
+        self.program.rail_m = (block.bays + 1) * block.bay_m
+        self.program.bridge_m = (block.rows + 1) * block.row_m
+        self.program.tiers = block.tiers
+        self.due_s = self.time_s
+        self._heading = self._handling = None
+        self._is_handled = False
+        self._brake()
+        self.step()
+
+    def write(self, **tags):
+        self.tags.update(tags)
+
+    def status(self):
+        return self._published._replace(cmd_seq=self.tags["cmd_seq"])
+
+    def next_change_s(self):
+        return self.due_s
+
+    def excuse(self, seconds):
+        """A stall of the emulator's own is not the twin's silence."""
+        self.program.silence(self.time_s, IN=False, PT=0)
+
+    def step(self):
+        """One scan: read the inputs, run the program, publish, and act on its outputs."""
+        if self.time_s < self.due_s:
+            return
+        self.due_s = self.time_s + SCAN_S
+        program = self.program
+        gantry_m, gantry_mps, _ = self.gantry.at(self.time_s)
+        trolley_m = self.trolley.at(self.time_s)[0]
+        tags = {name: value for name, value in self.tags.items() if name != "cmd_container"}
+        program.scan(
+            self.time_s,
+            **tags | {"cmd_action": int(tags["cmd_action"])},
+            gantry_m=gantry_m,
+            trolley_m=trolley_m,
+            mode=int(self.mode),
+            fault=self.fault,
+            standing=self.time_s >= self._rest_s(),
+            locked=self.load is not None,
+            handled=self._is_handled,
+            watchdog=self.watchdog_s,
+        )
+        self._published = Status(
+            program.heartbeat,
+            gantry_m,
+            gantry_mps,
+            trolley_m,
+            program.target_m,
+            program.loaded,
+            self.mode,
+            Phase(program.phase),
+            self.fault,
+            program.ack_seq,
+            program.done_seq,
+            Result(program.result),
+        )
+        self._run_drives()
+        self._run_spreader(gantry_m, trolley_m)
+
+    def _run_drives(self):
+        program = self.program
+        heading = (program.go_gantry_m, program.go_trolley_m) if program.drive else None
+        if heading != self._heading:
+            self._heading = heading
+            if heading:
+                self._drive(*heading)
+            else:
+                self._brake()
+
+    def _run_spreader(self, gantry_m, trolley_m):
+        program, block = self.program, self._block
+        if not (program.pick or program.drop):
+            self._handling, self._is_handled = None, False
+            return
+        half_bays = round(2 * gantry_m / block.bay_m)
+        slot = Slot(half_bays // 2, round(trolley_m / block.row_m), program.tier)
+        self._handling = self._handling or (self.time_s, self.time_s + self._handling_s(slot))
+        if self.time_s >= self._handling[1] and not self._is_handled:
+            self._is_handled = True
+            if program.pick == (self.load is None):
+                verb = Verb.PICK if program.pick else Verb.DROP
+                self._handle(Job(verb, slot, program.length_ft, self.tags["cmd_container"]))
