@@ -59,7 +59,8 @@ class Crane:
         self.leash = Leash(permit, self.status)
         self.orders: list[Order] = []
         self.seq = max(self.status.cmd_seq or self.status.ack_seq, 0)
-        self._explained_seqs = {None, self.status.cmd_seq}
+        self._explained_seqs = [self.status.cmd_seq]
+        """What `cmd_seq` may hold: its last value, and the numbers sent since."""
         self._unread = len(watch.samples)
         self._suspected: set[Rule] = set()
         self._peak_mps = 0.0
@@ -80,6 +81,10 @@ class Crane:
     def patience_s(self) -> float:
         """How long the twin waits for an acknowledgement."""
         return 2 * self.permit.settings.stale_s
+
+    @property
+    def stands(self) -> bool:
+        return tag_checks.stands(self.permit, self.before.status, self.status)
 
     @property
     def is_driving(self) -> bool:
@@ -137,7 +142,7 @@ class Crane:
             raise ValueError(f"{command} is outside the span")
         self._lookout.check()
         self.seq = command.seq or self.next_seq()
-        self._explained_seqs.add(self.seq)
+        self._explained_seqs.append(self.seq)
         self.orders.append(Order(replace(command, seq=self.seq), rule, self.sample, now_s()))
         self._progress, self._busy_s = Sample(now_s(), self.status), now_s()
         self.link.send(self.order.command)
@@ -181,14 +186,19 @@ class Crane:
     def _check_numbers(self) -> None:
         acks = (self.before.status.ack_seq, self.status.ack_seq)
         is_overwritten = self.order.is_finished and self.seq not in acks
-        if is_overwritten or self.status.cmd_seq not in self._explained_seqs:
+        held_seq = self.status.cmd_seq  # None, if it cannot be read back
+        if is_overwritten or held_seq not in (None, *self._explained_seqs):
             raise Interruption(f"the PLC has restarted, or {RIVAL}")
+        if held_seq == self.seq:
+            self._explained_seqs = [held_seq]
 
     def _check_tags(self) -> None:
         before, command = self.before.status, self.order.command
         faults = dict(
             tag_checks.faults(self.permit, before, self.status, command, self.watch.is_feeding)
         )
+        if self.order.is_finished:
+            faults.pop(Rule.FINISH, None)  # A crane that moves now is for the leash to judge.
         for rule in faults.keys() & self._suspected:
             if rule is Rule.GANTRY_MPS:  # Without it, braking cannot be judged.
                 raise Breach(rule, faults[rule])
@@ -197,13 +207,12 @@ class Crane:
 
     def _follow(self, order: Order) -> None:
         before, status, seq = self.before.status, self.status, order.command.seq
-        stands = tag_checks.stands(self.permit, before, status)
         if order.taken is None and status.ack_seq == seq:
             order.taken = self.sample
-        if order.taken is None and not stands:
+        if order.taken is None and not self.stands:
             order.ignored_reads += 1
         is_done = before.done_seq == status.done_seq == seq and before.result == status.result
-        if order.taken and is_done and stands and before.loaded == status.loaded:
+        if order.taken and is_done and self.stands and before.loaded == status.loaded:
             order.is_finished = True
             self._peak_mps = 0.0
             self.leash.hold(status, Rule.NEVER_RESUME)

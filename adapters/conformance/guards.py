@@ -83,7 +83,8 @@ class Lookout:
         ground = self._permit.ground_m(self._own.samples[0].status.gantry_m)
         nearest_m = limit_m(side, ground, block.safety_m)
         braked_m = status.gantry_m + block.motion.gantry.braking_m(status.gantry_mps)
-        for place_m in (status.gantry_m, braked_m, status.target_m):
+        is_at_work = status.phase is not Phase.IDLE or status.ack_seq != status.done_seq
+        for place_m in (status.gantry_m, braked_m, status.target_m if is_at_work else braked_m):
             if (place_m - nearest_m) * side.inward > block.tolerance_m:
                 verb = "is at" if place_m == status.gantry_m else "heads for"
                 ground_bays = bays(Span(ground.low / block.bay_m, ground.high / block.bay_m))

@@ -39,11 +39,12 @@ class Watch:
         self.longest_pause_s = 0.0
         """Between two counts, while it should have counted all the time."""
         self._pause_began_s = 0.0
+        self._is_open = False
         self._mirror = Mirror(stale_s)
 
     @property
     def is_fresh(self) -> bool:
-        return self._mirror.is_fresh(now_s())
+        return self._is_open and self._mirror.is_fresh(now_s())
 
     @property
     def is_settled(self) -> bool:
@@ -66,6 +67,7 @@ class Watch:
 
     def connected(self, seq_max: int) -> None:
         self.sessions += 1
+        self._is_open = True
         self.connected_s, self.seq_max = now_s(), seq_max
 
     def status(self, status: Status) -> None:
@@ -79,7 +81,7 @@ class Watch:
         self.written_seq = seq
 
     def lost(self, reason: str) -> None:
-        self.failure = reason
+        self.failure, self._is_open = reason, False
         self.starve()  # The next session must begin with a stop.
 
     def drained(self) -> None:

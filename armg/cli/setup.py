@@ -24,12 +24,27 @@ def init(
     plc: Annotated[
         Plc, typer.Option(case_sensitive=False, help="Whose spelling the tags have.")
     ] = Plc.EMULATOR,
+    program: Annotated[
+        Path | None,
+        typer.Option(help="Write the crane's side of the handshake here, in Structured Text."),
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a file that exists.")] = False,
 ) -> None:
-    """Write a commented site file."""
+    """Write a commented site file, or with --program a PLC program to start from."""
     if file and site:
         raise typer.BadParameter("give FILE or --site, not both")
-    path, text = file or site or Path("site.toml"), site_template(plc)
+    if file or site or not program:
+        path = file or site or Path("site.toml")
+        probe = f"armg probe --site {shlex.quote(str(path))}"
+        _write(path, site_template(plc), force, f"Edit it, then test it with `{probe}`.")
+    if program:
+        from adapters.site.templates.program import program_template
+
+        advice = "Join it to your drives, then prove the PLC with `armg conform`."
+        _write(program, program_template(plc), force, advice)
+
+
+def _write(path: Path, text: str, force: bool, advice: str) -> None:
     if str(path) == "-":
         print(text, end="")
         return
@@ -40,8 +55,7 @@ def init(
         raise InputError(f"{path}: exists; name another file, or replace it with --force") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    probe = f"armg probe --site {shlex.quote(str(path))}"
-    print(f"Wrote {path}. Edit it, then test it with `{probe}`.", file=sys.stderr)
+    print(f"Wrote {path}. {advice}", file=sys.stderr)
 
 
 @app.command()

@@ -7,7 +7,7 @@ from unittest.mock import patch
 from adapters.emulator.plc import COMMAND_TAGS, Job, Plc
 from adapters.site.templates import Plc as Vendor
 from adapters.site.templates.program import program_template
-from scheduler.model.block import Slot
+from scheduler.model.block import Side, Slot
 from tests.structured_text.interpreter import FunctionBlock
 from twin.contract import Phase, Result, Status, Verb
 
@@ -16,9 +16,14 @@ SCAN_S = 0.05
 
 
 @contextmanager
-def programmed(source=PROGRAM):
-    """Each `World` that is made meanwhile has this program in both its cranes."""
-    with patch("adapters.emulator.world.Plc", partial(ProgrammedPlc, source)):
+def programmed(source=PROGRAM, sides=Side):
+    """Each `World` that is made meanwhile has this program in these cranes."""
+
+    def plc(side, *arguments, **options):
+        kind = partial(ProgrammedPlc, source) if side in sides else Plc
+        return kind(side, *arguments, **options)
+
+    with patch("adapters.emulator.world.Plc", plc):
         yield
 
 

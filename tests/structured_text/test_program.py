@@ -23,11 +23,11 @@ def test_it_passes_every_rule_of_conform():
 
 def test_the_twin_does_a_task_list_with_it_in_both_cranes(tmp_path):
     block = "[block]\nbays = 12\n[motion]\nhandling_s = 4\ngantry_mps2 = 1.5"
-    site = armg.load_site(tmp_path / write(tmp_path / "site.toml", block))
+    site = armg.load_site(write(tmp_path / "site.toml", block))
     rows = ["A,0,2,1,11,3,1", "B,13,1,1,2,4,1", "C,5,5,1,0,1,1", "D,8,5,1,13,2,1"]
     tasks = armg.load_tasks(write(tmp_path / "tasks.csv", HEADER, *rows), site)
     with programmed():
-        summary = armg.simulate(tasks, site, mode="relay", solver="fcfs")
+        summary = armg.simulate(tasks, site, mode="relay", solver="fifo")
     assert (summary.done, summary.problems) == (4, ())
     assert summary.min_gap_m >= site.block.safety_m
 

@@ -27,48 +27,65 @@ async def expire_during_a_move(crane: Crane, start_s: float) -> float | None:
     for bays, share in TRIES:
         move_s = permit.block.motion.gantry.seconds(bays * permit.block.bay_m) / permit.speed
         earlier_orders = len(crane.orders)
-        move = await _move_until_stopped(crane, bays, expected_s - start_s - share * move_s)
-        true_s = _braked_after_s(crane, move)
+        move = await _move_until_braked(crane, bays, expected_s - start_s - share * move_s)
+        fed_s = crane.watch.fed_s
+        await _feed_and_stand(crane, start_s)
+        await _require_stopped(crane)
+        braked_s = _began_to_brake_s(crane, move)
+        if braked_s is not None:
+            return braked_s - fed_s
         if len(crane.orders) > earlier_orders + 1:  # It expired between two moves.
-            expected_s = move.sent_s - crane.watch.fed_s
+            expected_s = move.sent_s - fed_s
         elif moves.covered_m(crane, move) <= permit.slack_m:  # It expired before the first.
             expected_s = 0.0
-        await _feed_and_stand(crane, start_s)
-        if true_s is not None:
-            return true_s
     if move_s / permit.settings.interval_s(permit.speed) >= 2 * moves.ENOUGH_READS:
         seen = f"In {len(TRIES)} tries it never braked a move that was under way."
         raise Breach(Rule.WATCHDOG, seen)
     return None
 
 
-async def _move_until_stopped(crane: Crane, bays: float, lead_s: float) -> Order:
-    """Freeze `cmd_heartbeat` this long before the first move, or after it if that is negative."""
+async def _move_until_braked(crane: Crane, bays: float, lead_s: float) -> Order:
+    """Make short moves until one does not arrive, and return that one.
+
+    `cmd_heartbeat` freezes `lead_s` before the first move, or after it if that is negative.
+    """
     watch = crane.watch
-    limit_s = allowed_s(crane.permit.settings.watchdog_s)
     if lead_s > 0:
         watch.starve()
         await crane.stand(watch.fed_s + lead_s - now_s())
     while True:
-        move = crane.send(moves.short_move(crane, bays=bays))
-        while not move.is_finished:
-            if now_s() >= move.sent_s - lead_s:
-                watch.starve()
-            await crane.read()
-            frozen_s = crane.before.time_s - watch.fed_s
-            if crane.is_driving and frozen_s > limit_s and not watch.is_feeding:
-                raise Breach(Rule.WATCHDOG, _too_late(crane, "still drove", frozen_s))
+        move = crane.send(moves.short_move(crane, bays=bays), Rule.WATCHDOG)
+        await crane.read_until(lambda: now_s() >= crane.order.sent_s - lead_s)
         watch.starve()
-        if crane.status.result is Result.STOPPED:
-            return move
+        await _follow_unwatched(crane, move)
         length_m = abs(move.command.gantry_m - move.start.status.gantry_m)
-        if moves.covered_m(crane, move) < 0.8 * length_m:
-            result = crane.status.result.name.lower()
-            raise Breach(Rule.WATCHDOG, f"A move that it cut short ended as {result}, not stopped.")
+        is_cut_short = moves.covered_m(crane, move) < 0.8 * length_m
+        if is_cut_short or not move.is_finished or crane.status.result is Result.STOPPED:
+            return move
         moves.require_arrival(crane, move)
         frozen_s = move.sent_s - watch.fed_s
-        if frozen_s > limit_s:
+        if frozen_s > allowed_s(crane.permit.settings.watchdog_s):
             raise Breach(Rule.WATCHDOG, _too_late(crane, "began a move", frozen_s))
+
+
+async def _follow_unwatched(crane: Crane, move: Order) -> None:
+    """Until the move is finished, or it seems that the PLC has only paused it."""
+    limit_s = allowed_s(crane.permit.settings.watchdog_s)
+    while not move.is_finished:
+        await crane.read()
+        frozen_s = crane.before.time_s - crane.watch.fed_s
+        if crane.is_driving and frozen_s > limit_s:
+            raise Breach(Rule.WATCHDOG, _too_late(crane, "still drove", frozen_s))
+        if crane.stands and frozen_s > limit_s + crane.patience_s:
+            crane.leash.hold(crane.status, Rule.NEVER_RESUME)
+            return
+
+
+async def _require_stopped(crane: Crane) -> None:
+    result = await crane.finish()
+    if result is not Result.STOPPED:
+        seen = f"A move that it cut short ended as {result.name.lower()}, not as stopped."
+        raise Breach(Rule.WATCHDOG, seen)
 
 
 def _too_late(crane: Crane, deed: str, frozen_s: float) -> str:
@@ -76,15 +93,15 @@ def _too_late(crane: Crane, deed: str, frozen_s: float) -> str:
     return f"It {deed} {frozen_s:.1f} s after cmd_heartbeat froze; watchdog_s is {watchdog_s:g}."
 
 
-def _braked_after_s(crane: Crane, move: Order) -> float | None:
-    """From the last count of `cmd_heartbeat` until the gantry slowed, if it was under way."""
+def _began_to_brake_s(crane: Crane, move: Order) -> float | None:
+    """None if the gantry never started, or got to its target all the same."""
     trace = crane.trace(move)
     speeds_mps = [abs(sample.status.gantry_mps) for sample in trace]
     peak_mps = max(speeds_mps)
     if crane.is_at(move.command) or not moves.is_under_way(crane, move) or peak_mps == 0:
         return None
     last = max(index for index, mps in enumerate(speeds_mps[:-1]) if mps >= DRIVING * peak_mps)
-    return (trace[last].time_s + trace[last + 1].time_s) / 2 - crane.watch.fed_s
+    return (trace[last].time_s + trace[last + 1].time_s) / 2
 
 
 async def command_after_expiry(crane: Crane, start_s: float) -> None:

@@ -83,7 +83,7 @@ class DirectLink:
 
 @dataclass
 class Bench:
-    """`program` is Structured Text for the cranes; without it, they run the emulator's own."""
+    """`program` is Structured Text for the crane under test; without it, it runs the emulator's own."""
 
     program: str | None = None
     block: Block = BLOCK
@@ -97,7 +97,7 @@ class Bench:
 
     def __post_init__(self):
         if self.program:
-            with programmed(self.program):
+            with programmed(self.program, [self.side]):
                 self.world = World(self.block, watchdog_s=self.watchdog_s * self.speed)
         else:
             self.world = World(self.block, watchdog_s=self.watchdog_s * self.speed)

@@ -9,7 +9,7 @@ from adapters.emulator.ground import Load
 from scheduler.model.block import Side, Slot
 from scheduler.model.errors import InputError, JobError
 from tests.adapters.conformance.bench import BLOCK, BOX, Bench, rules
-from twin.contract import CraneMode, Result, Verb
+from twin.contract import CraneMode, Phase, Result, Verb
 
 BAY_M = BLOCK.bay_m
 
@@ -26,6 +26,10 @@ def show(link, **tags):
     link.garble = lambda status: status._replace(**tags)
 
 
+def head_for(link, bay):
+    show(link, target_m=bay * BAY_M, phase=Phase.TRAVELLING)
+
+
 def command_by_another(plc, bay):
     plc.watchdog_s = 1e6
     plc.write(cmd_heartbeat=7, cmd_action=Verb.MOVE, cmd_gantry_m=bay * BAY_M, cmd_seq=9999)
@@ -35,7 +39,7 @@ OBSTACLES = {
     "is commanding": lambda bench: show(bench.own, rival=True),
     "a twin, or another": lambda bench: show(bench.other, rival=True),
     "land crane is at bay 11.9": lambda bench: put(bench.other.plc, 11.9),
-    "land crane heads for bay 3.0": lambda bench: show(bench.other, target_m=3 * BAY_M),
+    "land crane heads for bay 3.0": lambda bench: head_for(bench.other, 3),
     "land crane moves in auto": lambda bench: command_by_another(bench.other.plc, 40),
     "land crane cannot be seen: the cable": lambda bench: cut(bench.other),
     "sea crane cannot be seen: its heartbeat": lambda bench: show(bench.own, heartbeat=5),
@@ -73,7 +77,7 @@ def test_a_crane_that_was_moved_while_the_question_waited_is_not_driven():
 
 
 HAPPENINGS = {
-    "land crane heads for bay 11.0": lambda bench: show(bench.other, target_m=11 * BAY_M),
+    "land crane heads for bay 11.0": lambda bench: head_for(bench.other, 11),
     "land crane moves in auto": lambda bench: show(bench.other, gantry_mps=-0.5),
     "land crane cannot be seen": lambda bench: cut(bench.other),
     "is commanding": lambda bench: show(bench.own, rival=True),
@@ -98,11 +102,10 @@ def test_the_other_crane_may_be_driven_by_hand_until_it_comes_near():
     bench = Bench()
     land = bench.other.plc
     put(land, 20)
-    bench.when(bench.at_full_speed, lambda: land.drive_by_hand(12.5 * BAY_M))
-    bench.when(lambda: land.status().gantry_m == 12.5 * BAY_M, lambda: land.drive_by_hand(0))
+    bench.when(bench.at_full_speed, lambda: land.drive_by_hand(0))
     findings = bench.examine()
-    assert "safety distance" in findings.interruption
-    assert 11.5 < land.status().gantry_m / BAY_M < 12.5 or bench.stands
+    assert "land crane heads for bay 12.0" in findings.interruption  # its braking point
+    assert bench.stands
 
 
 def test_with_its_own_link_cut_it_says_that_it_did_not_see_the_crane_stand():

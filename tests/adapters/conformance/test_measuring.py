@@ -35,7 +35,7 @@ def test_the_motion_table_and_the_watchdog_s_time_are_the_crane_s_own(
     assert findings.is_sound
     motion, figures = fitted(findings), findings.measures.figures
     for found, true in ((motion.gantry, gantry), (motion.trolley, trolley)):
-        assert (found.mps, found.mps2) == pytest.approx((true.mps, true.mps2), rel=0.03)
+        assert (found.mps, found.mps2 or 0) == pytest.approx((true.mps, true.mps2 or 0), rel=0.03)
     assert motion.handling_s == pytest.approx(8.0, abs=0.3)
     assert figures["watchdog_s"] == pytest.approx(watchdog_s, abs=0.15)
     assert figures["braking_distance_m"] == pytest.approx(gantry.braking_m(gantry.mps), abs=1)

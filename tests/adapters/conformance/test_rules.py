@@ -47,7 +47,11 @@ BUGS = {
         "works only at start-up": taking_only_if("allowed OR NOT has_beaten"),
     },
     Rule.NEVER_RESUME: {
-        "only pauses": {DRIVE: "drive := job = JOB_TRAVEL OR allowed AND cmd_action = DO_MOVE;"},
+        "starts again": {DRIVE: "drive := job = JOB_TRAVEL OR allowed AND cmd_action = DO_MOVE;"},
+        "only pauses": {
+            BRAKE: BRAKE.replace("NOT allowed", "FALSE"),
+            DRIVE: "drive := job = JOB_TRAVEL AND allowed;",
+        },
     },
     Rule.ACKNOWLEDGE: {"never comes": {"    ack_seq := cmd_seq;": ""}},
     Rule.FINISH: {
@@ -93,7 +97,7 @@ BUGS = {
             "last_beat := cmd_heartbeat; END_IF;",
         },
     },
-    Rule.PICK_AND_DROP: {"forgets loaded": {"loaded := locked;": ""}},
+    Rule.PICK_AND_DROP: {"forgets loaded": {"loaded := locked;": "loaded := FALSE;"}},
     Rule.PICK_OUTLASTS_WATCHDOG: {"is cut short": {"ELSIF NOT healthy": "ELSIF NOT allowed"}},
     Rule.DROP_OUTLASTS_STOP: {"is cut short": {TAKE: "IF cmd_seq <> ack_seq THEN"}},
     Rule.REFUSE_PICK_WITH_BOX: {"picks": {CAN_HANDLE: CAN_HANDLE.replace(" AND NOT locked", "")}},
