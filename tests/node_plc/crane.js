@@ -1,6 +1,7 @@
 // A crane and its PLC program, written from the contract alone. It is stepped in small slices of
 // time, works in millimetres from the sea end, and has no anti-collision.
 
+const RAIL = 331500;
 const MODE = { off: 0, hand: 1, service: 2, auto: 3 };
 const STEP = { ready: 10, travel: 20, lift: 30, lower: 40 };
 const RESULT = { done: 100, rejected: 101, noBox: 102, blocked: 103, aborted: 104 };
@@ -62,9 +63,11 @@ class Crane {
 
   take() {
     const { action, gantry, trolley, number } = this.order;
+    const onRail = gantry >= -50 && gantry <= RAIL + 50;
+    const possible = action === ORDER.go || action === (this.locked ? ORDER.place : ORDER.fetch);
     if (action === ORDER.halt) {
       this.halt(RESULT.aborted);
-    } else if (action === ORDER.go || action === (this.locked ? ORDER.place : ORDER.fetch)) {
+    } else if (onRail && possible) {
       this.job = { ...this.order, result: RESULT.done };
       this.gantry.target = gantry;
       this.trolley.target = trolley;
