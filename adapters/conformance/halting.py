@@ -22,7 +22,7 @@ async def halt(crane: Crane, say: Callable[[str], None]) -> list[str]:
     fastest_mps = 0.0
     alarm_s = now_s() + permit.settings.watchdog_s + crane.patience_s
     end_s = alarm_s + DAWDLE_S / permit.speed
-    warnings = []
+    warnings: list[str] = []
     seen_before = len(watch.samples)
     while not (watch.written_seq == stop.seq and _stands(crane, seen_before)):
         if stopped_session != watch.sessions:  # A link that is down drops what it is given.

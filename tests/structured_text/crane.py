@@ -92,6 +92,7 @@ class ProgrammedPlc(Plc):
             program.ack_seq,
             program.done_seq,
             Result(program.result),
+            hoist_m=(self._block.tiers + 1) * self._block.tier_m,
         )
         self._run_drives()
         self._run_spreader(gantry_m, trolley_m)

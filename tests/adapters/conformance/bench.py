@@ -83,7 +83,7 @@ class DirectLink:
 
 @dataclass
 class Bench:
-    """`program` is Structured Text for the crane under test; without it, it runs the emulator's own."""
+    """`program` is Structured Text for the crane under test, in place of the emulator's own."""
 
     program: str | None = None
     block: Block = BLOCK
