@@ -6,22 +6,26 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from adapters.files.tasks import TaskRecord
-from adapters.mqtt.messages import ControlMessage, Reply, StateMessage
+from adapters.mqtt.finding import Found, card, find
+from adapters.mqtt.messages import YARD, ControlMessage, Reply, StateMessage
 from adapters.mqtt.remote import Remote, whoami
+from adapters.mqtt.yard_picture import NOT_ARRIVING
 from adapters.site.mqtt import MqttSettings
 from adapters.site.settings import BlockSettings, Site, load_site
 from adapters.system import loops
+from adapters.system.waiting import until
+from adapters.text.conditions import activity_text, closure_text
 from adapters.text.phrases import age, clock, place, printable
-from adapters.text.problems import cause
+from adapters.text.problems import cause, quoted
 from scheduler.model.errors import InputError, JobError
 from twin.view import State
 
 Answer = TypeVar("Answer")
 
-SHOWN_TASKS = 20
+SHOWN_TASKS = SHOWN_BOXES = 20
 
 
 def target(path: Path | None, broker: str | None, block: str | None) -> Site:
@@ -44,9 +48,9 @@ class Client:
         self.site, self.block = site, site.block.name
         self.by, self.timeout_s = by or whoami(), timeout_s
 
-    def _run(self, question: Callable[[Remote], Awaitable[Answer]]) -> Answer:
+    def _run(self, question: Callable[[Remote], Awaitable[Answer]], *more_topics: str) -> Answer:
         async def connected() -> Answer:
-            topics = ("replies", "connection", "state")
+            topics = ("replies", "connection", "state", *more_topics)
             async with Remote(self.site.mqtt, self.block, topics).running() as remote:
                 return await question(remote)
 
@@ -100,6 +104,46 @@ class Client:
 
         return self._run(watch)
 
+    def find(self, text: str) -> tuple[list[Found], State]:
+        """Raises JobError if there is no such container, or the yard cannot be searched."""
+        if not text.strip():
+            raise InputError("find needs a container's number, or a part of it")
+
+        async def search(remote: Remote) -> tuple[list[Found], State]:
+            feed = remote.feed(self.block)
+
+            def is_complete() -> bool:
+                return feed.state is not None and feed.yard.agrees_with(feed.state)
+
+            await until(lambda: feed.fresh and not feed.outage, self.timeout_s)
+            if feed.state is None or not feed.fresh or feed.outage:
+                raise remote.silence(self.block, self.timeout_s)
+            await until(lambda: is_complete() or feed.yard_problem, self.timeout_s)
+            if not is_complete():
+                problem = feed.yard_problem or NOT_ARRIVING
+                raise JobError(f"block {self.block} cannot be searched: {problem}")
+            return find(text, feed.state, feed.yard), feed.state
+
+        found, state = self._run(search, f"{YARD}+")
+        if found:
+            return found, state
+        missing = f"no container in block {self.block} has {quoted(text)} in its number"
+        if not state.inventory:
+            missing += "; without an inventory, the twin knows only the boxes of its open tasks"
+        raise JobError(missing)
+
+
+def describe_found(found: list[Found], state: State, as_json: bool) -> str:
+    if as_json:
+        return TypeAdapter(list[Found]).dump_json(found).decode()
+    lines = []
+    for hit in found[:SHOWN_BOXES]:
+        heading, *rest = card(hit, state)
+        lines += [heading, *(f"  {line}" for line in rest)]
+    if len(found) > SHOWN_BOXES:
+        lines.append(f"and {len(found) - SHOWN_BOXES} more; give more of the number, or use --json")
+    return "\n".join(map(printable, lines))
+
 
 def describe(state: State) -> str:
     gap = "unknown" if state.gap_m is None else f"{state.gap_m:.1f} m"
@@ -111,11 +155,18 @@ def describe(state: State) -> str:
         bay = "?" if crane.bay is None else f"{crane.bay:.1f}"
         stale = "" if crane.stale_s is None else f", STALE {age(crane.stale_s)}"
         load = "loaded" if crane.loaded else "empty"
-        lines.append(f"{side:4}  bay {bay:>4}, {load}{stale}: {crane.activity}")
+        if crane.held:
+            load += ", HELD"
+        lines.append(f"{side:4}  bay {bay:>4}, {load}{stale}: {activity_text(crane, state.time_s)}")
+        if crane.why:
+            lines.append(f"      why: {crane.why}")
     for alarm in state.alarms:
         seen = f" (acknowledged by {alarm.acknowledged_by})" if alarm.acknowledged_by else ""
         lines += [f"{alarm.priority.upper()} ALARM {alarm.id}: {alarm.text}{seen}"]
         lines += [f"  -> {alarm.action}"]
+    for alarm in state.cleared_alarms:
+        lines.append(f"cleared, not acknowledged: {alarm.id} ({alarm.priority}): {alarm.text}")
+    lines += map(closure_text, state.closures)
     lines.append(f"tasks: {state.open_tasks} open, {state.figures.done} done")
     for task in state.queue[:SHOWN_TASKS]:
         origin, destination = (place(s, state.block) for s in (task.origin, task.destination))

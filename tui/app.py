@@ -4,8 +4,10 @@ import asyncio
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import ClassVar, NoReturn
 
+from textual._styles_cache import StylesCache
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.screen import ModalScreen
@@ -14,6 +16,8 @@ from adapters.system.loops import new_loop, on_stop_signals
 from scheduler.model.errors import InputError
 from tui.dialogs.help import Help
 from tui.themes import DARK, LIGHT
+
+SWEEP_S = 1.0
 
 
 class BaseApp(App[None]):
@@ -34,6 +38,9 @@ class BaseApp(App[None]):
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         self.theme = LIGHT.name if light else DARK.name
+
+    def on_mount(self) -> None:
+        self.set_interval(SWEEP_S, _let_go_of_closed_widgets)
 
     def action_toggle_theme(self) -> None:
         self.theme = LIGHT.name if self.current_theme.dark else DARK.name
@@ -64,6 +71,12 @@ class BaseApp(App[None]):
         sys.stdout.flush()
         # A thread that is still trying to reach the broker would hold up an ordinary exit.
         os._exit(self.return_code or 0)
+
+
+def _let_go_of_closed_widgets() -> None:
+    """Textual caches a method by its object, and so keeps the pictures of 1,024 closed widgets."""
+    with suppress(AttributeError):  # A later Textual may have mended that.
+        StylesCache.get_inner_outer.cache_clear()
 
 
 async def _end_with_terminal() -> None:

@@ -9,7 +9,8 @@ from textual.notifications import SeverityLevel
 
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.messages import Reply
-from adapters.mqtt.remote import Remote, request
+from adapters.mqtt.remote import Remote
+from adapters.mqtt.typed import control_of
 from adapters.site.settings import Site
 from adapters.text.phrases import printable
 from scheduler.model.errors import InputError, JobError
@@ -18,6 +19,8 @@ from twin.operating.controls import Request
 TIMEOUT_S = 8.0
 NEWS_S, TROUBLE_S = 4.0, 10.0
 """How long an answer stays on the screen."""
+SUBJECTS = ("mode", "task", "crane", "alarm", "container", "group", "name", "fault")
+"""The fields that tell one request from another of its kind."""
 
 
 @dataclass(frozen=True)
@@ -38,28 +41,39 @@ class Desk:
         return not self.read_only
 
     def send(self, block: str, action: Request, **fields: Any) -> None:
+        """Ask in the background, and show whatever comes of it."""
+
+        async def ask_and_tell() -> None:
+            if problem := await self.ask(block, action, **fields):
+                self.tell(problem, "error")
+
+        if self.may_act():
+            self.app.run_worker(ask_and_tell())
+
+    async def ask(self, block: str, action: Request, **fields: Any) -> str | None:
+        """Show an acceptance. Anything else is returned in words, for the caller to show."""
+
         async def answer() -> Reply:
-            return await self.remote.control(block, request(action, self.by, **fields), TIMEOUT_S)
+            message = control_of(action, fields, self.site, self.by)
+            return await self.remote.control(block, message, TIMEOUT_S)
 
-        names = ("mode", "task", "crane", "alarm", "container", "fault")
-        subject = [str(fields[name]) for name in names if fields.get(name)]
-        if self.may_act():
-            what = " ".join([action.replace("_", " ").capitalize(), *subject])
-            self.app.run_worker(self._show(block, what, answer()))
+        subject = [str(fields[name]) for name in SUBJECTS if fields.get(name)]
+        what = " ".join([action.replace("_", " ").capitalize(), *subject])
+        return await self._outcome(block, what, answer())
 
-    def add(self, block: str, record: TaskRecord) -> None:
-        if self.may_act():
-            answer = self.remote.add(block, record, self.by, TIMEOUT_S)
-            self.app.run_worker(self._show(block, f"Add {record.id}", answer))
+    async def add(self, block: str, record: TaskRecord) -> str | None:
+        """As `ask`, for a task."""
+        answer = self.remote.add(block, record, self.by, TIMEOUT_S)
+        return await self._outcome(block, f"Add {record.id}", answer)
 
-    async def _show(self, block: str, what: str, answer: Awaitable[Reply]) -> None:
+    async def _outcome(self, block: str, what: str, answer: Awaitable[Reply]) -> str | None:
         if self.remote.feed(block).outage:
             self.tell(f"{what}: NOT DONE YET. The twin is out of reach; trying.", "error")
         try:
             reply = await answer
         except (InputError, JobError) as error:
-            self.tell(f"{what}: {error}", "error")
-            return
-        verdict = "accepted" if reply.accepted else "REFUSED"
-        text = ": ".join(filter(None, [f"{what} {verdict}", reply.reason]))
-        self.tell(text, "information" if reply.accepted else "warning")
+            return f"{what}: {error}"
+        if not reply.accepted:
+            return f"{what} REFUSED: {reply.reason}"
+        self.tell(": ".join(filter(None, [f"{what} accepted", reply.reason])))
+        return None

@@ -15,6 +15,11 @@ Piece = tuple[str, str]
 """Text and its role."""
 Line = list[Piece]
 
+MARGIN = 3
+"""The columns left of bay 0, for a row's number."""
+SECTION_WIDTH = 23
+"""What the yard's map leaves, at least, for the section beside it."""
+
 
 def fit(text: str, width: int) -> str:
     """Text padded or cut to a number of cells."""
@@ -35,6 +40,13 @@ def spread(left: Line, right: Line, width: int, fill: Piece = (" ", "")) -> Line
     return [*left, (fill[0] * (width - length(left) - length(right)), fill[1]), *right]
 
 
+def window(at: int, last: int, room: int) -> range:
+    """As many of the numbers from 1 to `last` as there is room for, with `at` near their middle."""
+    room = min(max(room, 1), last)
+    first = min(max(at - room // 2, 1), last - room + 1)
+    return range(first, first + room)
+
+
 class Cells:
     """One line to draw on by column."""
 
@@ -48,6 +60,19 @@ class Cells:
 
     def fill(self, first: int, last: int, character: str, role: str) -> None:
         self.put(first, character * (last - first + 1), role)
+
+    def restyle(self, first: int, last: int, role: str) -> None:
+        stretch = slice(first, last + 1)
+        self._cells[stretch] = [(character, role) for character, _ in self._cells[stretch]]
+
+    def copy(self) -> "Cells":
+        return self.scrolled(0, len(self._cells))
+
+    def scrolled(self, columns: int, width: int) -> "Cells":
+        """A copy without so many columns after the margin, and cut to a width."""
+        part = Cells(0)
+        part._cells = self._cells[:MARGIN] + self._cells[MARGIN + columns : columns + width]
+        return part
 
     def is_blank(self, column: int, width: int) -> bool:
         cells = self._cells[max(column, 0) : column + width]
@@ -63,28 +88,37 @@ class Scale:
     """Where each bay falls across the screen."""
 
     block: BlockView
-    left: int
     per_bay: float
 
     @staticmethod
-    def across(block: BlockView, width: int, whole_from: int) -> "Scale":
-        """From `whole_from` columns a bay upwards, each bay gets the same number."""
-        margin = 3
-        per_bay = max(width - margin - 1, 1) / (block.bays + 2)
-        return Scale(block, margin, int(per_bay) if per_bay >= whole_from else per_bay)
+    def beside_section(block: BlockView, width: int) -> "Scale":
+        """The map's: two columns to a bay if that fits, and else one, whether that fits or not."""
+        is_wide = MARGIN + 2 * (block.bays + 2) + SECTION_WIDTH <= width
+        return Scale(block, 2 if is_wide else 1)
+
+    @staticmethod
+    def across(block: BlockView, width: int) -> "Scale":
+        """The rail's: all bays in sight."""
+        return Scale(block, max(width - MARGIN - 1, 1) / (block.bays + 2))
 
     def column(self, bay: float) -> int:
-        return self.left + int((min(max(bay, 0), self.block.bays + 1) + 0.5) * self.per_bay)
+        return MARGIN + int((min(max(bay, 0), self.block.bays + 1) + 0.5) * self.per_bay)
 
-    def axis(self, width: int) -> Line:
-        """Bay numbers, with the buffer marked."""
+    def bay_at(self, column: int) -> int:
+        """Undo `column`, for a whole number of columns to a bay."""
+        return (column - self.column(0)) // int(self.per_bay)
+
+    def axis(self, width: int, pointer: int | None = None) -> Cells:
+        """Bay numbers, with the buffer marked, and an arrow under one bay."""
         cells = Cells(width)
         first, last = (self.column(bay) for bay in self.block.buffer)
         label = "buffer".center(last - first + 1)
         cells.put((first + last + 1 - len(label)) // 2, label, "buffer")
+        if pointer is not None:
+            cells.put(self.column(pointer), "↑", "strong")
         step = next((n for n in (5, 10, 20, 50, 100) if n * self.per_bay >= 7), 200)
         for bay in (self.block.bays + 1, *range(0, self.block.bays, step)):
             column = self.column(bay) - len(str(bay)) // 2
             if cells.is_blank(column - 1, len(str(bay)) + 2):
                 cells.put(column, str(bay), "dim")
-        return cells.line()
+        return cells

@@ -7,13 +7,16 @@ from dataclasses import replace
 from datetime import timedelta
 
 from adapters.journal.history import History
-from adapters.mqtt.feed import KEPT_EVENTS, Feed, Outage, Point
+from adapters.mqtt.alarm_history import ALARM_EVENTS
+from adapters.mqtt.event_log import EventLog
+from adapters.mqtt.feed import Feed, Outage, Point
 from adapters.mqtt.messages import StateMessage
 from scheduler.model.block import Side, Span
 from twin.view import CraneView
 
 TRAIL_S = 20 * 60
 """As far back as the chart looks."""
+EARLIER_EVENTS = 500
 UNRECORDED_AFTER_S = 40
 """A twin with nothing to tell records its state every 30 s."""
 
@@ -35,19 +38,34 @@ class Recording(Feed):
             return None
         return Outage("NO RECORD", "the twin was not running", "Seek on to find it again.")
 
+    @property
+    def yard_problem(self) -> str | None:
+        if self.state is None or self.yard.agrees_with(self.state):
+            return None
+        return "the journal does not record which boxes stood where at this time"
+
     def seek(self, time_s: float) -> None:
         history = self.history
         time_s = Span(*history.span()).clip(time_s)
         if 0 < time_s - self.time_s < TRAIL_S:
-            known = self.events[-1].number if self.events else 0
-            self.events += (e for e in history.events(self.time_s, time_s) if e.number > known)
+            since_s = self.time_s
+            for event in history.events(since_s, time_s):
+                self.take_event(event)
         else:
-            self.events = deque(history.events(-math.inf, time_s, KEPT_EVENTS), KEPT_EVENTS)
+            since_s = -math.inf
+            self.events = EventLog(history.events(since_s, time_s, EARLIER_EVENTS))
+            self.alarm_events = EventLog(
+                history.events(since_s, time_s, EARLIER_EVENTS, ALARM_EVENTS)
+            )
+            self.yard.clear()
         self.time_s = time_s
         track = history.track(time_s - TRAIL_S, time_s)
         self.track = deque(track)
         self.plan = history.plan_at(time_s)
         state = history.state_at(time_s)
+        if not self.yard.agrees_with(state):
+            for bay in history.bays_at(time_s, state.block.bays, since_s):
+                self.yard.take(bay)
         self._age_s = (time_s - state.time_s) / state.speed
         timestamp = state.timestamp + timedelta(seconds=self._age_s)
         cranes = {

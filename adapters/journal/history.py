@@ -1,9 +1,11 @@
 """A journal, read to look back. Each query is short, so a running twin is not held up."""
 
 import json
+import math
 import re
 import sqlite3
 import zlib
+from collections.abc import Sequence
 from datetime import datetime, time, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
@@ -11,13 +13,22 @@ from typing import Any
 from adapters.journal.migrations import box_from_1
 from adapters.journal.store import CODECS, open_readonly
 from adapters.mqtt.feed import Point
-from adapters.mqtt.messages import STATE, EventMessage, PlanMessage, StateMessage
+from adapters.mqtt.messages import (
+    BAY,
+    STATE,
+    YARD,
+    BayMessage,
+    EventMessage,
+    PlanMessage,
+    StateMessage,
+)
 from adapters.text.problems import quoted
 from scheduler.model.errors import InputError
 from scheduler.model.yard import Box
 from twin.books.records import Kind
 
 DAY = timedelta(days=1)
+UNITS_S = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
 
 
 class History:
@@ -51,11 +62,24 @@ class History:
         frame = self._frame("plan", time_s)
         return PlanMessage.model_validate_json(frame) if frame else None
 
+    def bays_at(self, time_s: float, bays: int, since_s: float = -math.inf) -> list[BayMessage]:
+        """The last record of each bay by then, if it was made after `since_s`."""
+        frames = (self._frame(f"{YARD}{bay}", time_s, since_s) for bay in range(1, bays + 1))
+        return [BAY.validate_json(frame) for frame in frames if frame]
+
     def find(self, text: str, zone: tzinfo) -> float:
-        """The block time that someone means: in seconds, by a date, or by the last such hour."""
+        """The block time that someone means.
+
+        That is in seconds, by a date, by the last such hour, or as `-10m`: so long before the
+        journal's end, by the clock.
+        """
         text = re.sub(r"^(?=\d:)", "0", text.strip())
         if re.fullmatch(r"\d+(\.\d+)?", text):
             return float(text)
+        if back := re.fullmatch(r"-\s*(\d{1,9}(?:\.\d+)?)\s*(s|m|min|h|d)", text.lower()):
+            first, last = map(self.moment, self.span())
+            back_s = min(float(back[1]) * UNITS_S[back[2]], (last - first).total_seconds())
+            return self.block_time(last - timedelta(seconds=back_s))
         try:
             if re.fullmatch(r"[\d:]+", text):
                 first, last = (self.moment(s).astimezone(zone) for s in self.span())
@@ -66,7 +90,7 @@ class History:
                 moment = datetime.fromisoformat(text)
         except ValueError:
             raise InputError(
-                f"{quoted(text)} is no time; write 14:30, 2026-03-01 14:30, or block seconds"
+                f"{quoted(text)} is no time; write 14:30, 2026-03-01 14:30, -10m, or block seconds"
             ) from None
         return self.block_time(moment if moment.tzinfo else moment.replace(tzinfo=zone))
 
@@ -93,11 +117,16 @@ class History:
         )
         return [Point(*row) for row in rows if None not in row]
 
-    def events(self, from_s: float, to_s: float, last: int = -1) -> list[EventMessage]:
+    def events(
+        self, from_s: float, to_s: float, last: int = -1, types: Sequence[str] = ()
+    ) -> list[EventMessage]:
+        """Of every type, unless `types` names some."""
         rows = self._rows(
             """SELECT number, time_s, timestamp, type, body FROM events
-            WHERE time_s BETWEEN ? AND ? ORDER BY time_s DESC, number DESC LIMIT ?""",
-            *(from_s, to_s, last),
+            WHERE time_s BETWEEN ?1 AND ?2
+              AND (?4 = '[]' OR type IN (SELECT value FROM json_each(?4)))
+            ORDER BY time_s DESC, number DESC LIMIT ?3""",
+            *(from_s, to_s, last, json.dumps(types)),
         )
         names = ("number", "time_s", "timestamp", "type")
         return [
@@ -117,10 +146,11 @@ class History:
             records = [box_from_1(name, json.loads(value)) for name, value in rows]
         return [CODECS[Kind.BOX].validate_python(record) for record in records]
 
-    def _frame(self, topic: str, time_s: float) -> bytes | None:
-        query = """SELECT payload FROM frames WHERE topic = ? AND time_s <= ?
+    def _frame(self, topic: str, time_s: float, since_s: float = -math.inf) -> bytes | None:
+        query = """SELECT payload FROM frames WHERE topic = ? AND time_s <= ? AND time_s > ?
             ORDER BY time_s DESC LIMIT 1"""
-        return next((zlib.decompress(row[0]) for row in self._rows(query, topic, time_s)), None)
+        rows = self._rows(query, topic, time_s, since_s)
+        return zlib.decompress(rows[0][0]) if rows else None
 
     def _rows(self, query: str, *values: object) -> list[Any]:
         try:

@@ -7,9 +7,9 @@ from twin.books.events import EventType
 from twin.view import BlockView
 
 _SUBJECTS = ("action", "mode", "task", "crane", "alarm")
-_UNTOLD = ("id", "start_s", "release_s", "due_s", "length_ft")
+_UNTOLD = ("id", "start_s", "release_s", "due_s", "length_ft", "series")
 _PLACES = {"origin": "from", "destination": "to", "slot": "at", "left_at": "left at"}
-_UNLABELLED = ("text", "reason", "container", "fault")
+_UNLABELLED = ("text", "reason", "container", "fault", "why", "name")
 
 
 def details(event: EventMessage, block: BlockView) -> str:

@@ -5,7 +5,7 @@ import math
 from contextlib import suppress
 
 from adapters.journal.store import SqliteJournal
-from adapters.runtime.bulletin import gist, plan_message, state_message
+from adapters.runtime.bulletin import BayNews, gist, plan_message, state_message
 from adapters.runtime.loop import Runtime
 from twin.books.records import JournalError
 
@@ -17,6 +17,8 @@ POINT_S = 1.0
 """In block time: between points of the track while a gantry keeps its speed."""
 STATE_S = (1.0, 0.1)
 """The least time between states, in block time and in wall time, unless an alarm comes or goes."""
+ALL_BAYS_S = 3600.0
+"""In wall time: how often every bay is kept again, as old frames are pruned."""
 
 Point = tuple[float, float, float]
 
@@ -32,6 +34,7 @@ class Recorder:
         self._gist: object = None
         self._mood: object = None
         self._plans = 0
+        self._bays = BayNews(runtime, ALL_BAYS_S)
         runtime.watchers.append(self._watch)
 
     async def run(self) -> None:
@@ -49,7 +52,7 @@ class Recorder:
 
     def _watch(self, now: float) -> None:
         twin = self._runtime.twin
-        mood = twin.run, *twin.alarms.raised
+        mood = twin.run, len(twin.alarms.cleared), *twin.alarms.raised
         if mood != self._mood or (now >= self._state_due_s and gist(self._runtime) != self._gist):
             self._mood = mood
             self._keep_state(now)
@@ -72,6 +75,7 @@ class Recorder:
         self._gist = gist(runtime)
         self._state_due_s = now + max(STATE_S[0], STATE_S[1] * runtime.twin.setup.speed)
         self._frames.append((now, "state", state_message(runtime)))
+        self._frames += [(now, topic, message) for topic, message in self._bays.messages()]
 
     def _write(self, quiet_too: bool) -> None:
         runtime, now = self._runtime, self._runtime.now()
@@ -83,6 +87,8 @@ class Recorder:
         if quiet_too and self._last:
             self._track.append(self._last)
         if self._track or self._frames:
-            with suppress(JournalError):  # History is the one thing that a full disk may cost.
+            try:
                 self._journal.add_history(self._track, self._frames, now)
+            except JournalError:  # History is the one thing that a full disk may cost.
+                self._bays.forget()
             self._track, self._frames = [], []

@@ -4,7 +4,7 @@ import re
 
 from scheduler.model.block import Slot, Span
 from scheduler.model.errors import InputError
-from twin.view import BlockView
+from twin.view import NOT_CHOSEN, BlockView
 
 
 def printable(text: str) -> str:
@@ -34,7 +34,7 @@ def bays(span: Span) -> str:
 
 def place(slot: Slot | None, block: BlockView) -> str:
     """A slot as bay-row-tier, or a lane as `sea 3`."""
-    if slot is None:
+    if slot is None or slot == NOT_CHOSEN:
         return "yard"
     if not 1 <= slot.bay <= block.bays:
         return f"{'land' if slot.bay else 'sea'} {slot.row}"

@@ -30,6 +30,8 @@ TimeoutOption = Annotated[
 
 ACTIONS = """\b
 status                      show the cranes, the alarms and the queue
+find CONTAINER              from part of its number: where it is, its facts,
+                            what is on it, and its tasks
 pause                       send no new command
 resume                      go on; after a halt, confirm where the cranes are
 stop                        brake both cranes
@@ -136,9 +138,10 @@ def ctl(
 ) -> None:
     """Ask one thing of a running twin, and print its answer."""
     from adapters.mqtt.messages import STATE
+    from adapters.mqtt.typed import control_of, task_of
     from adapters.text.phrases import printable
-    from armg.actions import action_values, control_of, task_of
-    from armg.clients import Client, describe, target
+    from armg.actions import action_values
+    from armg.clients import Client, describe, describe_found, target
 
     named = {name: value for name, value in context.params.items() if name not in NO_VALUES}
     named["from"] = named.pop("origin")
@@ -148,6 +151,9 @@ def ctl(
     if action == "status":
         state = client.status()
         print(STATE.dump_json(state).decode() if as_json else describe(state))
+        return
+    if action == "find":
+        print(describe_found(*client.find(values.get("container", "")), as_json))
         return
     if action in RISKY and not yes and sys.stdin.isatty() and sys.stderr.isatty():
         what = " ".join([action.replace("_", " ").capitalize(), *map(str, values.values())])

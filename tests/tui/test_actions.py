@@ -16,6 +16,8 @@ from twin.operating.controls import Request
 from twin.view import Run
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
+KEEP = None
+"""For a field whose text is left as it is."""
 
 
 class Operator:
@@ -34,15 +36,27 @@ class Operator:
 
     async def fill(self, *texts):
         """Complete the open form."""
-        for field, words in zip(self.app.screen.query("Input"), texts, strict=True):
+        fields = list(self.app.screen.query("Input"))
+        fields[0].focus()
+        for field, words in zip(fields, texts, strict=True):
             await until(lambda field=field: field.has_focus)
-            field.clear()
-            await self.pilot.press(*words, "enter")
+            if words is not KEEP:
+                field.value = words
+            await self.pilot.press("enter")
+
+    @property
+    def typed(self):
+        return [field.value for field in self.app.screen.query("Input")]
+
+    async def is_back(self):
+        """No dialog is open."""
+        await until(lambda: self.app.screen is self.app.live)
 
     async def add(self, name, origin, destination, container=""):
         await self.press("a", "Add a task")
-        await self.fill(origin, destination, container, "", "", name)
+        await self.fill(origin, destination, container, "", "", "", "", name)
         await self.sees(f"Add {name} accepted")
+        await self.is_back()
 
 
 @pytest.fixture(autouse=True)
@@ -131,12 +145,18 @@ async def test_task_gets_a_priority_and_a_vehicle_time_and_is_cancelled(live):
     assert journalled(live, "task_cancelled", task="Q1", left_at=[3, 2, 1])
 
 
-async def test_task_that_the_twin_refuses_shows_its_reason(live):
+async def test_refused_form_stays_open_with_its_input_until_it_is_accepted(live):
+    ask(live, Request.PAUSE)
     async with seated(live) as operator:
         await operator.press("a", "Add a task")
-        await operator.fill("", "sea 1", "NOWHERE", "", "", "R1")
-        await operator.sees("Add R1 REFUSED", "NOWHERE")
-    assert not live.twin.ledger.entries
+        typed = ["sea 1", "99-1", "LATER", "40", "", "", "5", "R1"]
+        await operator.fill(*typed)
+        await operator.sees("Add R1 REFUSED", "99")
+        assert (operator.typed, live.twin.ledger.entries) == (typed, {})
+        await operator.fill(KEEP, "9-1", *[KEEP] * 6)
+        await operator.sees("Add R1 accepted")
+        await operator.is_back()
+    assert live.twin.ledger.entries["R1"].task.length_ft == 40
 
 
 async def test_injected_fault_is_acknowledged_for_every_screen_and_the_task_retried(live):
@@ -159,13 +179,17 @@ async def test_crane_goes_out_of_service_and_comes_back(live):
     cranes = live.twin.ledger.cranes
     async with seated(live) as operator:
         await operator.press("o", "Which crane?")
-        await operator.press("2", "Take the land crane out of service?")
+        await operator.press("2", "Where does the land crane stay?")
+        await operator.fill("")
+        await operator.sees("Take the land crane out of service?", "within its reservation")
+        await operator.press("n", "Nothing was sent")
+        assert cranes[Side.LAND].out_of_service is None
         await operator.fill("0-1")
-        await operator.sees("Out of service land REFUSED", "the land crane is at bay")
-        await operator.press("o", "Which crane?")
-        await operator.press("2", "Take the land crane out of service?")
+        await operator.sees("within bays 0-1")
+        await operator.press("y", "Out of service land REFUSED", "the land crane is at bay")
         await operator.fill("20-51")
-        await operator.sees("Out of service land accepted", "OUT OF SERVICE")
+        await operator.sees("within bays 20-51")
+        await operator.press("y", "Out of service land accepted", "OUT OF SERVICE")
         assert cranes[Side.LAND].out_of_service == Span(20 * 6.5, 51 * 6.5)
         await operator.press("o", "land crane: put it back in service")
         await operator.press("2", "back in service?")
@@ -177,14 +201,15 @@ async def test_crane_goes_out_of_service_and_comes_back(live):
 async def test_box_lifted_by_hand_is_settled_and_set_down(live):
     plc = live.world.plcs[Side.SEA]
     async with seated(live) as operator:
-        await operator.press("b", "The twin knows what both cranes carry")
+        await operator.press("b", "no question about what the cranes carry")
         assert plc.load_by_hand(Slot(3, 4, 1))
         plc.set_mode(CraneMode.AUTO)
         await operator.sees("BOX UNKNOWN", "does not know", "b settle box")
         await operator.press("b", "The sea crane is loaded. What is true?")
         await operator.press("2", "Container")
         await operator.fill("BOX4")
-        await operator.sees("Settle sea BOX4 accepted")
+        await operator.sees("carries container BOX4?")
+        await operator.press("y", "Settle sea BOX4 accepted")
         box = await until(lambda: live.twin.ledger.yard.find("BOX4"))
         assert live.world.boxes()["BOX4"] == (box.slot, 20)
 
@@ -192,11 +217,11 @@ async def test_box_lifted_by_hand_is_settled_and_set_down(live):
 async def test_inventory_is_corrected(live):
     async with seated(live) as operator:
         await operator.press("i", "Correct the inventory")
-        await operator.fill("FOUND", "40-9-1", "40")
+        await operator.fill("FOUND", "40-9-1", "40", "", "", "")
         await operator.sees("Set box FOUND accepted")
-        assert live.twin.ledger.yard.find("FOUND") == ("FOUND", (40, 9, 1), 40)
+        assert live.twin.ledger.yard.find("FOUND")[:3] == ("FOUND", (40, 9, 1), 40)
         await operator.press("i", "Correct the inventory")
-        await operator.fill("FOUND", "", "")
+        await operator.fill("FOUND", "", "", "", "", "")
         await operator.sees("Strike FOUND off?")
         await operator.press("y", "Remove box FOUND accepted")
     assert live.twin.ledger.yard.find("FOUND") is None
@@ -217,7 +242,7 @@ async def test_acknowledging_reopens_a_stack_that_took_no_box(live):
 
 async def test_read_only_screen_sends_nothing_and_reaches_the_overview(live):
     async with seated(live, "visitor", read_only=True) as operator:
-        for key in "sprmkacutvobif":
+        for key in "sprmkacutvobifehxl":
             await operator.press(key, "This screen is read-only.")
         await operator.press("g", "All blocks", "▸A01", "running", "hybrid")
         await operator.press("enter", "Block A01", "gap", "read-only")

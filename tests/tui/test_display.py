@@ -73,7 +73,7 @@ async def test_small_screen_shows_rail_cranes_queue_and_forecasts():
         await shows(app, "+1:05", "its truck is not there", "relay in 12:00", "hybrid in 10:00")
         await shows(app, "moves/h 31", "turn time 6:52", "conflict wait 1:35", "No alarms")
         await pilot.press("2")
-        await shows(app, " 2 ┆·12345·12", "stack height")
+        await shows(app, " 2 ┆·12345·12", "3 height")
         await pilot.press("3")
         await shows(app, "plan →")
         assert any("⠁" <= character <= "⣿" for character in text(app))
@@ -90,7 +90,7 @@ async def test_crane_moves_along_the_rail():
 
 async def test_large_screen_shows_every_pane_and_gives_them_up_when_it_shrinks():
     async with showing(state(alarms=(LINK_ALARM,)), size=(160, 50)) as (_, app, pilot):
-        await shows(app, "10 ", "┃", "ETA", "plan →", "acknowledged", "Nothing has happened")
+        await shows(app, "10 ", "┃", "ETA", "plan →", "acknowledged", "Nothing has happened yet")
         await pilot.resize_terminal(80, 24)
         await until(lambda: "plan →" not in text(app))
         await shows(app, "ETA", "gap")
@@ -157,10 +157,12 @@ async def test_text_from_outside_stays_text():
 async def test_search_narrows_the_queue_and_typing_stops_no_crane():
     queue = (task("T1"), task("T2", container="SQU123"), task("T3", status=TaskStatus.HELD))
     async with showing(state(queue=queue)) as (_, app, pilot):
-        await pilot.press("slash", "s", "q", "enter")
+        await pilot.press("slash", "s", "q")
+        await shows(app, "SQU123 to be picked at sea 4")
+        await pilot.press("enter")
         await shows(app, "1 found", "▸T2")
         assert "T1" not in text(app)
-        assert len(app.workers) == 1  # the connection, and no request
+        assert [worker.node for worker in app.workers].count(app) == 1  # The connection only.
         await pilot.press("escape")
         await shows(app, "T1", "HELD")
 
@@ -171,7 +173,7 @@ async def test_cursor_stays_on_its_task_when_the_queue_is_reordered():
         await shows(app, "▸T0")
         await pilot.press("down", "down")
         await publish(site, state(queue=tuple(reversed(tasks))))
-        await shows(app, "▸T2 ", "T10")
+        await shows(app, "▸T2 ", "T7")
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,8 @@ Answer = TypeVar("Answer")
 class Dialog(ModalScreen[Answer | None]):
     BINDINGS: ClassVar[list[BindingType]] = [("escape", "dismiss")]
     HINT = ""
+    SCROLLS = False
+    """Whether the arrows scroll it, as nothing inside needs them."""
 
     def __init__(self, heading: str, text: str = "") -> None:
         super().__init__()
@@ -27,7 +29,7 @@ class Dialog(ModalScreen[Answer | None]):
         return ()
 
     def compose(self) -> ComposeResult:
-        with VerticalScroll(classes="dialog", can_focus=False) as box:
+        with VerticalScroll(classes="dialog", can_focus=self.SCROLLS) as box:
             box.border_subtitle = self.HINT
             yield Static(printable(self.heading), markup=False, classes="heading")
             if self.text:

@@ -1,6 +1,6 @@
-"""A few fields to fill in. It stays open, with the cause, until they make sense."""
+"""A few fields to fill in. It stays open, with its input and the cause, until they are accepted."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable
 from typing import ClassVar, NamedTuple
 
 from textual.binding import BindingType
@@ -10,6 +10,9 @@ from textual.widgets import Input, Label, Static
 
 from adapters.text.phrases import printable
 from tui.dialogs.dialog import Answer, Dialog
+
+Send = Callable[[Answer], Awaitable[str | None]]
+"""It passes an answer on, and returns why that failed, or None."""
 
 
 class Field(NamedTuple):
@@ -23,14 +26,20 @@ class Form(Dialog[Answer]):
         ("down", "app.focus_next"),
         ("up", "app.focus_previous"),
     ]
-    HINT = "Enter next, then done · Esc back"
+    HINT = "Enter next, then done · ↑↓ · Esc back"
 
     def __init__(
-        self, heading: str, fields: Iterable[Field], read: Callable[..., Answer], text: str = ""
+        self,
+        heading: str,
+        fields: Iterable[Field],
+        read: Callable[..., Answer],
+        text: str = "",
+        send: Send[Answer] | None = None,
     ) -> None:
         """`read` takes the fields' texts in order, and raises ValueError to refuse them."""
         super().__init__(heading, text)
-        self.fields, self.read = fields, read
+        self.fields, self.read, self.send = fields, read, send
+        self._is_sending = False
 
     def body(self) -> Iterable[Widget]:
         for label, example, value in self.fields:
@@ -41,9 +50,34 @@ class Form(Dialog[Answer]):
         inputs = list(self.query(Input))
         if event.input is not inputs[-1]:
             self.focus_next()
-            return
+        elif not self._is_sending:
+            self._submit([field.value.strip() for field in inputs])
+
+    def _submit(self, texts: list[str]) -> None:
         try:
-            self.dismiss(self.read(*(field.value.strip() for field in inputs)))
+            answer = self.read(*texts)
         except ValueError as error:
-            problems = map(printable, str(error).splitlines())
-            self.query_one("#problem", Static).update("\n".join(problems))
+            self._say(str(error))
+            return
+        if self.send is None:
+            self.dismiss(answer)
+            return
+        self._is_sending = True
+        self._say("…")
+        # The worker is the application's, so that the answer is told even if the form is left.
+        self.app.run_worker(self._finish(answer, self.send(answer)))
+
+    async def _finish(self, answer: Answer, sending: Awaitable[str | None]) -> None:
+        app = self.app
+        problem = await sending
+        self._is_sending = False
+        if app.screen is not self:
+            if problem:
+                app.notify(printable(problem), severity="warning", markup=False)
+        elif problem:
+            self._say(problem)
+        else:
+            self.dismiss(answer)
+
+    def _say(self, text: str) -> None:
+        self.query_one("#problem", Static).update("\n".join(map(printable, text.splitlines())))

@@ -13,7 +13,6 @@ from tui.dialogs.dialog import Dialog
 
 LEGEND = (
     "Bays count from the sea. A slot is bay-row-tier; 'sea 3' is lane 3 at the sea end. "
-    "A crane moves only on rail that it has reserved. ETA counts down in block time. "
     "Turn time runs from a task's release to its finish; conflict wait is the time that the "
     "cranes lose to each other."
 )
@@ -22,6 +21,7 @@ LEGEND = (
 class Help(Dialog[None]):
     BINDINGS: ClassVar[list[BindingType]] = [("question_mark,f1", "dismiss")]
     HINT = "Esc back"
+    SCROLLS = True
 
     def __init__(self, keys: Iterable[Binding]) -> None:
         super().__init__("Keys")

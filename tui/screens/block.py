@@ -10,7 +10,9 @@ from textual.containers import Container
 from textual.screen import Screen
 
 from adapters.mqtt.feed import Feed
-from tui.dialogs.form import Field, Form
+from adapters.mqtt.finding import Found, card, facts_text, task_text
+from tui.dialogs.finder import Finder
+from tui.dialogs.notice import Notice
 from tui.widgets.alarms import Alarms
 from tui.widgets.banner import Banner
 from tui.widgets.chart import Chart
@@ -23,7 +25,7 @@ from tui.widgets.queue import Queue
 from tui.widgets.rail import Rail
 from tui.widgets.status import Status
 from tui.widgets.tabs import PANES, Tabs, title
-from tui.widgets.yard import Yard
+from tui.widgets.yard.pane import Yard
 
 REDRAW_S = 0.5
 ROOMY = (130, 40)
@@ -35,7 +37,9 @@ class BlockScreen(Screen[None]):
         *(Binding(str(number), f"pane('{pane}')") for number, pane in enumerate(PANES, 1)),
         Binding("tab", "next_pane(1)", "next pane", key_display="Tab 1-5"),
         Binding("shift+tab", "next_pane(-1)"),
-        Binding("slash", "search", "search the queue", key_display="/"),
+        Binding("slash", "find", "find a container or a task", key_display="/"),
+        Binding("enter", "look", "yard: look into the stack", key_display="Enter"),
+        Binding("pageup", "", "yard: up or down the stack", key_display="PgUp PgDn"),
         Binding("escape", "back"),
         Binding("z", "zoom", "zoom the chart"),
     ]
@@ -45,7 +49,8 @@ class BlockScreen(Screen[None]):
         super().__init__()
         self.feed, self.zone = feed, zone
         self.status, self.tabs = Status(feed, zone, note), Tabs(feed)
-        self.queue, self.alarms = Queue(feed, "queue"), Alarms(feed, "alarms")
+        self.queue, self.alarms = Queue(feed, "queue"), Alarms(feed, zone, "alarms")
+        self.yard = Yard(feed, "yard")
         self.events, self.figures = Events(feed, zone, "events"), Figures(feed)
         self._urgent = (self.status, Banner(feed), Rail(feed), Cranes(feed))
 
@@ -53,13 +58,14 @@ class BlockScreen(Screen[None]):
         yield from self._urgent
         yield self.tabs
         lists = self.queue, Chart(self.feed, "chart"), self.alarms, self.events
-        yield Container(Yard(self.feed, "yard"), Container(*lists, id="lists"), id="panes")
+        yield Container(self.yard, Container(*lists, id="lists"), id="panes")
         yield self.figures
         yield Keys(self.hints)
 
     def hints(self) -> dict[str, str]:
         """The keys for the bottom line, the most useful first."""
-        return {"Tab": "pane", "/": "search", "z": "zoom"}
+        in_yard = {"Enter": "stack", "PgUp PgDn": "tier"} if self.tabs.pane == "yard" else {}
+        return {"/": "find", **in_yard, "Tab": "pane", "z": "zoom"}
 
     def on_mount(self) -> None:
         self.action_pane(PANES[0])
@@ -104,14 +110,40 @@ class BlockScreen(Screen[None]):
     def action_zoom(self) -> None:
         self.query_one(Chart).zoom()
 
-    def action_search(self) -> None:
-        field = Field("Words", "task, container, slot, 'late', 'held'", self.queue.search)
-        self.app.push_screen(Form("Search the queue", [field], str), self._search)
+    def action_find(self) -> None:
+        self.app.push_screen(Finder(self.feed), self._show_found)
 
-    def _search(self, words: str | None) -> None:
-        if words is not None:
-            self.queue.search = words
-            self.action_pane("queue")
+    def _show_found(self, found: Found | str | None) -> None:
+        if found is None or self.feed.state is None:
+            return
+        if isinstance(found, str):
+            self._search(found)
+        elif found.box is None:
+            self._search(found.container)
+        elif found.crane:
+            heading, *lines = card(found, self.feed.state)
+            self.app.push_screen(Notice(heading, lines))
+        else:
+            self.yard.go_to(*found.box.slot)
+            self.action_pane("yard")
+
+    def _search(self, words: str) -> None:
+        self.queue.search = words
+        self.action_pane("queue")
+
+    def action_look(self) -> None:
+        state = self.feed.state
+        if state is None or self.tabs.pane != "yard":
+            return
+        bay, row, _ = self.yard.cursor
+        lines = []
+        for box in reversed(self.feed.yard.stack(bay, row)):
+            lines.append(f"{box.slot.tier:2}  {box.container}, {facts_text(box, state.time_s)}")
+            lines += [f"    {task_text(task, state)}" for task in box.tasks]
+        if problem := self.feed.yard_problem:
+            lines.append(f"This may be wrong: {problem}.")
+        heading = f"The stack at bay {bay}, row {row}, from the top"
+        self.app.push_screen(Notice(heading, lines or ["No box is known here."]))
 
     def action_back(self) -> None:
         if self.queue.search:

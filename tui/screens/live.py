@@ -8,29 +8,56 @@ from textual.binding import Binding, BindingType
 
 from scheduler.model.block import Mode
 from tui.desk import Desk
-from tui.dialogs.choice import Choice
-from tui.questions import Fields, Questions
+from tui.questions import cranes, tasks, yard
+from tui.questions.asker import Asker, Spot
 from tui.screens.block import BlockScreen
-from tui.widgets.banner import foremost
 from twin.operating.controls import Request
-from twin.view import Run, TaskStatus
+from twin.view import Run, TaskStatus, TaskView
+
+QUESTIONS: dict[str, Callable[[Asker], Awaitable[None]]] = {
+    "r": cranes.resume,
+    "h": cranes.hold_or_release,
+    "o": cranes.change_service,
+    "b": cranes.settle,
+    "f": cranes.inject,
+    "a": tasks.add,
+    "i": yard.correct_box,
+    "x": yard.close_or_open,
+    "l": yard.set_leaves,
+}
+TASK_QUESTIONS: dict[str, Callable[[Asker, TaskView], Awaitable[None]]] = {
+    "e": tasks.amend,
+    "c": tasks.cancel,
+    "u": tasks.set_priority,
+    "t": tasks.retry,
+    "v": tasks.set_ready,
+}
+
+
+def _asks(key: str, description: str) -> Binding:
+    action = "ask_about_task" if key in TASK_QUESTIONS else "ask"
+    return Binding(key, f"{action}('{key}')", description)
 
 
 class LiveScreen(BlockScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("p", "pause", "pause after this command"),
-        Binding("r", "ask('resume')", "resume"),
+        _asks("r", "resume"),
+        _asks("h", "hold one crane, or release it"),
+        _asks("o", "crane out of service, or back"),
         Binding("m", "mode", "change the mode"),
         Binding("k", "acknowledge", "acknowledge the alarm"),
-        Binding("a", "add", "add a task"),
-        Binding("c", "task('cancel')", "cancel the task at ▸"),
-        Binding("u", "task('priority')", "set its priority"),
-        Binding("t", "task('retry')", "retry it, when held"),
-        Binding("v", "task('vehicle')", "set its vehicle's time"),
-        Binding("o", "ask('service')", "crane out of service, or back"),
-        Binding("b", "settle", "settle an unknown box"),
-        Binding("i", "ask('inventory')", "correct the inventory"),
-        Binding("f", "ask('inject')", "inject a fault (demo)"),
+        _asks("a", "add a task"),
+        _asks("e", "amend the task at ▸"),
+        _asks("c", "cancel it"),
+        _asks("u", "set its priority"),
+        _asks("t", "retry it, when held"),
+        _asks("v", "set its vehicle's time"),
+        _asks("l", "a vessel leaves later"),
+        _asks("x", "close or open an area"),
+        _asks("i", "correct the inventory"),
+        _asks("b", "settle an unknown box"),
+        _asks("f", "inject a fault (demo)"),
     ]
 
     def __init__(self, desk: Desk, block: str) -> None:
@@ -41,94 +68,89 @@ class LiveScreen(BlockScreen):
     def hints(self) -> dict[str, str]:
         state, hints = self.feed.state, {}
         if state and not self.desk.read_only:
-            task, standing = self.queue.current, state.run in (Run.PAUSED, Run.STOPPED, Run.HALTED)
+            task, pane = self.queue.current, self.tabs.pane
+            is_standing = state.run in (Run.PAUSED, Run.STOPPED, Run.HALTED)
             offers = {
                 ("s", "stop"): True,
-                ("p", "pause"): not standing,
-                ("r", "resume"): standing,
-                ("k", "acknowledge"): any(not alarm.acknowledged_by for alarm in state.alarms),
+                ("p", "pause"): not is_standing and pane != "yard",
+                ("r", "resume"): is_standing,
+                ("k", "acknowledge"): self.alarms.next_to_acknowledge(),
                 ("b", "settle box"): any(crane.unsettled for crane in state.cranes.values()),
-                ("t", "retry"): task and task.status is TaskStatus.HELD,
-                ("m", "mode"): True,
-                ("f", "fault"): state.demo,
+                ("h", "release"): any(crane.held for crane in state.cranes.values()),
+                ("t", "retry"): task and task.status is TaskStatus.HELD and pane == "queue",
+                ("/", "find"): True,
+                ("f", "fault"): state.demo and pane != "yard",
                 ("a", "add"): True,
-                ("c", "cancel"): task,
-                ("u", "priority"): task,
+                ("Enter", "stack"): pane == "yard",
+                ("i", "correct"): pane == "yard",
+                ("x", "area"): pane == "yard",
+                ("l", "leaves"): pane == "yard",
+                ("e", "amend"): task and pane == "queue",
+                ("c", "cancel"): task and pane == "queue",
+                ("m", "mode"): True,
+                ("u", "priority"): task and pane == "queue",
                 ("o", "service"): True,
             }
-            hints = dict(offer for offer, made in offers.items() if made)
+            hints = dict(offer for offer, is_made in offers.items() if is_made)
+            hints.setdefault("h", "hold")
         return hints | super().hints() | {"g": "all blocks"}
 
-    def _questions(self) -> Questions | None:
+    def _asker(self) -> Asker | None:
         if not self.desk.may_act():
             return None
         if self.feed.state is None or self.feed.outage:
             self.desk.tell("Not sent: the twin is out of reach.", "error")
             return None
-        return Questions(self.app, self.feed.state)
-
-    def _send(self, fields: Fields | None) -> None:
-        if fields:
-            self.desk.send(self.feed.name, **fields)
+        spot = None
+        if self.tabs.pane == "yard":
+            cursor = self.yard.cursor
+            spot = Spot(cursor, self.yard.box, self.yard.ground.height(cursor.bay, cursor.row))
+        return Asker(self.desk, self.feed.name, self.feed.state, spot)
 
     def action_pause(self) -> None:
         self.desk.send(self.feed.name, Request.PAUSE)
 
     @work
-    async def action_ask(self, name: str) -> None:
-        if questions := self._questions():
-            question: Callable[[], Awaitable[Fields | None]] = getattr(questions, name)
-            self._send(await question())
+    async def action_ask(self, key: str) -> None:
+        if asker := self._asker():
+            await QUESTIONS[key](asker)
 
     @work
-    async def action_task(self, name: str) -> None:
-        if not (questions := self._questions()):
+    async def action_ask_about_task(self, key: str) -> None:
+        asker, task = self._asker(), self.queue.current
+        if asker is None:
             return
-        if self.tabs.pane != "queue" and not self.has_class("roomy"):
-            self.action_pane("queue")
-            self.desk.tell("Choose the task with ↑↓, then press the key again.")
-        elif not (task := self.queue.current):
+        is_queue_hidden = self.tabs.pane != "queue" and not self.has_class("roomy")
+        if is_queue_hidden or asker.spot:
+            self._lead_to_queue(asker.spot)
+        elif task is None:
             self.desk.tell("There is no task at the cursor.")
-        elif name == "retry":
-            self._send({"action": Request.RETRY, "task": task.id})
         else:
-            self._send(await getattr(questions, name)(task))
+            await TASK_QUESTIONS[key](asker, task)
+
+    def _lead_to_queue(self, spot: Spot | None) -> None:
+        """A key never acts on a task that the operator is not looking at."""
+        if spot and spot.box and spot.box.tasks:
+            self.queue.point_at(spot.box.tasks[0].id)
+        self.action_pane("queue")
+        self.desk.tell("Choose the task with ↑↓, then press the key again.")
 
     @work
     async def action_mode(self) -> None:
-        if not (questions := self._questions()):
+        asker = self._asker()
+        if asker is None:
             return
-        options = {
-            mode: f"{mode:7}finishes {self.figures.forecast(mode, turn=True)}"
-            + "  (now)" * (mode is questions.state.mode)
-            for mode in Mode
-        }
+        options = {m: f"{m:7}finishes {self.figures.forecast(m, turn=True)}" for m in Mode}
+        options[asker.state.mode] += "  (now)"
         text = "Boxes already lifted finish in the old mode."
-        if mode := await questions.ask(Choice("Change the mode", options, text)):
-            self._send({"action": Request.SET_MODE, "mode": mode})
-
-    @work
-    async def action_add(self) -> None:
-        if (questions := self._questions()) and (record := await questions.task(self.desk.site)):
-            self.desk.add(self.feed.name, record)
-
-    @work
-    async def action_settle(self) -> None:
-        if not (questions := self._questions()):
-            return
-        if side := next(
-            (s for s, crane in questions.state.cranes.items() if crane.unsettled), None
-        ):
-            self._send(await questions.settle(side))
-        else:
-            self.desk.tell("The twin knows what both cranes carry.")
+        if mode := await asker.choose("Change the mode", options, text):
+            asker.send(action=Request.SET_MODE, mode=mode)
 
     def action_acknowledge(self) -> None:
-        if not (questions := self._questions()):
+        asker = self._asker()
+        if asker is None:
             return
-        chosen = self.alarms.current if self.tabs.pane == "alarms" else None
-        alarm = chosen if chosen and not chosen.acknowledged_by else foremost(questions.state)
-        if alarm and not alarm.acknowledged_by:
-            self.desk.send(self.feed.name, Request.ACKNOWLEDGE, alarm=alarm.id)
+        if alarm := self.alarms.next_to_acknowledge(at_cursor=self.tabs.pane == "alarms"):
+            asker.send(action=Request.ACKNOWLEDGE, alarm=alarm.id)
         else:
             self.desk.tell("There is no alarm to acknowledge.")

@@ -1,40 +1,86 @@
-"""Every standing alarm, worst first."""
+"""The alarms in force, then those that cleared unseen, then their history."""
 
 from collections.abc import Sequence
+from datetime import timedelta, tzinfo
 from textwrap import wrap
 
+from adapters.mqtt.alarm_history import past_alarms
 from adapters.mqtt.feed import Feed
 from adapters.text.phrases import clock
 from tui.drawing import Line
 from tui.widgets.table import Table
+from twin.books.events import EventType
 from twin.view import Alarm
 
 
 class Alarms(Table[Alarm]):
-    def __init__(self, feed: Feed, id: str) -> None:
+    def __init__(self, feed: Feed, zone: tzinfo, id: str) -> None:
         super().__init__(id)
-        self.feed = feed
+        self.feed, self.zone = feed, zone
+        self._history: tuple[object, list[Alarm]] = None, []
 
     def rows(self) -> Sequence[Alarm]:
-        return self.feed.state.alarms if self.feed.state else ()
+        state, events = self.feed.state, self.feed.alarm_events
+        if state is None:
+            return ()
+        if self._history[0] != (events, events.version):
+            self._history = (events, events.version), past_alarms(events)
+        open_alarms = (*state.alarms, *state.cleared_alarms)
+        shown = {(alarm.id, alarm.since_s) for alarm in open_alarms}
+        return (*open_alarms, *(a for a in self._history[1] if (a.id, a.since_s) not in shown))
+
+    def awaits_acknowledgement(self, alarm: Alarm) -> bool:
+        state = self.feed.state
+        is_open = state is not None and alarm in (*state.alarms, *state.cleared_alarms)
+        return is_open and not alarm.acknowledged_by
+
+    def next_to_acknowledge(self, at_cursor: bool = False) -> Alarm | None:
+        """The one at the cursor, if that is wanted and waits; or else the banner's."""
+        state = self.feed.state
+        if state is None:
+            return None
+        chosen = [self.current] if at_cursor else []
+        candidates = filter(None, (*chosen, *state.alarms, *state.cleared_alarms))
+        return next(filter(self.awaits_acknowledgement, candidates), None)
 
     def key(self, row: Alarm) -> str:
-        return row.id
+        return f"{row.id} {row.since_s}"
 
     def columns(self) -> dict[str, int]:
-        return {"priority": 8, "age": 7, "acknowledged": 12, "alarm": 0}
+        return {"priority": 8, "state": 8, "raised": 8, "acknowledged": 12, "alarm": 0}
 
     def cells(self, row: Alarm) -> Line:
-        assert self.feed.state
+        if row.cleared_s is None:
+            condition, role = "IN FORCE", "warn" if row.acknowledged_by else row.priority
+        elif self.awaits_acknowledgement(row):
+            condition, role = "CLEARED", "warn"
+        else:
+            condition, role = "past", ""
         return [
-            (row.priority.upper(), "warn" if row.acknowledged_by else row.priority),
-            (clock(self.feed.state.time_s - row.since_s), ""),
+            (row.priority.upper(), role),
+            (condition, ""),
+            (self._raised_at(row), ""),
             (row.acknowledged_by or "no", ""),
             (row.text, ""),
         ]
 
+    def _raised_at(self, alarm: Alarm) -> str:
+        """By its event, which is right even if the twin has been down or changed speed since."""
+        state = self.feed.state
+        assert state
+        estimate = state.timestamp - timedelta(seconds=(state.time_s - alarm.since_s) / state.speed)
+        raised = (e for e in self.feed.alarm_events if e.time_s == alarm.since_s)
+        moment = next((e.timestamp for e in raised if e.type == EventType.ALARM_RAISED), estimate)
+        is_recent = state.timestamp - moment < timedelta(days=1)
+        return moment.astimezone(self.zone).strftime("%H:%M:%S" if is_recent else "%d %b")
+
     def footnote(self, row: Alarm | None) -> list[Line]:
-        if row is None:
+        if row is None or self.feed.state is None:
             return [[(" No alarms.", "dim")]]
-        advice = wrap(f"{row.text} → {row.action}", max(self.size.width - 2, 10), max_lines=3)
-        return [[(f" {part}", "dim")] for part in advice]
+        if row.cleared_s is None:
+            text = f"{row.text}, for {clock(self.feed.state.time_s - row.since_s)} → {row.action}"
+        else:
+            text = f"{row.text}. It cleared after {clock(row.cleared_s - row.since_s)}."
+        most = 3 if self.size.height > 6 else 1
+        parts = wrap(text, max(self.size.width - 2, 10), max_lines=most, placeholder="…")
+        return [[(f" {part}", "dim")] for part in parts]

@@ -1,8 +1,10 @@
-"""What most needs the operator: a lost twin, or else the worst alarm, with what to do."""
+"""What most needs the operator: a lost twin, or else the worst alarm, and what is closed."""
 
+from collections.abc import Sequence
 from textwrap import wrap
 
 from adapters.mqtt.feed import Feed
+from adapters.text.conditions import closure_text
 from tui.drawing import Line, fit
 from tui.widgets.lines import Lines
 from twin.view import Alarm, Run, State
@@ -41,12 +43,36 @@ class Banner(Lines):
             return notice(*outage, "high" if outage.action else "dim", width)
         if state is None:
             return [[(" Waiting for the twin.", "dim")]]
-        alarm = foremost(state)
-        if alarm is None:
-            return [[(f" No alarms. {_STANDING.get(state.run, '')}", "dim")]]
-        title = f"{alarm.priority.upper()} ALARM"
-        if len(state.alarms) > 1:
-            title += f" (1 of {len(state.alarms)})"
-        if alarm.acknowledged_by:
-            return notice(f"{title}, acknowledged", alarm.text, alarm.action, "warn", width)
-        return notice(title, alarm.text, alarm.action, alarm.priority, width)
+        return [*_in_force(state, width), *_cleared(state, width), *_closures(state, width)]
+
+
+def _in_force(state: State, width: int) -> list[Line]:
+    alarm, standing = foremost(state), _STANDING.get(state.run, "")
+    if alarm is None and state.cleared_alarms:
+        return [[(f" No alarm is in force. {standing}", "dim")]] if standing else []
+    if alarm is None:
+        return [[(f" No alarms. {standing}", "dim")]]
+    title = f"{alarm.priority.upper()} ALARM{_one_of(state.alarms)}"
+    if alarm.acknowledged_by:
+        return notice(f"{title}, acknowledged", alarm.text, alarm.action, "warn", width)
+    return notice(title, alarm.text, alarm.action, alarm.priority, width)
+
+
+def _cleared(state: State, width: int) -> list[Line]:
+    """It has a line of its own, so that it never hides an alarm that is in force."""
+    if not state.cleared_alarms:
+        return []
+    alarm = state.cleared_alarms[0]
+    title = f"CLEARED, not acknowledged{_one_of(state.cleared_alarms)}"
+    return [[(fit(f" {title}: {alarm.priority.upper()}: {alarm.text}", width), "warn")]]
+
+
+def _one_of(alarms: Sequence[Alarm]) -> str:
+    return f" (1 of {len(alarms)})" if len(alarms) > 1 else ""
+
+
+def _closures(state: State, width: int) -> list[Line]:
+    """Those that are still closing come first."""
+    closures = sorted(state.closures, key=lambda closure: closure.is_clear)
+    text = "; ".join(map(closure_text, closures))
+    return [[(fit(f" {text}", width), "warn")]] if closures else []

@@ -19,7 +19,7 @@ def _rank(feed: Feed) -> tuple[object, ...]:
     alarms = [-sum(alarm.priority is level for alarm in state.alarms) for level in Priority]
     working = state.run in (Run.RUNNING, Run.SHADOW)
     late = sum(task.late_s >= 1 for task in state.queue)
-    return (1, alarms[0], working, *alarms[1:], -late, feed.name)
+    return (1, alarms[0], working, *alarms[1:], not state.cleared_alarms, -late, feed.name)
 
 
 def _trouble(feed: Feed) -> Piece:
@@ -28,6 +28,8 @@ def _trouble(feed: Feed) -> Piece:
     if feed.state and (alarm := foremost(feed.state)):
         role = "warn" if alarm.acknowledged_by else alarm.priority
         return f"{alarm.priority.upper()}: {alarm.text}", role
+    if feed.state and feed.state.cleared_alarms:
+        return f"CLEARED, not acknowledged: {feed.state.cleared_alarms[0].text}", "warn"
     return "", ""
 
 

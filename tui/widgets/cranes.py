@@ -1,6 +1,7 @@
-"""One line for each crane: where it is, and what it does or waits for."""
+"""One line for each crane: where it is, and what it does or waits for. Then one for the reason."""
 
 from adapters.mqtt.messages import StateMessage
+from adapters.text.conditions import activity_text
 from adapters.text.phrases import age, bays
 from scheduler.model.block import Side
 from tui.drawing import Line, fit, length
@@ -8,13 +9,18 @@ from tui.widgets.panel import Panel
 from twin.view import CraneView
 
 WIDE = 120
+TURN_S = 4
+"""When both cranes have a reason to show, each has the line for this long."""
 
 
 class Cranes(Panel):
     def picture(self, state: StateMessage) -> list[Line]:
-        return [self._line(side, state.cranes[side]) for side in Side]
+        lines = [self._line(side, state.cranes[side], state.time_s) for side in Side]
+        if state.inventory:  # Without one, the twin chooses no stacks.
+            lines.append(self._reason(state))
+        return lines
 
-    def _line(self, side: Side, crane: CraneView) -> Line:
+    def _line(self, side: Side, crane: CraneView, now_s: float) -> Line:
         line = [(f" {side:5}", "strong"), ("bay ", "dim"), (_number(crane.bay), "")]
         if self.size.width >= WIDE:
             load = (crane.container or "loaded") if crane.loaded else "empty"
@@ -28,17 +34,30 @@ class Cranes(Panel):
             ]
         for flag in _flags(crane):
             line += [(f" {flag} ", "medium"), (" ", "")]
-        return [*line, (fit(crane.activity, self.size.width - length(line)), "")]
+        text, room = activity_text(crane, now_s), self.size.width - length(line)
+        if len(text) > room and text.startswith("goes to bay"):
+            text = text.partition("; ")[2]  # The rail shows where it goes.
+        return [*line, (fit(text, room), "")]
+
+    def _reason(self, state: StateMessage) -> Line:
+        sides = [side for side in Side if state.cranes[side].why]
+        if not sides:
+            return []
+        side = sides[int(state.timestamp.timestamp() / TURN_S) % len(sides)]
+        label = f" why, {side}: "
+        return [(label, "dim"), (fit(state.cranes[side].why, self.size.width - len(label)), "")]
 
 
 def _number(value: float | None) -> str:
-    return f"{'?' if value is None else format(round(value, 1) + 0, '.1f'):>4}  "
+    text = "?" if value is None else f"{round(value, 1) + 0:.1f}"  # Adding 0 turns -0.0 into 0.0.
+    return f"{text:>4}  "
 
 
 def _flags(crane: CraneView) -> list[str]:
     flags = {
         f"STALE {age(crane.stale_s or 0)}": crane.stale_s is not None,
         "OUT OF SERVICE": not crane.in_service,
+        "HELD": crane.held,
         "BOX UNKNOWN": crane.unsettled,
     }
     return [flag for flag, raised in flags.items() if raised]

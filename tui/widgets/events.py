@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import tzinfo
+from textwrap import wrap
 
 from adapters.mqtt.event_text import details
 from adapters.mqtt.feed import Feed
@@ -22,7 +23,7 @@ class Events(Table[EventMessage]):
         return str(row.number)
 
     def columns(self) -> dict[str, int]:
-        return {"time": 8, "event": 15, "": 0}
+        return {"time": 8, "event": 18, "": 0}
 
     def cells(self, row: EventMessage) -> Line:
         assert self.feed.state
@@ -34,4 +35,11 @@ class Events(Table[EventMessage]):
         ]
 
     def footnote(self, row: EventMessage | None) -> list[Line]:
-        return [] if row else [[(" Nothing has happened since this screen opened.", "dim")]]
+        width, state = max(self.size.width - 2, 10), self.feed.state
+        if row is None or state is None:
+            return [[(" Nothing has happened yet.", "dim")]]
+        if not self.has_focus:
+            return []
+        day = f"{row.timestamp.astimezone(self.zone):%Y-%m-%d}"
+        parts = wrap(f"{day}, no. {row.number}: {details(row, state.block)}", width, max_lines=2)
+        return [[(f" {part}", "dim")] for part in (*parts, "")[:2]]

@@ -21,6 +21,7 @@ class Figures(Panel):
             "conflict wait": clock(figures.conflict_wait_s),
             "late": str(figures.late),
             "rehandles": str(figures.rehandles),
+            **({"housekeeping": str(figures.housekeeping)} if figures.housekeeping else {}),
             "cancelled": str(figures.cancelled),
             **{f"{side} vehicles wait": clock(s) for side, s in figures.vehicle_wait_s.items()},
         }

@@ -13,7 +13,7 @@ from adapters.text.phrases import printable
 from tui.drawing import Line
 
 ROLES = (
-    *("dim", "faint", "strong", "live", "buffer", "chosen"),
+    *("dim", "faint", "strong", "live", "buffer", "area", "chosen", "cursor"),
     *("high", "medium", "low", "warn", "chosen-warn"),
 )
 

@@ -8,9 +8,11 @@ from adapters.mqtt.feed import Feed
 from adapters.text.phrases import clock, place
 from tui.drawing import Line, fit
 from tui.widgets.table import Table
-from twin.view import TaskStatus, TaskView
+from twin.view import NOT_CHOSEN, TaskStatus, TaskView
 
 WIDE = 96
+CHOSEN = "*"
+"""It follows a destination that the twin chooses."""
 
 
 class Queue(Table[TaskView]):
@@ -22,6 +24,8 @@ class Queue(Table[TaskView]):
     def rows(self) -> Sequence[TaskView]:
         queue = self.feed.state.queue if self.feed.state else ()
         words = self.search.casefold().split()
+        if not words:
+            return queue
         return [task for task in queue if all(word in self._text(task) for word in words)]
 
     def _text(self, task: TaskView) -> str:
@@ -30,7 +34,8 @@ class Queue(Table[TaskView]):
 
     def _ends(self, task: TaskView) -> list[str]:
         assert self.feed.state
-        return [place(slot, self.feed.state.block) for slot in (task.origin, task.destination)]
+        origin, to = (place(s, self.feed.state.block) for s in (task.origin, task.destination))
+        return [origin, to + CHOSEN if task.twin_chooses else to]
 
     def key(self, row: TaskView) -> str:
         return row.id
@@ -39,7 +44,7 @@ class Queue(Table[TaskView]):
         queue = self.feed.state.queue if self.feed.state else ()
         name = min(max((cell_len(task.id) for task in queue), default=0), self.size.width // 5)
         wide = {"container": 11, "priority": 8} if self.size.width >= WIDE else {}
-        return {"task": max(name, 5), "from": 7, "to": 7, **wide, "ETA": 7, "late": 7, "status": 0}
+        return {"task": max(name, 5), "from": 7, "to": 8, **wide, "ETA": 7, "late": 7, "status": 0}
 
     def cells(self, row: TaskView) -> Line:
         assert self.feed.state
@@ -58,15 +63,28 @@ class Queue(Table[TaskView]):
         state = self.feed.state
         if state is None:
             return []
-        among = f" among the first {len(state.queue)}" * (state.open_tasks > len(state.queue))
         if self.search:
-            found = f" {len(self.rows())} found for '{self.search}'{among}; Esc shows all"
-            return [[(found, "strong")]]
+            found = f" {len(self.rows())} found for '{self.search}'"
+            if state.open_tasks > len(state.queue):
+                found += f" among the first {len(state.queue)}"
+            return [[(f"{found}; Esc shows all", "strong")], *self._choice(row)]
         if row is None:
             return [[(" No open tasks.", "dim")]]
-        facts = [row.container or "", f"priority {row.priority:g}"] * (self.size.width < WIDE)
+        facts = []
+        if self.size.width < WIDE:
+            facts += [row.container or "", f"priority {row.priority:g}"]
         if row.due_s is not None:
             left_s = row.due_s - state.time_s
             facts.append(f"due in {clock(left_s)}" if left_s > 0 else f"due {clock(-left_s)} ago")
         text = ", ".join(filter(None, [*facts, row.reason]))
-        return [[(fit(f" {row.id}: {text}", self.size.width), "dim")]]
+        return [[(fit(f" {row.id}: {text}", self.size.width), "dim")], *self._choice(row)]
+
+    def _choice(self, row: TaskView | None) -> list[Line]:
+        """Why the twin chose the task's stack."""
+        if row is None or not row.twin_chooses:
+            return []
+        if row.destination == NOT_CHOSEN:
+            text = f"the twin will choose a stack in {row.to_area or 'the block'}"
+        else:
+            text = f"the twin's choice: {row.why or 'it may change until the drop'}"
+        return [[(fit(f" {CHOSEN} {text}", self.size.width), "dim")]]

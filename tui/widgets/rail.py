@@ -5,6 +5,7 @@ from adapters.text.phrases import bays
 from scheduler.model.block import Side
 from tui.drawing import Cells, Line, Scale, spread
 from tui.widgets.panel import Panel
+from tui.widgets.yard.ground import CLOSED, CLOSING
 from twin.view import CraneView
 
 CLOSE_ENOUGH_M = 0.2
@@ -14,9 +15,17 @@ CLOSE_ENOUGH_M = 0.2
 class Rail(Panel):
     def picture(self, state: StateMessage) -> list[Line]:
         width = self.size.width
-        scale = Scale.across(state.block, width, whole_from=2)
+        scale = self._scale(state)
         sea, land = (self._reach(side, state.cranes[side], scale) for side in Side)
-        return [self._heading(state), sea, self._rail(state, scale), land, scale.axis(width)]
+        axis = scale.axis(width).line()
+        return [self._heading(state), sea, self._rail(state, scale), land, axis]
+
+    def _scale(self, state: StateMessage) -> Scale:
+        """Where the yard's map stands right below, the bays line up with it."""
+        of_map = Scale.beside_section(state.block, self.size.width)
+        if self.screen.has_class("roomy") and of_map.per_bay > 1:
+            return of_map
+        return Scale.across(state.block, self.size.width)
 
     def _heading(self, state: StateMessage) -> Line:
         gap_m, safety_m = state.gap_m, state.block.safety_m
@@ -30,6 +39,10 @@ class Rail(Panel):
     def _rail(self, state: StateMessage, scale: Scale) -> Line:
         cells = Cells(self.size.width)
         cells.fill(scale.column(0), scale.column(state.block.bays + 1), "═", "faint")
+        for closure in state.closures:
+            if closure.people:
+                first, last = map(scale.column, closure.bays)
+                cells.fill(first, last, *(CLOSED if closure.is_clear else CLOSING))
         for crane in state.cranes.values():
             if crane.reservation:
                 low, high = map(scale.column, crane.reservation)

@@ -67,6 +67,11 @@ class Table(Lines, Generic[Row], can_focus=True):
             lines.append(_laid_out(self.cells(rows[index]), widths, index == self._index))
         return [*lines, *[[]] * (room + 1 - len(lines) if rows else 0), *note]
 
+    def point_at(self, key: str) -> None:
+        keys = [self.key(row) for row in self.rows()]
+        if key in keys:
+            self.action_move(keys.index(key) - self._index)
+
     def action_move(self, rows: int) -> None:
         self._index, self._key = self._index + rows, None
         self.redraw()

@@ -12,7 +12,9 @@ PANES = ("queue", "yard", "chart", "alarms", "events")
 
 def title(pane: str, feed: Feed) -> str:
     state = feed.state
-    counts = {"queue": state.open_tasks, "alarms": len(state.alarms)} if state else {}
+    counts = {}
+    if state:
+        counts = {"queue": state.open_tasks, "alarms": len(state.alarms + state.cleared_alarms)}
     count = f" ({counts[pane]})" if counts.get(pane) else ""
     return f"{PANES.index(pane) + 1} {pane.capitalize()}{count}"
 

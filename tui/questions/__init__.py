@@ -1,0 +1,1 @@
+"""What the screen asks before each action, and what it then sends."""
