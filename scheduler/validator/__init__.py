@@ -6,8 +6,8 @@ from itertools import pairwise
 from scheduler.model.block import Side
 from scheduler.model.plan import Plan
 from scheduler.model.situation import Situation
-from scheduler.validator.boxes import Replay
 from scheduler.validator.cranes import crane_faults, gap_faults
+from scheduler.validator.replay import Replay
 from scheduler.validator.wording import EPSILON, named, seconds
 
 LARGEST = 1e12
@@ -16,8 +16,9 @@ LARGEST = 1e12
 
 def faults(situation: Situation, plan: Plan) -> list[str]:
     """Each rule that the plan breaks, in words. A valid plan has none."""
-    if found := list(_malformed(situation, plan)):
-        return found
+    malformed = list(_malformed(situation, plan))
+    if malformed:
+        return malformed
     replay = Replay(situation, plan)
     found = replay.run()
     for side in Side:

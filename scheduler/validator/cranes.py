@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scheduler.model.block import Mode, Side
 from scheduler.model.plan import Operation, Path, Plan
 from scheduler.model.situation import Situation
+from scheduler.validator.reach import bays_with_people, reach, reaches
 from scheduler.validator.wording import EPSILON, named, seconds
 
 Array = NDArray[np.float64]
@@ -23,6 +24,7 @@ def crane_faults(situation: Situation, side: Side, work: Work, path: Path) -> It
     yield from _operation_faults(situation, side, work)
     yield from _standing_faults(situation, side, work, times, bays)
     yield from _reach_faults(situation, side, times, bays)
+    yield from _people_faults(situation, side, times, bays)
     yield from _drive_faults(situation, side, times, bays)
 
 
@@ -72,10 +74,9 @@ def _operation_faults(situation: Situation, side: Side, work: Work) -> Iterator[
             yield f"{named(operation)}: too fast, as handling takes {seconds(handling_s)}"
         if crane.load and operation.rehandle and slot == crane.load.source:
             mode = Mode.FREE  # A load may always go back to where it came from.
-        reaches = (situation.reach(side, mode), situation.reach(side, situation.mode))
         if block.is_lane(slot) and slot.bay != block.home_bay(side):
             yield f"{named(operation)}: only the {side.other} crane serves bay {slot.bay}"
-        elif not any(reach and reach.holds(bay) for reach in reaches):
+        elif not any(reaches(situation, side, either, bay) for either in {mode, situation.mode}):
             yield f"{named(operation)}: bay {bay:g} is out of its reach in {mode} mode"
         at_bay, at_row, free_s = bay, slot.row, operation.end_s
 
@@ -102,13 +103,27 @@ def _standing_faults(
 def _reach_faults(situation: Situation, side: Side, times: Array, bays: Array) -> Iterator[str]:
     """A crane may start outside its reach, and finish a task under the mode that it began in."""
     modes = {situation.mode, *situation.started.values()}
-    ends = [end for mode in modes for end in situation.reach(side, mode) or ()]
+    ends = [end for mode in modes for end in reach(situation, side, mode) or ()]
     block, crane = situation.block, situation.cranes[side]
     ends += [crane.bay, block.home_bay(side)]
     if crane.load:
         ends.append(block.gantry_bay(crane.load.source, crane.load.length_ft))
     for i in _onsets((bays < min(ends) - EPSILON) | (bays > max(ends) + EPSILON)):
         yield f"{side} crane: its path is out of reach, at bay {bays[i]:g}, at {seconds(times[i])}"
+
+
+def _people_faults(situation: Situation, side: Side, times: Array, bays: Array) -> Iterator[str]:
+    """A crane that starts too near to people, or beyond them, may only go towards its own end."""
+    inwards = bays * side.inward
+    for span in bays_with_people(situation):
+        edge = span.low if side is Side.SEA else span.high
+        limit = edge * side.inward - situation.block.safety_bays
+        allowed = np.maximum(limit, np.minimum.accumulate(inwards))
+        for i in _onsets(inwards > allowed + EPSILON):
+            yield (
+                f"{side} crane: its path comes too near to the people in bays "
+                f"{span.low:g}-{span.high:g}, at {seconds(times[i])}"
+            )
 
 
 def _drive_faults(situation: Situation, side: Side, times: Array, bays: Array) -> Iterator[str]:

@@ -11,5 +11,7 @@ def seconds(time_s: float) -> str:
 
 
 def named(operation: Operation) -> str:
-    kind = f"rehandle {operation.action}" if operation.rehandle else operation.action
-    return f"{operation.task}, {operation.side} crane's {kind} at {seconds(operation.start_s)}"
+    is_dig = operation.rehandle and not operation.housekeeping
+    move = "housekeeping" if operation.housekeeping else operation.task
+    step = f"rehandle {operation.action}" if is_dig else operation.action
+    return f"{move}, {operation.side} crane's {step} at {seconds(operation.start_s)}"
