@@ -32,10 +32,8 @@ async def make_server(cranes: list[CraneSettings]) -> Any:
     server.socket_address = cranes[0].server[:2]
     server.disable_clock()
     server.iserver.min_session_timeout_ms = 500
-    kinds, tokens = ua.SecurityPolicyType, (ua.AnonymousIdentityToken, ua.UserNameIdentityToken)
-    server.set_security_policy(
-        [*{kinds.Basic256Sha256_SignAndEncrypt if c.secure else kinds.NoSecurity for c in cranes}]
-    )
+    tokens = ua.AnonymousIdentityToken, ua.UserNameIdentityToken
+    server.set_security_policy([*{_policy(crane) for crane in cranes}])
     server.set_identity_tokens([*{tokens[bool(crane.username)] for crane in cranes}])
     uri = None
     if secure := [crane for crane in cranes if crane.secure]:
@@ -43,6 +41,13 @@ async def make_server(cranes: list[CraneSettings]) -> Any:
         uri = certificates.application_uri(server.iserver.certificate)
     await server.set_application_uri(uri or "urn:armg-twin:emulator")
     return server
+
+
+def _policy(crane: CraneSettings) -> Any:
+    if not crane.secure:
+        return ua.SecurityPolicyType.NoSecurity
+    name = (crane.security or "Basic256Sha256").replace("_", "")
+    return ua.SecurityPolicyType[f"{name}_SignAndEncrypt"]
 
 
 class Doorkeeper:

@@ -7,6 +7,8 @@ from abc import ABC, abstractmethod
 from collections import deque
 from contextlib import suppress
 
+from cryptography import x509
+
 from adapters.site.cranes import CraneSettings
 from twin.contract import Command, Listener, Verb
 
@@ -54,6 +56,8 @@ class Heartbeat:
 class BaseLink(ABC):
     def __init__(self, settings: CraneSettings, shadow: bool) -> None:
         self._settings, self._shadow = settings, shadow
+        self.certificates: list[x509.Certificate] = []
+        """Those that this link depends on, as far as it has seen them."""
         self._heartbeat = Heartbeat()
         self._commands: deque[Command] = deque()
         self._wake = asyncio.Event()

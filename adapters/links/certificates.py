@@ -1,20 +1,19 @@
-"""Application certificates: making one, reading one, and deciding whom to trust."""
+"""Application certificates: making one, and reading one."""
 
 import ipaddress
 import os
 import socket
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from cryptography import x509
-from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
+from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from adapters.site.credentials import read_key_file
+from adapters.site.credentials import Credentials, read_key_file
 from scheduler.model.errors import InputError
 
 PEM, DER = serialization.Encoding.PEM, serialization.Encoding.DER
@@ -84,6 +83,10 @@ def read_certificates(path: Path) -> list[x509.Certificate]:
         raise InputError(f"{path}: not a certificate; give it as PEM or DER") from None
 
 
+def read_trusted(settings: Credentials) -> list[x509.Certificate]:
+    return [found for path in settings.trusted_files() for found in read_certificates(path)]
+
+
 def read_key(path: Path, certificate: x509.Certificate) -> rsa.RSAPrivateKey:
     data = read_key_file(path)
     try:
@@ -104,34 +107,8 @@ def fingerprint(certificate: x509.Certificate) -> str:
     return certificate.fingerprint(hashes.SHA256()).hex()
 
 
-def distrust(
-    certificate: x509.Certificate, trusted: Sequence[x509.Certificate], host: str
-) -> str | None:
-    """Why not to trust a server. It must be listed, or be this host by a listed authority."""
-    if certificate not in trusted:
-        if not any(_issued(certificate, authority) for authority in trusted):
-            return (
-                f"is not trusted (SHA-256 {fingerprint(certificate)}); "
-                "export it from the PLC and name that file in trusted"
-            )
-        if _host_name(host) not in _names(certificate):
-            return f"is not made out to {host}; issue it again, or name it in trusted"
-    if not _in_date(certificate):
-        first, last = certificate.not_valid_before_utc, certificate.not_valid_after_utc
-        return f"is valid from {first:%F} to {last:%F} only; renew it, or set the clock"
-    return None
-
-
-def _issued(certificate: x509.Certificate, authority: x509.Certificate) -> bool:
-    with suppress(ValueError, TypeError, InvalidSignature, x509.ExtensionNotFound):
-        certificate.verify_directly_issued_by(authority)
-        constraints = authority.extensions.get_extension_for_class(x509.BasicConstraints)
-        return constraints.value.ca and _in_date(authority)
-    return False
-
-
-def _in_date(certificate: x509.Certificate) -> bool:
-    return certificate.not_valid_before_utc <= datetime.now(UTC) <= certificate.not_valid_after_utc
+def is_made_out_to(certificate: x509.Certificate, host: str) -> bool:
+    return _host_name(host) in _names(certificate)
 
 
 def _names(certificate: x509.Certificate) -> x509.SubjectAlternativeName:

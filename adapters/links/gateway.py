@@ -15,6 +15,7 @@ from adapters.mqtt.connect import client
 from adapters.site.settings import Site
 from adapters.system.waiting import cancel
 from scheduler.model.block import Side
+from scheduler.model.errors import InputError
 from twin.contract import Command, Listener, Status
 
 MESSAGE_BYTES = 10_000
@@ -35,10 +36,11 @@ class GatewayLink(BaseLink):
     async def _session(self, listener: Listener) -> None:
         self._exit = AsyncExitStack()
         self._silence = f"no status on {self._statuses}; check the gateway and its rights"
-        self._client = client(self._mqtt)
-        self._client.timeout = self._settings.timeout_s
         try:
+            self._client = client(self._mqtt)
+            self._client.timeout = self._settings.patience_s
             await self._exit.enter_async_context(self._client)
+            self._client.timeout = self._settings.timeout_s
             await self._client.subscribe([(self._statuses, 0), (self._orders, 0)])
             self._heard_at = time.monotonic()
             reader = asyncio.create_task(self._read(listener))
@@ -55,6 +57,8 @@ class GatewayLink(BaseLink):
                 await cancel([reader])
         except aiomqtt.MqttError as error:
             raise LinkError(f"{self._mqtt.address}: {error}; check the broker") from None
+        except InputError as error:  # A password or a key is read again for each session.
+            raise LinkError(str(error)) from None
 
     async def _read(self, listener: Listener) -> None:
         async for message in self._client.messages:

@@ -1,14 +1,14 @@
-"""The link to a crane over OPC UA: it polls, and has one call under way at a time."""
+"""The link to a crane over OPC UA: it polls, and has one read or write under way at a time."""
 
 import time
-from typing import Any
 
 from adapters.links.base import BaseLink, LinkError
-from adapters.links.session import Identity, Session
+from adapters.links.identity import Identity
+from adapters.links.session import Poll, Session
 from adapters.links.values import command_tags, from_plc
 from adapters.site.cranes import CraneSettings
 from scheduler.model.block import Side
-from twin.contract import Command, Listener, Status
+from twin.contract import Command, Listener, Phase, Status
 
 READ_BACK = ("cmd_seq", "cmd_heartbeat")
 EXPIRY_MARGIN = 1.25
@@ -21,6 +21,8 @@ class OpcUaLink(BaseLink):
         self._side, self._identity = side, Identity(settings)
         self._poll_s = settings.interval_s(speed)
         self._tags = settings.tags.used()
+        self._own = [self._identity.certificate] if self._identity.certificate else []
+        self.certificates = self._own
 
     def can_carry(self, command: Command) -> bool:
         try:
@@ -34,30 +36,46 @@ class OpcUaLink(BaseLink):
     async def _session(self, listener: Listener) -> None:
         plc = self._plc = Session(self._settings, self._side, self._identity)
         await plc.open()
-        names = [
-            name
-            for name in plc.nodes
-            if not name.startswith("cmd_") or (name in READ_BACK and not plc.nodes[name].problem)
-        ]
-        request = plc.request(names)
-        status = self._status(await plc.read(names, request))
+        self.certificates = [*self._own, *plc.channel.chain]
+        poll = plc.poll([n for n in plc.nodes if not n.startswith("cmd_") or n in READ_BACK])
+        status = await self._read(poll)
         seq_max = plc.counts_to("cmd_seq", "ack_seq", "done_seq")
         self._opened(listener, seq_max, plc.counts_to("cmd_heartbeat"))
         listener.status(status._replace(rival=False))
         read_at = 0.0
         while True:
-            if await self._write(listener) or time.monotonic() >= read_at:
+            has_written = await self._write(listener)
+            if has_written or time.monotonic() >= read_at:
                 read_at = time.monotonic() + self._poll_s
-                before, status = status, self._status(await plc.read(names, request))
-                listener.status(status)
+                before, status = status, await self._read(poll)
+                self._report(listener, status)
                 if _handshake(status) != _handshake(before):
                     read_at = 0.0  # the twin acts only on two reads that agree
             await self._rest(read_at)
 
-    def _status(self, raw: dict[str, Any]) -> Status:
+    async def _read(self, poll: Poll) -> Status:
+        raw = await self._plc.read(poll)
         values = {name: from_plc(name, self._tags[name], value) for name, value in raw.items()}
         rival = self._heartbeat.is_rival(values.pop("cmd_heartbeat", None))
         return Status(**values, rival=rival)
+
+    def _report(self, listener: Listener, status: Status) -> None:
+        """Pass a read on, and renew the keys when that is due and the twin has been warned.
+
+        A crane that stands, picks or drops needs no word for as long as a renewal takes. One that
+        travels can do without until its watchdog brakes it.
+        """
+        channel, settings = self._plc.channel, self._settings
+        may_set_off = status.cmd_seq not in (None, status.ack_seq)
+        is_quiet = status.phase is not Phase.TRAVELLING and not may_set_off
+        is_due = channel.is_renewal_due(is_quiet)
+        if is_due or channel.is_renewing:
+            pause_s = settings.patience_s if is_quiet else settings.watchdog_s
+            status = status._replace(pause_s=pause_s)
+        channel.check_renewal()
+        listener.status(status)
+        if is_due and not self._commands:
+            channel.renew()
 
     async def _write_command(self, command: Command) -> None:
         await self._plc.write(command_tags(command))
@@ -68,8 +86,8 @@ class OpcUaLink(BaseLink):
 
     async def _close(self) -> None:
         plc = self._plc
-        if not await plc.close() and plc.unanswered:
-            expires_at = time.monotonic() + plc.timeout_s * EXPIRY_MARGIN
+        if not await plc.channel.close() and plc.unanswered:
+            expires_at = time.monotonic() + plc.channel.session_s * EXPIRY_MARGIN
             self._drained_at = max(self._drained_at, expires_at)
 
 

@@ -3,46 +3,27 @@
 import asyncio
 import statistics
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import pairwise
+from dataclasses import dataclass
 from typing import Any
 
+from adapters.links import plausibility, trust
 from adapters.links.base import LinkError
+from adapters.links.broker_certificates import broker_certificates
+from adapters.links.causes import clock_text
+from adapters.links.channel import Channel
+from adapters.links.findings import Finding, Report
 from adapters.links.gateway import GatewayLink
-from adapters.links.session import COUNTS_TO, WHOLE, Identity, Session
+from adapters.links.identity import Identity
+from adapters.links.session import COUNTS_TO, MAY_BE_ABSENT, WHOLE, Session
 from adapters.links.values import codes, from_plc
 from adapters.site.settings import Site
-from adapters.site.tags import CODES, COUNTERS, Tag
-from scheduler.model.block import Block, Side, Span
+from adapters.site.tags import CODES, COUNTERS, Tag, Tags
+from scheduler.model.block import Block, Side
 from twin.contract import Status
 
 READ_S = 0.05
-BEATS_PER_S = 4.0
-"""The contract asks for five; sampling can miss one."""
-
-
-@dataclass
-class Finding:
-    """What was seen of one tag, or of the link. A fault comes with its cure."""
-
-    name: str
-    node: str | int | None = None
-    kind: str = ""
-    access: str = ""
-    value: str = ""
-    fault: str | None = None
-
-
-@dataclass
-class Report:
-    findings: dict[str, Finding] = field(default_factory=dict)
-    samples: list[tuple[float, dict[str, Any]]] = field(default_factory=list)
-    """Each read's time, and its values in the twin's units."""
-
-    def blame(self, name: str, fault: str) -> None:
-        finding = self.findings.setdefault(name, Finding(name))
-        finding.fault = finding.fault or fault
+SKEW_S = 5.0
+"""A smaller difference between two clocks may be the time that an answer took."""
 
 
 async def probe(site: Site, seconds: float) -> dict[Side, list[Finding]]:
@@ -52,37 +33,53 @@ async def probe(site: Site, seconds: float) -> dict[Side, list[Finding]]:
         if report.samples:
             for name, value in report.samples[-1][1].items():
                 report.findings.setdefault(name, Finding(name)).value = _shown(value)
-            for name, fault in _implausible(block, report.samples):
+            for name, fault in plausibility.implausible(block, report.samples):
                 report.blame(name, fault)
-            _judge_heartbeat(report, site.cranes[side].stale_s)
-    _judge_order(block, reports)
+            plausibility.judge_heartbeat(report, site.cranes[side])
+    plausibility.judge_order(block, reports)
     return {side: list(report.findings.values()) for side, report in reports.items()}
-
-
-def lines(findings: list[Finding]) -> Iterator[str]:
-    """The findings as a table. What a PLC sent cannot steer the terminal."""
-    for found in findings:
-        verdict = "FAULT" if found.fault else "ok"
-        yield f"  {verdict:6}{found.name:15}{found.kind:9}{found.access:4}{found.value}".rstrip()
-        if found.fault:
-            text = found.fault if found.node is None else f"{found.node}: {found.fault}"
-            yield " " * 8 + "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 async def _watch(site: Site, side: Side, report: Report, seconds: float) -> None:
     settings = site.cranes[side]
     if settings.by_gateway:
+        _note_certificates(report, "TLS", await broker_certificates(site.mqtt))
         await _watch_gateway(site, side, report, seconds)
         return
-    plc = Session(settings, side, Identity(settings))
+    identity = Identity(settings)
+    plc = Session(settings, side, identity)
     try:
-        await plc.open()
+        try:
+            await plc.open()
+        finally:
+            _inspect_channel(plc.channel, identity, report)
         _inspect(plc, site, side, report)
         await _watch_plc(plc, site, side, report, seconds)
     except LinkError as error:
         report.blame("link", str(error))
     finally:
-        await plc.close()
+        await plc.channel.close()
+
+
+def _inspect_channel(channel: Channel, identity: Identity, report: Report) -> None:
+    """As much as is known of the PLC's clock and the certificates, even if it did not open."""
+    ahead_s = channel.clock_ahead_s
+    if ahead_s is not None:
+        clock = report.findings["clock"] = Finding("clock", value="agrees with this machine's")
+        if abs(ahead_s) > SKEW_S:
+            clock.value = clock_text(ahead_s)
+            clock.warning = "the twin works all the same, but the PLC judges certificates by it"
+    if channel.policy and identity.certificate:
+        _note_certificates(report, channel.policy, [identity.certificate, *channel.chain])
+
+
+def _note_certificates(report: Report, security: str, certificates: trust.Chain) -> None:
+    if certificates:
+        until = min(certificate.not_valid_after_utc for certificate in certificates)
+        found = Finding("security", value=f"{security}, certified until {until:%Y-%m-%d}")
+        warning = trust.expiry_warning(certificates)
+        found.warning = warning and f"{warning}; renew it"
+        report.findings["security"] = found
 
 
 def _inspect(plc: Session, site: Site, side: Side, report: Report) -> None:
@@ -93,7 +90,9 @@ def _inspect(plc: Session, site: Site, side: Side, report: Report) -> None:
         tag, command = tags[name], name.startswith("cmd_")
         access = ("" if node.problem else "r") + ("w" if node.writable else "")
         report.findings[name] = Finding(name, tag.node, node.kind, access)
-        if node.problem and not (command and node.writable):
+        if name in MAY_BE_ABSENT and not command and (node.problem or "").startswith("Uncertain"):
+            report.findings[name].warning = f"{node.problem}. The twin does without it"
+        elif node.problem and not (command and node.writable):
             report.blame(name, node.problem)
         elif command and not node.writable:
             report.blame(name, "is read-only; make it writable in the PLC, for this user")
@@ -126,7 +125,7 @@ def _extremes(name: str, block: Block) -> list[Any]:
     """The values that the twin may come to write."""
     extremes: dict[str, list[Any]] = {
         "cmd_action": list(CODES["cmd_action"]),
-        "cmd_gantry_m": list(_rail(block)),
+        "cmd_gantry_m": list(plausibility.rail(block)),
         "cmd_trolley_m": [block.row_m, block.rows * block.row_m],
         "cmd_tier": [1, block.tiers],
         "cmd_length_ft": [20, 40],
@@ -138,11 +137,16 @@ async def _watch_plc(plc: Session, site: Site, side: Side, report: Report, secon
     settings, trips = site.cranes[side], []
     tags = settings.tags.used()
     names = [n for n in plc.nodes if not n.startswith("cmd_") and not report.findings[n].fault]
-    request, end = plc.request(names), time.monotonic() + seconds
-    while names and (began := time.monotonic()) < end:
-        raw = await plc.read(names, request)
-        trips.append(time.monotonic() - began)
-        report.samples.append((began, {n: from_plc(n, tags[n], raw[n]) for n in names}))
+    poll, end = plc.poll(names), time.monotonic() + seconds
+    while names and time.monotonic() < end:
+        began = time.monotonic()
+        raw = await plc.read(poll)
+        if not plc.channel.is_renewing:
+            trips.append(time.monotonic() - began)
+        plc.channel.check_renewal()
+        if plc.channel.is_renewal_due(is_quiet=True):
+            plc.channel.renew()
+        report.samples.append((began, {n: from_plc(n, tags[n], raw[n]) for n in raw}))
         for name in raw.keys() & CODES.keys():
             # Before the first command there is no result, and any code may stand there.
             if raw[name] not in codes(name, tags[name]) and (
@@ -152,6 +156,8 @@ async def _watch_plc(plc: Session, site: Site, side: Side, report: Report, secon
         await asyncio.sleep(READ_S)
     if trips:
         report.findings["link"].value = f"round trip {statistics.median(trips) * 1000:.1f} ms"
+        if len(poll.requests) > 1:
+            report.findings["link"].value += f", at {plc.nodes_per_read} nodes a Read"
         if max(trips) + settings.poll_s > settings.stale_s:
             report.blame("link", f"a read took {max(trips):.1f} s; mend that, or raise stale_s")
 
@@ -163,7 +169,8 @@ class _Ear:
     report: Report
 
     def status(self, status: Status) -> None:
-        fields = {n: v for n, v in status._asdict().items() if v is not None and n != "rival"}
+        tags = Tags.model_fields
+        fields = {n: v for n, v in status._asdict().items() if v is not None and n in tags}
         self.report.samples.append((time.monotonic(), fields))
 
     def lost(self, reason: str) -> None:
@@ -189,61 +196,6 @@ async def _watch_gateway(site: Site, side: Side, report: Report, seconds: float)
     if not run.cancel():
         run.result()
     await asyncio.wait([run])
-
-
-def _implausible(
-    block: Block, samples: list[tuple[float, dict[str, Any]]]
-) -> Iterator[tuple[str, str]]:
-    rail, top_mps = _rail(block), block.motion.gantry.mps
-    ranges = {
-        "gantry_m": (rail, block.bay_m),
-        "target_m": (rail, block.bay_m),
-        "trolley_m": (Span(0, (block.rows + 1) * block.row_m), block.row_m),
-        "gantry_mps": (Span(-top_mps, top_mps), top_mps / 2),
-    }
-    for _, values in samples:
-        for name, (span, margin) in ranges.items():
-            if name in values and not span.holds(values[name], margin):
-                limits = f"{span.low:g} to {span.high:g}"
-                yield name, f"reads {values[name]:g}, outside {limits}; check scale and offset"
-    series = {name: [values[name] for _, values in samples] for name in samples[0][1]}
-    if {"gantry_m", "gantry_mps", "target_m", "phase"} <= series.keys():
-        moved_m = series["gantry_m"][-1] - series["gantry_m"][0]
-        if abs(moved_m) > block.tolerance_m and all(v * moved_m < 0 for v in series["gantry_mps"]):
-            yield "gantry_mps", "has the wrong sign; negate its scale"
-        idle = not any(series["phase"]) and not any(series["gantry_mps"])
-        if idle and abs(series["target_m"][-1] - series["gantry_m"][-1]) > block.bay_m / 2:
-            yield "target_m", "is not where the idle crane stands; scale it like gantry_m"
-
-
-def _judge_heartbeat(report: Report, stale_s: float) -> None:
-    beats = [(at, values["heartbeat"]) for at, values in report.samples if "heartbeat" in values]
-    if len(beats) < 2:
-        return
-    steps = [(at, new - old) for (_, old), (at, new) in pairwise(beats) if new != old]
-    times = [beats[0][0], *(at for at, _ in steps), beats[-1][0]]
-    per_s = len(steps) / (times[-1] - times[0])
-    report.findings["heartbeat"].value = f"{per_s:.0f} changes a second"
-    if not steps:
-        report.blame("heartbeat", "stands still; put the PLC in RUN, and let its program count")
-    elif sum(step < 0 for _, step in steps) > max(1, len(steps) / 3):
-        report.blame("heartbeat", "does not count upwards; add 1 in each cycle")
-    elif per_s < BEATS_PER_S or max(b - a for a, b in pairwise(times)) > stale_s:
-        report.blame("heartbeat", "is too slow; count, and publish, five times a second or more")
-
-
-def _judge_order(block: Block, reports: dict[Side, Report]) -> None:
-    sea, land = (r.samples[-1][1].get("gantry_m") if r.samples else None for r in reports.values())
-    if sea is not None and land is not None and land - sea < block.safety_m - 2 * block.tolerance_m:
-        reports[Side.LAND].blame(
-            "gantry_m",
-            f"is {land - sea:g} m from the sea crane, under safety_m; check that the cranes are "
-            "not swapped, and give one that measures from the land end a negative scale",
-        )
-
-
-def _rail(block: Block) -> Span:
-    return Span(0, (block.bays + 1) * block.bay_m)
 
 
 def _shown(value: Any) -> str:

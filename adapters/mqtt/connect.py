@@ -67,15 +67,17 @@ def client(
         will=will,
         clean_session=clean_session,
         keepalive=KEEPALIVE_S,
-        tls_context=_tls(settings) if settings.tls else None,
+        tls_context=tls_context(settings) if settings.tls else None,
         socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
     )
 
 
-def _tls(settings: MqttSettings) -> ssl.SSLContext:
+def tls_context(settings: MqttSettings) -> ssl.SSLContext:
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     if settings.trusted is None:
         context.load_default_certs()
+    else:
+        context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN  # What is trusted need be no root.
     for path in settings.trusted_files():
         data = read_key_file(path)
         try:

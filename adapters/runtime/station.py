@@ -11,6 +11,7 @@ from typing import NamedTuple
 from adapters.journal.folder import SHADOW
 from adapters.journal.store import SqliteJournal
 from adapters.links.open import open_link
+from adapters.runtime.expiry import watch_certificates
 from adapters.runtime.loop import Runtime
 from adapters.runtime.metrics import serve_metrics
 from adapters.runtime.recorder import Recorder
@@ -89,7 +90,8 @@ async def station(
         recorder = Recorder(runtime, journal, site.journal.retention_days)
         try:
             async with asyncio.TaskGroup() as group:
-                jobs = runtime.run(), _serve(whole), recorder.run()
+                expiry = watch_certificates(links, site.mqtt, runtime.twin.outside)
+                jobs = runtime.run(), _serve(whole), recorder.run(), expiry
                 tasks = [group.create_task(job) for job in jobs]
                 yield whole
                 await runtime.brake()

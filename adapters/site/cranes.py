@@ -12,19 +12,25 @@ from scheduler.model.block import Side
 
 DEFAULT_LINKS = {Side.SEA: "opc.tcp://127.0.0.1:4840", Side.LAND: "opc.tcp://127.0.0.1:4841"}
 
+Security = Literal["none", "Aes256_Sha256_RsaPss", "Basic256Sha256", "Aes128_Sha256_RsaOaep"]
+
 
 class CraneSettings(Credentials):
     """Times are wall time, whatever the speed."""
 
     link: str = Field(description='opc.tcp://HOST:PORT, or "mqtt" for a gateway on the broker')
     namespace: str | None = Field(None, description="The tags' URI. Absent: the emulator's")
-    security: Literal["none", "Basic256Sha256"] | None = Field(
-        None, description="Absent: Basic256Sha256 with a certificate, else plain text on loopback"
+    security: Security | None = Field(
+        None,
+        description="Absent: the PLC's strongest with a certificate, else plain text on loopback",
     )
     poll_s: float = Field(0.1, gt=0, le=10, description="The time between reads")
     stale_s: float = Field(1.5, gt=0, le=600, description="A crane this long silent is stale")
     watchdog_s: float = Field(2.0, gt=0, le=600, description="The PLC's watchdog time")
     timeout_s: float = Field(2.0, gt=0, le=600, description="A call this slow breaks the link")
+    connect_s: float = Field(
+        10.0, gt=0, le=600, description="As timeout_s, while connecting or renewing the keys"
+    )
     session_s: float = Field(5.0, gt=0, le=3600, description="The session timeout to ask for")
     seq_max: int = Field(2**31 - 1, ge=127, description="Where a gateway's counters wrap")
     tags: Tags = Field(EMULATOR_TAGS, description="Absent: the emulator's own tags")
@@ -50,7 +56,7 @@ class CraneSettings(Credentials):
         elif self.secure:
             if not (self.certificate and self.trusted):
                 raise ValueError(
-                    "Basic256Sha256 needs certificate and private_key (`armg certificate` makes "
+                    "encryption needs certificate and private_key (`armg certificate` makes "
                     "them) and trusted (the PLC's certificate, or its authority's)"
                 )
         elif not (self.security or is_loopback(self.link)):
@@ -76,6 +82,11 @@ class CraneSettings(Credentials):
         if self.security is None:
             return bool(self.certificate or self.trusted)
         return self.security != "none"
+
+    @property
+    def patience_s(self) -> float:
+        """How long a call may take while the PLC is busy with cryptography."""
+        return max(self.connect_s, self.timeout_s)
 
     def interval_s(self, speed: float) -> float:
         """The wall time between reads when block time runs this much faster."""

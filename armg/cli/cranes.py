@@ -56,6 +56,7 @@ def probe(
     from dataclasses import asdict
 
     from adapters.links import probe as probing
+    from adapters.links.findings import lines
     from adapters.site.settings import load_site
     from adapters.system import loops
 
@@ -66,7 +67,7 @@ def probe(
         print(json.dumps({"faults": faults, "cranes": found}))
     else:
         for side, findings in cranes.items():
-            print(f"{side} crane", *probing.lines(findings), sep="\n", end="\n\n")
+            print(f"{side} crane", *lines(findings), sep="\n", end="\n\n")
         print(f"Faults: {faults}." if faults else "No faults.")
     raise typer.Exit(1 if faults else 0)
 

@@ -15,7 +15,7 @@ HERE = Path(__file__).parent
 class NodePlc:
     """`with NodePlc(tmp_path) as plc:` serves site.toml's tags; afterwards, `plc.record`."""
 
-    def __init__(self, folder, speed=1):
+    def __init__(self, folder, speed=1, **options):
         if not (shutil.which("node") and (HERE / "node_modules").is_dir()):
             pytest.skip("needs Node, and `npm install --no-package-lock` in tests/node_plc")
         port = free_port()
@@ -23,6 +23,7 @@ class NodePlc:
         self._site = (HERE / "site.toml").read_text().replace(":4840", f":{port}")
         self.certificate = folder / "server" / "own" / "certs" / "certificate.pem"
         self._command = ["node", HERE / "plc.js", str(port), str(speed), folder]
+        self._command.append(json.dumps(options, default=str))
 
     def write_site(self, more="", **crane):
         """The site file, with further tables, and further settings for both cranes."""

@@ -1,9 +1,9 @@
 // Both cranes on one node-opcua server, with a vendor's tags: see site.toml.
 //
-//     node plc.js PORT SPEED FOLDER
+//     node plc.js PORT SPEED FOLDER [OPTIONS]
 //
 // FOLDER takes the server's certificates. It prints "ready", and its own record as JSON once its
-// standard input closes.
+// standard input closes. OPTIONS, as JSON, go to the server.
 
 const path = require("node:path");
 const ua = require("node-opcua");
@@ -101,6 +101,7 @@ async function main() {
     userCertificateManager: store("users"),
     securityPolicies: [ua.SecurityPolicy.None, ua.SecurityPolicy.Basic256Sha256],
     userManager: { isValidUser: (name, password) => name === "twin" && password === "tide table" },
+    ...JSON.parse(process.argv[5] ?? "{}"),
   });
   await server.initialize();
   publish(server.engine.addressSpace, sea, "urn:vendor:sea");

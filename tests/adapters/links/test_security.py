@@ -1,14 +1,11 @@
 import logging
 import shutil
 import stat
-from datetime import UTC, datetime, timedelta
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes
 from pydantic import ValidationError
 
-from adapters.links.certificates import distrust, make_certificate, read_certificates, read_key
+from adapters.links.certificates import make_certificate
 from adapters.links.open import open_link
 from scheduler.model.block import Side
 from scheduler.model.errors import InputError
@@ -63,7 +60,7 @@ async def test_each_mistake_in_security_is_named(keys):
         ({"username": None}, "check username and password"),
         (identity(keys, "stranger"), "BadUserAccessDenied"),
         ({"security": "none"}, "the PLC refuses plain text"),
-        ({"link": site.cranes[Side.LAND].link}, "does not offer Basic256Sha256"),
+        ({"link": site.cranes[Side.LAND].link}, "it offers no encryption"),
     ]
     async with emulated(site):
         for mistake, reason in mistakes:
@@ -92,25 +89,6 @@ async def test_the_emulator_says_which_key_it_lacks(keys, tmp_path):
     with pytest.raises(InputError, match="armg certificate plc"):
         async with emulated(site):
             pass
-
-
-def test_an_authority_vouches_for_the_named_host_while_in_date(keys):
-    key = read_key(keys / "plc.key", read_certificates(keys / "plc.pem")[0])
-    name, now = x509.Name.from_rfc4514_string, datetime.now(UTC)
-
-    def issue(subject, extension, days=9):
-        dates = now - timedelta(9), now + timedelta(days)
-        draft = x509.CertificateBuilder(name("CN=ca"), name(subject), key.public_key(), 1, *dates)
-        return draft.add_extension(extension, critical=False).sign(key, hashes.SHA256())
-
-    authority, no_authority = (
-        issue("CN=ca", x509.BasicConstraints(b, None)) for b in (True, False)
-    )
-    host = x509.SubjectAlternativeName([x509.DNSName("crane")])
-    assert distrust(issue("CN=plc", host), [authority], "crane") is None
-    assert "not made out to other" in distrust(issue("CN=plc", host), [authority], "other")
-    assert "renew it" in distrust(issue("CN=plc", host, days=-1), [authority], "crane")
-    assert "not trusted" in distrust(issue("CN=plc", host), [no_authority], "crane")
 
 
 def test_a_key_is_private_and_never_overwritten(keys):
@@ -143,7 +121,7 @@ async def test_a_gateway_works_over_tls_with_either_proof(keys, tmp_path, proof)
         async with emulated(site), linked(site) as link:
             assert (await link.do(MOVE)).gantry_m == 65
             for mistake in (bad, good | {"trusted": keys / "stranger.pem"}):
-                mistaken = make_site(link="mqtt", timeout_s=1, mqtt=mqtt | mistake)
+                mistaken = make_site(link="mqtt", timeout_s=1, connect_s=1, mqtt=mqtt | mistake)
                 async with linked(mistaken) as refused:
                     assert "check the broker" in await refused.failure()
                 assert not refused.statuses
