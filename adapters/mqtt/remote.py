@@ -13,18 +13,16 @@ from datetime import timedelta
 from typing import Any
 
 import aiomqtt
-from pydantic import ValidationError
 
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.connect import client
 from adapters.mqtt.event_pages import EventPage, EventRequest
 from adapters.mqtt.feed import Feed, Outage
-from adapters.mqtt.messages import ROOT, ControlMessage, Reply, topic
+from adapters.mqtt.messages import ROOT, YARD, ControlMessage, Reply, topic
 from adapters.site.mqtt import MqttSettings
 from adapters.system.waiting import cancel, until
-from adapters.text.problems import cause
 from scheduler.model.errors import InputError, JobError
-from twin.operating.controls import BRAKES, Request
+from twin.operating.controls import BRAKES
 
 EVERY_BLOCK = "+"
 EVERYTHING = ("connection", "state", "plan", "events", "replies")
@@ -42,15 +40,6 @@ def whoami() -> str:
         return f"{getpass.getuser()}@{socket.gethostname()}"
     except (KeyError, OSError):  # a container's user may have no name
         return socket.gethostname()
-
-
-def request(action: Request, by: str, **fields: Any) -> ControlMessage:
-    """A control with an id of its own. Raises InputError."""
-    try:
-        return ControlMessage(id=uuid.uuid4().hex, action=action, by=by, **fields)
-    except ValidationError as error:
-        problems = (": ".join([*map(str, e["loc"][:1]), cause(e)]) for e in error.errors())
-        raise InputError(*problems) from None
 
 
 def _no_broker(settings: MqttSettings, error: Exception) -> Outage:
@@ -71,6 +60,7 @@ class Remote:
         self.outage: Outage | None = Outage("CONNECTING", f"to {settings.address}", "")
         self._block, self._topics = block, topics
         self._client: aiomqtt.Client | None = None
+        self._bays_topic: str | None = None
         self._awaited: dict[Key, asyncio.Future[Reply]] = {}
         self._pages: dict[str, asyncio.Future[EventPage]] = {}
 
@@ -104,6 +94,17 @@ class Remote:
             with suppress(aiomqtt.MqttError):  # the next connection subscribes afresh
                 await connection.unsubscribe(topics)
                 await self._subscribe(connection)
+
+    async def follow_yard(self, block: str) -> None:
+        """Also hear which boxes stand where. That is much, so it is for one block at a time."""
+        before, self._bays_topic = self._bays_topic, topic(block, f"{YARD}+")
+        connection = self._client
+        if connection is None or before == self._bays_topic:
+            return
+        with suppress(aiomqtt.MqttError):  # the next connection subscribes afresh
+            await connection.subscribe(self._bays_topic)
+            if before:
+                await connection.unsubscribe(before)
 
     async def control(self, block: str, message: ControlMessage, timeout_s: float) -> Reply:
         """Raises JobError without an answer."""
@@ -210,6 +211,8 @@ class Remote:
             try:
                 await self._subscribe(connection)
                 self._client = connection
+                if self._bays_topic:
+                    await connection.subscribe(self._bays_topic)
                 self._set_outage(None)
                 async for message in connection.messages:
                     self._take(message)

@@ -1,6 +1,7 @@
 """The twin's state and plan as messages, for the broker and for the journal's history."""
 
 import time
+from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from adapters.files.plans import PlanFile
@@ -33,13 +34,13 @@ class BayNews:
         self._told: dict[int, int] = {}
         self._all_told_at = time.monotonic()
 
-    def messages(self) -> list[tuple[str, bytes]]:
+    def messages(self) -> Iterator[tuple[str, bytes]]:
         """Each with its topic. They go with the last `state_message`."""
         if time.monotonic() - self._all_told_at > self._again_s:
             self.forget()
-        changed = [b for b in self._runtime._views.bays if self._told.get(b.bay) != b.checksum]
+        changed = [b for b in self._runtime.views.bays if self._told.get(b.bay) != b.checksum]
         self._told |= {bay.bay: bay.checksum for bay in changed}
-        return [(f"{YARD}{bay.bay}", _bay_message(bay)) for bay in changed]
+        return ((f"{YARD}{bay.bay}", _bay_message(bay)) for bay in changed)
 
     def forget(self) -> None:
         self._told, self._all_told_at = {}, time.monotonic()

@@ -29,7 +29,7 @@ class Runtime:
         self.planner = PlannerProcess(self._planned, self._planner_lost)
         self.watchers: list[Callable[[float], None]] = [lambda now: self.tally.watch(twin, now)]
         """Each is called after every step."""
-        self._views = ViewBuilder(twin)
+        self.views = ViewBuilder(twin)
         self._began = time.monotonic()
         self._alarms: dict[str, str] = {}
 
@@ -38,7 +38,7 @@ class Runtime:
         return self.twin.started_s + (time.monotonic() - self._began) * self.twin.setup.speed
 
     def state(self) -> State:
-        return self._views.state(self.now())
+        return self.views.state(self.now())
 
     def step(self) -> None:
         now = self.now()

@@ -1,4 +1,4 @@
-"""What the twin tells of itself: its events, its state and its plan."""
+"""What the twin tells of itself: its events, its state, its yard and its plan."""
 
 import asyncio
 import json
@@ -9,13 +9,15 @@ from pydantic import ValidationError
 from adapters.journal.outbox import Outbox
 from adapters.mqtt.event_pages import Bookmark, EventPage, EventRequest
 from adapters.mqtt.messages import EventMessage
-from adapters.runtime.bulletin import gist, plan_message, state_message
+from adapters.runtime.bulletin import BayNews, gist, plan_message, state_message
 from adapters.runtime.lines import AT_ONCE, Line
 from adapters.runtime.loop import Runtime
 from adapters.text.problems import cause
 
 MOVING_S, QUIET_S = 0.12, 0.9
 """The time between states."""
+ALL_BAYS_S = 120.0
+"""How often every bay is sent again. A broker does not say when its ACL has denied one."""
 UNSAVED_S = 60.0
 """Without a bookmark, events from this long before the last confirmed one are sent again."""
 WAITING_REQUESTS, REQUEST_BYTES = 50, 20_000
@@ -74,13 +76,17 @@ class Publisher:
 
     async def tell_state(self, line: Line) -> None:
         runtime, told, told_at, plans = self._runtime, None, 0.0, -1
+        bays = BayNews(runtime, ALL_BAYS_S)
         while True:
             statuses = (crane.mirror.status for crane in runtime.twin.cranes.values())
             positions = [status and (status.gantry_m, status.trolley_m) for status in statuses]
             news = gist(runtime), positions
             if news != told or time.monotonic() - told_at > QUIET_S - MOVING_S:
                 told, told_at = news, time.monotonic()
-                await line.publish_retained("state", state_message(runtime))
+                state = state_message(runtime)
+                for name, message in bays.messages():
+                    await line.publish_retained(name, message)
+                await line.publish_retained("state", state)
             if runtime.twin.replanner.answers != plans and (plan := plan_message(runtime)):
                 plans = runtime.twin.replanner.answers
                 await line.publish_retained("plan", plan)

@@ -13,7 +13,7 @@ from armg.cli.options import DEFAULT_DATA, DataOption, JsonOption, SiteOption, S
 
 app = typer.Typer()
 
-TIME = "As 14:30, '2026-03-01 14:30', or seconds of block time."
+TIME = "As 14:30, '2026-03-01 14:30', -10m (before the journal's end), or seconds of block time."
 
 
 @app.command()

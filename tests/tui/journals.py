@@ -5,6 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 from adapters.journal.store import SqliteJournal
 from adapters.mqtt.messages import STATE
+from scheduler.model.block import Slot
+from scheduler.model.yard import Box
 from tests.tui.pictures import LINK_ALARM, state
 from twin.books.events import Event, EventType
 from twin.books.records import Kind
@@ -25,10 +27,11 @@ def write_shift(folder):
     """
     lift = {"task": "T1", "crane": "sea", "container": None, "slot": [20, 3, 1], "start_s": 140}
     control = {"id": "1", "action": "pause", "by": "<night>", "accepted": True, "reason": None}
+    alarm = {"alarm": "sea/link", "priority": "high", "text": LINK_ALARM.text}
     events = [
         Event(EventType.DROPPED, 320, lift | {"rehandle": True}),
         _done(400, "T1", 400, 0),
-        Event(EventType.ALARM_RAISED, 600, {"alarm": "sea/link", "text": LINK_ALARM.text}),
+        Event(EventType.ALARM_RAISED, 600, alarm),
         Event(EventType.CONTROL, 650, control),
         _done(1500, "=T2", 1000, 30),
         Event(EventType.TASK_CANCELLED, 1600, {"task": "T3", "container": "C", "left_at": None}),
@@ -43,6 +46,6 @@ def write_shift(folder):
         )
         frames.append((time_s, "state", STATE.dump_json(picture)))
     journal = SqliteJournal(folder)
-    journal.commit({(Kind.BOX, "BOX1"): (7, 2, 1, 40)}, events, 1600)
+    journal.commit({(Kind.BOX, "BOX1"): Box("BOX1", Slot(7, 2, 1), 40)}, events, 1600)
     journal.add_history(TRACK, frames, 1800)
     return journal

@@ -6,6 +6,7 @@ from typing import ClassVar
 from textual import work
 from textual.binding import Binding, BindingType
 
+from adapters.mqtt.earlier_events import EarlierEvents
 from scheduler.model.block import Mode
 from tui.desk import Desk
 from tui.questions import cranes, tasks, yard
@@ -64,6 +65,12 @@ class LiveScreen(BlockScreen):
         note = "read-only" if desk.read_only else ""
         super().__init__(desk.remote.feed(block), desk.site.zone, note)
         self.desk = desk
+
+    def on_mount(self) -> None:
+        earlier = EarlierEvents(self.desk.remote, self.feed)
+        self.events.earlier = earlier
+        self.run_worker(earlier.run())
+        self.run_worker(self.desk.remote.follow_yard(self.feed.name))
 
     def hints(self) -> dict[str, str]:
         state, hints = self.feed.state, {}

@@ -1,6 +1,5 @@
 """Every box, bay by bay, so that a move changes only a small part of what is shown."""
 
-import zlib
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -57,5 +56,5 @@ def _bay_view(bay: int, contents: _Contents) -> BayView:
         tasks[task.box].append(task)
     boxes = (box for stack in contents.stacks for box in stack if box.slot.bay == bay)
     views = tuple(box_view(box, tasks[box.name]) for box in boxes)
-    checksum = zlib.crc32(repr((bay, views, contents.digging)).encode())
+    checksum = hash((bay, views, contents.digging)) % 2**32
     return BayView(bay, views, contents.digging, checksum)
