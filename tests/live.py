@@ -49,10 +49,11 @@ async def live_twin(folder, speed=100, site=None, yard=None, broker_port=None):
 
 
 @asynccontextmanager
-async def twin_without_cranes(folder, broker, site=None, shadow=False, offers=(), yard=None):
+async def twin_without_cranes(folder, broker, site=None, shadow=False, offers=(), login=None):
     """Online on entry. Its cranes never answer, and it starts no planner."""
     site = on_loopback(site or Site(), broker.port)
+    site = site.model_copy(update={"mqtt": site.mqtt.model_copy(update=login)})
     with patch.object(PlannerProcess, "run", lambda _: asyncio.Future()):
-        async with station(site, setup_of(site, shadow=shadow), folder, yard, offers) as whole:
+        async with station(site, setup_of(site, shadow=shadow), folder, None, offers) as whole:
             await until(lambda: whole.service.is_online and not whole.runtime.twin.awaits_mail)
             yield Live(site, whole.runtime.twin, whole, None)

@@ -1,4 +1,6 @@
+import json
 import sqlite3
+import zlib
 from contextlib import closing
 from pathlib import Path
 
@@ -20,9 +22,7 @@ FORMAT_1 = Path(__file__).with_name("journal-1.sql")
 
 
 def test_a_journal_of_format_1_opens_whole(tmp_path):
-    with closing(sqlite3.connect(tmp_path / FILE)) as database:
-        database.executescript(FORMAT_1.read_text())
-    with closing(SqliteJournal(tmp_path)) as journal:
+    with format_1(tmp_path) as journal:
         assert all(journal.load(kind) for kind in set(Kind) - {Kind.CANCELLED, Kind.DATE})
         ledger = Twin(Setup(Block()), journal, journal.resume_s(1)).ledger
         assert journal.outbox.events(1, 1)[0]["type"] == "twin_started"
@@ -40,6 +40,30 @@ def test_a_journal_of_format_1_opens_whole(tmp_path):
         end_s = history.span()[1]
         assert history.state_at(end_s).cranes[Side.SEA].container == "B"
         assert history.plan_at(end_s).forecasts and history.track(0, end_s)
+
+
+def format_1(folder, *changes):
+    with closing(sqlite3.connect(folder / FILE)) as database, database:
+        database.executescript(FORMAT_1.read_text())
+        for change in changes:
+            change(database)
+    return closing(SqliteJournal(folder))
+
+
+def test_a_journal_of_format_1_gets_its_geometry_from_its_history(tmp_path):
+    with format_1(tmp_path) as journal, pytest.raises(InputError, match="bays was 50, is 56"):
+        Twin(Setup(Block(bays=56)), journal, 0)
+
+
+def test_tasks_that_a_shadow_left_in_a_journal_of_format_1_are_held(tmp_path):
+    def as_shadow(database):
+        for rowid, payload in database.execute("SELECT rowid, payload FROM frames").fetchall():
+            frame = json.dumps(json.loads(zlib.decompress(payload)) | {"run": "shadow"})
+            row = zlib.compress(frame.encode()), rowid
+            database.execute("UPDATE frames SET payload = ? WHERE rowid = ?", row)
+
+    with format_1(tmp_path, as_shadow) as journal:
+        assert "shadow" in journal.load(Kind.TASK)["out"].held
 
 
 def test_a_later_format_and_a_stranger_file_are_refused_untouched(tmp_path):

@@ -27,9 +27,9 @@ def later_tasks(count):
 class Terminal:
     """It has a session that the broker keeps."""
 
-    def __init__(self, broker, block="A01"):
+    def __init__(self, broker, block="A01", name="tos"):
         self.port, self.heard = broker.port, defaultdict(list)
-        self._name, self._root = f"tos-{block}", f"armg/v1/{block}/"
+        self._name, self._root = f"{name}-{block}", f"armg/v1/{block}/"
 
     @asynccontextmanager
     async def online(self):
@@ -68,9 +68,9 @@ class Terminal:
         return [(reply["id"], reply["accepted"], reply["reason"]) for reply in replies[before:]]
 
     async def do(self, id, action, **fields):
-        assert await self.ask("control", {"id": id, "action": action} | fields) == [
-            (id, True, None)
-        ]
+        before = len(self.replies(id))
+        await self.send("control", {"id": id, "action": action} | fields)
+        assert await until(lambda: self.replies(id)[before:]) == [(True, None)]
 
     def replies(self, id):
         return [(r["accepted"], r["reason"]) for r in self.heard["replies"] if r["id"] == id]
