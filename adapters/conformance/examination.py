@@ -104,7 +104,7 @@ async def _run_trials(crane: Crane, recordings: Recordings, say: Say) -> None:
     if permit.block.rows > 1:
         await _prove_the_trolley_s_brakes(crane)
         await travel.cross_the_rows(crane, recordings)
-    await travel.replace_moves(crane)
+    await travel.replace_moves(crane, recordings)
     _pass_what_always_held(crane)
 
     say("Taking the numbers round their wrap.")

@@ -50,14 +50,16 @@ class Measures:
 
 
 def measure(permit: Permit, recordings: Recordings) -> Measures:
-    gantry = _fit_gantry(recordings.gantry, recordings.braking)
+    gantry = fit_gantry(recordings)
     trolley = _fit_trolley(recordings.trolley, permit.speed)
     figures = {
         "watchdog_s": recordings.watchdog_s,
         "gantry_speed_mps": gantry and gantry.mps,
         "gantry_acceleration_mps2": gantry and gantry.speeding_up_mps2,
         "gantry_braking_mps2": gantry and gantry.braking_mps2,
-        **_braking_figures(recordings.braking),
+        "braking_distance_m": gantry
+        and Drive(gantry.mps, gantry.braking_mps2).braking_m(gantry.mps),
+        **_stopping_figures(recordings.braking),
         "trolley_speed_mps": trolley and trolley.mps,
         "trolley_acceleration_mps2": trolley and trolley.speeding_up_mps2,
         "pick_s": recordings.handling_s.get(Verb.PICK),
@@ -88,8 +90,9 @@ def speed_ratio(trace: Sequence[Sample], speed: float) -> float | None:
     return claimed_m * speed / (moving[-1].status.gantry_m - moving[0].status.gantry_m)
 
 
-def _fit_gantry(trace: Sequence[Sample], braking: Sequence[Sample]) -> Fit | None:
+def fit_gantry(recordings: Recordings) -> Fit | None:
     """From speed and position alone, so that no delay on the link can spoil it."""
+    trace, braking = recordings.gantry, recordings.braking
     speeds_mps = [abs(sample.status.gantry_mps) for sample in trace]
     if not any(speeds_mps):
         return None
@@ -119,14 +122,14 @@ def _ramp_mps2(trace: Sequence[Sample], rest_m: float, peak_mps: float) -> float
     return median(ramps_mps2) if ramps_mps2 else None
 
 
-def _braking_figures(trace: Sequence[Sample]) -> dict[str, float]:
+def _stopping_figures(trace: Sequence[Sample]) -> dict[str, float]:
     """From the last read before the stop, so the delays of the link and the PLC are included."""
     if not trace:
         return {}
     first, last = trace[0].status, trace[-1].status
     return {
-        "braking_distance_m": abs(last.gantry_m - first.gantry_m),
-        "braked_from_mps": abs(first.gantry_mps),
+        "stopping_distance_m": abs(last.gantry_m - first.gantry_m),
+        "stopped_from_mps": abs(first.gantry_mps),
     }
 
 
@@ -148,13 +151,19 @@ def _fit_trolley(trace: Sequence[Sample], speed: float) -> Fit | None:
         braked = _after_ramp_s(times_s - start_s - ramp_s - cruise_s, ramp_s)
         return np.asarray(mps * (driven - braked) - covered_m)
 
-    first_guess = np.array([0.0, whole_s / 4, whole_s / 2])
-    bounds = ([-whole_s, read_s / 100, 0.0], [whole_s, whole_s, whole_s])
-    fitted = least_squares(misfit, first_guess, bounds=bounds, loss="soft_l1", f_scale=0.05)
-    _, ramp_s, cruise_s = map(float, fitted.x)
+    def best(longest_ramp_s: float) -> tuple[float, float, float]:
+        """The ramp's time, the time at top speed, and how badly they fit."""
+        first_guess = np.array([0.0, longest_ramp_s / 4, whole_s / 2])
+        bounds = ([-whole_s, read_s / 1000, 0.0], [whole_s, longest_ramp_s, whole_s])
+        fitted = least_squares(misfit, first_guess, bounds=bounds, loss="soft_l1", f_scale=0.05)
+        return float(fitted.x[1]), float(fitted.x[2]), float(fitted.cost)
+
+    ramp_s, cruise_s, cost = best(whole_s)
+    _, steady_s, cost_without_ramp = best(read_s / 100)
+    if ramp_s < read_s or cost > 0.6 * cost_without_ramp:  # The ramp only fits the link's jitter.
+        return Fit(length_m / steady_s, True, None, None)
     mps = length_m / (ramp_s + cruise_s)
-    mps2 = mps / ramp_s if ramp_s > 2 * read_s else None
-    return Fit(mps, cruise_s > 0.2 * ramp_s, mps2, mps2)
+    return Fit(mps, cruise_s > 0.2 * ramp_s, mps / ramp_s, mps / ramp_s)
 
 
 def _after_ramp_s(since_s: Array, ramp_s: float) -> Array:

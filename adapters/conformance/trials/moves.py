@@ -52,12 +52,3 @@ def covered_m(crane: Crane, order: Order, axis: Axis = Axis.GANTRY) -> float:
 
 def is_under_way(crane: Crane, order: Order, axis: Axis = Axis.GANTRY) -> bool:
     return order.taken is not None and covered_m(crane, order, axis) > crane.permit.slack_m
-
-
-def was_taken_within(share: float, order: Order, move: Order, axis: Axis = Axis.GANTRY) -> bool:
-    """Whether the PLC took an order before the crane had done this share of an earlier move."""
-    if order.taken is None:
-        return False
-    start_m = axis.position_m(move.start.status)
-    target_m = move.command.gantry_m if axis is Axis.GANTRY else move.command.trolley_m
-    return abs(axis.position_m(order.taken.status) - start_m) <= share * abs(target_m - start_m)

@@ -53,6 +53,15 @@ async def stop_on_the_way(crane: Crane, move: Order, axis: Axis) -> bool:
         raise Breach(Rule.STOP, f"A stop ended as {crane.status.result.name.lower()}.")
     if not crane.is_at(move.command):
         return True
-    if moves.was_taken_within(1 / 4, stop, move, axis):
+    if _was_taken_early(stop, move, axis):
         raise Breach(Rule.STOP, f"The PLC took a stop early, but the {axis} went on to its target.")
     return False
+
+
+def _was_taken_early(stop: Order, move: Order, axis: Axis) -> bool:
+    """In the first quarter of the move, from where any crane can brake short of its target."""
+    if stop.taken is None:
+        return False
+    start_m = axis.position_m(move.start.status)
+    target_m = move.command.gantry_m if axis is Axis.GANTRY else move.command.trolley_m
+    return abs(axis.position_m(stop.taken.status) - start_m) <= abs(target_m - start_m) / 4

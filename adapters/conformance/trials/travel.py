@@ -3,13 +3,14 @@
 from itertools import accumulate
 
 from adapters.conformance.crane import DRIVING, Crane, Order
-from adapters.conformance.measuring import Recordings, speed_ratio
+from adapters.conformance.measuring import Recordings, fit_gantry, speed_ratio
 from adapters.conformance.permit import Axis
 from adapters.conformance.rules import Rule
 from adapters.conformance.trials import moves, stopping
+from scheduler.model.motion import Drive
 
-REPLACE_TRIES = 3
-EXTEND, SHORTEN = (0.6, 1.0), (1.0, 0.6)
+REPLACE_TRIES = 4
+EXTEND, SHORTEN = (0.8, 1.0), (1.0, 0.8)
 """The first target and the one that replaces it, as shares of the way across the span."""
 
 
@@ -52,8 +53,10 @@ async def cross_the_rows(crane: Crane, recordings: Recordings) -> None:
     recordings.trolley = crane.trace(crossing)
 
 
-async def replace_moves(crane: Crane) -> None:
-    is_judged = [await _replace(crane, *shares) for shares in (EXTEND, SHORTEN)]
+async def replace_moves(crane: Crane, recordings: Recordings) -> None:
+    fit = fit_gantry(recordings)
+    gantry = Drive(fit.mps, fit.braking_mps2) if fit else crane.permit.block.motion.gantry
+    is_judged = [await _replace(crane, gantry, *shares) for shares in (EXTEND, SHORTEN)]
     if all(is_judged):
         seen = "It took a further target, and a nearer one, and halted only at the new target."
         crane.verdicts.passed(Rule.REPLACE, seen)
@@ -61,7 +64,7 @@ async def replace_moves(crane: Crane) -> None:
         crane.verdicts.untried(Rule.REPLACE, moves.TOO_QUICK)
 
 
-async def _replace(crane: Crane, first_share: float, second_share: float) -> bool:
+async def _replace(crane: Crane, gantry: Drive, first_share: float, second_share: float) -> bool:
     """Returns False if the second command always came too late to show anything."""
     for _ in range(REPLACE_TRIES):
         near_m, far_m = await moves.go_to_an_end(crane, Axis.GANTRY)
@@ -71,7 +74,9 @@ async def _replace(crane: Crane, first_share: float, second_share: float) -> boo
         command = crane.move_command(Axis.GANTRY, near_m + second_share * way_m)
         second = crane.send(command, Rule.REPLACE)
         await crane.read_until(lambda: crane.order.taken)
-        is_in_time = moves.was_taken_within(0.2 / first_share, second, first)
+        braking_m = abs(gantry.braking_m(crane.status.gantry_mps))
+        room_m = min(first_share, second_share) * abs(way_m) - moves.covered_m(crane, first)
+        is_in_time = room_m > 1.25 * braking_m + 0.1 * abs(way_m)
         if is_in_time:
             await crane.read()  # The read that shows it taken may be torn.
             crane.leash.hold(crane.status, Rule.REPLACE)

@@ -38,7 +38,9 @@ def test_the_motion_table_and_the_watchdog_s_time_are_the_crane_s_own(
         assert (found.mps, found.mps2 or 0) == pytest.approx((true.mps, true.mps2 or 0), rel=0.03)
     assert motion.handling_s == pytest.approx(8.0, abs=0.3)
     assert figures["watchdog_s"] == pytest.approx(watchdog_s, abs=0.15)
-    assert figures["braking_distance_m"] == pytest.approx(gantry.braking_m(gantry.mps), abs=1)
+    braking_m = gantry.braking_m(gantry.mps)
+    assert figures["braking_distance_m"] == pytest.approx(braking_m, rel=0.03)
+    assert figures["stopping_distance_m"] == pytest.approx(braking_m, abs=1)
 
 
 def test_a_span_too_short_for_top_speed_lowers_no_figure_and_a_hoist_keeps_its_share():
