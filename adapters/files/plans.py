@@ -18,7 +18,6 @@ from adapters.text.decoding import parse_text, read_bytes
 from adapters.text.problems import cause
 from scheduler.model.block import Mode, Side, Slot
 from scheduler.model.errors import InputError
-from scheduler.model.names import box_name
 from scheduler.model.plan import Action, Operation, Plan
 
 
@@ -69,7 +68,7 @@ class OperationRecord(BaseModel):
             Slot(self.bay, self.row, self.tier),
             self.start_s,
             self.end_s,
-            self.container and box_name(self.container),
+            self.container,
             rehandle=bool(self.rehandle or self.housekeeping),
             housekeeping=bool(self.housekeeping),
             why=self.why or "",

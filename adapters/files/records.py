@@ -120,7 +120,9 @@ def refuse(problems: Iterable[str]) -> None:
     """Raise InputError with the problems, if there are any, in the order of their lines."""
 
     def line(problem: str) -> int:
-        return int(found[1]) if (found := re.search(r", (?:line|row|item) (\d+)", problem)) else 0
+        found = re.search(r", (?:line|row|item) (\d+)", problem)
+        return int(found[1]) if found else 0
 
-    if ordered := sorted(problems, key=line):
+    ordered = sorted(problems, key=line)
+    if ordered:
         raise InputError(*ordered)

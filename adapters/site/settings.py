@@ -4,26 +4,25 @@ import logging
 import re
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
-    BaseModel,
     Field,
     ValidationError,
     field_validator,
     model_validator,
 )
-from pydantic_core import ErrorDetails
 
 from adapters.site.areas import AreaSettings, YardSettings, area_doubts, area_problems
 from adapters.site.cranes import DEFAULT_LINKS, CraneSettings, check_distinct
 from adapters.site.layout import AnyCase, Layout
+from adapters.site.mistakes import mistakes
 from adapters.site.mqtt import MqttSettings
 from adapters.site.section import Count, Measure, Range, Section
 from adapters.site.toml import parse_toml
 from adapters.text.decoding import parse_text, read_bytes
-from adapters.text.problems import cause, nearest
+from adapters.text.problems import nearest
 from adapters.text.values import plain
 from scheduler.model.block import Block, Mode, Side
 from scheduler.model.errors import InputError
@@ -63,7 +62,8 @@ class BlockSettings(Section):
             ZoneInfo(zone)
         except (KeyError, ValueError, OSError):
             zones = {name.casefold(): name for name in available_timezones()}
-            if (name := plain(zone).casefold()) in zones:
+            name = plain(zone).casefold()
+            if name in zones:
                 return zones[name]
             cities = {name.rpartition("/")[2]: name for name in sorted(zones)}
             city = nearest(name.rpartition("/")[2], cities) or "amsterdam"
@@ -117,6 +117,8 @@ class Limits(Section):
     nesting: Count = Field(16, ge=2, le=200)
     messages_per_s: Count = 2000
     open_tasks: Count = 20_000
+    plan_tasks: Count = 20_000
+    file_rows: Count = 100_000
 
 
 class MetricsSettings(Section):
@@ -175,6 +177,7 @@ class Site(Section):
         return ZoneInfo(self.block.time_zone)
 
     def to_block(self) -> Block:
+        """By default the buffer is in the middle, and each crane reaches three quarters."""
         bays = self.block.bays
         first = (bays + 1) // 2 - round(bays / 50)
         buffer = self.block.buffer or (first, bays + 1 - first)
@@ -218,50 +221,13 @@ def load_site(path: Path | None) -> Site:
     data = parse_text(path, read_bytes(path), partial(parse_toml, path))
     if not data:
         log.warning("%s: holds no setting, so it stands for the reference block", path)
-    if type(version := data.get("format", 1)) is int and version > 1:
+    version = data.get("format", 1)
+    if type(version) is int and version > 1:
         raise InputError(f"{path}, format: this armg reads format 1, not {version}; upgrade it")
     try:
         site = Site.model_validate(data, context={"folder": path.absolute().parent})
     except ValidationError as error:
-        problems = dict.fromkeys(p for detail in error.errors() for p in _explain(detail))
-        raise InputError(*(f"{path}, {problem}" for problem in problems)) from None
+        raise InputError(*(f"{path}, {problem}" for problem in mistakes(Site, error))) from None
     for doubt in area_doubts(site.to_block()):
         log.warning("%s, %s", path, doubt)
     return site
-
-
-def _explain(error: ErrorDetails) -> list[str]:
-    if isinstance(inner := error.get("ctx", {}).get("error"), InputError) and not error["loc"]:
-        return list(inner.problems)
-    keys = [key for key in error["loc"] if isinstance(key, str) and "[" not in key]
-    place = ".".join(keys)
-    match error["loc"]:
-        case ("areas", int(index), *_):
-            place = place.replace("areas", f"areas[{index + 1}]", 1)
-    if error["type"] == "extra_forbidden" or error["loc"][-1:] == ("[key]",):
-        return [f"{place}: unknown key; {_suggestion(keys)}"]
-    return [f"{place}: {cause(error)}"]
-
-
-def _suggestion(keys: list[str]) -> str:
-    known: dict[str, Any] = _keys_of(Site)
-    for key in keys[:-1]:
-        known = _keys_of(known.get(key))
-    homes = [name for name, kind in _keys_of(Site).items() if keys[-1] in _keys_of(kind)]
-    if homes:
-        heading = "[[areas]]" if homes[0] == "areas" else f"[{homes[0]}]"
-        return f"it belongs under {heading}"
-    if close := nearest(keys[-1], known, cutoff=0.5):
-        return f"did you mean {close}?"
-    return f"the keys here are {', '.join(known)}" if known else "remove it"
-
-
-def _keys_of(kind: Any) -> dict[str, Any]:
-    """The keys that a table of this type may hold, each with its own type."""
-    if isinstance(kind, type) and issubclass(kind, BaseModel):
-        return {f.alias or name: f.annotation for name, f in kind.model_fields.items()}
-    arguments = get_args(kind)
-    if getattr(kind, "__origin__", None) is dict:
-        names = get_args(arguments[0]) or getattr(arguments[0], "__members__", {}).values()
-        return {str(name): arguments[1] for name in names}
-    return {key: inner for argument in arguments for key, inner in _keys_of(argument).items()}

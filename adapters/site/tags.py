@@ -98,8 +98,10 @@ class Tags(BaseModel):
     def _one_node_each(self) -> Self:
         names: dict[str | int, str] = {}
         for name, tag in self.used().items():
-            if (first := names.setdefault(tag.node, name)) != name:
+            if tag.node in names:
+                first = names[tag.node]
                 raise ValueError(f"{first} and {name} are the same node; give each its own")
+            names[tag.node] = name
         return self
 
     def used(self) -> dict[str, Tag]:
@@ -110,9 +112,11 @@ def _check_codes(name: str, values: dict[str, int | str]) -> None:
     if name not in CODES:
         raise ValueError(f"only {', '.join(CODES)} have codes; leave out values")
     known = [member.name.lower() for member in CODES[name]]
-    if unknown := [word for word in values if word not in known]:
+    unknown = [word for word in values if word not in known]
+    if unknown:
         raise ValueError(f"values has no {unknown[0]!r}; choose from {', '.join(known)}")
-    if missing := [word for word in NEEDED_CODES[name] if word not in values]:
+    missing = [word for word in NEEDED_CODES[name] if word not in values]
+    if missing:
         raise ValueError(f"values replaces all the default codes; add {', '.join(missing)}")
     if len(set(values.values())) < len(values):
         raise ValueError("values gives one code to two names; give each its own")

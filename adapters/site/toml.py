@@ -29,15 +29,19 @@ def parse_toml(path: Path, text: str) -> dict[str, Any]:
             raise
         except (ValueError, RecursionError):
             raise InputError(f"{path}: is nested too deeply, or a number is too long") from None
-        number = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
+        found = re.match(r"line (\d+)", place)
+        number = int(found[1]) if found else len(lines)
         if number in mended:
-            cure = next((cure for start, cure in _CURES.items() if cause.startswith(start)), None)
             raise InputError(
-                f"{path}, line {number}: is not valid TOML ({cause.lower()}); "
-                f"{cure or 'a line is a [table], a key = value, or a # comment'}"
+                f"{path}, line {number}: is not valid TOML ({cause.lower()}); {_cure(cause)}"
             )
         mended.add(number)
         lines[number - 1] = _mend(lines[number - 1])
+
+
+def _cure(cause: str) -> str:
+    cures = (cure for start, cure in _CURES.items() if cause.startswith(start))
+    return next(cures, "a line is a [table], a key = value, or a # comment")
 
 
 def _mend(line: str) -> str:

@@ -38,19 +38,24 @@ def read_bytes(path: Path) -> bytes:
 def parse_text(
     path: Path, data: bytes, parse: Callable[[str], T], encoding: str | None = None, cure: str = ""
 ) -> T:
-    """Parse text in Unicode, or else in `encoding`, or else in the one code page that fits.
-
-    A code page leaves no mark. So the text is parsed in each likely one, and the results must
-    agree: a note that nobody reads may be in any code page, but an id may not be in doubt.
-    """
+    """Parse text in Unicode, or else in `encoding`, or else in the one code page that fits."""
     cure = f"save the file as UTF-8{cure}"
     marked = _marked(data)
-    for name in [marked] if marked else filter(None, ["utf-8", encoding]):
-        if (text := _decode(data, name)) is not None:
+    for name in [marked] if marked else ["utf-8", encoding or "utf-8"]:
+        text = _decode(data, name)
+        if text is not None:
             return parse(text)
     if marked or encoding:
         raise InputError(f"{path}, {_damage(data, marked or encoding)}; {cure}")
-    texts = {name: text for name in CODE_PAGES if (text := _decode(data, name)) is not None}
+    return _parse_in_code_page(path, data, parse, cure)
+
+
+def _parse_in_code_page(path: Path, data: bytes, parse: Callable[[str], T], cure: str) -> T:
+    """A code page leaves no mark. So the text is parsed in each likely one, and the results must
+    agree: a note that nobody reads may be in any code page, but an id may not be in doubt.
+    """
+    decoded = {name: _decode(data, name) for name in CODE_PAGES}
+    texts = {name: text for name, text in decoded.items() if text is not None}
     if not texts:
         raise InputError(f"{path}, {_damage(data)}; {cure}")
     results = _parse_each(texts, parse)
@@ -66,8 +71,10 @@ def parse_text(
 
 
 def _marked(data: bytes) -> str | None:
-    if name := next((name for mark, name in _MARKS.items() if data.startswith(mark)), None):
-        return name
+    """The encoding that a byte-order mark shows, or the many zero bytes of UTF-16."""
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name
     even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
     if even + odd > len(data[:2000]) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"

@@ -43,7 +43,8 @@ class Labels(BaseModel):
     @classmethod
     def _usable(cls, pattern: str, info: ValidationInfo) -> str:
         needed = ("bay", "row") if info.field_name == "pattern" else ("row",)
-        if missing := [part for part in needed if part not in _compile(pattern).groupindex]:
+        missing = [part for part in needed if part not in _compile(pattern).groupindex]
+        if missing:
             raise ValueError(f"needs {{{missing[0]}}}, as in {{block}}-{{bay}}-{{row}}-{{tier}}")
         return pattern
 
@@ -56,7 +57,8 @@ class Labels(BaseModel):
             )
         forms = ((self.sea_lane, 0), (self.land_lane, block.bays + 1), (self.pattern, None))
         for pattern, lane_bay in forms:
-            if pattern and (match := _compile(pattern).fullmatch(label)):
+            match = _compile(pattern).fullmatch(label) if pattern else None
+            if match:
                 return self._position(match, lane_bay, block)
         raise ValueError(f"{quoted(label)} does not fit files.labels.pattern, {self.pattern}")
 
@@ -86,22 +88,32 @@ def _count(part: str) -> int:
 def _compile(pattern: str) -> re.Pattern[str]:
     """`{bay}` is a number of any length and `{bay:2}` one of two digits."""
     pieces: dict[str, str] = {}
-    tail, loose = "", False
+    tail = ""
+    is_open_ended = False  # Whether it cannot be told where the last part ends.
     for text, part, width, _ in Formatter().parse(pattern):
-        between = r"\s*".join(map(re.escape, ["", *text.split(), ""])) if text.strip() else ""
-        between = between or (r"\s+" if text else "")
         if part is None:
-            tail = between
+            tail = _literal(text)
             continue
         if part not in _PARTS or part in pieces or not re.fullmatch("[1-9]?", width or ""):
             raise ValueError("may hold {block}, {bay}, {row} and {tier}, once each")
-        if loose and not text and not width:
+        touches = is_open_ended and not text
+        if touches and not width:
             raise ValueError("parts that touch need a width, as in {block}{bay:2}{row:2}{tier:1}")
-        loose = not width or (loose and not text)
-        body = _PARTS[part]
-        if width:
-            body = f".{{{width}}}" if part == "block" else body.replace("1,4", width)
-        pieces[part] = f"{between}(?P<{part}>{body})"
-    if list(pieces)[-1:] == ["tier"] and ("{tier}" not in pattern or "}{tier}" not in pattern):
-        pieces["tier"] = f"(?:{pieces['tier']})?"
+        is_open_ended = touches or not width
+        pieces[part] = f"{_literal(text)}(?P<{part}>{_part(part, width)})"
+    if list(pieces)[-1:] == ["tier"] and "}{tier}" not in pattern:
+        pieces["tier"] = f"(?:{pieces['tier']})?"  # A label may name a whole stack.
     return re.compile("".join(pieces.values()) + tail, re.IGNORECASE | re.ASCII)
+
+
+def _literal(text: str) -> str:
+    """What matches the text between two parts, with any spaces around it."""
+    if text.isspace():
+        return r"\s+"
+    return r"\s*".join(map(re.escape, ["", *text.split(), ""])) if text else ""
+
+
+def _part(name: str, width: str | None) -> str:
+    if not width:
+        return _PARTS[name]
+    return f".{{{width}}}" if name == "block" else _PARTS[name].replace("1,4", width)

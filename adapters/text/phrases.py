@@ -58,7 +58,8 @@ def read_place(text: str, last_bay: int, prefix: str = "") -> dict[str, int | No
 
 def read_span(text: str) -> Span:
     """Undo `bays`."""
-    if not (match := re.fullmatch(r"(\d+(?:\.\d+)?)(?:[\s,-]+(\d+(?:\.\d+)?))?", text.strip())):
+    match = re.fullmatch(r"(\d+(?:\.\d+)?)(?:[\s,-]+(\d+(?:\.\d+)?))?", text.strip())
+    if not match:
         raise InputError("span: give a first and a last bay, as in 0-4")
     return Span(float(match[1]), float(match[2] or match[1]))
 

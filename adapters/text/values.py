@@ -11,6 +11,8 @@ from scheduler.model.names import ISO_6346, box_name
 
 MAX_TEXT = 200
 _NOTHING = {"", "-", "--", "\u2013", "\u2014", "null", "none", "n/a", "na", "nan", "nat", "\\n"}
+_WORTH = [0, *(worth for worth in range(1, 39) if worth % 11)]
+"""What 0-9 and A-Z count towards a check digit. No multiple of 11 is used."""
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 
 
@@ -36,8 +38,7 @@ def text(cell: object) -> str:
         cell = int(cell)
     value = unicodedata.normalize("NFC", str(cell)).translate(_INVISIBLE).strip()
     value = re.sub("[\u00a0\u202f]", " ", value)
-    if wrapped := re.fullmatch(r'="([^"]*)"', value):  # how exports keep leading zeros in Excel
-        value = wrapped[1]
+    value = re.sub(r'^="([^"]*)"$', r"\1", value)  # How exports keep leading zeros in Excel.
     if len(value) > MAX_TEXT:
         raise ValueError(f"is longer than {MAX_TEXT} characters")
     if any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in value):
@@ -53,43 +54,52 @@ def container(cell: object) -> str:
 
 def _readings(cell: object) -> dict[str, float]:
     """The number that a cell spells with each decimal mark."""
-    digits, readings = re.sub(r"^'| ?s(ecs?)?$", "", plain(cell)), {}
-    for mark, other in (".,", ",."):
-        whole = rf"[0-9]*|[1-9][0-9]{{0,2}}([{other} '\u2019][0-9]{{3}})+"
-        if re.fullmatch(
-            rf"[+-]?(?=[{mark}]?[0-9])({whole})([{mark}][0-9]*)?([eE][+-]?[0-9]+)?", digits
-        ):
-            readings[mark] = float(re.sub(f"[{other} '\u2019]", "", digits).replace(mark, "."))
+    digits = re.sub(r"^'| ?s(ecs?)?$", "", plain(cell))  # Without Excel's apostrophe, or a unit.
+    readings = {}
+    for mark, other_mark in ((".", ","), (",", ".")):
+        thousands = f"[{other_mark} '\u2019]"
+        whole_part = rf"[0-9]*|[1-9][0-9]{{0,2}}({thousands}[0-9]{{3}})+"
+        pattern = rf"[+-]?(?=[{mark}]?[0-9])({whole_part})([{mark}][0-9]*)?([eE][+-]?[0-9]+)?"
+        if re.fullmatch(pattern, digits):
+            readings[mark] = float(re.sub(thousands, "", digits).replace(mark, "."))
     return readings
 
 
 def decimal_mark(cells: Iterable[object], separator: str) -> str | None:
     """The mark that a file's numbers show, if they show one."""
     spelt = {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}
-    shown = {mark for cell in spelt if len(marks := _readings(cell)) == 1 for mark in marks}
+    shown: set[str] = set()
+    for readings in map(_readings, spelt):
+        if len(readings) == 1:
+            shown.update(readings)
     if not shown and separator == "," and not any("," in cell for cell in spelt):
         return "."
     return shown.pop() if len(shown) == 1 else None
 
 
 def number(cell: object, mark: str | None) -> float:
-    if isinstance(cell, str) and not (cell.isascii() and cell.isdigit()):
-        readings = _readings(cell)
-        if not readings:
-            raise ValueError(f"{quoted(cell)} is not a number")
-        if len(set(readings.values())) > 1 and mark is None:
-            raise ValueError(
-                f"{quoted(cell)} is ambiguous: {readings['.']:g} or {readings[',']:g}; "
-                'set files.decimal to "." or "," in the site file'
-            )
-        value = readings.get(mark or "", next(iter(readings.values())))
-    elif isinstance(cell, str | int | float) and not isinstance(cell, bool):
-        value = float(str(cell))
-    else:
+    """`mark` is the file's decimal mark, if that is known."""
+    if isinstance(cell, bool) or not isinstance(cell, str | int | float):
         raise ValueError(f"{quoted(cell)} is not a number")
+    is_plain = not isinstance(cell, str) or (cell.isascii() and cell.isdigit())
+    value = float(str(cell)) if is_plain else _spelt_number(cell, mark)
     if not abs(value) < 1e15:
         raise ValueError(f"{quoted(cell)} is not a usable number")
     return value
+
+
+def _spelt_number(cell: object, mark: str | None) -> float:
+    readings = _readings(cell)
+    if not readings:
+        raise ValueError(f"{quoted(cell)} is not a number")
+    if mark in readings:
+        return readings[mark]
+    if len(set(readings.values())) > 1:
+        raise ValueError(
+            f"{quoted(cell)} is ambiguous: {readings['.']:g} or {readings[',']:g}; "
+            'set files.decimal to "." or "," in the site file'
+        )
+    return next(iter(readings.values()))
 
 
 def whole(cell: object) -> int:
@@ -112,6 +122,6 @@ def wrong_check_digit(container: str) -> int | None:
     name = box_name(container)
     if not ISO_6346.fullmatch(name):
         return None
-    worth = [n for n in range(39) if n % 11 or not n]  # digits, then letters; no multiple of 11
-    digit = sum(worth[int(sign, 36)] << place for place, sign in enumerate(name[:10])) % 11 % 10
+    weighted = (_WORTH[int(sign, 36)] * 2**place for place, sign in enumerate(name[:10]))
+    digit = sum(weighted) % 11 % 10
     return None if digit == int(name[10]) else digit

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from scheduler.model.block import Mode, Side, Slot
+from scheduler.model.names import box_name
 from scheduler.model.plan import Action, Operation, Plan
 from scheduler.model.situation import Load, Situation
 from scheduler.model.tasks import Task
@@ -63,7 +64,8 @@ class Replay:
         if task and not operation.rehandle:
             yield from self._task_pick_faults(operation, task)
             known = self.stacks.find(task.box)
-            box = Box(task.box, operation.slot, task.length_ft, (known or task).facts)
+            facts = known.facts.updated(task.facts) if known else task.facts
+            box = Box(task.box, operation.slot, task.length_ft, facts)
         else:
             known = self.stacks.at(operation.slot)
             box = known or Box(operation.box, operation.slot)
@@ -102,7 +104,8 @@ class Replay:
 
     def _handling_faults(self, operation: Operation, box: Box) -> Iterator[str]:
         """What holds for a pick and for a drop alike."""
-        if operation.container not in (None, box.name) and not box.name.startswith("#"):
+        is_named = operation.container is not None and not box.name.startswith("#")
+        if is_named and box_name(operation.box) != box_name(box.name):
             yield f"it names {operation.container}, but the box is {box.name}"
         yield from areas.closure_faults(self.block, self.situation.closures, box)
 
@@ -139,7 +142,7 @@ class Replay:
         else:
             yield from self._relay(operation, box, task, load.source)
         # A crane that had its box before the plan began has to put it somewhere.
-        if self._is_stray(box) and not (is_delivery or was_aloft):
+        if self._is_stray(box) and not (is_delivery or was_aloft or self._is_homing(load)):
             self.strays.add(box.name)
         # On trust, later tasks in its stack were accepted without regard to a box under way.
         was_under_way = is_delivery and load.task in self.situation.started
@@ -171,7 +174,7 @@ class Replay:
         yield from self._closed_stack_faults(box)
         if not self._touches_buffer(box):
             yield from areas.storage_faults(self.block, box)
-        elif drop.housekeeping and not was_aloft:
+        elif drop.housekeeping and not (was_aloft or self._is_homing(load)):
             yield f"housekeeping puts a box in the buffer, at {box.slot}"
 
     def _deliver(self, drop: Operation, box: Box, task: Task) -> Iterator[str]:
@@ -228,6 +231,11 @@ class Replay:
     def _is_stray(self, box: Box) -> bool:
         """Whether it is in the buffer but needs an area. It is taken on even without a task."""
         return self._touches_buffer(box) and bool(areas.missing_areas(self.block, box))
+
+    def _is_homing(self, load: Load) -> bool:
+        """Housekeeping may hand a box that stood outside its area to the other crane."""
+        was_astray = load.housekeeping and areas.missing_areas(self.block, load.record)
+        return bool(was_astray) and not self._touches_buffer(load.record)
 
     def _touches_buffer(self, box: Box) -> bool:
         return any(self.block.in_buffer(bay) for bay, _ in self.stacks.ground(box))

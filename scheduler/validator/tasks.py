@@ -29,8 +29,8 @@ def tasks_concerned(situation: Situation, plan: Plan) -> Sequence[Task]:
         concerned += [task for task in tasks if task.destination and task.destination[:2] in ground]
     boxes = {task.box for task in concerned}
     boxes.update(box.name for stack in ground for box in situation.yard.stack(stack))
-    unnamed = {name[1:] for name in boxes if name.startswith("#")}
-    return [task for task in tasks if task.container in boxes or task.id in unnamed]
+    ids.update(name[1:] for name in boxes if name.startswith("#"))  # Named after their first task.
+    return [task for task in tasks if task.container in boxes or task.id in ids]
 
 
 def _contested_ground(situation: Situation, plan: Plan) -> set[Stack]:

@@ -111,6 +111,13 @@ def test_housekeeping_needs_the_site_s_consent_and_avoids_the_buffer():
     assert "in the buffer" in judge(replace(state, housekeeping=True), tidy((3, 1, 1), BUFFER))
 
 
+def test_a_box_outside_its_area_may_be_handed_over_on_its_way_there():
+    state = stocked(boxes=[("A", (30, 1, 1), 20, REEFER), ("B", (9, 1, 1), 20, REEFER)])
+    state = replace(state, housekeeping=True)
+    assert judge(state, tidy((30, 1, 1), BUFFER)) == ""
+    assert "in the buffer" in judge(state, tidy((9, 1, 1), BUFFER))
+
+
 @pytest.mark.parametrize(("facts", "fault"), [(REEFER, "in the buffer for 37"), (PLAIN, "")])
 def test_a_box_that_needs_an_area_passes_through_the_buffer_within_an_hour(facts, fault):
     state = stocked(task("in", SEA_LANE, (45, 1, 1), facts=facts))
