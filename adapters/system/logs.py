@@ -5,10 +5,10 @@ import logging
 import sys
 from datetime import UTC, datetime
 
-_OURS = ("armg", "tui", "adapters", "twin", "scheduler")
+_OUR_PACKAGES = ("armg", "tui", "adapters", "twin", "scheduler")
 # These log each failed attempt, often with a traceback. Our own code reports the outcome once.
-_CHATTY = ("asyncua", "amqtt", "mqtt", "transitions")
-_STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime"}
+_NOISY_LIBRARIES = ("asyncua", "amqtt", "mqtt", "transitions")
+_STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 
 
 def configure(json_lines: bool = False, level: int | str = logging.INFO) -> None:
@@ -17,10 +17,10 @@ def configure(json_lines: bool = False, level: int | str = logging.INFO) -> None
     handler.setFormatter(_JsonLines() if json_lines else _PlainLines())
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
     logging.captureWarnings(True)
-    for name in _OURS:
+    for name in _OUR_PACKAGES:
         logging.getLogger(name).setLevel(level.upper() if isinstance(level, str) else level)
     debugging = logging.getLogger("armg").isEnabledFor(logging.DEBUG)
-    for name in _CHATTY:
+    for name in _NOISY_LIBRARIES:
         logging.getLogger(name).setLevel(logging.WARNING if debugging else logging.CRITICAL)
 
 
@@ -47,5 +47,7 @@ class _JsonLines(logging.Formatter):
         }
         if record.exc_info:
             line["exception"] = self.formatException(record.exc_info)
-        extra = {k: v for k, v in vars(record).items() if k not in _STANDARD and k not in line}
-        return json.dumps(line | extra, default=str)
+        for name, value in vars(record).items():
+            if name not in _STANDARD_FIELDS:
+                line.setdefault(name, value)
+        return json.dumps(line, default=str)

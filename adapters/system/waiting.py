@@ -15,7 +15,10 @@ TIDY_S = 3.0
 async def until(condition: Callable[[], object], timeout_s: float = math.inf) -> None:
     """Wait for a condition, but no longer than the timeout. A long wait looks less often."""
     began = time.monotonic()
-    while not condition() and (waited_s := time.monotonic() - began) < timeout_s:  # noqa: ASYNC110
+    while not condition():
+        waited_s = time.monotonic() - began
+        if waited_s >= timeout_s:
+            return
         await asyncio.sleep(min(0.02 + waited_s / 20, 0.5))
 
 

@@ -10,7 +10,7 @@ from scheduler.model.block import Mode
 DEFAULT_DATA = Path("armg-data")
 
 
-def _positive(value: float) -> float:
+def _check_speed(value: float) -> float:
     if not 0 < value <= 10_000:
         raise typer.BadParameter("it must be above 0 and at most 10000")
     return value
@@ -31,5 +31,5 @@ SeedOption = Annotated[int, typer.Option("--seed", min=0, help="Seed for random 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 SpeedOption = Annotated[
     float,
-    typer.Option("--speed", callback=_positive, help="Run block time this many times faster."),
+    typer.Option("--speed", callback=_check_speed, help="Run block time this many times faster."),
 ]

@@ -19,7 +19,7 @@ app = typer.Typer()
 Item = TypeVar("Item")
 
 
-def _list(help: str, default: str, *names: str) -> object:
+def _list_option(help: str, default: str, *names: str) -> object:
     return typer.Option(*names, help=help, show_default=default, metavar="LIST")
 
 
@@ -32,12 +32,16 @@ def study(
     tasks: Annotated[Path | None, typer.Option(help="The same as TASKS.")] = None,
     out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("study"),
     sizes: Annotated[
-        list[str] | None, _list("Numbers of tasks.", "20,50,100,200, or all of TASKS")
+        list[str] | None, _list_option("Numbers of tasks.", "20,50,100,200, or all of TASKS")
     ] = None,
-    modes: Annotated[list[str] | None, _list("Modes.", "all three", "--modes", "--mode")] = None,
+    modes: Annotated[
+        list[str] | None, _list_option("Modes.", "all three", "--modes", "--mode")
+    ] = None,
     solvers: Annotated[
         list[str] | None,
-        _list("Solvers.", "ga, paper-ga, aco and exact; with TASKS, ga", "--solvers", "--solver"),
+        _list_option(
+            "Solvers.", "ga, paper-ga, aco and exact; with TASKS, ga", "--solvers", "--solver"
+        ),
     ] = None,
     seeds: Annotated[int, typer.Option(min=1, max=1000, help="How many seeds, from --seed.")] = 3,
     seed: SeedOption = 0,
@@ -45,16 +49,19 @@ def study(
         float | None, typer.Option(help="Each run's time limit.", show_default="as in `armg plan`")
     ] = None,
     exact_seconds: Annotated[
-        float | None, typer.Option(help="That of `exact`.", show_default="--seconds, or 8")
+        float | None,
+        typer.Option(help="The time limit of `exact`.", show_default="--seconds, or 8"),
     ] = None,
     ga_start: Annotated[bool, typer.Option(help="Start `exact` from a plan by `ga`.")] = True,
     sweeps: Annotated[bool, typer.Option(help="Also vary the buffer and the reach.")] = True,
-    buffer_sizes: Annotated[list[str] | None, _list("Bays in the buffer.", "1,2,4,8")] = None,
+    buffer_sizes: Annotated[
+        list[str] | None, _list_option("Bays in the buffer.", "1,2,4,8")
+    ] = None,
     buffer_places: Annotated[
-        list[str] | None, _list("First bays of the buffer.", "each tenth of the block")
+        list[str] | None, _list_option("First bays of the buffer.", "each tenth of the block")
     ] = None,
     reaches: Annotated[
-        list[str] | None, _list("Hybrid reaches, in bays past the buffer.", "five, from 0")
+        list[str] | None, _list_option("Hybrid reaches, in bays past the buffer.", "five, from 0")
     ] = None,
     jobs: Annotated[
         int | None, typer.Option(min=1, help="Local processes.", show_default="one for each core")
@@ -76,34 +83,37 @@ def study(
 
     if file and tasks:
         raise InputError("give TASKS or --tasks, not both")
-    if tasks := file or tasks:
-        own, settings, stock = load_inputs(tasks, site, yard)
-        if not own:
+    tasks = file or tasks
+    if tasks:
+        own_tasks, settings, inventory = load_inputs(tasks, site, yard)
+        if not own_tasks:
             raise InputError(f"{tasks}: has no tasks to study")
     elif yard:
         raise InputError("--yard: random lists do not fit an inventory; give TASKS too")
     else:
-        own, settings, stock = None, load_site(site), None
-    for name in FILES if out.is_dir() else ():
-        require_writable(out / name, (tasks, site, yard))
-    values = {
+        own_tasks, settings, inventory = None, load_site(site), None
+    if out.is_dir():
+        for name in FILES:
+            require_writable(out / name, (tasks, site, yard))
+    sweep_values = {
         Sweep.BUFFER_SIZE: _items(buffer_sizes, "--buffer-sizes", _number),
         Sweep.BUFFER_PLACE: _items(buffer_places, "--buffer-places", _number),
         Sweep.HYBRID_REACH: _items(reaches, "--reaches", partial(_number, least=0)),
     }
+    usual_sizes = [len(own_tasks)] if own_tasks else PAPER_SIZES
+    usual_solvers = [Solver.GA] if own_tasks else PAPER_SOLVERS
     design = Design(
-        settings,
-        stock,
-        own,
-        sorted(_items(sizes, "--sizes", _number)) or ([len(own)] if own else PAPER_SIZES),
-        _items(modes, "--modes", partial(named, Mode)) or list(Mode),
-        _items(solvers, "--solvers", partial(named, Solver))
-        or ([Solver.GA] if own else PAPER_SOLVERS),
-        range(seed, seed + seeds),
-        {sweep: given for sweep, given in values.items() if sweeps or given},
-        seconds,
-        exact_seconds,
-        ga_start,
+        site=settings,
+        yard=inventory,
+        tasks=own_tasks,
+        sizes=sorted(_items(sizes, "--sizes", _number)) or usual_sizes,
+        modes=_items(modes, "--modes", partial(named, Mode)) or list(Mode),
+        solvers=_items(solvers, "--solvers", partial(named, Solver)) or usual_solvers,
+        seeds=range(seed, seed + seeds),
+        sweeps={sweep: given for sweep, given in sweep_values.items() if sweeps or given},
+        seconds=seconds,
+        exact_seconds=exact_seconds,
+        ga_start=ga_start,
     )
     source = tasks.name if tasks else "random lists, one for each size and seed"
     conclusion = conduct(design, source, out, jobs, cluster)

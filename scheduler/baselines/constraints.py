@@ -1,12 +1,12 @@
 """The rules of a valid plan, as constraints of the integer model."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, permutations
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import IntVar, LinearExpr
+from ortools.sat.python.cp_model import BoundedLinearExpression, IntVar, LinearExpr
 
-from scheduler.baselines.schedule import turn_cost
+from scheduler.baselines.retiming import turn_cost
 from scheduler.baselines.variables import Choice, Event, Leg, Place, Ticks, Variables, value_of
 from scheduler.model.block import Side
 from scheduler.model.plan import Action
@@ -25,9 +25,10 @@ class Stay(NamedTuple):
 
 class Constraints:
     def __init__(self, variables: Variables) -> None:
-        self.v, self.model, self.problem = variables, variables.model, variables.problem
+        self.variables, self.model = variables, variables.model
+        self.problem = variables.problem
         self.situation, self.block = self.problem.situation, variables.block
-        self.makespan = variables.time()
+        self.makespan = variables.new_time()
         self.arcs: dict[tuple[Side, Leg | None, Leg | None], IntVar] = {}
         """Whether one leg directly follows another. None is the crane's start and its finish."""
 
@@ -39,7 +40,8 @@ class Constraints:
             yield from self._safety_distance()
         yield from self._buffer_stacks()
         for rule in self.problem.order:
-            before, after = self.v.ends[rule[:2]], self.v.ends[rule[2:]]
+            before = self.variables.ends[rule.before, rule.before_action]
+            after = self.variables.ends[rule.after, rule.after_action]
             self.model.add(after.start >= before.end)
         self._objective()
 
@@ -47,62 +49,77 @@ class Constraints:
         """The true cost that a value of the model's objective stands for."""
         now_s = self.situation.now_s
         if self.situation.objective is Objective.MAKESPAN:
-            return now_s + ticks / self.v.per_s
-        return turn_cost(self.problem, [now_s] * len(self.problem.moves)) + ticks / self.v.per_s
+            return now_s + ticks / self.variables.ticks_per_s
+        cost_so_far = turn_cost(self.problem, [now_s] * len(self.problem.moves))
+        return cost_so_far + ticks / self.variables.ticks_per_s
 
     def _tour(self, side: Side) -> Iterator[None]:
         """A crane's legs form one circuit, and it needs at least the sum of their times."""
-        v, crane = self.v, self.situation.cranes[side]
-        legs = [leg for leg in v.legs if leg.side is side]
-        home, free = v.fixed(crane.bay, crane.row), v.at(crane.free_s)
-        aboard = any(leg.pick is None for leg in legs)
+        legs = [leg for leg in self.variables.legs if leg.side is side]
         work: list[Ticks] = []
-        spans = []
+        intervals = []
         for leg in legs:
-            empty, least = v.time(), []
-            sources: list[Leg | None] = [] if leg.pick and aboard else [None]
-            sources += [other for other in legs if leg.pick and other.drop.move != leg.drop.move]
-            for source in sources:
-                arc = self.arcs[side, source, leg] = v.flag()
-                place, ready = (source.drop.place, source.drop.end) if source else (home, free)
-                shortest, trips = self._trip(side, place, leg.first.place)
-                least.append(shortest * arc)
-                self.model.add(leg.first.start >= ready + shortest).only_enforce_if(arc)
-                for trip in trips:
-                    self.model.add(leg.first.start >= ready + trip).only_enforce_if(arc)
-                    self.model.add(empty >= trip).only_enforce_if(arc)
-            self.model.add(empty >= LinearExpr.sum(least))
-            self.arcs[side, leg, None] = v.flag()
+            empty_trip = self._arrive(leg, _may_precede(leg, legs))
+            self.arcs[side, leg, None] = self.variables.new_flag()
             length = self._length(leg)
-            work += [empty, length]
-            spans.append(
+            work += [empty_trip, length]
+            intervals.append(
                 self.model.new_optional_interval_var(
                     leg.first.start, self._at_least(length), leg.drop.end, leg.taken, ""
                 )
             )
             yield
-        self.arcs[side, None, None] = idle = v.flag()
+        is_idle = self.variables.new_flag()
+        self.arcs[side, None, None] = is_idle
         nodes = {leg: node for node, leg in enumerate([None, *legs])}
-        arcs = [(nodes[a], nodes[b], arc) for (s, a, b), arc in self.arcs.items() if s is side]
-        self.model.add_circuit([*arcs, *((nodes[leg], nodes[leg], ~leg.taken) for leg in legs)])
+        arcs = [
+            (nodes[before], nodes[after], arc)
+            for (crane, before, after), arc in self.arcs.items()
+            if crane is side
+        ]
+        left_out = [(nodes[leg], nodes[leg], ~leg.taken) for leg in legs]
+        self.model.add_circuit([*arcs, *left_out])
         for leg in legs:
-            self.model.add_implication(idle, ~leg.taken)
-        self.model.add_no_overlap(spans)
-        self.model.add(self.makespan >= free * (1 - idle) + LinearExpr.sum(work))
+            self.model.add_implication(is_idle, ~leg.taken)
+        self.model.add_no_overlap(intervals)
+        free_at = self.variables.tick_at(self.situation.cranes[side].free_s)
+        self.model.add(self.makespan >= free_at * (1 - is_idle) + LinearExpr.sum(work))
+
+    def _arrive(self, leg: Leg, predecessors: Sequence[Leg | None]) -> IntVar:
+        """A leg starts after the empty trip from the leg before it. Returns that trip's time."""
+        crane = self.situation.cranes[leg.side]
+        home = self.variables.fixed_place(crane.bay, crane.row)
+        free_at = self.variables.tick_at(crane.free_s)
+        empty_trip = self.variables.new_time()
+        shortest_trips = []
+        for before in predecessors:
+            arc = self.variables.new_flag()
+            self.arcs[leg.side, before, leg] = arc
+            place, ready = (before.drop.place, before.drop.end) if before else (home, free_at)
+            shortest, trips = self._trip(leg.side, place, leg.first.place)
+            shortest_trips.append(shortest * arc)
+            self.model.add(leg.first.start >= ready + shortest).only_enforce_if(arc)
+            for trip in trips:
+                self.model.add(leg.first.start >= ready + trip).only_enforce_if(arc)
+                self.model.add(empty_trip >= trip).only_enforce_if(arc)
+        self.model.add(empty_trip >= LinearExpr.sum(shortest_trips))
+        return empty_trip
 
     def _at_least(self, ticks: Ticks) -> IntVar:
-        result = self.v.time()
+        result = self.variables.new_time()
         self.model.add(result >= ticks)
         return result
 
     def _length(self, leg: Leg) -> IntVar:
         """No more than the time from a leg's first start to its end; 0 if it is not taken."""
-        events = [event for event in (leg.pick, leg.drop) if event]
-        handling_s = self.v.handling_s(leg.side)
-        handling = sum(self.v.ticks(min(map(handling_s, e.place.tier))) for e in events)
+        handling_s = self.variables.handling_s(leg.side)
+        quickest_s = [min(map(handling_s, event.place.tier)) for event in leg.events]
+        handling = sum(map(self.variables.ticks, quickest_s))
         shortest, trips = self._trip(leg.side, leg.first.place, leg.drop.place)
         length = self._at_least((handling + shortest) * leg.taken)
-        for trip in (shortest, *trips) if leg.pick else ():
+        if leg.pick is None:
+            return length
+        for trip in (shortest, *trips):
             self.model.add(leg.drop.start >= leg.first.end + trip).only_enforce_if(leg.taken)
             self.model.add(length >= handling + trip).only_enforce_if(leg.taken)
         return length
@@ -115,26 +132,42 @@ class Constraints:
             (a.row, b.row, lambda rows: travel_s(0, rows) * pace),
         ]
         shortest_s = max(seconds(_nearest(x, y)) for x, y, seconds in drives)
-        longer = [d for d in drives if d[2](_furthest(d[0], d[1])) > shortest_s]
-        return self.v.ticks(shortest_s), [self.v.between(*drive) for drive in longer]
+        longer = [
+            (x, y, seconds) for x, y, seconds in drives if seconds(_furthest(x, y)) > shortest_s
+        ]
+        trips = [self.variables.ticks_between(*drive) for drive in longer]
+        return self.variables.ticks(shortest_s), trips
+
+    def _clear_of_start(self, side: Side) -> None:
+        """The other crane works near this one's starting bay only once this one has cleared."""
+        crane = self.situation.cranes[side]
+        start_bay = {crane.bay: self.variables.true}
+        for event, taken in self.variables.assignments[side.other].items():
+            if side is Side.SEA:
+                conflict = self._conflict(sea=start_bay, land=event.place.bay)
+            else:
+                conflict = self._conflict(sea=event.place.bay, land=start_bay)
+            if conflict:
+                clearing, is_close = conflict
+                clear_at = self.variables.tick_at(crane.free_s) + clearing
+                self.model.add(event.start >= clear_at).only_enforce_if(taken, is_close)
 
     def _safety_distance(self) -> Iterator[None]:
         """Of two operations that are too close, one waits until the other crane has cleared."""
-        v, cranes = self.v, self.situation.cranes
-        for side, crane in cranes.items():
-            for event, taken in v.doers[side.other].items():
-                bays = ({crane.bay: v.true}, event.place.bay)[:: side.inward]
-                if conflict := self._conflict(*bays):
-                    clearing, close = conflict
-                    clear = v.at(crane.free_s) + clearing
-                    self.model.add(event.start >= clear).only_enforce_if(taken, close)
-        for sea, sea_taken in v.doers[Side.SEA].items():
-            for land, land_taken in v.doers[Side.LAND].items():
-                if sea is not land and (conflict := self._conflict(sea.place.bay, land.place.bay)):
-                    clearing, close = conflict
-                    both, first = (sea_taken, land_taken, close), v.flag()
-                    self.model.add(land.start >= sea.end + clearing).only_enforce_if(*both, first)
-                    self.model.add(sea.start >= land.end + clearing).only_enforce_if(*both, ~first)
+        assignments = self.variables.assignments
+        for side in self.situation.cranes:
+            self._clear_of_start(side)
+        for sea, sea_taken in assignments[Side.SEA].items():
+            for land, land_taken in assignments[Side.LAND].items():
+                conflict = None if sea is land else self._conflict(sea.place.bay, land.place.bay)
+                if conflict:
+                    clearing, is_close = conflict
+                    meet = (sea_taken, land_taken, is_close)
+                    sea_first = self.variables.new_flag()
+                    land_waits = self.model.add(land.start >= sea.end + clearing)
+                    land_waits.only_enforce_if(*meet, sea_first)
+                    sea_waits = self.model.add(sea.start >= land.end + clearing)
+                    sea_waits.only_enforce_if(*meet, ~sea_first)
             yield
 
     def _conflict(self, sea: Choice, land: Choice) -> tuple[Ticks, IntVar] | None:
@@ -142,9 +175,9 @@ class Constraints:
         safety = self.block.safety_bays - 1e-9
         if max(sea) + safety <= min(land):
             return None
-        close = self.v.true
+        close = self.variables.true
         if min(sea) + safety <= max(land):
-            close = self.v.flag()
+            close = self.variables.new_flag()
             for bay, chosen in sea.items():
                 apart = [far for other, far in land.items() if bay + safety <= other]
                 self.model.add_bool_or(~chosen, close, *apart)
@@ -153,7 +186,7 @@ class Constraints:
         def clearing_s(bays: float) -> float:
             return self.block.travel_s(max(bays + self.block.safety_bays, 0)) * pace
 
-        return self.v.between(sea, land, clearing_s), close
+        return self.variables.ticks_between(sea, land, clearing_s), close
 
     def _buffer_stacks(self) -> Iterator[None]:
         """Two boxes stay in different places, one after the other, or one on top of the other."""
@@ -162,7 +195,8 @@ class Constraints:
         for pair in combinations(range(len(stays)), 2):
             ways = self._apart(*(stays[index] for index in pair))
             for upper, lower in permutations(pair):
-                if (on_top := self._on_top(stays[upper], stays[lower])) is not None:
+                on_top = self._on_top(stays[upper], stays[lower])
+                if on_top is not None:
                     below[upper].append(on_top)
                     ways.append(on_top)
             self.model.add_bool_or(*(~stays[index].taken for index in pair), *ways)
@@ -172,41 +206,45 @@ class Constraints:
 
     def _stays(self) -> list[Stay]:
         """The relays, and the boxes that stand or are parked where a relay may go."""
-        v, moves = self.v, self.problem.moves
+        variables, moves = self.variables, self.problem.moves
         stays = [
             Stay(relay.drop.place, moves[index].length_ft, relay.drop, relay.pick, relay.taken)
-            for index, relay in v.relays.items()
+            for index, relay in variables.relays.items()
         ]
         arrivals: dict[str, Event] = {}
         for index, move in enumerate(moves):
-            box, ground = (
-                move.container or move.task,
-                self.block.stacks(move.origin, move.length_ft),
-            )
+            box = move.container or move.task
+            ground = self.block.stacks(move.origin, move.length_ft)
             if not move.aboard and set(ground) & set(self.problem.buffer[20]):
-                pick = v.ends[index, Action.PICK]
-                stays.append(Stay(pick.place, move.length_ft, arrivals.get(box), pick, v.true))
-            arrivals[box] = v.ends[index, Action.DROP]
+                pick = variables.ends[index, Action.PICK]
+                stays.append(
+                    Stay(pick.place, move.length_ft, arrivals.get(box), pick, variables.true)
+                )
+            arrivals[box] = variables.ends[index, Action.DROP]
         return stays
 
     def _apart(self, a: Stay, b: Stay) -> list[IntVar]:
-        ways = [self.v.flag()]
-        self.model.add(value_of(a.place.row) != value_of(b.place.row)).only_enforce_if(ways[0])
+        """A flag for each way in which two stays can keep out of each other's stack."""
+        ways = [self._flag_for(value_of(a.place.row) != value_of(b.place.row))]
         half_bays = (a.length_ft + b.length_ft) // 20
         for one, other in permutations((a, b)):
-            ways.append(self.v.flag())
             distance = value_of(other.place.bay, 2) - value_of(one.place.bay, 2)
-            self.model.add(distance >= half_bays).only_enforce_if(ways[-1])
+            ways.append(self._flag_for(distance >= half_bays))
             if other.drop:
-                ways.append(self.v.flag())
-                self.model.add(other.drop.start >= one.pick.end).only_enforce_if(ways[-1])
+                ways.append(self._flag_for(other.drop.start >= one.pick.end))
         return ways
+
+    def _flag_for(self, condition: BoundedLinearExpression | bool) -> IntVar:
+        """A flag that can be true only where the condition holds."""
+        flag = self.variables.new_flag()
+        self.model.add(condition).only_enforce_if(flag)
+        return flag
 
     def _on_top(self, upper: Stay, lower: Stay) -> IntVar | None:
         a, b = upper.place, lower.place
         if upper.length_ft != lower.length_ft or (lower.drop and not upper.drop):
             return None
-        on_top = self.v.flag()
+        on_top = self.variables.new_flag()
         rules = [value_of(x, 2) == value_of(y, 2) for x, y in ((a.bay, b.bay), (a.row, b.row))]
         rules += [value_of(a.tier) > value_of(b.tier), lower.pick.start >= upper.pick.end]
         if upper.drop and lower.drop:
@@ -218,16 +256,28 @@ class Constraints:
 
     def _objective(self) -> None:
         """The makespan, or the weighted ends and lateness, in ticks from the plan's start."""
-        v, costs = self.v, []
+        variables = self.variables
+        costs = []
         for index, move in enumerate(self.problem.moves):
-            end = v.ends[index, Action.DROP].end
+            end = variables.ends[index, Action.DROP].end
             self.model.add(self.makespan >= end)
             costs.append(move.weight * end)
             if move.due_s is not None:
-                late = self._at_least(end + v.ticks(min(self.situation.now_s - move.due_s, 0)))
+                late = self._at_least(
+                    end + variables.ticks(min(self.situation.now_s - move.due_s, 0))
+                )
                 costs.append(move.weight * self.situation.lateness_weight * late)
         by_makespan = self.situation.objective is Objective.MAKESPAN
         self.model.minimize(self.makespan if by_makespan else LinearExpr.sum(costs))
+
+
+def _may_precede(leg: Leg, legs: Sequence[Leg]) -> list[Leg | None]:
+    """Which of a crane's legs may come just before this one. None is the crane's start."""
+    if leg.pick is None:
+        return [None]  # The box that is aboard goes first.
+    others = [other for other in legs if other.drop.move != leg.drop.move]
+    has_box_aboard = any(other.pick is None for other in legs)
+    return [*others] if has_box_aboard else [None, *others]
 
 
 def _nearest(a: Choice, b: Choice) -> float:

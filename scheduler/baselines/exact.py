@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from scheduler.baselines.constraints import Constraints
-from scheduler.baselines.schedule import cost, retime
-from scheduler.baselines.variables import Event, Variables
+from scheduler.baselines.retiming import cost, retime
+from scheduler.baselines.variables import Choice, Event, Variables
 from scheduler.model.block import Side, Slot
 from scheduler.model.errors import InputError, JobError
 from scheduler.model.plan import Action
@@ -24,6 +24,8 @@ WORKERS = 8
 """CP-SAT needs this many for its whole mix of strategies, however few cores they share."""
 EVALUATIONS_PER_S = 1_000_000
 """What a budget in evaluations is worth in CP-SAT's own, repeatable, seconds."""
+
+Hints = dict[cp_model.IntVar, int]
 
 
 class Proof(NamedTuple):
@@ -47,22 +49,31 @@ def exact(
 ) -> Proof:
     """The best plan found, which is never worse than `start`. Building the model counts as time."""
     require_small(problem)
-    watch, plans = Watch(budget), [list(start)] if start else []
+    watch = Watch(budget)
     start_cost = cost(problem, start) if start else math.inf
     if start_cost <= known_bound + 1e-6:
         return Proof(list(start), start_cost, start_cost)
-    rules, ticks = Constraints(Variables(problem, _latest_s(problem, start))), 0.0
-    if all(watch.goes_on(start_cost) for _ in rules.build()):
+    plans = [list(start)] if start else []
+    rules = Constraints(Variables(problem, _latest_s(problem, start)))
+    bound_ticks = 0.0
+    is_built = _build(rules, watch, start_cost)
+    if is_built:
         _hint(rules, sorted(start, key=lambda step: step.start_s))
-        solver, found = _solve(rules, watch, start_cost)
-        ticks = solver.best_objective_bound
-        if found:
-            plans.append(retime(problem, _steps(rules.v, solver)))
+        solver, has_solution = _solve(rules, watch, start_cost)
+        bound_ticks = solver.best_objective_bound
+        if has_solution:
+            plans.append(retime(problem, _steps(rules.variables, solver)))
     if not plans:
         raise JobError("the exact solver found no plan in the time given; allow more seconds")
     best = min(plans, key=lambda steps: cost(problem, steps))
-    bound = max(rules.cost(ticks), known_bound)
-    return Proof(best, cost(problem, best), min(bound, cost(problem, best)))
+    best_cost = cost(problem, best)
+    bound = max(rules.cost(bound_ticks), known_bound)
+    return Proof(best, best_cost, min(bound, best_cost))
+
+
+def _build(rules: Constraints, watch: Watch, start_cost: float) -> bool:
+    """Add the constraints to the model. False if the budget ran out first."""
+    return all(watch.goes_on(start_cost) for _ in rules.build())
 
 
 def _latest_s(problem: Problem, start: Sequence[Step]) -> float:
@@ -80,30 +91,44 @@ def _latest_s(problem: Problem, start: Sequence[Step]) -> float:
 
 def _hint(rules: Constraints, start: Sequence[Step]) -> None:
     """Give CP-SAT the decisions of a plan. It works out the rest."""
-    v = rules.v
-    hints: dict[cp_model.IntVar, int] = {}
+    if not start:
+        return
+    variables = rules.variables
+    hints: Hints = {}
     tours: dict[Side, list[Event]] = {side: [] for side in Side}
     for step in start:
-        event = v.ends.get((step.move, step.action))
+        event = variables.ends.get((step.move, step.action))
         if event is None or step.slot != event.slot or event in tours[step.side.other]:
-            relay = v.relays[step.move]
+            relay = variables.relays[step.move]  # It is not an end of its move, so it is a relay.
             event = relay.pick if step.action is Action.PICK else relay.drop
-            bay = v.block.gantry_bay(step.slot, v.problem.moves[step.move].length_ft)
-            place = (event.place.bay, event.place.row, event.place.tier)
-            for choice, value in zip(place, (bay, *step.slot[1:]), strict=True):
-                hints |= {chosen: int(option == value) for option, chosen in choice.items()}
+            hints |= _place_hints(variables, event, step.slot)
         tours[step.side].append(event)
-        hints[event.start] = v.at(step.start_s)
-    for side, events in tours.items() if start else ():
-        legs = {(leg.pick, leg.drop): leg for leg in v.legs if leg.side is side}
-        befores: list[Event | None] = [None, *events]
-        pairs = zip(befores, events, strict=False)
-        tour = [legs[pick, drop] for pick, drop in pairs if drop.action is Action.DROP]
-        arcs = set(pairwise([None, *tour, None]))
-        hints |= {leg.taken: int(leg in tour) for leg in legs.values()}
-        hints |= {arc: int(key[1:] in arcs) for key, arc in rules.arcs.items() if key[0] is side}
+        hints[event.start] = variables.tick_at(step.start_s)
+    for side, events in tours.items():
+        hints |= _tour_hints(rules, side, events)
     for variable, value in hints.items():
-        v.model.add_hint(variable, value)
+        variables.model.add_hint(variable, value)
+
+
+def _place_hints(variables: Variables, event: Event, slot: Slot) -> Hints:
+    bay = variables.block.gantry_bay(slot, variables.problem.moves[event.move].length_ft)
+    hints: Hints = {}
+    for choice, value in zip(event.place.coordinates, (bay, slot.row, slot.tier), strict=True):
+        hints |= {flag: int(option == value) for option, flag in choice.items()}
+    return hints
+
+
+def _tour_hints(rules: Constraints, side: Side, events: Sequence[Event]) -> Hints:
+    """Which legs a crane takes, and which follows which."""
+    legs = {(leg.pick, leg.drop): leg for leg in rules.variables.legs if leg.side is side}
+    with_the_one_before = zip([None, *events], events, strict=False)
+    tour = [legs[pick, drop] for pick, drop in with_the_one_before if drop.action is Action.DROP]
+    successions = set(pairwise([None, *tour, None]))
+    hints = {leg.taken: int(leg in tour) for leg in legs.values()}
+    for (crane, before, after), arc in rules.arcs.items():
+        if crane is side:
+            hints[arc] = int((before, after) in successions)
+    return hints
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
@@ -115,7 +140,8 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
 
 def _solve(rules: Constraints, watch: Watch, start_cost: float) -> tuple[cp_model.CpSolver, bool]:
     """CP-SAT runs in a thread of its own, so that this one can report and can stop it."""
-    solver, reporter, budget = cp_model.CpSolver(), _Reporter(), watch.budget
+    solver, reporter = cp_model.CpSolver(), _Reporter()
+    budget = watch.budget
     settings = solver.parameters
     settings.random_seed = budget.seed % 2**31
     settings.catch_sigint_signal = False
@@ -138,14 +164,17 @@ def _solve(rules: Constraints, watch: Watch, start_cost: float) -> tuple[cp_mode
     return solver, status != cp_model.UNKNOWN
 
 
-def _steps(v: Variables, solver: cp_model.CpSolver) -> list[Step]:
+def _steps(variables: Variables, solver: cp_model.CpSolver) -> list[Step]:
     """The solution in start order, with times that may have been rounded down."""
+
+    def chosen(choice: Choice) -> int:
+        return next(int(value) for value, flag in choice.items() if solver.value(flag))
+
     steps = []
-    for leg in (leg for leg in v.legs if solver.value(leg.taken)):
-        for event in filter(None, (leg.pick, leg.drop)):
-            place = (event.place.bay, event.place.row, event.place.tier)
-            chosen = (next(x for x, flag in of.items() if solver.value(flag)) for of in place)
-            times = (solver.value(event.start), solver.value(event.end))
-            slot = event.slot or Slot(*map(int, chosen))
-            steps.append(Step(event.move, leg.side, event.action, slot, *times))
+    for leg in variables.legs:
+        if solver.value(leg.taken):
+            for event in leg.events:
+                slot = event.slot or Slot(*map(chosen, event.place.coordinates))
+                start, end = solver.value(event.start), solver.value(event.end)
+                steps.append(Step(event.move, leg.side, event.action, slot, start, end))
     return sorted(steps, key=lambda step: step.start_s)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.baselines.legs import Bench, forget_legs, ready_s
+from scheduler.baselines.legs import Workspace, forget_legs, kind_of, ready_s, room_after
 from scheduler.model.problem import Budget, Problem, Step
 from scheduler.search.compiler import helper, kernel
 from scheduler.search.genome import drop_of, pick_of
-from scheduler.search.tables import FIRST, LAND, SEA, SECOND, Array, make_tables
+from scheduler.search.tables import FIRST, LAND, SEA, Array, make_tables
 from scheduler.search.timing import time_plan
 from scheduler.search.watch import Watch
 
@@ -30,42 +30,56 @@ class Population(NamedTuple):
 
     genes: Array
     costs: Array
-    seat: Array
-    """Scratch for `pmx`."""
+    positions: Array
+    """Scratch for `pmx`: where each gene stands in the child."""
 
 
 def paper_ga(problem: Problem, budget: Budget) -> list[Step]:
-    watch, random = Watch(budget), np.random.default_rng(budget.seed)
-    bench = Bench.set_up(make_tables(problem), random)
-    sea, land = bench.genome.count
+    watch = Watch(budget)
+    random = np.random.default_rng(budget.seed)
+    space = Workspace.set_up(make_tables(problem), random)
+    population = _random_population(space, random)
+    # Some milliseconds of work between looks at the clock.
+    generations_at_once = 1 + 2000 // len(population.positions)
+    generation = last_gain = 0
+    final_generation = min(PATIENCE, GENERATIONS)
+    while generation < final_generation:
+        best_cost = population.costs[generation % 2].min()
+        if not watch.goes_on(best_cost, (generation + 1) * POPULATION):
+            break
+        until = min(generation + generations_at_once, final_generation)
+        seed = int(random.integers(2**31))
+        last_gain = max(last_gain, evolve(space, population, generation, until, seed))
+        final_generation = min(last_gain + PATIENCE, GENERATIONS)
+        generation = until
+    best = population.costs[generation % 2].argmin()
+    evaluate(space, population.genes[generation % 2, best])
+    return space.steps()
+
+
+def _random_population(space: Workspace, random: np.random.Generator) -> Population:
+    sea, land = space.genome.count
     genes = np.zeros((2, POPULATION, sea + 1 + land), np.int32)
-    for chromosome in genes[0]:
+    costs = np.zeros((2, POPULATION))
+    for index, chromosome in enumerate(genes[0]):
         chromosome[:] = [*random.permutation(sea) + 1, 0, *random.permutation(land) + 1]
-    people = Population(genes, np.zeros((2, POPULATION)), np.zeros_like(genes[0, 0]))
-    people.costs[0] = [evaluate(bench, chromosome) for chromosome in genes[0]]
-    generation = gained = 0
-    stride = 1 + 2000 // len(people.seat)  # Some milliseconds of work between looks at the clock.
-    while generation < (end := min(gained + PATIENCE, GENERATIONS)) and watch.goes_on(
-        people.costs[generation % 2].min(), (generation + 1) * POPULATION
-    ):
-        last = min(generation + stride, end)
-        gained = max(gained, evolve(bench, people, generation, last, int(random.integers(2**31))))
-        generation = last
-    evaluate(bench, genes[generation % 2, people.costs[generation % 2].argmin()])
-    return bench.steps()
+        costs[0, index] = evaluate(space, chromosome)
+    return Population(genes, costs, positions=np.zeros_like(genes[0, 0]))
 
 
 @kernel
-def evolve(bench: Bench, people: Population, first: int, last: int, seed: int) -> int:
+def evolve(space: Workspace, population: Population, first: int, last: int, seed: int) -> int:
     """Breed the generations after `first`, up to `last`. Returns the latest to gain, or 0."""
     np.random.seed(seed)
-    gained = 0
+    last_gain = 0
     for generation in range(first + 1, last + 1):
-        parents, parent_costs = people.genes[1 - generation % 2], people.costs[1 - generation % 2]
-        children, costs = people.genes[generation % 2], people.costs[generation % 2]
+        new, old = generation % 2, 1 - generation % 2
+        parents, parent_costs = population.genes[old], population.costs[old]
+        children, costs = population.genes[new], population.costs[new]
         for pair in range(0, POPULATION, 2):
-            mother, father = parents[_tournament(parent_costs)], parents[_tournament(parent_costs)]
-            _mate(bench, mother, father, children[pair], children[pair + 1], people.seat)
+            mother = parents[_tournament(parent_costs)]
+            father = parents[_tournament(parent_costs)]
+            _mate(space, mother, father, children[pair], children[pair + 1], population.positions)
         elite = 0
         for index in range(POPULATION):
             if parent_costs[index] < parent_costs[elite]:
@@ -74,11 +88,11 @@ def evolve(bench: Bench, people: Population, first: int, last: int, seed: int) -
         costs[0] = parent_costs[elite]
         for index in range(1, POPULATION):
             if np.random.random() < MUTATION:
-                _mutate(bench, children[index])
-            costs[index] = evaluate(bench, children[index])
+                _mutate(space, children[index])
+            costs[index] = evaluate(space, children[index])
             if costs[index] < costs[0]:
-                gained = generation
-    return gained
+                last_gain = generation
+    return last_gain
 
 
 @helper
@@ -88,10 +102,10 @@ def _tournament(costs: Array) -> int:
 
 
 @helper
-def _part(bench: Bench, side: int) -> slice:
+def _part(space: Workspace, side: int) -> slice:
     """Where a crane's legs are in a chromosome."""
-    first = 0 if side == SEA else bench.genome.count[SEA] + 1
-    return slice(first, first + bench.genome.count[side])
+    first = 0 if side == SEA else space.genome.count[SEA] + 1
+    return slice(first, first + space.genome.count[side])
 
 
 @helper
@@ -101,52 +115,55 @@ def _copy(source: Array, target: Array) -> None:
 
 
 @helper
-def _mate(bench: Bench, mother: Array, father: Array, girl: Array, boy: Array, seat: Array) -> None:
+def _mate(
+    space: Workspace, mother: Array, father: Array, girl: Array, boy: Array, positions: Array
+) -> None:
     _copy(mother, girl)
     _copy(father, boy)
     if np.random.random() < CROSSOVER:
         for side in range(2):
-            count, part = bench.genome.count[side], _part(bench, side)
+            count, part = space.genome.count[side], _part(space, side)
             if count:
                 one, other = np.random.randint(1, count + 1), np.random.randint(1, count + 1)
                 first, last = min(one, other), max(one, other)
-                pmx(girl[part], father[part], first, last, seat)
-                pmx(boy[part], mother[part], first, last, seat)
+                pmx(girl[part], father[part], first, last, positions)
+                pmx(boy[part], mother[part], first, last, positions)
 
 
 @kernel
-def pmx(child: Array, donor: Array, first: int, last: int, seat: Array) -> None:
+def pmx(child: Array, donor: Array, first: int, last: int, positions: Array) -> None:
     """Partially mapped crossover: a parent's copy takes the other's genes at `first` to `last`.
 
     Each gene that would then stand twice gives way, by a swap, to the gene that it displaced.
     """
     for index in range(len(child)):
-        seat[child[index]] = index
+        positions[child[index]] = index
     for index in range(first - 1, last):
         taken, displaced = donor[index], child[index]
-        child[seat[taken]], child[index] = displaced, taken
-        seat[displaced], seat[taken] = seat[taken], index
+        child[positions[taken]], child[index] = displaced, taken
+        positions[displaced], positions[taken] = positions[taken], index
 
 
 @helper
-def _mutate(bench: Bench, chromosome: Array) -> None:
+def _mutate(space: Workspace, chromosome: Array) -> None:
     """Swap any leg with another of the same crane."""
-    sea, land = bench.genome.count[SEA], bench.genome.count[LAND]
-    part = chromosome[_part(bench, SEA if np.random.randint(0, sea + land) < sea else LAND)]
+    sea, land = space.genome.count[SEA], space.genome.count[LAND]
+    side = SEA if np.random.randint(0, sea + land) < sea else LAND
+    part = chromosome[_part(space, side)]
     one, other = np.random.randint(0, len(part)), np.random.randint(0, len(part))
     part[one], part[other] = part[other], part[one]
 
 
 @kernel
-def evaluate(bench: Bench, chromosome: Array) -> float:
-    """Repair a chromosome, leave its orders in the bench's genome, and return their cost."""
+def evaluate(space: Workspace, chromosome: Array) -> float:
+    """Repair a chromosome, leave its orders in the space's genome, and return their cost."""
     cost = np.inf
-    for room in (bench.room, 1):
+    for room in (space.room, 1):  # If the buffer jams, try again with one relay at a time.
         if cost == np.inf:
-            repair(bench, chromosome, room)
+            repair(space, chromosome, room)
             for side in range(2):
-                decode(chromosome[_part(bench, side)], bench.legs[side], bench.genome.legs[side])
-            cost = time_plan(bench.tables, bench.genome, bench.line)
+                decode(chromosome[_part(space, side)], space.legs[side], space.genome.legs[side])
+            cost = time_plan(space.tables, space.genome, space.timeline)
     return cost
 
 
@@ -157,37 +174,44 @@ def decode(part: Array, legs: Array, order: Array) -> None:
 
 
 @helper
-def repair(bench: Bench, chromosome: Array, room: int) -> None:
+def repair(space: Workspace, chromosome: Array, room: int) -> None:
     """Go through both orders. Where both are stuck, bring forward the nearest leg that can go.
 
     A leg is stuck behind its box's first leg, its stack's order, or `room` relays under way.
     """
-    forget_legs(bench)
-    counts, sea_turn, land_turn = bench.genome.count, 0, 0
+    forget_legs(space)
+    counts = space.genome.count
+    sea_turn = land_turn = 0
     while sea_turn + land_turn < counts[SEA] + counts[LAND]:
-        side, at = _nearest_ready(bench, chromosome, sea_turn, land_turn, room > 0)
-        if at < 0:
-            side, at = _nearest_ready(bench, chromosome, sea_turn, land_turn, True)
-        part, turn = chromosome[_part(bench, side)], sea_turn if side == SEA else land_turn
+        side, at = _nearest_ready(space, chromosome, sea_turn, land_turn, room > 0)
+        if at < 0:  # Only a relay can go, so it must, although the buffer is full.
+            side, at = _nearest_ready(space, chromosome, sea_turn, land_turn, True)
+        part = chromosome[_part(space, side)]
+        turn = sea_turn if side == SEA else land_turn
         for index in range(at, turn, -1):
             part[index], part[index - 1] = part[index - 1], part[index]
-        leg = bench.legs[side, part[turn] - 1]
-        bench.end_s[pick_of(leg)] = bench.end_s[drop_of(leg)] = 0.0
-        room += (leg & 3 == SECOND) - (leg & 3 == FIRST)
-        sea_turn, land_turn = sea_turn + (side == SEA), land_turn + (side == LAND)
+        leg = space.legs[side, part[turn] - 1]
+        space.end_s[pick_of(leg)] = space.end_s[drop_of(leg)] = 0.0
+        room = room_after(leg, room)
+        if side == SEA:
+            sea_turn += 1
+        else:
+            land_turn += 1
 
 
 @helper
 def _nearest_ready(
-    bench: Bench, chromosome: Array, sea_turn: int, land_turn: int, may_relay: bool
+    space: Workspace, chromosome: Array, sea_turn: int, land_turn: int, may_relay: bool
 ) -> tuple[int, int]:
     """A crane and a place in its order, or -1. The one with fewer legs done is asked first."""
-    counts, behind = bench.genome.count, SEA if sea_turn <= land_turn else LAND
+    counts = space.genome.count
+    behind = SEA if sea_turn <= land_turn else LAND
     for ahead in range(max(counts[SEA] - sea_turn, counts[LAND] - land_turn)):
         for side in (behind, 1 - behind):
             turn = sea_turn if side == SEA else land_turn
             if turn + ahead < counts[side]:
-                leg = bench.legs[side, chromosome[_part(bench, side)][turn + ahead] - 1]
-                if (may_relay or leg & 3 != FIRST) and ready_s(bench, side, turn, leg) < np.inf:
+                leg = space.legs[side, chromosome[_part(space, side)][turn + ahead] - 1]
+                has_room = may_relay or kind_of(leg) != FIRST
+                if has_room and ready_s(space, side, turn, leg) < np.inf:
                     return side, turn + ahead
     return SEA, -1

@@ -16,18 +16,19 @@ from scheduler.model.situation import Situation
 def gantry_path(situation: Situation, side: Side, operations: Sequence[Operation]) -> Path:
     """`operations` are those of both cranes, in start order."""
     block, crane = situation.block, situation.cranes[side]
-    points = [(situation.now_s, crane.bay)]
     if crane.fixed:
         return ((float(situation.now_s), float(crane.bay)),)
+    points = [(situation.now_s, crane.bay)]
 
     def travel(from_bay: float, to_bay: float, from_s: float) -> None:
         if from_bay != to_bay:
-            for after_s, bays in _profile(block, abs(to_bay - from_bay)):
+            for after_s, bays in _journey(block, abs(to_bay - from_bay)):
                 bay = from_bay + math.copysign(bays, to_bay - from_bay)
                 points.append((from_s + after_s * crane.pace.travel, bay))
 
     outermost = min if side is Side.SEA else max
-    bay = refuge = crane.bay
+    bay = crane.bay
+    refuge = bay  # Where it waits before its next operation, clear of the other crane's work.
     free_s = max(crane.free_s, situation.now_s)
     for operation in operations:
         at_bay = block.gantry_bay(operation.slot, operation.length_ft)
@@ -36,18 +37,20 @@ def gantry_path(situation: Situation, side: Side, operations: Sequence[Operation
             continue
         refuge = outermost(refuge, at_bay)
         travel(bay, refuge, free_s)
-        travel(
-            refuge, at_bay, operation.start_s - block.travel_s(at_bay - refuge) * crane.pace.travel
-        )
+        advance_s = block.travel_s(at_bay - refuge) * crane.pace.travel
+        travel(refuge, at_bay, operation.start_s - advance_s)
         bay = refuge = at_bay
         free_s = operation.end_s
     travel(bay, refuge, free_s)
     points.append((free_s, points[-1][1]))
-    return tuple(_onward(points))
+    return tuple(_without_repeats(points))
 
 
-def _profile(block: Block, bays: float) -> Iterator[tuple[float, float]]:
-    """Seconds and bays covered, from rest to rest, with chords well within the tolerance."""
+def _journey(block: Block, bays: float) -> Iterator[tuple[float, float]]:
+    """Seconds and bays covered, from rest to rest.
+
+    The curves of speeding up and braking are drawn as straight chords, well within the tolerance.
+    """
     drive, total_s = block.motion.gantry, block.travel_s(bays)
     ramp = [(0.0, 0.0)]
     if drive.mps2:
@@ -59,7 +62,7 @@ def _profile(block: Block, bays: float) -> Iterator[tuple[float, float]]:
     yield from ((total_s - time_s, bays - covered) for time_s, covered in reversed(ramp))
 
 
-def _onward(points: list[tuple[float, float]]) -> Iterator[tuple[float, float]]:
+def _without_repeats(points: list[tuple[float, float]]) -> Iterator[tuple[float, float]]:
     """The points, without those that repeat a time."""
     last_s = -math.inf
     for time_s, bay in points:

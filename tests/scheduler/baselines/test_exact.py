@@ -2,7 +2,7 @@ import pytest
 
 from scheduler.assemble import assemble
 from scheduler.baselines.exact import MOST_MOVES, exact
-from scheduler.baselines.schedule import cost
+from scheduler.baselines.retiming import cost
 from scheduler.model.block import Block, Mode, Slot
 from scheduler.model.errors import InputError, JobError
 from scheduler.model.problem import Budget

@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from scheduler.baselines.legs import Bench
+from scheduler.baselines.legs import Workspace
 from scheduler.baselines.paper_ga import decode, evaluate, pmx
 from scheduler.model.block import Side
 from scheduler.model.plan import Action
@@ -63,15 +63,15 @@ def test_a_child_is_a_permutation_with_the_donors_middle():
 
 def test_repair_gives_every_chromosome_a_plan_and_leaves_a_sound_one_alone():
     random = np.random.default_rng(0)
-    bench = Bench.set_up(make_tables(benchmark("even-020", "relay")), random)
-    sea, land = bench.genome.count
+    space = Workspace.set_up(make_tables(benchmark("even-020", "relay")), random)
+    sea, land = space.genome.count
     for _ in range(100):
         parts = [*random.permutation(sea) + 1, 0, *random.permutation(land) + 1]
         chromosome = np.array(parts, np.int32)
-        cost = evaluate(bench, chromosome)
+        cost = evaluate(space, chromosome)
         repaired = chromosome.tolist()
         assert sorted(repaired[:sea]) == list(range(1, sea + 1))
-        assert evaluate(bench, chromosome) == cost < np.inf
+        assert evaluate(space, chromosome) == cost < np.inf
         assert chromosome.tolist() == repaired
 
 
