@@ -103,7 +103,7 @@ class Shift:
         for event in self.of_type(EventType.ALARM_RAISED, EventType.ALARM_CLEARED):
             time_s = max(event.time_s, self.from_s)
             if event.type == EventType.ALARM_RAISED:
-                priority = Priority(getattr(event, "priority", Priority.HIGH))
+                priority = Priority(event.priority)
                 spell = AlarmSpell(event.alarm, priority, time_s, self.to_s)
                 standing.setdefault(event.alarm, spell)
             elif event.alarm in standing:
