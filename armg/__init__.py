@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from armg.api import (
+        Bench,
         Facts,
         InputError,
         JobError,
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Bench",
     "Facts",
     "InputError",
     "JobError",

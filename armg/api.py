@@ -8,6 +8,7 @@ from adapters.files import yards as yard_file
 from adapters.reports.summary import Summary as Summary
 from adapters.site import settings as site_file
 from adapters.site.settings import Site as Site
+from armg.bench.bench import Bench as Bench
 from armg.planning import check as check
 from armg.planning import plan as plan
 from armg.simulating import simulate as simulate

@@ -1,11 +1,12 @@
 """Writing files that people open in a spreadsheet."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from scheduler.model.errors import InputError
+from adapters.files.output import write_file
 
 _FORMULA = re.compile(r"'*[\s=+\-@]")
 
@@ -24,8 +25,6 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]
     table = [[guard(cell) for cell in row] for row in (header, *rows)]
     # Excel reads UTF-8 only after a byte-order mark, which trips other tools: add it if needed.
     plain = all(str(cell).isascii() for row in table for cell in row)
-    try:
-        with path.open("w", newline="", encoding="utf-8" if plain else "utf-8-sig") as file:
-            csv.writer(file).writerows(table)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    text = io.StringIO(newline="")
+    csv.writer(text).writerows(table)
+    write_file(path, text.getvalue().encode("utf-8" if plain else "utf-8-sig"))

@@ -1,10 +1,15 @@
 """Writing results."""
 
 import os
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
 from scheduler.model.errors import InputError
+
+
+def is_standard_output(path: Path | None) -> bool:
+    return str(path) == "-"
 
 
 def require_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
@@ -18,6 +23,12 @@ def require_writable(path: Path, inputs: Iterable[Path | None] = ()) -> None:
 
 
 def write_file(path: Path, data: bytes) -> None:
+    """The name `-` stands for standard output."""
+    if is_standard_output(path):
+        sys.stdout.flush()
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+        return
     try:
         path.write_bytes(data)
     except OSError as error:

@@ -144,7 +144,7 @@ def _digest(content: str) -> str:
 Records = list[tuple[TaskRecord, str]]
 """Each task with its place in its file."""
 
-_COLUMNS = (
+COLUMNS = (
     *(name for name in TaskRecord.model_fields if name not in FactsRecord.model_fields),
     *("from_position", "to_position", *FactsRecord.model_fields),
 )
@@ -156,7 +156,7 @@ def parse_task(data: object, site: Site) -> TaskRecord:
     """One JSON object from a message. The twin checks it against the block and the yard."""
     if not isinstance(data, dict):
         raise InputError("a task should be a JSON object")
-    schema = Schema(_COLUMNS, site.files.columns)
+    schema = Schema(COLUMNS, site.files.columns)
     row = schema.row("task", list(data), list(data.values()))
     records, problems = Reader(site, Table([row])).records(TaskRecord)
     refuse(problems)
@@ -172,7 +172,7 @@ def read_records(path: Path, site: Site, yard: Yard | None = None) -> Records:
     Admission is the caller's next step. Given the `yard`, a file that fails here is also told
     what would fail there.
     """
-    table = read_table(path, Schema(_COLUMNS, site.files.columns), site.files)
+    table = read_table(path, Schema(COLUMNS, site.files.columns), site.files)
     columns = table.columns or frozenset()
     names_destinations = not columns.isdisjoint(("to_bay", "to_row", "to_tier"))
     require(path, table, _NEEDS + _DESTINATION if names_destinations else _NEEDS)

@@ -8,6 +8,8 @@ from scheduler.model.errors import InputError, JobError
 
 COPY = int.from_bytes(b"ARMG")
 """SQLite's `application_id` in a copy. It is no part of the format, so any release opens one."""
+SIMULATED = int.from_bytes(b"ARMS")
+"""The same, in the journal of a simulation."""
 _MARK_BYTES, _LOG_MODE_BYTE = slice(68, 72), slice(18, 19)
 """Where an SQLite file's header has that id, and says whether it keeps a write-ahead log."""
 _WITHOUT_LOG = b"\x01"
@@ -46,9 +48,13 @@ def _header(path: Path) -> bytes:
         return file.read(100)
 
 
-def is_marked(database: sqlite3.Connection) -> bool:
+def mark_of(database: sqlite3.Connection) -> int:
     mark: int = database.execute("PRAGMA application_id").fetchone()[0]
-    return mark == COPY
+    return mark
+
+
+def is_marked(database: sqlite3.Connection) -> bool:
+    return mark_of(database) == COPY
 
 
 def unmark(database: sqlite3.Connection) -> None:

@@ -140,6 +140,8 @@ class SqliteJournal:
         copies.set_aside_foreign_log(path)
         database = self.database = opened.enter_context(closing(sqlite3.connect(path, timeout=0.2)))
         version = _format(database, path)
+        if copies.mark_of(database) == copies.SIMULATED:
+            raise InputError(f"{folder}: holds a simulation's journal; a twin needs another folder")
         seal = self._seal = Seal(folder)
         if version < FIRST_SEALED and not seal.exists():
             seal.renew()

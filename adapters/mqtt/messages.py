@@ -8,6 +8,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, TypeAdapter, m
 
 from adapters.files.facts import MAX_SECONDS, FactsRecord, seconds_from
 from adapters.files.plans import PlanFile
+from adapters.mqtt.faults import CraneFault
 from scheduler.model.block import Mode, Side, Slot, Span
 from scheduler.model.facts import NO_FACTS
 from twin.operating.controls import Control, Request
@@ -19,7 +20,6 @@ YARD = "yard/"
 """How the topic of each bay begins."""
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
-Fault = Literal["link", "fault", "manual", "cannot_lift"]
 
 NEEDS: dict[Request, tuple[str, ...]] = {
     Request.SET_MODE: ("mode",),
@@ -76,7 +76,8 @@ class ControlMessage(FactsRecord):
     row: int | None = None
     tier: int | None = None
     length_ft: Literal[20, 40] | None = Field(None, description="Absent: it stays as it is known")
-    fault: Fault | None = Field(None, description="For `inject`, which only the demo accepts")
+    fault: CraneFault | None = Field(None, description="For `inject`, on an emulated crane")
+    for_s: float | None = Field(None, ge=0, le=1e8, description="How long the fault lasts")
     name: Name | None = Field(None, description="Of the area to close or to open")
     bays: tuple[int, int] | None = Field(None, description="The first and the last to close")
     rows: tuple[int, int] | None = Field(None, description="Absent: every row")

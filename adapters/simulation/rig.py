@@ -2,15 +2,20 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from datetime import UTC, datetime
 from itertools import count
 from typing import Any
 
+from adapters.emulator.faults import usual_s
 from adapters.emulator.injector import Injector
 from adapters.emulator.line import Line
 from adapters.emulator.scripts import Script
 from adapters.emulator.world import World
+from adapters.files.tasks import TaskRecord
+from adapters.mqtt.messages import ControlMessage
 from adapters.reports.summary import Summary, Tally
 from adapters.simulation.arrivals import Feeder, Source
 from adapters.simulation.audit import audit
@@ -20,11 +25,15 @@ from adapters.simulation.audit.stalls import StallWatch
 from adapters.simulation.operations import operations_made
 from scheduler.model.block import Side
 from scheduler.model.plan import Operation
+from scheduler.model.tasks import Task
 from twin.books.events import Event
-from twin.books.records import Answer
+from twin.books.intake import Offer
+from twin.books.records import Answer, JournalError
 from twin.core import Twin
 from twin.operating.controls import Control, Request
 from twin.setup import Setup
+
+Condition = Callable[[], object]
 
 PATIENCE_S = 3600.0
 """With work to do, this long without a task being closed is a deadlock."""
@@ -96,20 +105,75 @@ class Rig(ABC):
         control = Control(f"simulated-{next(self._ids)}", action, "simulation", **fields)
         return self.twin.control(control, self.now)
 
+    def offer(self, tasks: Sequence[Task]) -> list[Answer]:
+        """Tasks that no message brought. Their times count from now."""
+        return self._submit([Offer(task, repr(task), "simulation") for task in tasks])
+
+    def send_task(self, record: TaskRecord) -> Answer:
+        """As a terminal system would."""
+        return self._submit([record.offer(datetime.now(UTC))])[0]
+
+    def send_control(self, message: ControlMessage) -> Answer:
+        """As an operator's screen would."""
+        self.twin.operator.inject = self._obey_inject
+        return self.twin.control(message.control(datetime.now(UTC)), self.now)
+
+    def _submit(self, offers: Sequence[Offer]) -> list[Answer]:
+        try:
+            return self.twin.submit([offer.counted_from(self.now) for offer in offers], self.now)
+        except JournalError as error:
+            return [Answer(False, f"the journal cannot be written: {error}")] * len(offers)
+
+    def _obey_inject(self, control: Control) -> None:
+        assert control.fault
+        for_s = usual_s(control.fault) if control.for_s is None else control.for_s
+        self.injector.inject(control.fault, control.crane, for_s)
+
+    def begin(self) -> None:
+        """Run until the twin is ready for work."""
+        with self._looking_after(lambda: self.feeder.start_s is not None):
+            while self.feeder.start_s is None:
+                self.step()
+
+    def close(self) -> None:  # noqa: B027 (most rigs hold nothing)
+        """Give back what it holds."""
+
     def run(self, progress: Callable[[int], None] | None = None) -> Summary:
         """Until every task is closed, or none can be."""
-        obstacles = self.work(progress=progress)
-        return self.summary(obstacles, is_finished=not obstacles)
+        return self.summary(self.work(progress=progress))
+
+    def run_until(self, end_s: float, unless: Condition | None = None) -> None:
+        if self.now < end_s < math.inf:
+            self.injector.scripts.add(iter(()), end_s)  # So that a step falls on that very time.
+        with self._looking_after(unless):
+            while self.now < end_s - 1e-6 and not (unless and unless()):
+                self.step(end_s)
+
+    @contextmanager
+    def _looking_after(self, condition: Condition | None) -> Iterator[None]:
+        """Let no time pass after the step of the twin that makes a condition hold."""
+
+        def watch(now: float) -> None:
+            if condition and condition():
+                self.play(iter(()))
+
+        self.watchers.append(watch)
+        try:
+            yield
+        finally:
+            self.watchers.remove(watch)
 
     def work(
-        self,
-        is_interrupted: Callable[[], bool] = bool,
-        progress: Callable[[int], None] | None = None,
+        self, unless: Condition | None = None, progress: Callable[[int], None] | None = None
     ) -> list[str]:
         """Go on until every task is closed. If that cannot be, returns why."""
+        with self._looking_after(unless):
+            return self._work(unless, progress)
+
+    def _work(self, unless: Condition | None, progress: Callable[[int], None] | None) -> list[str]:
         closed, progress_s = -1, self.now
-        while self.has_work() and not is_interrupted():
-            is_on_its_own = not (self.source or self.has_operator)
+        while self.has_work() and not (unless and unless()):
+            is_on_its_own = not (self.source or self.has_operator or self.is_down)
             if is_on_its_own and self.twin.stuck():
                 return self._undone()
             self.step(until_s=math.inf)
@@ -139,8 +203,9 @@ class Rig(ABC):
                 return True
         return False
 
-    def summary(self, obstacles: Sequence[str] = (), is_finished: bool = False) -> Summary:
+    def summary(self, obstacles: Sequence[str] = ()) -> Summary:
         """The figures so far, and all that the emulator's record holds against the twin."""
+        is_finished = not (obstacles or self.has_work())
         world, events = self.world, self.told()
         findings = [
             *audit(world, events, self.twin.ledger, is_finished),

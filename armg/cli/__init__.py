@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from armg.cli import backup, clients, conform, cranes, history, live, planning, setup, study
+from armg.cli import (
+    backup,
+    clients,
+    conform,
+    cranes,
+    history,
+    live,
+    planning,
+    setup,
+    study,
+    testing,
+)
 from scheduler.model.errors import InputError, JobError
 
 app = typer.Typer(
@@ -14,7 +25,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for group in (live, planning, study, clients, cranes, conform, setup, history, backup):
+for group in (live, planning, testing, study, clients, cranes, conform, setup, history, backup):
     app.add_typer(group.app)
 
 

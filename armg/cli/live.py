@@ -153,6 +153,12 @@ def simulate(
     operations: Annotated[
         Path | None, typer.Option(help="Write the emulator's picks and drops here, as CSV.")
     ] = None,
+    chart: Annotated[
+        Path | None, typer.Option(help="Draw bay against time here, as .png or .svg.")
+    ] = None,
+    data: Annotated[
+        Path | None, typer.Option(help="Keep a journal in this folder, for `replay` and `report`.")
+    ] = None,
     site: SiteOption = None,
     mode: ModeOption = None,
     yard: YardOption = None,
@@ -160,33 +166,46 @@ def simulate(
 ) -> None:
     """Run the live twin against emulated cranes in virtual time. A seed repeats exactly."""
     from adapters.files.operations import write_operations
-    from adapters.files.output import require_writable
-    from adapters.simulation.operations import operations_made
+    from adapters.files.output import is_standard_output, require_writable
+    from adapters.simulation.track import Track
+    from armg.bench.bench import Bench
     from armg.planning import load_inputs
-    from armg.simulating import simulation_of
 
+    if as_json and is_standard_output(operations):
+        raise InputError("--operations: - and --json would share standard output; leave one out")
     if operations:
         require_writable(operations, (tasks, site, yard))
+    if chart:
+        from adapters.reports import charts
+        from adapters.reports.time_bay import time_bay
+
+        charts.require_chart_path(chart, (tasks, site, yard, operations))
     wanted, settings, stock = load_inputs(tasks, site, yard)
     compile_solvers([solver])
-    simulation = simulation_of(wanted, settings, mode, stock, solver, seed, faults)
-    with status() as show:
-        summary = simulation.run(
+    bench = Bench(
+        wanted, settings, mode=mode, yard=stock, solver=solver, seed=seed, faults=faults, data=data
+    )
+    track = Track(bench.rig) if chart else None
+    with bench, status() as show:
+        summary = bench.rig.run(
             lambda closed: show(f"Simulating: {closed} of {len(wanted)} tasks done.")
         )
     if operations:
-        start_s = simulation.feeder.start_s or 0.0
-        made = operations_made(simulation.world.log, simulation.journal.events, start_s)
-        write_operations(operations, made)
+        write_operations(operations, bench.operations())
+    if chart and track:
+        title = f"{tasks.name}: simulated, {summary.mode} mode, makespan {summary.makespan_s:.0f} s"
+        charts.save(time_bay(settings.to_block(), track.paths(), bench.operations(), title), chart)
     if summary.problems and faults:
         say(f"The same command with --seed {seed} replays this run.")
-    _report(summary, as_json)
+    _report(summary, as_json, aside=is_standard_output(operations))
 
 
-def _report(summary: "Summary", as_json: bool) -> None:
+def _report(summary: "Summary", as_json: bool, aside: bool = False) -> None:
+    """`aside` leaves standard output to something else."""
     from adapters.text.phrases import printable
 
-    print(json.dumps(asdict(summary)) if as_json else "\n".join(summary.lines()))
+    text = json.dumps(asdict(summary)) if as_json else "\n".join(summary.lines())
+    print(text, file=sys.stderr if aside else sys.stdout)
     for problem in summary.problems:
         say(printable(problem))
     raise typer.Exit(bool(summary.problems))

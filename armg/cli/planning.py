@@ -16,11 +16,13 @@ from armg.cli.options import (
 )
 from armg.progress import compile_solvers, gentle_interrupt, say, status
 from scheduler.model.block import Mode
+from scheduler.model.errors import InputError
 from scheduler.model.tasks import Objective
 from scheduler.solve import Solver
 
 if TYPE_CHECKING:
     from armg.planning import Method, Outcome
+    from scheduler.model.plan import Plan
     from scheduler.model.problem import Problem
 
 app = typer.Typer()
@@ -35,7 +37,10 @@ def plan(
         typer.Option(help="The search's time limit.", show_default="2; none for paper-ga and aco"),
     ] = None,
     seed: SeedOption = 0,
-    out: Annotated[Path | None, typer.Option(help="Write the plan file here.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(help="Write the plan here: as JSON, or as CSV if the name ends so."),
+    ] = None,
     chart: Annotated[
         Path | None, typer.Option(help="Draw bay against time here, as .png or .svg.")
     ] = None,
@@ -48,13 +53,14 @@ def plan(
     """Plan a task file. Ctrl-C ends the search and keeps the best plan so far."""
     from dataclasses import asdict
 
-    from adapters.files.output import require_writable
-    from adapters.files.plans import write_plan
+    from adapters.files.output import is_standard_output, require_writable
     from adapters.reports.timetable import summary, timetable
     from armg.planning import Method, load_inputs, problem_of, situation_of
     from scheduler.figures import figures
 
     method = Method(solver, seconds, seed, ga_start)
+    if as_json and is_standard_output(out):
+        raise InputError("--out: - and --json would share standard output; leave one out")
     if out:
         require_writable(out, (tasks, site, yard))
     if chart:
@@ -67,7 +73,7 @@ def plan(
     outcome = _search(problem_of(situation), method)
     found, achieved = outcome.plan, figures(situation, outcome.plan)
     if out:
-        write_plan(out, found)
+        _write(out, found)
     if chart:
         title = f"{tasks.name}: {found.mode} mode, {solver}, makespan {found.makespan_s:.0f} s"
         charts.save(time_bay(situation.block, found.paths, found.operations, title), chart)
@@ -75,10 +81,23 @@ def plan(
         made = {"mode": found.mode, "solver": solver, "seed": seed, "run_s": outcome.run_s}
         proof = {"lower_bound_s": found.lower_bound_s, "gap": outcome.gap}
         print(json.dumps(asdict(achieved) | {"objective": situation.objective} | proof | made))
-    else:
+    elif not is_standard_output(out):
         how = f"{solver} in {found.mode} mode, {outcome.run_s:.2f} s"
         print(*timetable(situation.block, found), "", sep="\n")
         print(*summary(situation, found, achieved, outcome.gap, how), sep="\n")
+
+
+def _write(out: Path, found: "Plan") -> None:
+    from adapters.files.operations import write_operations
+    from adapters.files.plans import write_plan
+
+    ending = out.suffix.lower()
+    if ending == ".csv":
+        write_operations(out, found.operations)
+        return
+    write_plan(out, found)
+    if ending not in ("", ".json"):
+        say(f"{out}: written as JSON. For a table, end the name in .csv.")
 
 
 def _search(problem: "Problem", method: "Method") -> "Outcome":

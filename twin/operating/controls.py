@@ -61,6 +61,8 @@ class Control:
     slot: Slot | None = None
     length_ft: int | None = None
     fault: str | None = None
+    for_s: float | None = None
+    """How long an injected fault lasts."""
     facts: Facts | None = None
     """For `set_box` and `settle`. Its `leaves_s` counts from now."""
     name: str | None = None

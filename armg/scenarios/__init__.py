@@ -1,0 +1,1 @@
+"""`armg test`: scenario files, from their text to a verdict."""
