@@ -85,8 +85,7 @@ def write_page(path: Path, findings: Findings) -> None:
     parts = [
         *map(html.paragraph, _conclusion(findings)),
         html.bullets(_circumstances(findings)),
-        html.heading("Rules"),
-        html.table(("Verdict", "Rule", "What was seen"), map(_row, findings.verdicts)),
+        *_verdict_parts(findings),
     ]
     if measures.figures:
         rows = [_figure_row(name, value) for name, value in measures.figures.items()]
@@ -96,7 +95,7 @@ def write_page(path: Path, findings: Findings) -> None:
     parts += [
         html.heading("To try by hand"),
         html.paragraph("This test cannot show these. Tick each one that you have seen."),
-        html.bullets(f"☐ {text}" for text in BY_HAND),
+        *(html.paragraph(f"☐ {text}") for text in BY_HAND),
         html.heading("Sign-off"),
         html.paragraph(
             "This page covers the handshake with the twin. It is no safety certificate, and says "
@@ -122,9 +121,17 @@ def _circumstances(findings: Findings) -> Iterator[str]:
         yield f"At {permit.speed:g} times real speed, so with a simulated machine"
 
 
-def _row(verdict: Verdict) -> tuple[str, str, str]:
-    cure = f" To mend it: {verdict.rule.cure}" if verdict.outcome is Outcome.FAILED else ""
-    return verdict.outcome, verdict.rule.demand, verdict.seen + cure
+def _verdict_parts(findings: Findings) -> Iterator[html.Html]:
+    """The failures come first, each with its cure."""
+    for verdict in findings.verdicts:
+        if verdict.outcome is Outcome.FAILED:
+            yield html.heading(f"FAILED: {verdict.rule.demand}")
+            yield html.bullets([f"Seen: {verdict.seen}", f"To mend it: {verdict.rule.cure}"])
+    for outcome, column in ((Outcome.UNTRIED, "Why not"), (Outcome.PASSED, "What was seen")):
+        rows = [(v.rule.demand, v.seen) for v in findings.verdicts if v.outcome is outcome]
+        if rows:
+            yield html.heading(outcome.capitalize())
+            yield html.table(("Rule", column), rows)
 
 
 def _figure_row(name: str, value: float) -> tuple[str, float, str]:

@@ -105,8 +105,8 @@ class Rule(Enum):
 BY_HAND = (
     "Switch to manual during a move, and raise a fault during another. Each must brake the "
     "crane and end as stopped, and nothing may move when it is back in auto.",
-    "Pick from an empty slot, and drop onto a full one. They must end as cannot_lift and "
-    "cannot_set_down, with the spreader up.",
+    "Pick from an empty slot, and have a drop meet an obstacle, by a forced signal if need be. "
+    "They must end as cannot_lift and cannot_set_down, with the spreader up.",
     "Compare gantry_m, trolley_m and the tiers with the ground.",
     "Behind a gateway: it must drop a command that is retained, late or out of order.",
 )
