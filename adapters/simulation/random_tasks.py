@@ -1,5 +1,6 @@
 """Made-up task lists that need no inventory, for studies, benchmarks and tests."""
 
+from collections import defaultdict
 from dataclasses import replace
 from itertools import product
 from random import Random
@@ -28,6 +29,7 @@ def random_tasks(
     for number, slot in enumerate(used):
         lane = _lane(block, Side.LAND if number % 2 else Side.SEA, draw)
         trips.append((lane, slot) if number % 4 < 2 else (slot, lane))
+    _mend_shared_stacks(trips)
     draw.shuffle(trips)
     tasks = [Task(f"T{number:03}", *trip) for number, trip in enumerate(trips, 1)]
     if every_kind:
@@ -35,6 +37,20 @@ def random_tasks(
         draw.shuffle(spare)
         tasks = [_varied(block, task, spare, draw) for task in tasks]
     return _spread(block, tasks, spread_s, draw) if spread_s else tasks
+
+
+def _mend_shared_stacks(trips: list[tuple[Slot, Slot]]) -> None:
+    """No box may come in above one that goes out. Such a pair of tasks trade their slots."""
+    by_stack = defaultdict(list)
+    for index, (origin, destination) in enumerate(trips):
+        comes_in = index % 4 < 2
+        slot = destination if comes_in else origin
+        by_stack[slot[:2]].append((not comes_in, index, slot))
+    for sharers in by_stack.values():
+        from_below = sorted(slot for _, _, slot in sharers)
+        for (goes_out, index, _), slot in zip(sorted(sharers), from_below, strict=True):
+            origin, destination = trips[index]
+            trips[index] = (slot, destination) if goes_out else (origin, slot)
 
 
 def _lane(block: Block, end: Side, draw: Random) -> Slot:

@@ -54,7 +54,7 @@ class Facts:
 
     def updated(self, news: "Facts") -> "Facts":
         """With what `news` states. The other facts stay."""
-        given = news.given()
+        given = {} if news is NO_FACTS else news.given()
         return replace(self, **given) if given else self  # type: ignore[arg-type]
 
     def counted_from(self, start_s: float) -> "Facts":

@@ -7,6 +7,7 @@ its buffer stack, each crane's order and the right of way.
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import NamedTuple
 
 from scheduler.model.block import Side, Slot, Stack
@@ -45,6 +46,31 @@ class Move:
     """No task asked for it. Its weight is tiny, so it goes wherever it delays no other move."""
     why: str = ""
     """In a line, why the planner chose this box or its slot."""
+    bears_load: bool = True
+    """Whether another box may stand on it in the buffer."""
+    longest_stay_s: float = math.inf
+    """How long a relay may leave it in the buffer."""
+
+
+class Hindrance(StrEnum):
+    """What keeps a task out of a plan."""
+
+    HELD = "held"
+    ORDER = "order"
+    """Another task must come first."""
+    CRANE = "crane"
+    AREA = "area"
+    """An area is closed."""
+    STACK = "stack"
+    """The stack that the task names cannot take its box."""
+    ROOM = "room"
+    """No stack can take its box, or a box that covers it."""
+    BUFFER = "buffer"
+
+
+class Wait(NamedTuple):
+    cause: Hindrance
+    reason: str
 
 
 class Precedence(NamedTuple):
@@ -68,10 +94,17 @@ class Problem:
 
     They are empty, but for boxes that some of the moves take away.
     """
-    waiting: Mapping[str, str]
-    """Tasks that cannot be done as things stand, each with the reason."""
+    waits: Mapping[str, Wait]
+    """Tasks that cannot be done as things stand."""
     review_s: float = math.inf
     """When the mere passing of time could give another problem, so a twin should plan again."""
+    has_more: bool = False
+    """Once these moves are made, a new plan could hold tasks that this one does not."""
+
+    @property
+    def waiting(self) -> dict[str, str]:
+        """The reason of each task that waits."""
+        return {id: wait.reason for id, wait in self.waits.items()}
 
 
 class Step(NamedTuple):

@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from scheduler.model.block import Slot
 from scheduler.model.facts import NO_FACTS, Facts
+from scheduler.model.yard import Box
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,11 @@ class Task:
     def available_s(self) -> float:
         """When it is released and its vehicle is there."""
         return max(self.release_s or 0.0, self.ready_s or 0.0)
+
+    def applied_to(self, box: Box) -> Box:
+        """A box's record, with the facts that this task states of it."""
+        facts = box.facts.updated(self.facts)
+        return box if facts is box.facts else box._replace(facts=facts)
 
     @property
     def place(self) -> str:

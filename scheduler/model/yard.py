@@ -16,6 +16,10 @@ class Box(NamedTuple):
     facts: Facts = NO_FACTS
 
 
+def unfit_base(box: Box) -> str:
+    return f"nothing may stand on {box.name}, a box of the type {box.facts.size_type}"
+
+
 class Yard:
     """The boxes that are known.
 
@@ -87,7 +91,8 @@ class Yard:
                 self._stacks[stack] = tuple(boxes)
 
     def remove(self, name: str) -> None:
-        if box := self._boxes.pop(name, None):
+        box = self._boxes.pop(name, None)
+        if box:
             for stack in self.block.stacks(box.slot, box.length_ft):
                 self._stacks[stack] = tuple(b for b in self._stacks[stack] if b.name != name)
 
@@ -103,8 +108,11 @@ class Yard:
         if below.tier and not self.at(below):
             self.add(Box("#{}-{}-{}".format(*below), below, box.length_ft))
 
-    def obstacle(self, slot: Slot, length_ft: int) -> str | None:
-        """Why a box cannot be set down in a slot, or None if it can."""
+    def obstacle(self, slot: Slot, length_ft: int, as_found: bool = False) -> str | None:
+        """Why a box cannot be set down in a slot, or None if it can.
+
+        `as_found` asks only whether one could stand there, as an inventory or an operator says.
+        """
         if slot.tier > self.block.tiers:
             return f"the stack at {slot._replace(tier=0)} is full"
         for stack in self.block.stacks(slot, length_ft):
@@ -117,6 +125,8 @@ class Yard:
                     f"a {length_ft} ft box at {slot} would not stand squarely on {under.name}, "
                     f"a {under.length_ft} ft box at {under.slot}"
                 )
+            if boxes and not (as_found or boxes[-1].facts.bears_load):
+                return unfit_base(boxes[-1])
             if self.complete and self.height(stack) < slot.tier - 1:
                 return f"a box at {slot} would float: the stack is {self.height(stack)} high"
         return None

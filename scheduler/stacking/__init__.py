@@ -1,1 +1,1 @@
-"""From tasks to moves: which tasks make sense, and where each box goes."""
+"""From tasks to moves: which tasks make sense, and where each box goes. Start at `moves`."""

@@ -1,16 +1,15 @@
-"""Which tasks and inventories make sense for a block."""
+"""The one gate: which tasks, changes to tasks and inventories make sense for a block."""
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
-from itertools import product
+from itertools import count, product
 
-from scheduler.model.block import Block, Slot
+from scheduler.model.block import Block, Slot, Stack
 from scheduler.model.errors import InputError
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
-from scheduler.stacking.task_order import predecessors, successors
+from scheduler.stacking.clashes import clashes, cycle
+from scheduler.stacking.rules import area_breach, shares_ground
 
 
 def outside(block: Block, slot: Slot, length_ft: int, prefix: str = "") -> Iterator[str]:
@@ -29,15 +28,19 @@ def refusals(block: Block, tasks: Iterable[Task]) -> list[str]:
     found = []
     seen: dict[str, Task] = {}
     for task in tasks:
-        found += [f"{task.place}, {cause}" for cause in _misplaced(block, task)]
-        if (first := seen.setdefault(task.id, task)) is not task:
+        found += [f"{task.place}, {cause}" for cause in _off_the_block(block, task)]
+        if task.id in seen:
+            first = seen[task.id]
             found.append(f"{task.place}, id: {task.id} is used twice, first at {first.place}")
+        else:
+            seen[task.id] = task
     return found
 
 
 def admit_all(block: Block, yard: Yard, tasks: Sequence[Task]) -> list[Task]:
     """The tasks, completed from the yard. Any refusal is an error."""
-    if problems := refusals(block, tasks):
+    problems = refusals(block, tasks)
+    if problems:
         raise InputError(*problems)
     admitted, refused = admit(yard, tasks)
     if refused:
@@ -57,7 +60,7 @@ def admit(
     Returns those admitted, with origin, container and length filled in, and why the rest are not.
     """
     refused: dict[str, str] = {}
-    aloft = list(aloft)
+    aloft, open_tasks = list(aloft), _related(yard, tasks, open_tasks)
     while True:
         whereabouts = _Whereabouts(yard, open_tasks, aloft)
         admitted = []
@@ -67,11 +70,62 @@ def admit(
                     admitted.append(whereabouts.bind(task))
             except InputError as error:
                 refused[task.id] = str(error)
-        everything, new = [*open_tasks, *admitted], {task.id for task in admitted}
-        clashes = {id: why for id, why in _clashes(yard, everything, started) if id in new}
-        if not (clashes := clashes or _cycle(yard, everything, started, new)):
+        found = _new_clashes(yard, [*open_tasks, *admitted], started, {t.id for t in admitted})
+        if not found:
             return admitted, refused
-        refused |= clashes  # What depended on these must be judged again.
+        refused |= found  # What depended on these must be judged again.
+
+
+def readmit(
+    yard: Yard, task: Task, box: Box | None, open_tasks: Sequence[Task], started: Collection[str]
+) -> Task:
+    """Judge a change to an open task or to its box's record. Raises InputError with the cause."""
+    task = _with_lane_tiers(yard.block, task)
+    cause = unfit_destination(yard, task, box)
+    others = _related(yard, [task], open_tasks)
+    everything = [task if other.id == task.id else other for other in others]
+    cause = cause or _new_clashes(yard, everything, started, {task.id}).get(task.id)
+    if cause:
+        raise InputError(cause)
+    return task
+
+
+def unfit_destination(yard: Yard, task: Task, box: Box | None) -> str | None:
+    """Why a task's box may never go where the task says. `box` is its record, if it has one."""
+    block, slot = yard.block, task.destination
+    record = (
+        task.applied_to(box) if box else Box(task.box, Slot(0, 0, 0), task.length_ft, task.facts)
+    )
+    cause = next(_off_the_block(block, task), None)
+    if cause:
+        return cause
+    if slot is None:
+        return _unfit_choice(yard, task, record)
+    if not (slot.tier or block.is_lane(slot) or yard.complete):
+        return "to_tier: a tier is needed, unless there is an inventory (--yard)"
+    breach = area_breach(block, record._replace(slot=slot))
+    return breach and f"to_bay: {breach}"
+
+
+def _unfit_choice(yard: Yard, task: Task, box: Box) -> str | None:
+    block = yard.block
+    if not yard.complete:
+        return "to_bay: the twin chooses a stack only if it has an inventory (--yard)"
+    if task.to_area is None:
+        is_arrival = task.origin and block.is_lane(task.origin)
+        return None if is_arrival else "to_bay: a box in the yard needs a destination, or to_area"
+    area = next((area for area in block.areas if area.name == task.to_area), None)
+    if area is None:
+        names = ", ".join(area.name for area in block.areas) or "none"
+        return f"to_area: there is no area {task.to_area}; the site has {names}"
+    stacks = product(range(area.bays[0], area.bays[1] + 1), range(1, block.rows + 1))
+    slots = [Slot(*s, 1) for s in stacks if area.covers(*s) and not block.in_buffer(s[0])]
+    if not slots:
+        return f"to_area: {area.name} has no stack outside the buffer"
+    if all(area_breach(block, box._replace(slot=slot), area.name) for slot in slots):
+        cause = area_breach(block, box._replace(slot=slots[0]))
+        return f"to_area: {cause or f'{area.name} is too short for a 40 ft box'}"
+    return None
 
 
 def stock(block: Block, boxes: Sequence[tuple[Box, str]]) -> Yard:
@@ -79,152 +133,180 @@ def stock(block: Block, boxes: Sequence[tuple[Box, str]]) -> Yard:
     yard = Yard(block, complete=True)
     problems: dict[int, str] = {}
     for index, (box, place) in sorted(enumerate(boxes), key=lambda item: item[1][0].slot.tier):
-        if cause := next(outside(block, box.slot, box.length_ft), None):
+        cause, namesake = next(outside(block, box.slot, box.length_ft), None), yard.find(box.name)
+        if cause:
             problems[index] = f"{place}, {cause}"
-        elif twin := yard.find(box.name):
-            problems[index] = f"{place}, container: {box.name} is also at {twin.slot}"
+        elif namesake:
+            problems[index] = f"{place}, container: {box.name} is also at {namesake.slot}"
         else:
-            if cause := yard.obstacle(box.slot, box.length_ft):
-                problems[index] = f"{place}: {cause}"
+            obstacle = yard.obstacle(box.slot, box.length_ft, as_found=True)
+            if obstacle:
+                problems[index] = f"{place}: {obstacle}"
             yard.add(box)  # Even so, lest every box above it be blamed too.
     if problems:
         raise InputError(*(problems[index] for index in sorted(problems)))
     return yard
 
 
-def _misplaced(block: Block, task: Task) -> Iterator[str]:
+def _off_the_block(block: Block, task: Task) -> Iterator[str]:
     if task.origin:
         yield from outside(block, task.origin, task.length_ft, "from_")
-    if task.destination is None:
-        yield "to_bay: a destination is needed"
-    else:
+    if task.destination:
         yield from outside(block, task.destination, task.length_ft, "to_")
+
+
+def _with_lane_tiers(block: Block, task: Task) -> Task:
+    """A box on a vehicle is at tier 1."""
+    origin, destination = (
+        slot._replace(tier=slot.tier or 1) if slot and block.is_lane(slot) else slot
+        for slot in (task.origin, task.destination)
+    )
+    return replace(task, origin=origin, destination=destination)
+
+
+def _new_clashes(
+    yard: Yard, tasks: Sequence[Task], started: Collection[str], new: set[str]
+) -> dict[str, str]:
+    found = {}
+    for clash in clashes(yard, tasks, started):
+        culprit = next((id for id in clash.tasks if id in new), None)
+        if culprit:
+            found[culprit] = clash.cause
+    return found or cycle(yard, tasks, started, new)
+
+
+def _related(yard: Yard, tasks: Sequence[Task], open_tasks: Sequence[Task]) -> list[Task]:
+    """The open tasks that share a box or a stack with these. The others cannot matter to them."""
+    names: set[str] = set()
+    ground: set[Stack] = set()
+
+    def note_ground(task: Task) -> None:
+        for slot in (task.origin, task.destination):
+            for bay, row in yard.block.stacks(slot, 40):
+                ground.update([(bay - 1, row), (bay, row)])
+                names.update(box.name for box in yard.stack((bay, row)))
+        ground.difference_update([s for s in ground if not 1 <= s[0] <= yard.block.bays])
+
+    for task in tasks if open_tasks else ():
+        names.add(task.box)
+        note_ground(task)
+    related: list[Task] = []
+    while True:
+        found = [
+            task
+            for task in open_tasks
+            if task.box in names
+            or (task.destination and task.destination[:2] in ground)
+            or (task.origin and task.origin[:2] in ground)
+        ]
+        if len(found) == len(related):
+            return found
+        related = found
+        names.update(task.box for task in related)
+        for task in () if yard.complete else related:  # On trust, stack order can run in a ring.
+            note_ground(task)
 
 
 class _Whereabouts:
     """Where each box will be once the tasks so far are done."""
 
     def __init__(self, yard: Yard, open_tasks: Sequence[Task], aloft: Iterable[Box]) -> None:
-        self.yard, self.block = yard, yard.block
-        self.moved = {box.name: box for box in aloft}
-        self.arriving: dict[Slot, str] = {}
+        self._yard, self._block = yard, yard.block
+        self._records = {box.name: box for box in aloft}
+        """The boxes that are on a crane, or that a task will move."""
+        self._last_task: dict[str, Task] = {}
+        self._arriving: dict[Slot | None, str] = {}
         for task in open_tasks:
             self._note(task)
 
     def bind(self, task: Task) -> Task:
-        if box := self._box(task):
-            if task.length_ft > box.length_ft:
+        """The task, completed from what is known of its box. Raises InputError if it is unsound."""
+        box = self._box(task)
+        length_ft = task.facts.length_ft or task.length_ft
+        if box:
+            if length_ft > box.length_ft:
                 raise InputError(f"length_ft: {box.name} is a {box.length_ft} ft box")
             origin = self._origin(task, box)
             task = replace(task, container=box.name, origin=origin, length_ft=box.length_ft)
-        if cause := next(_misplaced(self.block, task), None) or self._unknown(task, box):
-            raise InputError(cause)
-        assert task.origin
-        task = replace(
-            task, origin=self._lane(task.origin), destination=self._lane(task.destination)
-        )
-        if task.origin == task.destination:
-            raise InputError(f"to_bay: the box is at {task.origin} already")
-        if cause := self._contradiction(task):
+        else:
+            task = replace(task, container=task.container or self._own_name(task))
+            task = replace(task, length_ft=length_ft)
+        task = _with_lane_tiers(self._block, task)
+        cause = self._unknown(task, box) or unfit_destination(self._yard, task, box)
+        cause = cause or self._contradiction(task)
+        if cause:
             raise InputError(cause)
         self._note(task)
         return task
 
-    def _contradiction(self, task: Task) -> str | None:
-        """What cannot be true even on trust."""
-        assert task.origin
-        if self.yard.complete or self.block.is_lane(task.origin):
-            return None
-        ends = [self.block.stacks(slot, task.length_ft) for slot in (task.origin, task.destination)]
-        if set(ends[0]).intersection(ends[1]):
-            return "to_bay: a box cannot move within its own stack; move it out, and then back"
-        return None
-
     def _note(self, task: Task) -> None:
-        self.moved[task.box] = Box(task.box, task.destination, task.length_ft)
-        self.arriving[task.destination] = task.box
+        known = self._find(task.box) or Box(task.box, Slot(0, 0, 0), task.length_ft)
+        self._records[task.box] = task.applied_to(known)
+        self._last_task[task.box] = task
+        self._arriving[task.destination] = task.box
+
+    def _find(self, name: str) -> Box | None:
+        return self._records.get(name) or self._yard.find(name)
+
+    def _own_name(self, task: Task) -> str | None:
+        """A box without a container is called after its task, but never as another box is."""
+        if not self._find(task.box):
+            return None
+        names = (f"{task.box}~{number}" for number in count(2))
+        return next(name for name in names if not self._find(name))
 
     def _box(self, task: Task) -> Box | None:
         """The known box that a task means, by its name or else by its slot."""
         if task.container:
-            return self.moved.get(task.container) or self.yard.find(task.container)
-        if task.origin is None or self.block.is_lane(task.origin):
+            return self._find(task.container)
+        if task.origin is None or self._block.is_lane(task.origin):
             return None
-        if (box := self.yard.at(task.origin)) and box.name not in self.moved:
-            return box
-        box = self.moved.get(self.arriving.get(task.origin, ""))
-        return box if self.yard.complete and box and box.slot == task.origin else None
+        standing = self._yard.at(task.origin)
+        if standing and standing.name not in self._records:
+            return standing
+        name = self._arriving.get(task.origin, "")
+        is_there = name and self._last_task[name].destination == task.origin
+        return self._records[name] if self._yard.complete and is_there else None
 
-    def _origin(self, task: Task, box: Box) -> Slot:
-        said = task.origin
-        if said and self.block.is_lane(said) and self.block.is_lane(box.slot):
-            return said  # It leaves the block and comes back.
-        on_trust = not self.yard.complete and not self.yard.find(box.name)
-        if said and said != box.slot and (on_trust or self.block.is_lane(said)):
-            raise InputError(f"container: {box.name} will be at {box.slot}, not at {said}")
-        return box.slot
+    def _origin(self, task: Task, box: Box) -> Slot | None:
+        """Where a task will find a known box. None if the twin has yet to choose that stack."""
+        said, earlier, is_lane = task.origin, self._last_task.get(box.name), self._block.is_lane
+        slot = earlier.destination if earlier else box.slot
+        comes_by_lane = said is not None and is_lane(said)
+        if earlier and slot and is_lane(slot):
+            if comes_by_lane:
+                return said  # It leaves the block and comes back.
+            raise InputError(
+                f"container: {box.name} leaves the block with task {earlier.id}; "
+                "amend or cancel that task first"
+            )
+        on_trust = not self._yard.complete and not self._yard.find(box.name)
+        if said and said != slot and (on_trust or comes_by_lane):
+            raise InputError(f"container: {box.name} will be at {slot or 'a stack'}, not at {said}")
+        return slot
 
     def _unknown(self, task: Task, box: Box | None) -> str | None:
         """What only an inventory could tell, or what the inventory does not have."""
-        origin, is_lane = task.origin, self.block.is_lane
-        if self.yard.complete and not box and not (origin and is_lane(origin)):
-            if task.container:
+        origin = task.origin
+        comes_by_lane = origin is not None and self._block.is_lane(origin)
+        if self._yard.complete:
+            if box or comes_by_lane:
+                return None
+            if task.container and not task.container.startswith("#"):
                 return f"container: {task.container} is not in the inventory"
             return f"from_bay: the inventory has no box at {origin}, or another task takes it"
         if origin is None:
             return "from_bay: the origin is needed, unless an inventory (--yard) has the container"
-        for name, slot in (("from_tier", origin), ("to_tier", task.destination)):
-            if not (slot.tier or is_lane(slot) or self.yard.complete):
-                return f"{name}: a tier is needed, unless there is an inventory (--yard)"
+        if not origin.tier:
+            return "from_tier: a tier is needed, unless there is an inventory (--yard)"
         return None
 
-    def _lane(self, slot: Slot) -> Slot:
-        return slot._replace(tier=slot.tier or 1) if self.block.is_lane(slot) else slot
-
-
-def _clashes(
-    yard: Yard, tasks: Sequence[Task], started: Collection[str]
-) -> Iterator[tuple[str, str]]:
-    """Tasks that claim a slot with an earlier task or a box that stays, or that would float."""
-    block, following = yard.block, successors(tasks)
-    chained = {task.id for task in following.values()}
-    leaving = {task.box for task in tasks}
-    picked = {task.origin for task in tasks if not yard.complete}
-    arriving = Counter(task.destination[:2] for task in tasks)
-    claims: dict[tuple[str, int, int, int], Task] = {}
-    for task in tasks:
-        ends = {"to": task.destination} if task.id not in following else {}
-        if task.origin and not (yard.complete or task.id in started or task.id in chained):
-            ends["from"] = task.origin
-        for end, slot in ends.items():
-            for stack in block.stacks(slot, task.length_ft) if slot.tier else ():
-                if (first := claims.setdefault((end, *stack, slot.tier), task)) is not task:
-                    yield task.id, f"{end}_bay: task {first.id} has a box for {slot} too"
-        slot = task.destination
-        if block.is_lane(slot):
-            continue
-        for stack, step in product(block.stacks(slot, task.length_ft), (-1, 1)):
-            other = claims.get(("to", *stack, slot.tier + step), task) if slot.tier else task
-            if (other.destination.bay, other.length_ft) != (slot.bay, task.length_ft):
-                yield (
-                    task.id,
-                    f"to_bay: its box and that of task {other.id} would not stack squarely",
-                )
-        if (box := yard.at(slot)) and box.name not in leaving and slot not in picked:
-            yield task.id, f"to_tier: {slot} is taken by {box.name}, and no task moves it"
-        elif yard.complete and slot.tier > (height := yard.height(slot[:2])) + arriving[slot[:2]]:
-            yield task.id, f"to_tier: a box at {slot} would float: the stack is {height} high"
-
-
-def _cycle(
-    yard: Yard, tasks: Sequence[Task], started: Collection[str], new: set[str]
-) -> dict[str, str]:
-    """The newest of some tasks that each have to wait for the next."""
-    try:
-        TopologicalSorter(predecessors(yard, tasks, started)).prepare()
-    except CycleError as error:
-        ring: list[str] = error.args[1]
-        culprits = [task.id for task in tasks if task.id in new and task.id in ring]
-        order = " before ".join(ring)
-        return dict.fromkeys(culprits[-1:], f"stack order: it cannot be met, as it needs {order}")
-    return {}
+    def _contradiction(self, task: Task) -> str | None:
+        if not (task.origin and task.destination):
+            return None
+        if task.origin == task.destination:
+            return f"to_bay: the box is at {task.origin} already"
+        box = Box(task.box, task.origin, task.length_ft)
+        if not self._yard.complete and shares_ground(self._block, box, task.destination):
+            return "to_bay: a box cannot move within its own stack; move it out, and then back"
+        return None

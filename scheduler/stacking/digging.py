@@ -1,70 +1,103 @@
-"""Where to put a box that is in the way."""
+"""Which boxes must move before a task's box can, and where they go.
 
-import heapq
-import math
-from collections.abc import Collection, Iterable, Mapping
+With room to spare, each takes the slot with the best score. Among few stacks, one choice spoils
+the next, so there the whole known order of departures is looked through.
+"""
 
-from scheduler.model.block import Slot, Span, Stack
-from scheduler.model.yard import Box, Yard
+from collections import deque
+from collections.abc import Sequence
 
-Prospect = tuple[bool, float, float]
-"""Of a stack: whether a task will put a box on it, how soon it will be dug into, and the seconds
-that burying its boxes is likely to cost."""
+import numpy as np
+
+from scheduler.model.block import Stack
+from scheduler.model.problem import Hindrance, Wait
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
+from scheduler.stacking.draft import Draft
+from scheduler.stacking.errands import Errands
+from scheduler.stacking.placement import Choice, Errand
+from scheduler.stacking.relocation import STAYS, Piles, best_rehandles, count_blockers
+from scheduler.stacking.rules import needs_area
+
+FEW_STACKS = 24
+WIDEST = 30
+"""The most choices that the look ahead follows up at each step."""
+EFFORT, LIVE_EFFORT = 250_000, 30_000
+"""What a plan may spend on looking ahead, in stacks looked at: 0.1 s, and 0.01 s in a twin."""
 
 
-class Digger:
-    """Moves boxes about in a yard, and knows how soon each stack will be dug into."""
+class Digging:
+    def __init__(self, draft: Draft, errands: Errands) -> None:
+        self._draft, self._errands = draft, errands
+        self._effort = LIVE_EFFORT if draft.situation.horizon else EFFORT
+        self._advice: deque[Stack] = deque()
+        """Where the next rehandles should go."""
 
-    def __init__(self, yard: Yard, turns: Mapping[str, int], wanted: Collection[Stack]) -> None:
-        """`turns` ranks the boxes that have a task. Tasks will put boxes on `wanted` stacks."""
-        self.yard, self.turns, self.wanted = yard, turns, wanted
-        self._prospects: dict[Stack, Prospect] = {}
-
-    def lift(self, box: Box) -> None:
-        self.yard.lift(box)
-        self._forget(box)
-
-    def set_down(self, box: Box) -> None:
-        self.yard.add(box)
-        self._forget(box)
-
-    def best_slot(self, box: Box, stacks: Iterable[Stack], reach: Span) -> Slot | None:
-        """The slot, on one of the stacks, where a box is least likely to be in the way again.
-
-        This is the min-max rule of the block relocation problem. The best stack is needed just
-        after the box itself, which saves the stacks needed last for other boxes. Failing that,
-        the box blocks the stack needed last. Where no task tells, low and near is best.
-        """
-        yard, block, (bay, row, _) = self.yard, self.yard.block, box.slot
-        turn = self.turns.get(box.name, math.inf)
-        bay_s = 2 * block.bay_m / block.motion.gantry.mps
-        row_s = 2 * block.row_m / block.motion.trolley.mps
-        ranked = []
-        for stack in stacks:
-            wanted, soonest, cost_s = self._prospects.get(stack) or self._assess(stack)
-            if cost_s < math.inf:
-                cost_s += abs(stack[0] - bay) * bay_s + abs(stack[1] - row) * row_s
-                blocks = soonest < turn
-                ranked.append((wanted, blocks, -soonest if blocks else soonest, cost_s, stack))
-        heapq.heapify(ranked)
-        while ranked:
-            slot = yard.top(heapq.heappop(ranked)[-1])
-            if (
-                slot[:2] != (bay, row)
-                and reach.holds(block.gantry_bay(slot, box.length_ft))
-                and not yard.obstacle(slot, box.length_ft)
-            ):
-                return slot
+    def uncover(self, task: Task, box: Box) -> Wait | None:
+        """Add the rehandles that free a box, or say why not. The caller takes back a failed try."""
+        draft, mode = self._draft, self._draft.mode_of(task.id)
+        for blocker in draft.yard.above(box.slot):
+            choice = self._advised(blocker, task) or self._errands.slot_aside(blocker, mode)
+            if not choice and needs_area(draft.block, blocker.facts):
+                choice = self._errands.slot_in_buffer(blocker, mode)
+            if not choice:
+                self._advice.clear()
+                reason = f"it is under {blocker.name}, and no stack within reach can take that box"
+                return Wait(Hindrance.ROOM, reason)
+            draft.rehandle(task, blocker, *choice)
         return None
 
-    def _assess(self, stack: Stack) -> Prospect:
-        block, height = self.yard.block, self.yard.height(stack)
-        turns = (self.turns.get(box.name, math.inf) for box in self.yard.stack(stack))
-        rehandle_s = 6 * block.handling_s(1)  # Two operations, and the tasks that wait meanwhile.
-        cost_s = rehandle_s * height / (height + 1) if height < block.tiers else math.inf
-        self._prospects[stack] = stack in self.wanted, min(turns, default=math.inf), cost_s
-        return self._prospects[stack]
+    def _advised(self, blocker: Box, task: Task) -> Choice | None:
+        draft = self._draft
+        if not draft.yard.complete or not (self._advice or self._effort > 0):
+            return None
+        errand = self._errands.aside(blocker, draft.mode_of(task.id))
+        if not self._advice:
+            self._advice = deque(self._look_ahead(errand, task))
+        if not self._advice:
+            return None
+        index = draft.placement.survey.ground.index(self._advice.popleft())
+        slot = draft.placement.permitted(errand, index)
+        if slot is None or errand.put_s[index] == np.inf:
+            self._advice.clear()  # The yard is no longer what was looked through.
+            return None
+        return Choice(slot, "the fewest rehandles for the known order of departures")
 
-    def _forget(self, changed: Box) -> None:
-        for stack in self.yard.block.stacks(changed.slot, changed.length_ft):
-            self._prospects.pop(stack, None)
+    def _look_ahead(self, errand: Errand, task: Task) -> Sequence[Stack]:
+        draft, blocker = self._draft, errand.box
+        ground = draft.placement.survey.ground
+        heights = np.where(errand.put_s < np.inf, ground.top_tiers(blocker), 0)
+        indices = np.flatnonzero(heights).tolist()
+        if len(indices) > FEW_STACKS:
+            return ()
+        source = ground.index(blocker.slot[:2])
+        indices = [i for i in dict.fromkeys([source, *indices]) if self._is_like(i, blocker)]
+        stacks = [ground.stacks[index] for index in indices]
+        piles = self._piles(stacks, task)
+        steps = count_blockers(piles) * len(stacks)
+        if source not in indices or not 0 < steps**2 <= self._effort:
+            return ()
+        width = min(WIDEST, self._effort // steps**2)
+        self._effort -= width * steps**2
+        targets = best_rehandles(piles, heights[indices].tolist(), width)
+        return [stacks[target] for target in targets or ()]
+
+    def _is_like(self, index: int, blocker: Box) -> bool:
+        """Whether a stack holds only boxes that may trade places with the blocker."""
+        stack = self._draft.placement.survey.ground.stacks[index]
+        wanted = stack[0], blocker.length_ft, blocker.facts.all_kinds, True
+        return all(
+            (box.slot.bay, box.length_ft, box.facts.all_kinds, box.facts.bears_load) == wanted
+            for box in self._draft.yard.stack(stack)
+        )
+
+    def _piles(self, stacks: Sequence[Stack], task: Task) -> Piles:
+        """Each box as its turn to leave, starting with the task's."""
+        yard, departures = self._draft.yard, self._draft.departures
+        called = []
+        for box in (box for stack in stacks for box in yard.stack(stack)):
+            departure = departures.of(box)
+            if departure.is_called:
+                called.append((box.name != task.box, departure.in_s, box.name))
+        turns = {name: turn for turn, (_, _, name) in enumerate(sorted(called))}
+        return tuple(tuple(turns.get(box.name, STAYS) for box in yard.stack(s)) for s in stacks)

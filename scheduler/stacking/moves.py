@@ -1,298 +1,159 @@
-"""From tasks to moves: do the tasks one by one on a copy of the yard, digging where needed."""
+"""From tasks to moves, in stages. Each stage adds to a draft, which holds a copy of the yard.
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+| Stage | Question |
+|---|---|
+| `selection` | Which tasks go into this plan? |
+| `unloading` | What becomes of the boxes that the cranes carry? |
+| `sequencing` | In what order can the tasks be done? It calls on `digging` and `delivery` |
+| `untangling` | If some are left undone, is there an order that does them all? |
+| `buffer`, `housekeeping` | Which moves are worth making that no task asks for? |
+| `precedence` | What must wait for what? |
+
+Wherever a slot is to be chosen, `placement` finds the best by the `score`, and `rules` permits it.
+"""
+
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import product
 
-from scheduler.model.block import Mode, Side, Slot, Stack
-from scheduler.model.plan import Action
-from scheduler.model.problem import Move, Precedence, Problem
-from scheduler.model.situation import Load, Situation
-from scheduler.model.tasks import Task
-from scheduler.model.yard import Box
-from scheduler.stacking.digging import Digger
+from scheduler.model.block import Stack
+from scheduler.model.problem import Hindrance, Problem
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Objective, Task
+from scheduler.stacking import housekeeping
+from scheduler.stacking.buffer import clear_buffer
+from scheduler.stacking.draft import Draft
+from scheduler.stacking.errands import Errands
+from scheduler.stacking.precedence import needed, precedences
 from scheduler.stacking.routes import Routes
+from scheduler.stacking.rules import Promises
+from scheduler.stacking.selection import Queue, make_queue
+from scheduler.stacking.sequencing import BY_THE_STACKS, Sequencer
 from scheduler.stacking.task_order import predecessors
-from scheduler.stacking.urgency import available_s, by_urgency, weight
+from scheduler.stacking.unloading import unload
+from scheduler.stacking.untangling import MOST_TASKS, Step, Untangler
+
+UNTANGLING_EFFORT, BACKLOG_EFFORT = 40_000, 2000
+"""How many slots the search for an order may look at: for a few tasks, and amid a backlog."""
 
 
 def make_problem(situation: Situation) -> Problem:
-    spoiled: set[Stack] = set()
+    situation = _with_workable_modes(situation)
+    queue = make_queue(situation)
+    occupied: set[Stack] = set()
     while True:
-        routes = Routes(situation, spoiled)
-        rehearsal = _Rehearsal(situation, routes)
-        rehearsal.run()
+        draft, is_cut_short = _best_draft(situation, queue, occupied)
         # A relay must not bury, or wait for, a box that the plan leaves in the buffer.
-        if not (left := {stack for stack in routes.buffer[20] if rehearsal.yard.stack(stack)}):
-            moves = tuple(rehearsal.moves)
-            order = tuple(dict.fromkeys(_order(situation, moves)))
-            return Problem(situation, moves, order, routes.buffer, rehearsal.waiting)
-        spoiled |= left
+        left = {stack for stack in draft.routes.buffer[20] if draft.yard.stack(stack)}
+        buffer = {
+            length_ft: tuple(s for s in stacks if left.isdisjoint(_ground(s, length_ft)))
+            for length_ft, stacks in draft.routes.buffer.items()
+        }
+        relays = [move for move in draft.moves if move.relay]
+        if not left or not any(move.aboard or not buffer[move.length_ft] for move in relays):
+            break
+        occupied |= left
+    review_s = queue.review_s
+    if situation.housekeeping:
+        review_s = min(review_s, situation.now_s + housekeeping.REVIEW_S)
+    # A box that is aboard for a relay waits for nothing, so it goes first.
+    moves = sorted(draft.moves[:2], key=lambda move: not (move.aboard and move.direct))
+    moves = [*moves, *draft.moves[2:]] if all(m.aboard for m in moves) else draft.moves
+    order = precedences(situation, moves)
+    has_more = is_cut_short or bool(draft.waits)
+    return Problem(situation, tuple(moves), order, buffer, draft.waits, review_s, has_more)
 
 
-def _order(situation: Situation, moves: tuple[Move, ...]) -> Iterator[Precedence]:
-    """Each stack and each box sees its operations in the order of the rehearsal.
-
-    In a running twin a move does not even begin before then. No crane can thus be caught by a
-    replan with a box that it may not set down.
-    """
-    last: dict[Stack | str, tuple[int, Action]] = {}
-    for index, move in enumerate(moves):
-        for action, slot in ((Action.PICK, move.origin), (Action.DROP, move.destination)):
-            if move.aboard and action is Action.PICK:
-                continue
-            waits = Action.PICK if situation.horizon and not move.aboard else action
-            things: list[Stack | str] = [move.container or f"#{move.task}"]
-            things += situation.block.stacks(slot, move.length_ft)
-            for thing in things:
-                if thing in last and last[thing][0] != index:
-                    yield Precedence(*last[thing], index, waits)
-                last[thing] = index, action
+def _ground(stack: Stack, length_ft: int) -> list[Stack]:
+    return [(stack[0] + step, stack[1]) for step in range(length_ft // 20)]
 
 
-class _Rehearsal:
-    def __init__(self, situation: Situation, routes: Routes) -> None:
-        self.situation, self.block, self.routes = situation, situation.block, routes
-        self.yard = situation.yard.copy()
-        self.moves: list[Move] = []
-        self.waiting: dict[str, str] = {}
-        self.queue = by_urgency(situation)
-        self.todo = {task.id: task for task in situation.tasks}
-        self.before = predecessors(self.yard, situation.tasks, situation.started)
-        self.by_box: dict[str, list[Task]] = defaultdict(list)
-        self.by_stack: dict[Stack, list[Task]] = defaultdict(list)
-        for task in situation.tasks:
-            self.by_box[task.box].append(task)
-            for stack in self.block.stacks(task.destination, task.length_ft):
-                self.by_stack[stack].append(task)
-        turns = {task.box: turn for turn, task in reversed(list(enumerate(self.queue)))}
-        self.digger = Digger(self.yard, turns, frozenset(self.by_stack))
-
-    def run(self) -> None:
-        self._unload()
-        horizon = self.situation.horizon or len(self.queue)
-        while True:
-            left = len(self.todo)
-            self.waiting.clear()
-            for task in self.queue:
-                if len(self.queue) - len(self.todo) >= horizon:
-                    return
-                self._work_towards(task)
-            if not self.waiting or len(self.todo) == left:
-                return
-
-    def _unload(self) -> None:
-        """What the cranes carry comes first: on to its destination or, failing that, aside."""
-        relays: list[Box] = []
-        for side, crane in self.situation.cranes.items():
-            if (load := crane.load) is None or crane.fixed:
-                continue
-            task = None if load.rehandle else self.todo.get(load.task)
-            box = Box(load.box, load.source, load.length_ft)
-            near = Slot(int(crane.bay), crane.row, 0)
-            if task and self._is_long_wait(task, crane.free_s) and self._park(side, load, near):
-                continue
-            stays = not task or task.id in self.situation.held
-            if (stays or (task and self._carry(task, box, side, relays))) and not self._park(
-                side, load, near
-            ):
-                self.routes.idle.add(side)
-        self.moves.sort(key=lambda move: not move.direct)
-
-    def _is_long_wait(self, task: Task, from_s: float) -> bool:
-        """Whether a vehicle is so late that its box had better wait on the ground."""
-        late_s = (task.ready_s or 0.0) - from_s - self.block.travel_s(self.block.bays)
-        worth_it = len(self.todo) > 1 and late_s > 6 * self.block.handling_s(1)
-        return worth_it and self.block.is_lane(task.destination)
-
-    def _work_towards(self, goal: Task) -> None:
-        """Do a task, after those that must or had better come first."""
-        path = {goal.id: goal} if self._is_open(goal) else {}
-        while path:
-            task = next(reversed(path.values()))
-            firsts = (t for t in self._firsts(task) if self._is_open(t) and t.id not in path)
-            if first := next(firsts, None):
-                path[first.id] = first
-            elif reason := self._do(path.pop(task.id)):
-                self.waiting[task.id] = reason
-
-    def _is_open(self, task: Task) -> bool:
-        return task.id in self.todo and task.id not in self.waiting
-
-    def _firsts(self, task: Task) -> Iterator[Task]:
-        yield from (self.todo[id] for id in self.before[task.id] if id in self.todo)
-        slot, box = task.destination, self.yard.find(task.box)
-        in_the_way = self.yard.above(box.slot) if box else []
-        for other in self.yard.stack(slot[:2]):
-            if not slot.tier:
-                in_the_way.append(other)
-            elif other.slot.tier >= slot.tier:
-                yield from self.by_box.get(other.name, ())
-        by_then_s = max(available_s(task), self.situation.now_s)
-        for other in in_the_way:
-            yield from (t for t in self.by_box.get(other.name, ()) if available_s(t) <= by_then_s)
-        next_tier = self.yard.top(slot[:2]).tier
-        if self.yard.complete and slot.tier != next_tier:
-            yield from (
-                t for t in self.by_stack.get(slot[:2], ()) if t.destination.tier == next_tier
-            )
-
-    def _do(self, task: Task) -> str | None:
-        """Add a task's moves, or say why not."""
-        if reason := self.situation.held.get(task.id):
-            return reason
-        if first := next((id for id in self.before[task.id] if id in self.todo), None):
-            return f"waits for task {first}"
-        for side, crane in self.situation.cranes.items():
-            if crane.load and crane.load.box == task.box and not self._has_moved(task.box):
-                return f"its box is on the {side} crane"
-        assert task.origin
-        known = self.yard.find(task.box)
-        if not known and self.yard.complete and not self.block.is_lane(task.origin):
-            return f"{task.box} is not in the inventory"
-        box, mark = known or Box(task.box, task.origin, task.length_ft), len(self.moves)
-        reason = self._dig(task, box) if known else None
-        if reason := reason or self._carry(task, box):
-            while len(self.moves) > mark:
-                self._undo(self.moves.pop())
-        return reason
-
-    def _has_moved(self, box: str) -> bool:
-        return any(move.aboard and move.container == box for move in self.moves[:2])
-
-    def _carry(
-        self, task: Task, box: Box, aboard: Side | None = None, relays: list[Box] | None = None
-    ) -> str | None:
-        """Add the move to a task's destination, or say why not."""
-        slot = task.destination
-        if not slot.tier:
-            slot = box.slot if not aboard and box.slot[:2] == slot[:2] else self.yard.top(slot[:2])
-        mode = self.situation.started.get(task.id, self.situation.mode)
-        direct, relay = self.routes.options(box, slot, mode, aboard)
-        if relay and relays is not None and not self._find_room(box, relays):
-            relay = None
-        if not direct and not relay:
-            return self.routes.why_not(box, slot, mode)
-        in_place = not aboard and slot == box.slot
-        if not in_place and (obstacle := self.yard.obstacle(slot, box.length_ft)):
-            return obstacle
-        if (
-            not aboard
-            and self.yard.keeps(box)
-            and slot == box.slot._replace(tier=box.slot.tier + 1)
-        ):
-            return f"a box at {slot} would float: it is the box below"
-        ready_s = task.ready_s or 0.0
-        move = Move(
-            task.id,
-            task.container,
-            box.length_ft,
-            box.slot,
-            slot,
-            direct,
-            relay,
-            aboard,
-            pick_from_s=max(task.release_s or 0.0, ready_s * self.block.is_lane(box.slot)),
-            drop_from_s=ready_s * self.block.is_lane(slot),
-            weight=weight(self.situation, task),
-            due_s=task.due_s,
-        )
-        self._add(move, box)
-        del self.todo[task.id]
-        return None
-
-    def _find_room(self, box: Box, relays: list[Box]) -> bool:
-        """Whether the buffer can take a box right now, beside the other crane's."""
-        yard = self.situation.yard.copy()
-        for other in relays:
-            yard.add(other)
-        for slot in map(yard.top, self.routes.buffer[box.length_ft]):
-            if not yard.obstacle(slot, box.length_ft):
-                relays.append(box._replace(slot=slot))
-                return True
-        return False
-
-    def _dig(self, task: Task, box: Box) -> str | None:
-        mode = self.situation.started.get(task.id, self.situation.mode)
-        sides = [side for side in Side if self.routes.reaches(side, mode, box.slot, box.length_ft)]
-        sides.sort(key=lambda side: abs(self.block.home_bay(side) - task.destination.bay))
-        for blocker in self.yard.above(box.slot):
-            places = ((side, self._aside(blocker, side, mode)) for side in sides)
-            side, slot = next(((s, slot) for s, slot in places if slot), (None, None))
-            if side is None or slot is None:
-                full = f"it is under {blocker.name}, and no stack within reach can take that box"
-                return full if sides else self.routes.why_not(box, task.destination, mode)
-            direct = tuple(s for s in sides if self.routes.reaches(s, mode, slot, box.length_ft))
-            move = _rehandle(task.id, blocker, slot, direct)
-            self._add(replace(move, pick_from_s=task.release_s or 0.0), blocker)
-        return None
-
-    def _park(self, side: Side, load: Load, near: Slot) -> bool:
-        """Set a load down out of the way; at worst, where it came from."""
-        box = Box(load.box, load.source, load.length_ft)
-        mode = self.situation.started.get(load.task, self.situation.mode)
-        from_here = box if load.rehandle else box._replace(slot=near._replace(row=near.row or 1))
-        slot = self._aside(from_here, side, mode) or self._aside(from_here, side, mode, buffer=True)
-        if not slot and self._can_go_back(box, side):
-            slot = box.slot
-        if slot:
-            self._add(replace(_rehandle(load.task, box, slot, (side,)), aboard=side), box)
-        return slot is not None
-
-    def _can_go_back(self, box: Box, side: Side) -> bool:
-        """A yard on trust would forget the box, so then no other task may use its stack."""
-        stacks = set(self.block.stacks(box.slot, box.length_ft))
-        others = [task for task in self.todo.values() if task.box != box.name]
-        taken = self.situation.closed if self.yard.keeps(box) else self._taken(others)
-        return (
-            bool(stacks)
-            and stacks.isdisjoint(taken)
-            and self.routes.reaches(side, Mode.FREE, box.slot, box.length_ft)
-            and not self.yard.obstacle(box.slot, box.length_ft)
-        )
-
-    def _taken(self, tasks: Iterable[Task]) -> set[Stack]:
-        """The stacks that a box out of place must keep off."""
-        taken = set(self.situation.closed)
-        for task in tasks:
-            if task.destination.tier:
-                taken.update(self.block.stacks(task.destination, task.length_ft))
-            if task.origin and not self.yard.complete:
-                taken.update(self.block.stacks(task.origin, task.length_ft))
-        return taken
-
-    def _aside(self, box: Box, side: Side, mode: Mode, buffer: bool = False) -> Slot | None:
-        """A slot for a box that is in the way. Without an inventory, only the buffer is known."""
-        block, reach = self.block, self.routes.reach(side, mode)
-        assert reach
-        extra = box.length_ft // 40
-        if buffer or not self.yard.complete:
-            bays = list(range(block.buffer[0], block.buffer[1] + 1 - extra))
-        else:
-            bays = [
-                bay
-                for bay in range(
-                    max(1, int(reach.low)), min(block.bays - extra, int(reach.high)) + 1
-                )
-                if not block.in_buffer(bay) and not block.in_buffer(bay + extra)
-            ]
-        taken = self._taken(self.todo.values())
-        taken |= {(bay - extra, row) for bay, row in taken}
-        stacks = [s for s in product(bays, range(1, block.rows + 1)) if s not in taken]
-        return self.digger.best_slot(box, stacks, reach)
-
-    def _add(self, move: Move, box: Box) -> None:
-        self.moves.append(move)
-        if not move.aboard:
-            self.digger.lift(box)
-        self.digger.set_down(box._replace(slot=move.destination))
-
-    def _undo(self, move: Move) -> None:
-        assert move.container
-        self.digger.lift(Box(move.container, move.destination, move.length_ft))
-        self.digger.set_down(Box(move.container, move.origin, move.length_ft))
+def _with_workable_modes(situation: Situation) -> Situation:
+    """A box finishes under the mode that it was lifted in, unless only the one in force lets it."""
+    if all(mode is situation.mode for mode in situation.started.values()):
+        return situation
+    routes = Routes(situation, Promises(situation.yard, situation.tasks))
+    carriers = {crane.load.box: side for side, crane in situation.cranes.items() if crane.load}
+    started = dict(situation.started)
+    for task in situation.tasks:
+        if task.id in started:
+            side = carriers.get(task.box)
+            load = situation.cranes[side].load if side else None
+            box = load.record if load else situation.yard.find(task.box)
+            slot, mode = task.destination, started[task.id]
+            if not (box and slot and routes.route(box, slot, mode, side).exists):
+                started[task.id] = situation.mode
+    return replace(situation, started=started)
 
 
-def _rehandle(task: str, box: Box, slot: Slot, direct: tuple[Side, ...]) -> Move:
-    return Move(task, box.name, box.length_ft, box.slot, slot, direct, rehandle=True, final=False)
+def _best_draft(
+    situation: Situation, queue: Queue, occupied: Collection[Stack]
+) -> tuple[Draft, bool]:
+    """The draft, and whether the horizon has cut it short."""
+    # A few tasks are drafted whole, to see that nothing done now shuts out a later one.
+    is_few = len(situation.tasks) <= MOST_TASKS
+    tasks = queue.pressing + queue.later if is_few else queue.pressing
+    draft, errands, is_cut_short = _drafted(situation, queue, tasks, occupied)
+    knot = _knot(draft, tasks)
+    if knot:
+        blank = Draft(situation, queue, occupied)
+        before = predecessors(situation.yard, situation.tasks, situation.started)
+        effort = UNTANGLING_EFFORT if is_few else BACKLOG_EFFORT
+        steps = Untangler(blank, before, effort).search(knot)
+        if sum(step.is_final for step in steps) > sum(task.id in draft.done for task in knot):
+            draft, errands, is_cut_short = _drafted(situation, queue, tasks, occupied, steps)
+    if is_few and queue.later:
+        draft.take_back(needed(draft.moves, {task.id for task in queue.pressing}))
+    is_batch = situation.objective is Objective.MAKESPAN and bool(draft.done)
+    if situation.housekeeping and situation.yard.complete and not (is_batch or is_cut_short):
+        housekeeping.tidy(draft, errands)
+    if situation.block.areas:
+        clear_buffer(draft, errands)
+    return draft, is_cut_short
+
+
+def _drafted(
+    situation: Situation,
+    queue: Queue,
+    tasks: Sequence[Task],
+    occupied: Collection[Stack],
+    opening: Sequence[Step] = (),
+) -> tuple[Draft, Errands, bool]:
+    """The tasks drafted one by one, after the `opening` steps."""
+    most = situation.horizon or len(situation.tasks)
+    draft = Draft(situation, queue, occupied)
+    errands = Errands(draft, tasks[: 2 * most])
+    if opening:
+        Untangler(draft, {}, 0).apply(opening)
+    unload(draft, errands)
+    is_full = Sequencer(draft, errands).draft_all(tasks, most)
+    return draft, errands, is_full and len(draft.done) < len(tasks)
+
+
+def _knot(draft: Draft, tasks: Sequence[Task]) -> list[Task]:
+    """The tasks that another order might get done, with those that they are tangled up with."""
+    block, yard, waits = draft.block, draft.situation.yard, draft.waits
+    if not yard.complete or not any(wait.cause in BY_THE_STACKS for wait in waits.values()):
+        return []
+    tried = [task for task in tasks if task.id in draft.done or task.id in waits]
+    tried = [t for t in tried if t.id in draft.done or waits[t.id].cause in BY_THE_STACKS]
+    stuck = [task for task in tried if task.id in waits]
+    if len(stuck) > MOST_TASKS or all(waits[task.id].cause is Hindrance.ORDER for task in stuck):
+        return []
+    knot = tried
+    if len(tried) > MOST_TASKS:
+
+        def ground(task: Task) -> set[Stack]:
+            box = yard.find(task.box)
+            slots = (box.slot if box else None, task.destination)
+            return {stack for slot in slots for stack in block.stacks(slot, task.length_ft)}
+
+        contested = set().union(*map(ground, stuck))
+        boxes = {task.box for task in tried if task in stuck or ground(task) & contested}
+        knot = [task for task in tried if task.box in boxes]
+    ids = {task.id for task in knot}
+    for task in draft.situation.tasks:  # A box's tasks keep their order, so none can be skipped.
+        if task.id not in ids:
+            later = draft.departures.calls(task.box)
+            ids -= {other.id for other in later[later.index(task) :]} if task in later else set()
+    knot = [task for task in knot if task.id in ids]
+    return knot if len(knot) <= MOST_TASKS else []

@@ -2,76 +2,115 @@
 
 from collections.abc import Collection
 from itertools import product
+from typing import NamedTuple
 
 from scheduler.model.block import Mode, Side, Slot, Span, Stack
+from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box
+from scheduler.stacking.rules import Promises, Rules, needs_area
+
+
+class Route(NamedTuple):
+    direct: tuple[Side, ...]
+    """The cranes that can do the move alone."""
+    relay: Side | None = None
+    """The crane that would begin a relay."""
+
+    @property
+    def exists(self) -> bool:
+        return bool(self.direct or self.relay)
 
 
 class Routes:
-    def __init__(self, situation: Situation, spoiled: Collection[Stack]) -> None:
-        """Relays keep off `spoiled` stacks, and off those that a task or the inventory uses."""
-        self.situation, self.block = situation, situation.block
-        self.idle: set[Side] = set()
-        """Cranes that can take no work, though they still give way."""
+    def __init__(
+        self, situation: Situation, promises: Promises, occupied: Collection[Stack] = ()
+    ) -> None:
+        """Relays keep off `occupied` stacks, and off those that a task or the inventory uses."""
+        self._situation, self._block = situation, situation.block
         self._reach = {key: situation.reach(*key) for key in product(Side, Mode)}
-        used = {*situation.closed, *spoiled}
-        relayed = set()
-        for task in situation.tasks:
-            used.update(self.block.stacks(task.destination, task.length_ft))
-            if task.id in situation.started:
-                relayed.add(task.box)
-            elif task.origin:
-                used.update(self.block.stacks(task.origin, task.length_ft))
-        first, last = self.block.buffer
-        ground = list(product(range(first, last + 1), range(1, self.block.rows + 1)))
-        free = {
-            stack
-            for stack in ground
-            if stack not in used and all(b.name in relayed for b in situation.yard.stack(stack))
-        }
+        self._reaching: dict[tuple[Mode, int, int], tuple[Side, ...]] = {}
+        self._is_crane_idle = False
+        free = self._free_ground(promises).difference(occupied)
         self.buffer = {
-            length_ft: tuple(s for s in ground if self._can_relay(Slot(*s, 1), length_ft, free))
+            length_ft: tuple(s for s in sorted(free) if self._can_relay(s, length_ft, free))
             for length_ft in (20, 40)
         }
+        """For each length, the stacks that a relay may use."""
+
+    def _free_ground(self, promises: Promises) -> set[Stack]:
+        """The buffer's stacks that hold nothing but boxes on their way."""
+        situation, (first, last) = self._situation, self._block.buffer
+        rules = Rules(situation)
+        passing, trusted = set(), set()
+        for task in situation.tasks:
+            if task.id in situation.started:
+                passing.add(task.box)
+            elif task.origin and first - 1 <= task.origin.bay <= last:
+                trusted.update(self._block.stacks(task.origin, task.length_ft))
+        return {
+            stack
+            for stack in product(range(first, last + 1), range(1, self._block.rows + 1))
+            if not (stack in situation.closed or stack in trusted or promises.arrivals.get(stack))
+            and all(box.name in passing for box in situation.yard.stack(stack))
+            and not rules.closure_at(Slot(*stack, 1), 20)
+        }
+
+    def _can_relay(self, stack: Stack, length_ft: int, free: set[Stack]) -> bool:
+        slot = Slot(*stack, 1)
+        is_free = free.issuperset(self._block.stacks(slot, length_ft))
+        return is_free and len(self.reaching(Mode.RELAY, slot, length_ft)) == 2
+
+    def leave_idle(self, side: Side) -> None:
+        """A crane that must keep its box takes no other work, though it still gives way."""
+        self._reach |= {(side, mode): None for mode in Mode}
+        self._reaching.clear()
+        self._is_crane_idle = True
 
     def reach(self, side: Side, mode: Mode) -> Span | None:
-        return None if side in self.idle else self._reach[side, mode]
+        return self._reach[side, mode]
 
-    def reaches(self, side: Side, mode: Mode, slot: Slot, length_ft: int) -> bool:
-        reach = self.reach(side, mode)
-        return reach is not None and reach.holds(self.block.gantry_bay(slot, length_ft))
+    def reaching(self, mode: Mode, slot: Slot, length_ft: int) -> tuple[Side, ...]:
+        """The cranes that can work at a slot."""
+        key = mode, slot.bay, length_ft
+        if key not in self._reaching:
+            bay = self._block.gantry_bay(slot, length_ft)
+            reaches = {side: self._reach[side, mode] for side in Side}
+            self._reaching[key] = tuple(
+                s for s, span in reaches.items() if span and span.holds(bay)
+            )
+        return self._reaching[key]
 
-    def options(
-        self, box: Box, destination: Slot, mode: Mode, aboard: Side | None
-    ) -> tuple[tuple[Side, ...], Side | None]:
-        """The cranes that can do a move alone, and the one that would begin a relay."""
-        length_ft = box.length_ft
-        inland = box.slot.bay <= destination.bay
-        in_turn = (Side.SEA, Side.LAND) if inland else (Side.LAND, Side.SEA)
-        lifters = (
-            [aboard]
-            if aboard
-            else [side for side in in_turn if self.reaches(side, mode, box.slot, length_ft)]
-        )
-        setters = [side for side in Side if self.reaches(side, mode, destination, length_ft)]
+    def relays(self, length_ft: int) -> bool:
+        """Whether a box of that length can change hands."""
+        return bool(self.buffer[length_ft]) and not self._is_crane_idle
+
+    def route(self, box: Box, destination: Slot, mode: Mode, aboard: Side | None = None) -> Route:
+        lifters = (aboard,) if aboard else self.reaching(mode, box.slot, box.length_ft)
+        setters = self.reaching(mode, destination, box.length_ft)
         direct = tuple(side for side in setters if side in lifters)
-        optional = mode is Mode.FREE and (aboard or not self.block.in_buffer(box.slot.bay))
-        if (direct and not optional) or not self.buffer[length_ft] or self.idle:
-            return direct, None
-        return direct, next((side for side in lifters if side.other in setters), None)
+        if not self.relays(box.length_ft) or (direct and not self._may_gain(box, mode, aboard)):
+            return Route(direct)
+        if box.slot.bay > destination.bay:
+            lifters = lifters[::-1]  # The crane behind the box begins.
+        return Route(direct, next((side for side in lifters if side.other in setters), None))
 
-    def why_not(self, box: Box, destination: Slot, mode: Mode) -> str:
-        """Why `options` has nothing."""
+    def _may_gain(self, box: Box, mode: Mode, aboard: Side | None) -> bool:
+        """Whether a relay is worth weighing, although one crane could do the whole move."""
+        has_been_relayed = not aboard and self._block.in_buffer(box.slot.bay)
+        suits_buffer = box.facts.bears_load and not needs_area(self._block, box.facts)
+        return mode is Mode.FREE and suits_buffer and not has_been_relayed
+
+    def why_not(self, box: Box, destination: Slot, mode: Mode) -> Wait:
+        """Why a move has no route."""
         for side in Side:
             if not self.reach(side, mode):
-                return f"needs the {side} crane, which cannot work"
+                return Wait(Hindrance.CRANE, f"needs the {side} crane, which cannot work")
+        for closure in self._situation.closures:
+            if closure.people:
+                return Wait(Hindrance.AREA, f"no crane may pass the people in {closure.name}")
         for slot in (box.slot, destination):
-            if not any(self.reaches(side, mode, slot, box.length_ft) for side in Side):
-                return f"no crane reaches {slot} in {mode} mode"
-        return f"needs a relay, and the buffer has no free stack for a {box.length_ft} ft box"
-
-    def _can_relay(self, slot: Slot, length_ft: int, free: set[Stack]) -> bool:
-        return free.issuperset(self.block.stacks(slot, length_ft)) and all(
-            self.reaches(side, Mode.RELAY, slot, length_ft) for side in Side
-        )
+            if not self.reaching(mode, slot, box.length_ft):
+                return Wait(Hindrance.STACK, f"no crane reaches {slot} in {mode} mode")
+        reason = f"needs a relay, and the buffer has no free stack for a {box.length_ft} ft box"
+        return Wait(Hindrance.BUFFER, reason)

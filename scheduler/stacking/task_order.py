@@ -23,7 +23,7 @@ def successors(tasks: Sequence[Task]) -> dict[str, Task]:
 def predecessors(
     yard: Yard, tasks: Sequence[Task], started: Collection[str] = ()
 ) -> dict[str, list[str]]:
-    """For each task, the tasks that it has to follow. One under way follows none.
+    """For each task that has to follow others, those. One under way follows none.
 
     With an inventory only a container's own chain counts, since digging settles the stacks.
     """
@@ -32,10 +32,10 @@ def predecessors(
     if not yard.complete:
         for order in _stack_orders(yard, tasks, started, following):
             pairs += pairwise(task.id for task in order)
-    before: dict[str, list[str]] = {task.id: [] for task in tasks}
+    before: dict[str, list[str]] = {}
     for first, then in pairs:
         if first != then and then not in started:
-            before[then].append(first)
+            before.setdefault(then, []).append(first)
     return before
 
 
@@ -57,12 +57,16 @@ def _stack_orders(
         yield [*top_down, *_bottom_up(drops[stack], following)]
 
 
+def _tier(task: Task) -> int:
+    return task.destination.tier if task.destination else 0
+
+
 def _bottom_up(drops: list[Task], following: dict[str, Task]) -> Iterator[Task]:
     """A box that only visits leaves before its slot is needed or a box comes to stay."""
     visitors: list[Task] = []
-    for task in sorted(drops, key=lambda t: (t.destination.tier, t.id not in following)):
+    for task in sorted(drops, key=lambda t: (_tier(t), t.id not in following)):
         stays = task.id not in following
-        while visitors and (stays or visitors[-1].destination.tier == task.destination.tier):
+        while visitors and (stays or _tier(visitors[-1]) == _tier(task)):
             yield following[visitors.pop().id]
         yield task
         if not stays:

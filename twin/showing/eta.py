@@ -1,7 +1,6 @@
 """When each open task is expected to be done."""
 
 from scheduler.model.block import Side
-from scheduler.stacking.urgency import available_s
 from twin.core import Twin
 
 
@@ -32,5 +31,5 @@ def etas(twin: Twin, now: float) -> dict[str, float]:
             ends.pop(id, None)
         elif id not in ends:
             last_s += min(each_s, 4 * operation_s)
-            ends[id] = max(last_s, available_s(entry.task) + 2 * operation_s)
+            ends[id] = max(last_s, entry.task.available_s + 2 * operation_s)
     return ends

@@ -1,0 +1,34 @@
+"""A box that needs an area may pass through the buffer, but not stay. This takes it on."""
+
+from dataclasses import replace
+from itertools import product
+
+from scheduler.model.yard import Box
+from scheduler.stacking.draft import OUT_OF_AREA_WEIGHT, Draft, side_move
+from scheduler.stacking.errands import Errands
+from scheduler.stacking.rules import area_breach, needs_area
+
+
+def strays_in_buffer(draft: Draft) -> list[Box]:
+    """Each stack's from the top down."""
+    block = draft.block
+    ground = product(range(block.buffer[0], block.buffer[1] + 1), range(1, block.rows + 1))
+    boxes = [box for stack in ground for box in reversed(draft.yard.stack(stack))]
+    strays = [box for box in boxes if needs_area(block, box.facts) and area_breach(block, box)]
+    return list(dict.fromkeys(strays))
+
+
+def clear_buffer(draft: Draft, errands: Errands) -> None:
+    """No task asks for these moves, so they count as housekeeping. But they do not wait."""
+    mode = draft.situation.mode
+    for box in strays_in_buffer(draft) if draft.yard.complete else ():
+        stacks = draft.block.stacks(box.slot, box.length_ft)
+        is_stuck = draft.yard.above(box.slot) or not draft.situation.closed.isdisjoint(stacks)
+        if is_stuck or draft.rules.closure_at(box.slot, box.length_ft):
+            continue
+        choice = errands.slot_aside(box, mode)
+        if choice:
+            direct = draft.routes.route(box, choice.slot, mode).direct
+            why = f"it may not stay in the buffer; {choice.why}"
+            move = side_move("", box, choice.slot, direct, why)
+            draft.add(replace(move, housekeeping=True, weight=OUT_OF_AREA_WEIGHT), box)

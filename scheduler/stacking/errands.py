@@ -1,0 +1,134 @@
+"""For each reason to choose a slot: which stacks a crane can get to, and what the way costs."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from scheduler.model.block import Mode, Side, Slot
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
+from scheduler.stacking import score
+from scheduler.stacking.draft import Draft
+from scheduler.stacking.ground import Array, ground_of
+from scheduler.stacking.placement import Choice, Errand
+from scheduler.stacking.rules import Use
+from scheduler.stacking.selection import end_of, typical_move_s
+
+NEXT_VEHICLES = 4
+"""How many of the vehicles that follow are looked at, to see whether a crane must hurry."""
+BRISK = 0.8
+"""A crane in a hurry serves a vehicle in this share of a typical move."""
+
+
+class Errands:
+    def __init__(self, draft: Draft, tasks: Iterable[Task]) -> None:
+        """`tasks` are those whose vehicles a slow move could keep waiting."""
+        self._draft, self._block, self._tasks = draft, draft.block, tasks
+        self.is_desperate = False
+        """Whether a box that is in the way may now take room that was promised to a task."""
+
+    def arrival(self, task: Task, box: Box, aboard: Side | None, relays: bool = True) -> Errand:
+        """For a task that leaves the stack to the twin."""
+        draft, ground, mode = self._draft, ground_of(self._block), self._draft.mode_of(task.id)
+        lifters = (aboard,) if aboard else draft.routes.reaching(mode, box.slot, box.length_ft)
+        put_s = np.full(len(ground.stacks), np.inf)
+        for side in lifters:
+            way_s = self._way_s(box, side, aboard)
+            way_s = way_s + ground.to_lanes_s(self._block.home_bay(side), box.length_ft)
+            own_s = way_s + score.trespass_s(ground, side, box.length_ft)
+            put_s = np.minimum(put_s, self._if_in_reach(own_s, side, mode, box))
+            if relays and draft.routes.relays(box.length_ft):
+                relayed_s = way_s + score.relay_s(ground)
+                put_s = np.minimum(put_s, self._if_in_reach(relayed_s, side.other, mode, box))
+        spare_s = self._spare_s(aboard or end_of(self._block, task), task, aboard)
+        avoid = () if aboard else self._block.stacks(box.slot, box.length_ft)
+        departure = draft.departures.of(box, after=task)
+        return Errand(box, departure, put_s, spare_s, task.to_area, avoid)
+
+    def aside(self, box: Box, mode: Mode, aboard: Side | None = None) -> Errand:
+        """For a box that is in the way, or that a crane must get rid of."""
+        draft, ground = self._draft, ground_of(self._block)
+        lifters = (aboard,) if aboard else draft.routes.reaching(mode, box.slot, box.length_ft)
+        put_s = np.full(len(ground.stacks), np.inf)
+        for side in lifters:
+            put_s = np.minimum(
+                put_s, self._if_in_reach(2 * self._way_s(box, side, aboard), side, mode, box)
+            )
+        errand = Errand(box, draft.departures.of(box), put_s, is_desperate=self.is_desperate)
+        errand = replace(errand, avoid=self._block.stacks(box.slot, box.length_ft))
+        return replace(errand, spare_s=self._spare_s(aboard, None, aboard)) if aboard else errand
+
+    def slot_aside(self, box: Box, mode: Mode, aboard: Side | None = None) -> Choice | None:
+        """Without an inventory, only the buffer is known."""
+        if not self._draft.yard.complete:
+            return self.slot_in_buffer(box, mode, aboard)
+        return self._draft.placement.best(self.aside(box, mode, aboard))
+
+    def slot_in_buffer(self, box: Box, mode: Mode, aboard: Side | None = None) -> Choice | None:
+        """The lowest and nearest, for a box that has nowhere else to go."""
+        here = self._draft.situation.cranes[aboard] if aboard else box.slot
+
+        def cost(slot: Slot) -> tuple[int, float]:
+            return slot.tier, self._block.travel_s(slot.bay - here.bay, slot.row - here.row)
+
+        slot = min(self._buffer_slots(box, mode, aboard), key=cost, default=None)
+        return slot and Choice(slot, "in the buffer, as no other stack can take it")
+
+    def _buffer_slots(self, box: Box, mode: Mode, aboard: Side | None) -> Iterator[Slot]:
+        draft, block = self._draft, self._block
+        bays = range(block.buffer[0], block.buffer[1] + 1 - box.length_ft // 40)
+        own = set(() if aboard else block.stacks(box.slot, box.length_ft))
+        for stack in product(bays, range(1, block.rows + 1)):
+            placed = box._replace(slot=draft.yard.top(stack))
+            stacks = block.stacks(placed.slot, box.length_ft)
+            if (
+                own.isdisjoint(stacks)
+                and draft.promises.trusted.isdisjoint(stacks)
+                and not draft.promises.spoiled_by(placed)
+                and not draft.rules.objection(draft.yard, placed, Use.PASSING)
+                and draft.routes.route(box, placed.slot, mode, aboard).direct
+            ):
+                yield placed.slot
+
+    def _way_s(self, box: Box, side: Side, aboard: Side | None) -> Array:
+        """To each stack, from the box or from the crane that has it."""
+        ground, crane = ground_of(self._block), self._draft.situation.cranes[side]
+        if aboard:
+            return ground.travel_s(crane.bay, crane.row, box.length_ft)
+        bay = self._block.gantry_bay(box.slot, box.length_ft)
+        return ground.travel_s(bay, box.slot.row, box.length_ft)
+
+    def _if_in_reach(self, cost_s: Array, side: Side, mode: Mode, box: Box) -> Array:
+        reach = self._draft.routes.reach(side, mode)
+        return np.where(ground_of(self._block).within(reach, box.length_ft), cost_s, np.inf)
+
+    @cached_property
+    def _vehicles(self) -> dict[Side, list[tuple[float, str]]]:
+        """At each end, when the crane must leave for each task's vehicle, in order."""
+        block, now_s = self._block, self._draft.situation.now_s
+        fetch_s = typical_move_s(block) - block.handling_s(1) - block.travel_s(block.bays / 4)
+        vehicles: dict[Side, list[tuple[float, str]]] = {side: [] for side in Side}
+        for task in self._tasks:
+            is_arrival = task.origin and block.is_lane(task.origin)
+            leave_s = max(now_s, task.available_s) - (0.0 if is_arrival else fetch_s)
+            vehicles[end_of(block, task)].append((leave_s, task.id))
+        return {side: sorted(found) for side, found in vehicles.items()}
+
+    def _spare_s(self, side: Side, task: Task | None, aboard: Side | None) -> float:
+        """How long a crane that has lifted a box may take to be back for the next vehicles."""
+        draft, vehicles = self._draft, self._vehicles[side]
+        lifted_s = max(draft.situation.now_s, draft.situation.cranes[side].free_s)
+        start = 0
+        if task and not aboard:
+            lifted_s = max(lifted_s, task.available_s) + self._block.handling_s(1)
+            start = bisect_right(vehicles, (task.available_s - typical_move_s(self._block), ""))
+        own = task.id if task else None
+        nearby = vehicles[start : start + 4 * NEXT_VEHICLES]
+        coming = [leave_s for leave_s, id in nearby if id != own and id not in draft.done]
+        each_s = BRISK * typical_move_s(self._block)
+        latest_s = [leave_s - turn * each_s for turn, leave_s in enumerate(coming[:NEXT_VEHICLES])]
+        return min(latest_s, default=np.inf) - lifted_s

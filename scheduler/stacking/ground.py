@@ -1,0 +1,93 @@
+"""A block's ground as flat arrays with one entry for each stack: what never changes about it."""
+
+from dataclasses import replace
+from functools import lru_cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from scheduler.model.block import Block, Slot, Span, Stack
+from scheduler.model.facts import NO_FACTS
+from scheduler.model.yard import Box
+from scheduler.stacking.rules import area_breach
+
+Array = Any
+"""A numpy array, or a plain number that stands for one."""
+
+
+class Ground:
+    def __init__(self, block: Block) -> None:
+        self.block = block
+        self.stacks: list[Stack] = list(product(range(1, block.bays + 1), range(1, block.rows + 1)))
+        self.bay, self.row = np.array(self.stacks).T
+        self.in_buffer = (block.buffer[0] <= self.bay) & (self.bay <= block.buffer[1])
+        self.handling_s = np.array([block.handling_s(tier) for tier in range(block.tiers + 2)])
+        """By tier."""
+        self._gantry_s = np.array([block.travel_s(x / 2) for x in range(2 * block.bays + 4)])
+        self._trolley_s = np.array([block.travel_s(0, row) for row in range(block.rows + 1)])
+        self._top_tiers: dict[tuple[int, frozenset[str], str | None], Array] = {}
+        self._lanes_s: dict[tuple[int, int], Array] = {}
+        self._reserved: dict[tuple[int, frozenset[str]], Array] = {}
+
+    def index(self, stack: Stack) -> int:
+        return (stack[0] - 1) * self.block.rows + stack[1] - 1
+
+    def gantry_bay(self, length_ft: int) -> Array:
+        return self.bay + (0.5 if length_ft == 40 else 0.0)
+
+    def within(self, span: Span | None, length_ft: int) -> Array:
+        """The stacks at which a crane that keeps to a span can work."""
+        bay = self.gantry_bay(length_ft)
+        low, high = span or (1, 0)
+        return (low - 1e-9 <= bay) & (bay <= high + 1e-9)
+
+    def travel_s(self, bay: Array, row: Array, length_ft: int, to: Array = slice(None)) -> Array:
+        """From where a crane stands to each stack, or to those indexed by `to`."""
+        half_bays = np.abs(2 * (self.gantry_bay(length_ft)[to] - bay)).astype(int)
+        return np.maximum(self._gantry_s[half_bays], self._trolley_s[np.abs(self.row[to] - row)])
+
+    def to_lanes_s(self, lane_bay: int, length_ft: int) -> Array:
+        """From each stack to the lanes at one end, on average over those."""
+        if (lane_bay, length_ft) not in self._lanes_s:
+            rows = range(1, self.block.rows + 1)
+            each_s = [self.travel_s(lane_bay, row, length_ft) for row in rows]
+            self._lanes_s[lane_bay, length_ft] = np.mean(each_s, axis=0)
+        return self._lanes_s[lane_bay, length_ft]
+
+    def top_tiers(self, box: Box, to_area: str | None = None) -> Array:
+        """The highest tier of each stack at which the areas let such a box stay; 0 for none."""
+        kinds = box.facts.all_kinds
+        key = box.length_ft, kinds, to_area
+        if key not in self._top_tiers:
+            sample = box._replace(facts=replace(NO_FACTS, kinds=tuple(kinds)))
+            tiers = [self._top_tier(sample, stack, to_area) for stack in self.stacks]
+            self._top_tiers[key] = np.array(tiers)
+        return self._top_tiers[key]
+
+    def _top_tier(self, box: Box, stack: Stack, to_area: str | None) -> int:
+        block = self.block
+        bays = [bay for bay, _ in block.stacks(Slot(*stack, 1), box.length_ft)]
+        if bays[-1] > block.bays or any(block.in_buffer(bay) for bay in bays):
+            return 0
+        limits = {block.tiers, *(area.tiers for area in block.areas if area.tiers)}
+        for tier in sorted(limits, reverse=True):
+            if not area_breach(block, box._replace(slot=Slot(*stack, tier)), to_area):
+                return min(tier, block.tiers)
+        return 0
+
+    def reserved(self, box: Box) -> Array:
+        """The stacks at which such a box would take room in an area meant for other kinds."""
+        kinds = box.facts.all_kinds
+        key = box.length_ft, kinds
+        if key not in self._reserved:
+            others = [area for area in self.block.areas if area.takes and not area.takes & kinds]
+            covered = (self.block.stacks(Slot(*stack, 1), box.length_ft) for stack in self.stacks)
+            found = [any(a.covers(*s) for a in others for s in stacks) for stacks in covered]
+            self._reserved[key] = np.array(found)
+        return self._reserved[key]
+
+
+@lru_cache(maxsize=8)
+def ground_of(block: Block) -> Ground:
+    return Ground(block)

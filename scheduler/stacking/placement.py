@@ -1,0 +1,175 @@
+"""Which permitted slot is best for a box: the cost of putting it there, and of having it there."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.model.block import Slot, Stack
+from scheduler.model.plan import Action
+from scheduler.model.situation import Situation
+from scheduler.model.yard import Box, Yard
+from scheduler.stacking import score
+from scheduler.stacking.departures import Departure, Departures
+from scheduler.stacking.ground import Array
+from scheduler.stacking.rules import Promises, Rules, Use
+from scheduler.stacking.survey import Survey
+
+SPLIT_SHARE = 0.2
+"""What it costs, as a share of a rehandle, to take open ground from a 40 ft box."""
+PROMISED_SHARE = 1.0
+"""Likewise, to stand where a task will bury the box."""
+BUSY_S = 20.0
+"""A stack that this plan uses already would make one move wait for another."""
+STEADY_S = 15.0
+"""What another slot must gain over the one in the plan in force."""
+HURRY = 2.0
+"""What a second costs on top while the next vehicle waits for the crane."""
+
+
+@dataclass(frozen=True)
+class Errand:
+    """A box in search of a slot."""
+
+    box: Box
+    departure: Departure
+    put_s: Array
+    """By stack: the crane's way there and on to its next work. Infinite where it cannot go."""
+    spare_s: float = np.inf
+    """How long the crane may take over this before a vehicle has to wait."""
+    to_area: str | None = None
+    avoid: Collection[Stack] = field(default=())
+    is_desperate: bool = False
+    """It may take room that was promised to a task, unless that task names the very tier."""
+
+
+class Choice(NamedTuple):
+    slot: Slot
+    why: str
+
+
+class Placement:
+    def __init__(
+        self, situation: Situation, yard: Yard, promises: Promises, departures: Departures
+    ) -> None:
+        """The `yard` and the `promises` are a draft's, which calls `changed` after each move."""
+        self._situation, self._yard = situation, yard
+        self._promises, self._departures = promises, departures
+        self._rules = Rules(situation)
+        self.busy: set[Stack] = set()
+        """The stacks that the draft has changed."""
+        self._stale: set[Stack] = set()
+        self._refused: dict[tuple[int, bool, bool], set[int]] = defaultdict(set)
+        """The stacks that turned down such a box, so that each is asked once."""
+        self._planned: Mapping[str, Slot] = {
+            o.box: o.slot for o in situation.previous if o.action is Action.DROP
+        }
+
+    def changed(self, stacks: Iterable[Stack]) -> None:
+        for stack in stacks:
+            self.busy.add(stack)
+            self._stale.add(stack)
+
+    @cached_property
+    def _first_survey(self) -> Survey:
+        self._stale.clear()
+        return Survey(self._yard, self._departures)
+
+    @property
+    def survey(self) -> Survey:
+        """It is made only for a plan that has to choose a slot."""
+        survey = self._first_survey
+        survey.refresh(self._stale)
+        changed = {
+            survey.ground.index((bay - step, row)) for bay, row in self._stale for step in (0, 1)
+        }
+        for refused in self._refused.values():
+            refused -= changed
+        self._stale.clear()
+        return survey
+
+    @cached_property
+    def _is_promised(self) -> Array:
+        ground = self.survey.ground
+        return np.array([bool(self._promises.arrivals.get(stack)) for stack in ground.stacks])
+
+    def fits(self, box: Box, to_area: str | None = None) -> Array:
+        """The stacks that may well take a box. It is a quick sieve: the rules have the last word."""
+        survey = self.survey
+        is_low = survey.beneath.height < survey.ground.top_tiers(box, to_area)
+        return survey.has_room(box.length_ft) & is_low
+
+    def spoiling_s(self, length_ft: int) -> Array:
+        """By stack: what a box of that length would spoil for others, whatever its departure."""
+        survey = self.survey
+        shares = SPLIT_SHARE * survey.splits_a_pair(length_ft) + PROMISED_SHARE * self._is_promised
+        return score.rehandle_s(survey.ground) * shares
+
+    def best(self, errand: Errand) -> Choice | None:
+        fits = self.fits(errand.box, errand.to_area) & np.isfinite(errand.put_s)
+        if not fits.any():
+            return None
+        cost_s = np.where(fits, self._cost_s(errand), np.inf)
+        for index in np.argsort(cost_s, kind="stable")[: fits.sum()].tolist():
+            slot = self.permitted(errand, index)
+            if slot:
+                return Choice(slot, self.why(errand.box._replace(slot=slot), errand.departure))
+        return None
+
+    def permitted(self, errand: Errand, index: int) -> Slot | None:
+        """The top of a stack, by its index, if the box may be set down there."""
+        box, ground = errand.box, self._first_survey.ground
+        refused = self._refused[box.length_ft, box.facts.bears_load, errand.is_desperate]
+        if index in refused:
+            return None
+        placed = box._replace(slot=self._yard.top(ground.stacks[index]))
+        if any(s in errand.avoid for s in ground.block.stacks(placed.slot, box.length_ft)):
+            return None
+        if self._promises.spoiled_by(placed, exact_only=errand.is_desperate):
+            refused.add(index)
+            return None
+        objection = self._rules.objection(self._yard, placed, Use.CHOSEN, errand.to_area)
+        return None if objection else placed.slot
+
+    def _cost_s(self, errand: Errand) -> Array:
+        survey, box, departure = self.survey, errand.box, errand.departure
+        ground, tier = survey.ground, survey.beneath.height + 1
+        put_s = np.minimum(errand.put_s, 1e9) + ground.handling_s[tier]
+        leaving = score.Leaving(departure.in_s, departure.is_in_order)
+        cost_s = (
+            put_s
+            + HURRY * np.maximum(0.0, put_s - errand.spare_s)
+            + score.fetching_s(ground, departure, self._situation.mode, box.length_ft, tier)
+            + score.stacking_s(ground, leaving, survey.beneath)
+            + score.RESERVED_SHARE * score.rehandle_s(ground) * ground.reserved(box)
+            + self.spoiling_s(box.length_ft)
+        )
+        cost_s[[ground.index(stack) for stack in self.busy]] += BUSY_S
+        planned = self._planned.get(box.name)
+        if planned and not ground.block.is_lane(planned):
+            cost_s[ground.index(planned[:2])] -= STEADY_S
+        return cost_s
+
+    def why(self, box: Box, departure: Departure) -> str:
+        """What speaks for the slot that a box is about to take, in a line."""
+        block, below = self._yard.block, self._yard.stack(box.slot[:2])
+        leaving = score.Leaving(departure.in_s, departure.is_in_order)
+        chance = float(score.chance_of_digging(leaving, self._first_survey.summary(below)))
+        if not below:
+            reasons = ["open ground"]
+        elif chance < 0.1:
+            reasons = ["it leaves before the boxes below"]
+        else:
+            reasons = [f"the cheapest stack, with a {chance:.0%} chance of digging"]
+        for area in block.areas:
+            if area.takes & box.facts.all_kinds and area.covers(*box.slot[:2]):
+                reasons.append(f"in {area.name}")
+        if departure.end:
+            bays = abs(box.slot.bay - block.home_bay(departure.end))
+            reasons.append(
+                f"{bays} {'bay' if bays == 1 else 'bays'} from its {departure.end} lanes"
+            )
+        return ", ".join(reasons)

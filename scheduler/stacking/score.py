@@ -1,0 +1,137 @@
+"""What it will cost, in crane seconds, that a box stands on a stack.
+
+One score serves arrivals, rehandles, parked boxes and housekeeping. Its functions take arrays, so
+they judge one box on every stack, or many boxes on many stacks, in one go.
+"""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduler.model.block import Mode, Side
+from scheduler.stacking.departures import HOUR_S, Departure
+from scheduler.stacking.ground import Array, Ground
+
+REHANDLE_HANDLINGS = 5.0
+"""A rehandle costs this many handlings: its two, its travel, and the vehicles that wait for it."""
+DWELL_S = 96 * HOUR_S
+"""How long a box is taken to stay, on average, when nothing is known of it."""
+DOUBT_S = 3 * HOUR_S
+"""How far an estimate may be off, unless the box's group fixes its order."""
+IMMINENT_S = 2 * HOUR_S
+"""A box that is called this soon leaves no idle time to uncover it in."""
+IMMINENT_SHARE = 1.0
+WORTH_SHARE = 1.0
+"""What a stack that could take any box is worth, as a share of a rehandle."""
+NEXT_TIER_SHARE = 0.5
+"""Each free tier of a stack is worth this share of the one below it."""
+RESERVED_SHARE = 0.5
+"""What a box costs, as a share of a rehandle, by taking room in an area for other kinds."""
+SECOND_WEIGHTS = {Side.SEA: 1.6, Side.LAND: 1.0}
+"""A second counts for more at the sea end, where a ship waits."""
+TRESPASS = 1.0
+"""Each second that a crane works in the other's half costs this much more."""
+
+
+class Beneath(NamedTuple):
+    """What a box would stand on."""
+
+    height: Array
+    first_s: Array
+    """When the first of the boxes with a known time leaves. Infinite if there is none."""
+    ties: Array
+    """How many leave at that very time, in an order that is not known."""
+    unknown: Array
+    """How many have no known time."""
+
+    @classmethod
+    def of(cls, times_s: Iterable[float]) -> "Beneath":
+        """One stack, from when each of its boxes leaves."""
+        height, first_s, ties, unknown = 0, math.inf, 0, 0
+        for time_s in times_s:
+            height += 1
+            if time_s == math.inf:
+                unknown += 1
+            elif time_s < first_s:
+                first_s, ties = time_s, 1
+            elif time_s == first_s:
+                ties += 1
+        return cls(height, first_s, ties, unknown)
+
+
+class Leaving(NamedTuple):
+    """When the box itself leaves, as in `Departure`."""
+
+    in_s: Array
+    is_in_order: Array
+
+
+def rehandle_s(ground: Ground) -> float:
+    return REHANDLE_HANDLINGS * float(ground.handling_s[1:-1].mean())
+
+
+def chance_of_digging(box: Leaving, stack: Beneath) -> Array:
+    """The chance that a box is still there when one beneath it must leave."""
+    is_known = np.isfinite(box.in_s)
+    in_s = np.where(is_known, box.in_s, 0.0)
+    lead_s = stack.first_s - in_s
+    doubt = np.where(box.is_in_order, 0.0, 0.5) * np.exp(-np.abs(lead_s) / DOUBT_S)
+    before_known = np.where(lead_s > 0, 1 - doubt, doubt)
+    before_known = np.where(lead_s == 0, 1 / (stack.ties + 1), before_known)
+    before_all = before_known * np.exp(-stack.unknown * in_s / DWELL_S)
+    return 1 - np.where(is_known, before_all, _chance_for_any_box(stack.first_s, stack.unknown))
+
+
+def _chance_for_any_box(first_s: Array, unknown: Array) -> Array:
+    """The chance that a box of which nothing is known leaves before all those beneath it."""
+    rivals = unknown + 1
+    return (1 - np.exp(-rivals * first_s / DWELL_S)) / rivals
+
+
+def _worth(first_s: Array, unknown: Array, free_tiers: Array) -> Array:
+    """How useful a stack is to the boxes yet to come, from 0 to 1."""
+    return _chance_for_any_box(first_s, unknown) * (1 - NEXT_TIER_SHARE**free_tiers)
+
+
+def stacking_s(ground: Ground, box: Leaving, stack: Beneath) -> Array:
+    """The digging that the box may cause, and the use of the stack that later boxes lose."""
+    imminence = 1 + IMMINENT_SHARE * np.exp(-stack.first_s / IMMINENT_S)
+    free_tiers = ground.block.tiers - stack.height
+    before = _worth(stack.first_s, stack.unknown, free_tiers)
+    first_s, unknown = np.minimum(stack.first_s, box.in_s), stack.unknown + np.isinf(box.in_s)
+    after = _worth(first_s, unknown, free_tiers - 1)
+    rehandles = chance_of_digging(box, stack) * imminence + WORTH_SHARE * (before - after)
+    return rehandle_s(ground) * rehandles
+
+
+def trespass_s(ground: Ground, side: Side, length_ft: int) -> Array:
+    """What a crane costs the other by going to each stack, if that is beyond the buffer."""
+    block = ground.block
+    edge = block.buffer[1] if side is Side.SEA else block.buffer[0]
+    bays = np.maximum(0.0, (ground.gantry_bay(length_ft) - edge) * side.inward)
+    return TRESPASS * 2 * bays * block.bay_m / block.motion.gantry.mps
+
+
+def relay_s(ground: Ground) -> float:
+    """What a relay adds to a move."""
+    return 3 * float(ground.handling_s[1])
+
+
+@lru_cache(maxsize=64)
+def trip_s(ground: Ground, end: Side, mode: Mode, length_ft: int) -> Array:
+    """The way between one end's lanes and each stack, there and back."""
+    block = ground.block
+    way_s = 2 * ground.to_lanes_s(block.home_bay(end), length_ft)
+    is_near = ground.within(block.reach(end, mode), length_ft)
+    return way_s + np.where(is_near, trespass_s(ground, end, length_ft), relay_s(ground))
+
+
+def fetching_s(ground: Ground, leaves: Departure, mode: Mode, length_ft: int, tier: Array) -> Array:
+    """Fetching a box from each stack to the lanes by which it leaves, or else to either end."""
+    ends = [leaves.end] if leaves.end else list(Side)
+    lift_s = ground.handling_s[tier]
+    each_s = [SECOND_WEIGHTS[end] * (trip_s(ground, end, mode, length_ft) + lift_s) for end in ends]
+    return sum(each_s) / len(ends)

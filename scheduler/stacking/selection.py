@@ -1,0 +1,105 @@
+"""Which tasks go into this plan? Those whose delay would cost most, and that are soon to start."""
+
+import math
+from itertools import chain, zip_longest
+from typing import NamedTuple
+
+from scheduler.model.block import Block, Side
+from scheduler.model.situation import Situation
+from scheduler.model.tasks import Task
+from scheduler.stacking.rules import needs_area
+
+PATIENCE_S = 3600.0
+"""A task that has waited this long counts double, so that none starves."""
+LEAD_S = 1800.0
+"""A running twin takes a task up this long before it must start, to have time for digging."""
+
+
+class Queue(NamedTuple):
+    pressing: list[Task]
+    """The tasks to plan, the most urgent first."""
+    later: list[Task]
+    """Those that can be left to a later plan, in the order of their times."""
+    review_s: float
+    """When the first of those should be taken up."""
+
+
+def weight(situation: Situation, task: Task) -> float:
+    """What each second costs until a task is done."""
+    waited_s = situation.now_s - task.available_s
+    return task.priority * (1 + (waited_s / PATIENCE_S) ** 2) if waited_s > 0 else task.priority
+
+
+def end_of(block: Block, task: Task) -> Side:
+    """The end of the block whose crane a task needs most."""
+    slot = task.origin
+    if task.destination and not (slot and block.is_lane(slot)):
+        slot = task.destination
+    return Side.LAND if slot and 2 * slot.bay > block.bays else Side.SEA
+
+
+def typical_move_s(block: Block) -> float:
+    """A pick, a drop, and the way there and back."""
+    return 2 * block.handling_s((block.tiers + 1) // 2) + 2 * block.travel_s(block.bays / 4)
+
+
+def make_queue(situation: Situation) -> Queue:
+    if situation.horizon is None:
+        return Queue(sorted(situation.tasks, key=lambda task: -task.priority), [], math.inf)
+    by_end: dict[Side, list[Task]] = {side: [] for side in Side}
+    for task in situation.tasks:
+        by_end[end_of(situation.block, task)].append(task)
+    rankings, later, first_s = [], [], math.inf
+    for tasks in by_end.values():
+        starts_s = _latest_starts_s(situation, tasks)
+        distant = {id: s for id, s in starts_s.items() if s > situation.now_s + LEAD_S}
+        rankings.append(_ranked(situation, [task for task in tasks if task.id not in distant]))
+        later += [task for task in tasks if task.id in distant]
+        first_s = min(first_s, *distant.values()) if distant else first_s
+    # The two ends take turns, so that a backlog at one idles no crane.
+    pressing = [task for task in chain.from_iterable(zip_longest(*rankings)) if task]
+    later.sort(key=lambda task: task.available_s)
+    return Queue(pressing, later, first_s - LEAD_S / 2)
+
+
+def _latest_starts_s(situation: Situation, tasks: list[Task]) -> dict[str, float]:
+    """For one end's tasks that cannot start yet: when each must, so that none after it waits."""
+    block, each_s = situation.block, typical_move_s(situation.block)
+    coming = [task for task in tasks if task.available_s > situation.now_s]
+    coming.sort(key=lambda task: task.available_s)
+    starts_s, start_s = {}, math.inf
+    for task in reversed(coming):
+        start_s = min(start_s, task.available_s) - each_s
+        box = situation.yard.find(task.box)
+        if box and needs_area(block, box.facts):
+            starts_s[task.id] = task.available_s - each_s  # It may not wait in the buffer.
+        else:
+            starts_s[task.id] = max(start_s, task.release_s or 0.0)
+    return starts_s
+
+
+def _ranked(situation: Situation, tasks: list[Task]) -> list[Task]:
+    """By the cost of a second's delay for each second of work, as the objective orders them."""
+    block, now_s, horizon = situation.block, situation.now_s, situation.horizon
+    assert horizon
+    if 2 * len(tasks) <= horizon:
+        return tasks
+    each_s, handling_s = typical_move_s(block), 2 * block.handling_s(1)
+    bay_s = 2 * block.bay_m / block.motion.gantry.mps
+    plan_s = horizon * each_s
+
+    def urgency(task: Task) -> float:
+        cost = weight(situation, task)
+        if task.due_s is not None:
+            slack_s = max(0.0, task.due_s - now_s - plan_s / 2)
+            cost *= 1 + situation.lateness_weight * math.exp(-slack_s / plan_s * 4)
+        work_s = each_s
+        if task.origin and task.destination:
+            work_s = handling_s + bay_s * abs(task.origin.bay - task.destination.bay)
+        if task.available_s > now_s:
+            work_s += task.available_s - now_s
+        elif task.id in situation.started:
+            work_s /= 4  # Most of its work is done, and its box takes up the buffer.
+        return cost / work_s
+
+    return sorted(tasks, key=urgency, reverse=True)

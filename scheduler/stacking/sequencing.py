@@ -1,0 +1,179 @@
+"""Drafting tasks one after the other, each after those that must or had better come first."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from scheduler.model.problem import Hindrance, Wait
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
+from scheduler.stacking.buffer import clear_buffer, strays_in_buffer
+from scheduler.stacking.delivery import find_delivery, no_room, out_of_reach
+from scheduler.stacking.digging import Digging
+from scheduler.stacking.draft import Draft
+from scheduler.stacking.errands import Errands
+from scheduler.stacking.selection import typical_move_s
+from scheduler.stacking.task_order import predecessors
+
+BY_THE_STACKS = (Hindrance.STACK, Hindrance.ROOM, Hindrance.ORDER)
+"""What another task's moves can change."""
+
+
+class Sequencer:
+    def __init__(self, draft: Draft, errands: Errands) -> None:
+        self._draft, self._errands, situation = draft, errands, draft.situation
+        self._digging = Digging(draft, errands)
+        self._tasks = {task.id: task for task in situation.tasks}
+        self.before = predecessors(draft.yard, situation.tasks, situation.started)
+        self._homeless: dict[object, Wait] = {}
+        """The sorts of arrival for which there was no room, since the last box left."""
+
+    def draft_all(self, queue: Sequence[Task], most: int) -> bool:
+        """Draft tasks from the head of the queue until `most` are done. True if some are left.
+
+        A task that cannot proceed takes no place.
+        """
+        draft = self._draft
+        candidates = (task for task in queue if self._may_try(task))
+        tried: list[Task] = []
+        while len(draft.done) < most:
+            batch = list(islice(candidates, most - len(draft.done)))
+            if not batch:
+                break
+            # Whoever can start first is drafted first, lest it wait for a later one's stack.
+            batch.sort(key=self._start_s)
+            for task in batch:
+                self._work_towards(task)
+            tried += batch
+        self._try_again(tried, most)
+        self._errands.is_desperate = True
+        self._try_again(tried, most)
+        self._errands.is_desperate = False
+        return len(draft.done) >= most
+
+    def _start_s(self, task: Task) -> tuple[float, bool]:
+        situation = self._draft.situation
+        return max(task.available_s, situation.now_s), task.id not in situation.started
+
+    def _may_try(self, task: Task) -> bool:
+        draft = self._draft
+        if task.id in draft.done or task.id in draft.waits:
+            return False
+        wait = None if self.before.get(task.id) else self._hindrance(task)
+        if wait:
+            draft.waits[task.id] = wait
+        return wait is None
+
+    def _try_again(self, tasks: Sequence[Task], most: int) -> None:
+        """For as long as that helps: one task's moves can make room for another."""
+        draft, done = self._draft, -1
+        while done < len(draft.done) < most:
+            done = len(draft.done)
+            waiting = [task for task in tasks if task.id in draft.waits]
+            waiting = [task for task in waiting if draft.waits[task.id].cause in BY_THE_STACKS]
+            for task in waiting:
+                del draft.waits[task.id]
+            for task in waiting:
+                self._work_towards(task)
+
+    def _work_towards(self, goal: Task) -> None:
+        draft = self._draft
+        path = {goal.id: goal} if self._is_untried(goal) else {}
+        while path:
+            task = next(reversed(path.values()))
+            earlier = (t for t in self._earlier(task) if self._is_untried(t) and t.id not in path)
+            first = next(earlier, None)
+            if first:
+                path[first.id] = first
+                continue
+            del path[task.id]
+            count = len(draft.moves)
+            wait = self._hindrance(task) or self._draft_task(task)
+            if wait:
+                draft.take_back(count)
+                draft.waits[task.id] = wait
+
+    def _is_untried(self, task: Task) -> bool:
+        return task.id not in self._draft.done and task.id not in self._draft.waits
+
+    def _earlier(self, task: Task) -> Iterator[Task]:
+        """The tasks that must come before one, and those that spare it a rehandle by doing so."""
+        draft, yard, slot = self._draft, self._draft.yard, task.destination
+        yield from (self._tasks[id] for id in self.before.get(task.id, ()))
+        box = yard.find(task.box)
+        in_the_way = yard.above(box.slot) if box else []
+        for stack in draft.block.stacks(slot, task.length_ft):
+            assert slot
+            is_unfit = bool(yard.obstacle(yard.top(slot[:2]), task.length_ft))
+            for other in reversed(yard.stack(stack)):
+                if other.slot.tier >= slot.tier and (slot.tier or is_unfit):
+                    yield from draft.departures.calls(other.name)[:1]
+                    is_unfit = bool(yard.obstacle(yard.top(slot[:2]), task.length_ft))
+                elif not slot.tier:
+                    in_the_way.append(other)
+        by_then_s = self._start_s(task)[0] + typical_move_s(draft.block) / 2
+        for other in in_the_way:
+            calls = draft.departures.calls(other.name)[:1]
+            yield from (call for call in calls if call.available_s <= by_then_s)
+        if slot and yard.complete and slot.tier != yard.top(slot[:2]).tier:
+            yield from self._fillers(task)
+
+    def _fillers(self, task: Task) -> Iterator[Task]:
+        """The tasks for the tier that is free next on a task's destination."""
+        draft = self._draft
+        assert task.destination
+        stack = task.destination[:2]
+        free_tier = draft.yard.top(stack).tier
+        others = [other for other in draft.promises.arrivals.get(stack, ()) if other is not task]
+        yield from (o for o in others if o.destination and o.destination.tier == free_tier)
+        if task.destination.tier > free_tier:
+            yield from [o for o in others if o.destination and not o.destination.tier][:1]
+
+    def _hindrance(self, task: Task) -> Wait | None:
+        """What can be seen to stop a task without any digging."""
+        draft = self._draft
+        if task.id in draft.situation.held:
+            return Wait(Hindrance.HELD, draft.situation.held[task.id])
+        for id in self.before.get(task.id, ()):
+            if id not in draft.done:
+                return Wait(Hindrance.ORDER, f"waits for task {id}")
+        for side, load in draft.aloft.items():
+            if load.box == task.box:
+                return Wait(Hindrance.CRANE, f"its box is on the {side} crane")
+        box = draft.box_of(task)
+        if box is None:
+            return Wait(Hindrance.STACK, f"{task.box} is not in the inventory")
+        is_expected = task.origin and draft.block.is_lane(task.origin)
+        if is_expected and task.id not in draft.situation.started and draft.yard.find(box.name):
+            return Wait(Hindrance.STACK, f"{box.name} cannot arrive: it stands at {box.slot}")
+        return out_of_reach(draft, task, box)
+
+    def _draft_task(self, task: Task) -> Wait | None:
+        draft, box = self._draft, self._draft.box_of(task)
+        assert box
+        sort = box.length_ft, box.facts.all_kinds, box.slot.bay, task.to_area
+        if not task.destination and sort in self._homeless:
+            return self._homeless[sort]
+        is_stacked = draft.yard.find(box.name) is not None
+        strays = strays_in_buffer(draft) if draft.block.areas else []
+        wait = self._digging.uncover(task, box) if is_stacked else None
+        if wait:
+            return wait
+        delivery = find_delivery(draft, self._errands, task, box)
+        if isinstance(delivery, Wait):
+            if delivery == no_room(draft, task, box) and not is_stacked:
+                self._homeless[sort] = delivery
+            return delivery
+        draft.deliver(task, box, delivery.slot, delivery.route, None, delivery.why)
+        self._homeless.clear()
+        return self._bring_back(strays) if is_stacked and draft.block.areas else None
+
+    def _bring_back(self, strays: list[Box]) -> Wait | None:
+        """A box that needs an area was dug into the buffer only if it can go on from there."""
+        draft = self._draft
+        if len(strays_in_buffer(draft)) > len(strays):
+            clear_buffer(draft, self._errands)
+        left = [box for box in strays_in_buffer(draft) if box not in strays]
+        if left:
+            reason = f"it is under {left[0].name}, and that box's area has no room for it"
+            return Wait(Hindrance.ROOM, reason)
+        return None
