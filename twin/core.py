@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 from scheduler.model.block import Side
 from scheduler.model.errors import InputError
+from scheduler.model.plan import Action
 from scheduler.model.yard import Yard
+from scheduler.stacking.selection import typical_move_s
 from twin.books import geometry, intake
 from twin.books.events import EventType
 from twin.books.intake import Offer
@@ -26,6 +28,7 @@ from twin.operating.alarms import Alarms, Cause
 from twin.operating.answering import Answering
 from twin.operating.controls import Control, Request
 from twin.operating.operator import Operator
+from twin.operating.yard_alarms import YardAlarms
 from twin.planning.replanner import PlanRequest, Replanner
 from twin.setup import Setup
 from twin.view import Run
@@ -35,6 +38,17 @@ CONNECT_S = 5.0
 """How long after its start the twin raises no alarm for a crane that it has not heard."""
 REDISCOVER_S = 30.0
 RECOMMIT_S = 1.0
+
+
+BRING_WORK = (
+    Request.RETRY,
+    Request.SET_READY,
+    Request.AMEND,
+    Request.OPEN_AREA,
+    Request.CLOSE_AREA,
+    Request.RELEASE_CRANE,
+)
+"""The controls after which a crane may have something better to do than housekeeping."""
 
 
 class Effects(NamedTuple):
@@ -58,6 +72,8 @@ class Twin:
         self.replanner = Replanner(setup, ledger, cranes)
         self.alarms = Alarms(ledger, journal.load(Kind.ALARM), now + REDISCOVER_S * setup.speed)
         self.operator = Operator(ledger, cranes, self.alarms)
+        self.closures = self.operator.closures
+        self._yard_alarms = YardAlarms(ledger)
         self.answering = Answering(ledger, journal, self.operator)
         self.awaits_mail = False
         """No work starts until the controls that were sent while the twin was down are read."""
@@ -79,7 +95,9 @@ class Twin:
             refused = [(o, a) for o, a in zip(offers, answers, strict=True) if not a.accepted]
             if whole and refused:
                 raise InputError(*(f"{o.task.place}, {answer.reason}" for o, answer in refused))
-        self.replanner.wanted |= ledger.totals.accepted > accepted
+        if ledger.totals.accepted > accepted:
+            self.replanner.wanted = True
+            self._give_way(min(offer.task.available_s for offer in offers), now)
         return answers
 
     def control(self, control: Control, now: float, refusal: str | None = None) -> Answer:
@@ -88,6 +106,8 @@ class Twin:
         answer = self.answering.answer(control, refusal)
         has_acted = answer.accepted and self.ledger.version != version
         self.replanner.wanted |= has_acted and control.action not in (Request.STOP, Request.PAUSE)
+        if has_acted and control.action in BRING_WORK:
+            self._give_way(now, now)
         return answer
 
     def distrust(self, doubt: str) -> None:
@@ -95,6 +115,19 @@ class Twin:
         doubts.distrust(self.ledger, doubt)
         for crane in self.cranes.values():
             crane.stop()
+
+    def _give_way(self, work_s: float, now: float) -> None:
+        """Call off housekeeping that would still keep a crane when work can start."""
+        block = self.setup.block
+        for side, crane in self.cranes.items():
+            operation = self.ledger.cranes[side].operation
+            if not (operation and operation.housekeeping) or crane.is_handling:
+                continue
+            is_nearly_there = operation.start_s - now < block.handling_s(1) / 2
+            if operation.action is Action.DROP and is_nearly_there:
+                continue
+            if work_s < operation.end_s + 2 * typical_move_s(block):
+                crane.stop()
 
     def shut_down(self) -> None:
         """Brake both cranes. Unlike an operator's stop, this does not outlast a restart."""
@@ -119,6 +152,8 @@ class Twin:
         if not self.setup.shadow:
             self._choose_run(now)
             commands = {} if self.has_rival else self._commands(now)
+            if self.run is not Run.STARTING and not self.has_rival:
+                self.closures.watch()
         request = self.replanner.request(now) if self._may_plan() else None
         self.alarms.update(self._alarm_causes(now), now)
         if now >= self._commit_from_s:
@@ -134,7 +169,7 @@ class Twin:
 
         A simulation skips the time until then. Whatever acts on the clock alone must be named here.
         """
-        if self.run is not Run.RUNNING or self.ledger.failure:
+        if self.run is not Run.RUNNING or self.ledger.failure or not self.closures.are_clear:
             return now
         cranes_s = [self._crane_due_s(side, now) for side in Side]
         return min(*cranes_s, self.replanner.due_s(now), self.alarms.due_s)
@@ -149,12 +184,15 @@ class Twin:
         if not is_ready or is_unjudged or has_alarm:
             return now
         overdue_s = math.inf if handshake.done else handshake.sent_s + self.setup.overdue_s
+        if self.ledger.cranes[side].held:
+            return overdue_s
         return min(overdue_s, self.dispatchers[side].due_s(now))
 
     def _choose_run(self, now: float) -> None:
         sea, land = self.cranes.values()
         self.has_rival = now < sea.rival_until_s or now < land.rival_until_s
-        halted = self.has_rival or sea.is_threat or land.is_threat
+        is_threatened = sea.is_threat or land.is_threat or bool(self.closures.intruders())
+        halted = self.has_rival or is_threatened
         if halted and not self._halted:
             sea.stop()
             land.stop()
@@ -180,6 +218,8 @@ class Twin:
         crane, ledger, replanner = self.cranes[side], self.ledger, self.replanner
         if self.run is not Run.RUNNING or ledger.cranes[side].intent or not crane.can_work:
             return None
+        if ledger.cranes[side].held:
+            return None
         dispatcher = self.dispatchers[side]
         dispatcher.hindered_s += dispatcher.hindered * (now - self._stepped_s)
         resting = ledger.failure or now < self.judges[side].rest_until_s
@@ -188,7 +228,7 @@ class Twin:
         command = dispatcher.command(replanner.agenda, not replanner.is_planning, now)
         self.has_moved |= command is not None
         if command and command.verb is not Verb.MOVE:
-            replanner.commanded()
+            replanner.commanded(side)
         return command
 
     def _may_plan(self) -> bool:
@@ -212,6 +252,7 @@ class Twin:
                     causes[f"{side}/drift"] = drift
         if ledger.record.doubts:
             causes[doubts.ALARM] = doubts.alarm_cause(ledger)
+        causes |= self._yard_causes()
         if self.has_rival:
             causes["rival"] = alarm_causes.RIVAL
         if ledger.failure:
@@ -220,10 +261,20 @@ class Twin:
             causes["planner"] = alarm_causes.planner_cause(self.replanner.failure)
         return causes
 
+    def _yard_causes(self) -> dict[str, Cause]:
+        """Tasks that wait for a crane need no alarm beside that crane's own."""
+        causes = self._yard_alarms.causes(self.replanner.waits)
+        records = self.ledger.cranes.values()
+        if not any(record.out_of_service or record.held for record in records):
+            has_trouble = not all(crane.can_work for crane in self.cranes.values())
+            skipped = ("waiting/crane", "waiting/held") if has_trouble else ("waiting/crane",)
+            causes = {id: cause for id, cause in causes.items() if id not in skipped}
+        return causes | dict(self.closures.alarm_causes(self.run))
+
     def _stranded(self, side: Side) -> str | None:
         """A box aboard that the latest plan could not set down."""
         record, agenda = self.ledger.cranes[side], self.replanner.latest
-        if record.load and not record.intent and agenda.epoch == self.ledger.epoch:
+        if record.load and not (record.intent or record.held) and agenda.epoch == self.ledger.epoch:
             return record.load.box if self.cranes[side].can_work and not agenda.next(side) else None
         return None
 
@@ -234,4 +285,7 @@ class Twin:
             return {}
         if any(ledger.cranes[s].intent or not self.cranes[s].can_work for s in Side):
             return {}
-        return {id: replanner.waiting.get(id, "cannot be planned") for id in ledger.entries}
+        is_by_choice = ledger.record.closures or any(c.held for c in ledger.cranes.values())
+        if is_by_choice or not all(id in replanner.waiting for id in ledger.entries):
+            return {}
+        return {id: replanner.waiting[id] for id in ledger.entries}

@@ -1,18 +1,31 @@
 """The safety rule: reserve the rail, then move. Everything here is in metres."""
 
+from collections.abc import Iterable
+
+from scheduler.model.areas import Closure
 from scheduler.model.block import Side, Span
 
 
+def people_spans(closures: Iterable[Closure], bay_m: float) -> list[Span]:
+    """An area with people in it is one more reservation, which both cranes keep clear of."""
+    return [Span(c.bays[0] * bay_m, c.bays[1] * bay_m) for c in closures if c.people]
+
+
+def is_clear(side: Side, other: Span, position_m: float, safety_m: float) -> bool:
+    """Whether a position is on the crane's own side of another reservation, and far enough."""
+    return (limit_m(side, other, safety_m) - position_m) * side.inward > -1e-9
+
+
 def limit_m(side: Side, other: Span, safety_m: float) -> float:
-    """The nearest that a crane may come to the other crane's reservation."""
+    """The nearest that a crane may come to another reservation."""
     return other.low - safety_m if side is Side.SEA else other.high + safety_m
 
 
 def permits(side: Side, own: Span, other: Span, target_m: float, safety_m: float) -> bool:
-    """Every command but a stop passes here. Cranes left too close may still back away."""
+    """Every command but a stop passes here. A crane that is too close may still back away."""
     rear_m = own.low if side is Side.SEA else own.high
-    is_clear = (limit_m(side, other, safety_m) - target_m) * side.inward > -1e-9
-    return is_clear or (rear_m - target_m) * side.inward > 0
+    backs_away = (rear_m - target_m) * side.inward > 0
+    return is_clear(side, other, target_m, safety_m) or backs_away
 
 
 def grown(span: Span | None, *positions_m: float) -> Span:

@@ -60,7 +60,7 @@ def admit(
     Returns those admitted, with origin, container and length filled in, and why the rest are not.
     """
     refused: dict[str, str] = {}
-    aloft, open_tasks = list(aloft), _related(yard, tasks, open_tasks)
+    aloft, open_tasks = list(aloft), related(yard, tasks, open_tasks)
     while True:
         whereabouts = _Whereabouts(yard, open_tasks, aloft)
         admitted = []
@@ -82,7 +82,7 @@ def readmit(
     """Judge a change to an open task or to its box's record. Raises InputError with the cause."""
     task = _with_lane_tiers(yard.block, task)
     cause = unfit_destination(yard, task, box)
-    others = _related(yard, [task], open_tasks)
+    others = related(yard, [task], open_tasks)
     everything = [task if other.id == task.id else other for other in others]
     cause = cause or _new_clashes(yard, everything, started, {task.id}).get(task.id)
     if cause:
@@ -171,11 +171,11 @@ def _new_clashes(
     for clash in clashes(yard, tasks, started):
         culprit = next((id for id in clash.tasks if id in new), None)
         if culprit:
-            found[culprit] = clash.cause
+            found[culprit] = clash.told_to(culprit)
     return found or cycle(yard, tasks, started, new)
 
 
-def _related(yard: Yard, tasks: Sequence[Task], open_tasks: Sequence[Task]) -> list[Task]:
+def related(yard: Yard, tasks: Sequence[Task], open_tasks: Sequence[Task]) -> list[Task]:
     """The open tasks that share a box or a stack with these. The others cannot matter to them."""
     names: set[str] = set()
     ground: set[Stack] = set()
@@ -190,7 +190,7 @@ def _related(yard: Yard, tasks: Sequence[Task], open_tasks: Sequence[Task]) -> l
     for task in tasks if open_tasks else ():
         names.add(task.box)
         note_ground(task)
-    related: list[Task] = []
+    so_far: list[Task] = []
     while True:
         found = [
             task
@@ -199,11 +199,11 @@ def _related(yard: Yard, tasks: Sequence[Task], open_tasks: Sequence[Task]) -> l
             or (task.destination and task.destination[:2] in ground)
             or (task.origin and task.origin[:2] in ground)
         ]
-        if len(found) == len(related):
+        if len(found) == len(so_far):
             return found
-        related = found
-        names.update(task.box for task in related)
-        for task in () if yard.complete else related:  # On trust, stack order can run in a ring.
+        so_far = found
+        names.update(task.box for task in found)
+        for task in () if yard.complete else found:  # On trust, stack order can run in a ring.
             note_ground(task)
 
 

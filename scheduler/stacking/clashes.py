@@ -20,6 +20,11 @@ class Clash(NamedTuple):
     """Those that are involved, the one most to blame first."""
     cause: str
 
+    def told_to(self, id: str) -> str:
+        """The cause, for one of the tasks. `{other}` in it stands for the other."""
+        others = [other for other in self.tasks if other != id]
+        return self.cause.replace("{other}", others[0], 1) if others else self.cause
+
 
 def clashes(yard: Yard, tasks: Sequence[Task], started: Collection[str]) -> Iterator[Clash]:
     following = successors(tasks)
@@ -42,8 +47,7 @@ def _claim(yard: Yard, claims: Claims, task: Task, slot: Slot | None, end: str) 
     for stack in yard.block.stacks(slot, task.length_ft):
         first = claims.get((stack, slot.tier))
         if first:
-            cause = f"{end}_bay: task {first.id} has a box for {slot}, and so has {task.id}"
-            yield Clash((task.id, first.id), cause)
+            yield Clash((task.id, first.id), f"{end}_bay: task {{other}} has a box for {slot} too")
         else:
             claims[stack, slot.tier] = task
 
@@ -60,9 +64,7 @@ def _askew(yard: Yard, destinations: Claims, task: Task) -> Iterator[Clash]:
         lower = other if step < 0 else task
         ids = task.id, other.id
         if (other.destination.bay, other.length_ft) != (slot.bay, task.length_ft):
-            yield Clash(
-                ids, f"to_bay: the boxes of {other.id} and {task.id} would not stack squarely"
-            )
+            yield Clash(ids, "to_bay: its box and that of task {other} would not stack squarely")
         elif not lower.facts.bears_load:
             yield Clash(ids, f"to_tier: nothing may stand on the box of task {lower.id}")
 

@@ -161,7 +161,7 @@ class _Tidying:
             can = in_span[sources][:, None] & in_span[targets] & (work_s <= idle.seconds)
             net_s = np.where(can, gain_s - IDLE_PRICE * work_s, -np.inf)
             best, gains_s = net_s.argmax(axis=1), net_s.max(axis=1)
-            for i in np.flatnonzero(gains_s > CLEAR_GAIN_SHARE * score.rehandle_s(ground)):
+            for i in np.flatnonzero(gains_s > CLEAR_GAIN_SHARE * score.rehandle_s(ground)).tolist():
                 options.append(
                     _Option(gains_s[i], work_s[i, best[i]], tops[i], targets[best[i]], side)
                 )

@@ -97,7 +97,7 @@ class Placement:
         return np.array([bool(self._promises.arrivals.get(stack)) for stack in ground.stacks])
 
     def fits(self, box: Box, to_area: str | None = None) -> Array:
-        """The stacks that may well take a box. It is a quick sieve: the rules have the last word."""
+        """The stacks that may well take a box. It is only a sieve for the rules."""
         survey = self.survey
         is_low = survey.beneath.height < survey.ground.top_tiers(box, to_area)
         return survey.has_room(box.length_ft) & is_low

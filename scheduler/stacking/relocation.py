@@ -84,7 +84,8 @@ def _choices(piles: Piles, heights: Sequence[int]) -> Iterator[tuple[int, Piles]
 
 def _play_out(start: Piles, heights: Sequence[int]) -> list[int] | None:
     """The min-max rule: the stack that is needed just after the box or, failing that, last."""
-    piles, firsts, targets = [list(pile) for pile in start], _firsts(start), []
+    piles, firsts = [list(pile) for pile in start], _firsts(start)
+    targets: list[int] = []
     while True:
         turn = min(firsts)
         if turn == STAYS:

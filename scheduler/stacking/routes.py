@@ -8,7 +8,7 @@ from scheduler.model.block import Mode, Side, Slot, Span, Stack
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box
-from scheduler.stacking.rules import Promises, Rules, needs_area
+from scheduler.stacking.rules import Promises, closure_over, needs_area
 
 
 class Route(NamedTuple):
@@ -41,8 +41,8 @@ class Routes:
     def _free_ground(self, promises: Promises) -> set[Stack]:
         """The buffer's stacks that hold nothing but boxes on their way."""
         situation, (first, last) = self._situation, self._block.buffer
-        rules = Rules(situation)
-        passing, trusted = set(), set()
+        passing: set[str] = set()
+        trusted: set[Stack] = set()
         for task in situation.tasks:
             if task.id in situation.started:
                 passing.add(task.box)
@@ -53,7 +53,7 @@ class Routes:
             for stack in product(range(first, last + 1), range(1, self._block.rows + 1))
             if not (stack in situation.closed or stack in trusted or promises.arrivals.get(stack))
             and all(box.name in passing for box in situation.yard.stack(stack))
-            and not rules.closure_at(Slot(*stack, 1), 20)
+            and not closure_over(self._block, situation.closures, Slot(*stack, 1), 20)
         }
 
     def _can_relay(self, stack: Stack, length_ft: int, free: set[Stack]) -> bool:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from enum import Enum, auto
 
-from scheduler.model.areas import Area
+from scheduler.model.areas import Area, Closure
 from scheduler.model.block import Block, Slot, Stack
 from scheduler.model.facts import OVERHANGING, Facts
 from scheduler.model.problem import Hindrance, Wait
@@ -66,6 +66,17 @@ def _described(area: Area) -> str:
     return f"{area.name} ({', '.join(limits)})"
 
 
+def closure_over(
+    block: Block, closures: Iterable[Closure], slot: Slot, length_ft: int
+) -> Closure | None:
+    """The first closure, if any, that takes in a box's stacks or its lane."""
+    for closure in closures:
+        places = block.stacks(slot, length_ft) or (slot[:2],)
+        if any(closure.covers(*place) for place in places):
+            return closure
+    return None
+
+
 def shares_ground(block: Block, box: Box, slot: Slot) -> bool:
     """Whether a slot is in the box's own stack. One lift cannot take it up or down that stack."""
     own = block.stacks(box.slot, box.length_ft)
@@ -116,11 +127,8 @@ class Rules:
 
     def closure_at(self, slot: Slot, length_ft: int) -> Wait | None:
         """The closed area, if any, that forbids a pick or a drop at a slot."""
-        for closure in self._situation.closures:
-            places = self._block.stacks(slot, length_ft) or (slot[:2],)
-            if any(closure.covers(*place) for place in places):
-                return Wait(Hindrance.AREA, f"the area {closure.name} is closed")
-        return None
+        closure = closure_over(self._block, self._situation.closures, slot, length_ft)
+        return Wait(Hindrance.AREA, f"the area {closure.name} is closed") if closure else None
 
     def objection(self, yard: Yard, box: Box, use: Use, to_area: str | None = None) -> Wait | None:
         """Why a box may not be set down in its slot as the yard stands, or None if it may."""

@@ -218,7 +218,8 @@ def test_a_task_that_contradicts_a_relay_does_not_stop_the_block():
     relay = bench.twin.ledger.cranes[SEA].intent.operation.slot
     bench.submit(task("above", relay._replace(tier=2), (0, 1, 1)), SEAWARD)
     assert bench.finish().done == 3
-    assert not bench.events("alarm_raised")
+    assert {alarm["alarm"] for alarm in bench.events("alarm_raised")} == {"waiting/held"}
+    assert not bench.alarms
 
 
 def test_an_acknowledgement_survives_a_restart():

@@ -10,6 +10,7 @@ from scheduler.stacking.admission import admit, refusals
 from twin.books import dates
 from twin.books.events import EventType
 from twin.books.ledger import Ledger
+from twin.books.lifecycle import named
 from twin.books.records import Answer, Entry, Kind
 
 
@@ -31,7 +32,8 @@ class Offer(NamedTuple):
         """With its times, which counted from `start_s`, in block time."""
         task = self.task
         due_s, ready_s = (None if s is None else start_s + s for s in (task.due_s, task.ready_s))
-        release_s = start_s + (task.known_s or 0.0 if task.release_s is None else task.release_s)
+        release_in_s = task.known_s if task.release_s is None else task.release_s
+        release_s = start_s + (release_in_s or 0.0)
         facts = task.facts.counted_from(start_s)
         timed = replace(task, release_s=release_s, due_s=due_s, ready_s=ready_s, facts=facts)
         return self._replace(task=replace(timed, known_s=None))
@@ -57,7 +59,8 @@ def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:
         loads = filter(None, (crane.load for crane in ledger.cranes.values()))
         aloft = [load.record for load in loads]
         tasks = [offer.task for offer in firsts.values()]
-        admitted, unfit = admit(ledger.yard, tasks, ledger.tasks(), set(ledger.started()), aloft)
+        yard, started = ledger.expected_yard(), set(ledger.started())
+        admitted, unfit = admit(yard, tasks, ledger.tasks(), started, aloft)
         refused |= unfit
         for task in admitted:
             _enter(ledger, firsts[task.id]._replace(task=replace(task, source="")))
@@ -93,9 +96,10 @@ def _enter(ledger: Ledger, offer: Offer) -> None:
     ledger.tell(
         EventType.TASK_ACCEPTED,
         task=task.id,
-        container=task.container,
+        container=named(task.box),
         origin=task.origin,
         destination=task.destination,
+        to_area=task.to_area,
         release_s=task.release_s,
         due_s=task.due_s,
         priority=task.priority,

@@ -1,13 +1,14 @@
 """The twin's books. Every change to them goes into the next commit to the journal."""
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from scheduler.model.block import Mode, Side
 from scheduler.model.errors import InputError
+from scheduler.model.facts import Facts
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
 from scheduler.stacking.admission import outside, refusals
@@ -55,7 +56,8 @@ class Ledger:
         cure = "use the site file that it was made with, or another --data folder"
         if self.record.name != self.block.name:
             raise InputError(f"the journal is that of block {self.record.name}; {cure}")
-        misfits = refusals(self.block, self.tasks())
+        # A box that was corrected to 40 ft may no longer fit its destination. That task waits.
+        misfits = refusals(self.block, [replace(task, length_ft=20) for task in self.tasks()])
         for box in boxes:
             misfits += [
                 f"{box.name}, {why}" for why in outside(self.block, box.slot, box.length_ft)
@@ -83,6 +85,23 @@ class Ledger:
 
     def started(self) -> list[str]:
         return [id for id, entry in self.entries.items() if entry.started]
+
+    def box(self, name: str) -> Box | None:
+        """The record of a box that is in a stack or on a crane."""
+        loads = (crane.load.record for crane in self.cranes.values() if crane.load)
+        return self.yard.find(name) or next((box for box in loads if box.name == name), None)
+
+    def expected_yard(self) -> Yard:
+        """The yard once the cranes have set down the boxes whose slots the twin chose."""
+        yard = self.yard
+        for crane in self.cranes.values():
+            entry = self.entries.get(crane.load.task) if crane.load else None
+            if crane.load and crane.operation and yard.complete:
+                is_decked = crane.operation.final and entry and not entry.task.destination
+                if is_decked or crane.operation.rehandle:
+                    yard = yard.copy()
+                    yard.add(crane.load.record._replace(slot=crane.operation.slot))
+        return yard
 
     def recall(self, kind: Kind, key: str) -> Any:
         return self._changes.get((kind, key)) or self._journal.recall(kind, key)
@@ -142,6 +161,19 @@ class Ledger:
         """Change what is known of a box that stays where it is."""
         self.yard.remove(box.name)
         self.set_down(box)
+
+    def restate(self, names: Collection[str], news: Facts) -> None:
+        """Change the facts of some boxes, wherever each is: in a stack, aloft or expected."""
+        for box in filter(None, map(self.yard.find, names)):
+            self.restate_box(box._replace(facts=box.facts.updated(news)))
+        for side, crane in self.cranes.items():
+            if crane.load and crane.load.box in names:
+                box = crane.load.record
+                record = box._replace(facts=box.facts.updated(news))
+                self.amend_crane(side, load=replace(crane.load, record=record))
+        for task in self.tasks():
+            if task.box in names:
+                self.amend_task(task.id, facts=task.facts.updated(news))
 
     def _note_boxes(self, before: set[Box], after: set[Box]) -> None:
         for box in before - after:

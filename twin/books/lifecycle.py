@@ -1,11 +1,12 @@
 """What becomes of tasks and boxes as operations succeed or fail."""
 
-from scheduler.model.block import Side, Slot
-from scheduler.model.facts import NO_FACTS
+from scheduler.model.block import Block, Side, Slot
 from scheduler.model.plan import Action, Operation
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
+from scheduler.stacking.admission import related
+from scheduler.stacking.rules import area_breach, closure_over
 from scheduler.stacking.task_order import predecessors
 from twin.books.events import EventType
 from twin.books.ledger import Ledger
@@ -16,25 +17,36 @@ from twin.contract import Result
 def is_possible(ledger: Ledger, operation: Operation) -> bool:
     """Whether the books allow an operation now, whatever a plan says."""
     load, yard = ledger.cranes[operation.side].load, ledger.yard
+    if closure_over(ledger.block, ledger.record.closures, operation.slot, operation.length_ft):
+        return False
     if operation.action is Action.DROP:
         carried = load is not None and load.box == operation.box
         return carried and not yard.obstacle(operation.slot, operation.length_ft)
     entry, known = ledger.entries.get(operation.task), yard.find(operation.box)
-    if load or not entry or entry.held or entry.cancelled:
+    is_wanted = operation.housekeeping or (entry and not (entry.held or entry.cancelled))
+    if load or not is_wanted:
         return False
     if known:
         return known.slot == operation.slot and not yard.above(known.slot)
-    return not entry.started and operation.slot == entry.task.origin
+    return entry is not None and not entry.started and operation.slot == entry.task.origin
 
 
 def handled(ledger: Ledger, operation: Operation) -> Box:
     """The record of the box that an operation lifts or sets down, at the operation's slot."""
-    load, entry = ledger.cranes[operation.side].load, ledger.entries.get(operation.task)
-    record = load.record if load else ledger.yard.find(operation.box)
-    if record:
-        return record._replace(slot=operation.slot)
-    facts = entry.task.facts if entry else NO_FACTS
-    return Box(operation.box, operation.slot, operation.length_ft, facts)
+    record = ledger.box(operation.box) or Box(operation.box, operation.slot, operation.length_ft)
+    entry = ledger.entries.get(operation.task)
+    if entry and entry.task.box == record.name:
+        record = entry.task.applied_to(record)
+    return record._replace(slot=operation.slot)
+
+
+def has_arrived(block: Block, task: Task, box: Box) -> bool:
+    """Whether a box in that slot is where its task wants it."""
+    if task.destination:
+        return task.destination in (box.slot, box.slot._replace(tier=0))
+    stacks = block.stacks(box.slot, box.length_ft)
+    may_stay = stacks and not any(block.in_buffer(bay) for bay, _ in stacks)
+    return bool(may_stay) and not area_breach(block, box, task.to_area)
 
 
 def complete(ledger: Ledger, side: Side, start_s: float) -> None:
@@ -75,13 +87,27 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
         if entry.task.ready_s is not None and ledger.block.is_lane(box.slot):
             _serve(ledger, side, entry.task, max(0.0, start_s - entry.task.ready_s))
         if operation.final:
-            finish(ledger, entry.task, box.slot)
+            _deliver(ledger, entry.task, box)
     close_if_cancelled(ledger, operation.task)
+
+
+def _deliver(ledger: Ledger, task: Task, box: Box) -> None:
+    """If an amendment came too late to stop the drop, the task goes on from where the box is."""
+    if ledger.block.is_lane(box.slot) or has_arrived(ledger.block, task, box):
+        finish(ledger, task, box.slot)
+    else:
+        restart_from(ledger, task.id, box.slot)
+
+
+def restart_from(ledger: Ledger, id: str, slot: Slot) -> None:
+    ledger.amend_task(id, origin=slot)
+    ledger.amend(id, started=None)
 
 
 def abandon(ledger: Ledger, side: Side) -> None:
     """The crane has not done what it was told, and will not."""
-    if intent := ledger.cranes[side].intent:
+    intent = ledger.cranes[side].intent
+    if intent:
         ledger.amend_crane(side, intent=None)
         ledger.epoch += 1
         close_if_cancelled(ledger, intent.operation.task)
@@ -130,7 +156,8 @@ def finish(ledger: Ledger, task: Task, slot: Slot) -> None:
 
 
 def hold(ledger: Ledger, id: str, reason: str) -> None:
-    if (entry := ledger.entries.get(id)) and not entry.cancelled:
+    entry = ledger.entries.get(id)
+    if entry and not entry.cancelled:
         ledger.amend(id, held=reason)
         ledger.epoch += 1
         ledger.tell(EventType.TASK_HELD, task=id, reason=reason)
@@ -153,18 +180,34 @@ def close_if_cancelled(ledger: Ledger, id: str) -> None:
 
 def withdraw(ledger: Ledger, task: Task, left_at: Slot | None) -> None:
     """Close a task undone, and hold those that counted on it."""
-    before = predecessors(ledger.yard, ledger.tasks(), set(ledger.started()))
+    followers = _followers(ledger, task)
     ledger.close(task.id)
     ledger.put(Kind.CANCELLED, task.id, True)
     ledger.count(cancelled=1)
     ledger.epoch += 1
     ledger.tell(EventType.TASK_CANCELLED, task=task.id, container=named(task.box), left_at=left_at)
-    for later in (ledger.entries[id].task for id, firsts in before.items() if task.id in firsts):
+    for later in followers:
         in_stacks = all(slot and not ledger.block.is_lane(slot) for slot in (left_at, later.origin))
         if later.box == task.box and in_stacks and left_at != later.destination:
             ledger.amend_task(later.id, origin=left_at)
         else:
             hold(ledger, later.id, f"{task.id} had to come first, and was cancelled")
+
+
+def hold_those_on_top(ledger: Ledger, task: Task, reason: str) -> None:
+    """On trust, nothing else tells that a box is no longer coming for them to stand on."""
+    ground = set(ledger.block.stacks(task.destination, task.length_ft))
+    for later in _followers(ledger, task):
+        stacks = ledger.block.stacks(later.destination, later.length_ft)
+        if later.box != task.box and not ground.isdisjoint(stacks):
+            hold(ledger, later.id, reason)
+
+
+def _followers(ledger: Ledger, task: Task) -> list[Task]:
+    """The tasks that have to come straight after one."""
+    tasks = related(ledger.yard, [task], ledger.tasks())
+    before = predecessors(ledger.yard, tasks, set(ledger.started()))
+    return [later for later in tasks if task.id in before.get(later.id, ())]
 
 
 def named(box: str) -> str | None:

@@ -157,6 +157,9 @@ class Dispatcher:
     def _move(self, goal_bay: float, row: int | None, now: float) -> Command | None:
         block, crane, other = self._block, self._crane, self._other.span
         assert other
+        for people in self._people():
+            limit_m = safety.limit_m(self._side, people, block.safety_m)
+            goal_bay = self._outer(goal_bay, limit_m / block.bay_m)
         rail = Span(0, (block.bays + 1) * block.bay_m)
         goal_m = rail.clip(goal_bay * block.bay_m)
         target_m = rail.clip(self._outer(goal_m, safety.limit_m(self._side, other, block.safety_m)))
@@ -181,7 +184,13 @@ class Dispatcher:
     def _permitted(self, target_m: float) -> bool:
         own, other = self._crane.span, self._other.span
         assert own and other
-        return safety.permits(self._side, own, other, target_m, self._block.safety_m)
+        return all(
+            safety.permits(self._side, own, reserved, target_m, self._block.safety_m)
+            for reserved in (other, *self._people())
+        )
+
+    def _people(self) -> list[Span]:
+        return safety.people_spans(self._ledger.record.closures, self._block.bay_m)
 
     def _outer(self, one: float, another: float) -> float:
         """Of two places, the one nearer to the crane's own end."""

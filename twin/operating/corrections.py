@@ -1,21 +1,25 @@
 """An operator tells the twin where a box really is."""
 
-from scheduler.model.block import Slot
+from scheduler.model.block import Slot, Stack
 from scheduler.model.errors import InputError
+from scheduler.model.facts import NO_FACTS
 from scheduler.model.plan import Action
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
-from scheduler.stacking.admission import outside
+from scheduler.stacking.admission import outside, unfit_destination
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
+from twin.books.records import CraneRecord
 from twin.cranes.crane import Crane
 from twin.operating.controls import Control
 
 
-def set_box(ledger: Ledger, box: Box) -> None:
-    _check_untouched(ledger, box.name, box.slot)
-    if cause := next(outside(ledger.block, box.slot, box.length_ft), None):
+def set_box(ledger: Ledger, name: str, slot: Slot, control: Control) -> None:
+    box = _restated(ledger, _record(ledger, name, slot), control)._replace(slot=slot)
+    _check_untouched(ledger, box)
+    cause = next(outside(ledger.block, box.slot, box.length_ft), None)
+    if cause:
         raise InputError(cause)
     if not (ledger.yard.keeps(box) or _task_for(ledger, box.name)):
         raise InputError("there is no inventory (--yard), and no open task for that container")
@@ -24,14 +28,14 @@ def set_box(ledger: Ledger, box: Box) -> None:
 
 
 def remove_box(ledger: Ledger, name: str) -> None:
-    if not (box := ledger.yard.find(name)):
+    box = ledger.yard.find(name)
+    if not box:
         raise InputError(f"container: {name} is not in the inventory")
-    _check_untouched(ledger, name, box.slot)
+    _check_untouched(ledger, box)
     _check_on_top(ledger, name)
     ledger.forget_box(name)
     ledger.epoch += 1
-    if task := _task_for(ledger, name):
-        lifecycle.hold(ledger, task.id, f"{name} was taken off the inventory")
+    _hold_task_for(ledger, name, f"{name} was taken off the inventory")
 
 
 def settle(ledger: Ledger, crane: Crane, control: Control) -> None:
@@ -54,13 +58,12 @@ def settle(ledger: Ledger, crane: Crane, control: Control) -> None:
     if control.slot:
         if not missing or (carried and carried.box == missing.box):
             raise InputError(f"no box is missing from the {side} crane; leave the slot out")
-        found = Box(missing.box, control.slot, missing.length_ft)
+        found = missing.record._replace(slot=control.slot)
         _check_slot(ledger, found)
     elif loaded and not carried:
         name = f"#unknown-{side}-{ledger.now_s:.0f}"
-        carried = Load(
-            Box(name, _overhead(ledger, crane), control.length_ft or 20), "", rehandle=True
-        )
+        stranger = _restated(ledger, Box(name, _overhead(ledger, crane)), control)
+        carried = Load(stranger, "", rehandle=True)
 
     doubt = "carries a box that the twin does not know" if loaded and not carried else None
     ledger.amend_crane(side, load=carried, intent=None, doubt=doubt)
@@ -71,8 +74,8 @@ def settle(ledger: Ledger, crane: Crane, control: Control) -> None:
         _place(ledger, found)
     elif missing and not carried:
         _lose(ledger, missing.box)
-    elif record.load and carried != record.load and (task := _task_for(ledger, record.load.box)):
-        lifecycle.hold(ledger, task.id, "its box is missing; say where it stands (set_box)")
+    elif record.load and carried != record.load:
+        _hold_task_for(ledger, record.load.box, "its box is missing; say where it stands (set_box)")
     if carried:
         _take_aboard(ledger, carried)
     if missing:
@@ -81,8 +84,9 @@ def settle(ledger: Ledger, crane: Crane, control: Control) -> None:
 
 def _box_in_question(ledger: Ledger, crane: Crane) -> Load | None:
     record = ledger.cranes[crane.side]
-    if record.intent and (pick := record.intent.operation).action is Action.PICK:
-        return Load(Box(pick.box, pick.slot, pick.length_ft), pick.task, pick.rehandle)
+    pick = record.operation
+    if pick and pick.action is Action.PICK:
+        return Load(lifecycle.handled(ledger, pick), pick.task, pick.rehandle, pick.housekeeping)
     return record.load
 
 
@@ -100,10 +104,26 @@ def _named_load(
     if any(it and it.box == name for it in (other.load, other.operation)):
         raise InputError(f"{name} is with the {crane.side.other} crane")
     _check_on_top(ledger, name)
-    box, task = ledger.yard.find(name), _task_for(ledger, name)
-    source = box.slot if box else (task and task.origin) or _overhead(ledger, crane)
-    length_ft = (box or task or control).length_ft
-    return Load(Box(name, source, length_ft or 20), task.id if task else "", rehandle=task is None)
+    task, box = _task_for(ledger, name), _record(ledger, name, _overhead(ledger, crane))
+    if not (task or ledger.yard.find(name)):
+        box = _restated(ledger, box, control)
+    return Load(box, task.id if task else "", rehandle=task is None)
+
+
+def _record(ledger: Ledger, name: str, otherwise: Slot) -> Box:
+    """All that the books know of a box. If they know no place for it, it is at `otherwise`."""
+    box, task = ledger.box(name), _task_for(ledger, name)
+    if box is None and task:
+        box = Box(name, task.origin or otherwise, task.length_ft)
+    box = box or Box(name, otherwise)
+    return task.applied_to(box) if task else box
+
+
+def _restated(ledger: Ledger, box: Box, control: Control) -> Box:
+    """With what a control says of a box. Whatever it does not say stays."""
+    news = (control.facts or NO_FACTS).counted_from(ledger.now_s)
+    length_ft = control.length_ft or news.length_ft or box.length_ft
+    return box._replace(length_ft=length_ft, facts=box.facts.updated(news))
 
 
 def _overhead(ledger: Ledger, crane: Crane) -> Slot:
@@ -116,14 +136,16 @@ def _overhead(ledger: Ledger, crane: Crane) -> Slot:
 def _take_aboard(ledger: Ledger, load: Load) -> None:
     if ledger.yard.find(load.box):
         ledger.forget_box(load.box)
-    if not load.rehandle and (entry := ledger.entries.get(load.task)) and not entry.started:
+    entry = ledger.entries.get(load.task)
+    if entry and not (load.rehandle or entry.started):
         ledger.amend(load.task, started=ledger.mode)
 
 
 def _lose(ledger: Ledger, name: str) -> None:
     """The box has left the block."""
     ledger.forget_box(name)
-    if task := _task_for(ledger, name):
+    task = _task_for(ledger, name)
+    if task:
         lifecycle.withdraw(ledger, task, None)
 
 
@@ -132,12 +154,30 @@ def _place(ledger: Ledger, box: Box) -> None:
     ledger.forget_box(box.name)
     ledger.set_down(box)
     ledger.epoch += 1
-    if task := _task_for(ledger, box.name):
-        if task.destination in (box.slot, box.slot._replace(tier=0)):
-            lifecycle.finish(ledger, task, box.slot)
-        else:
-            ledger.amend_task(task.id, origin=box.slot, length_ft=box.length_ft)
-            ledger.amend(task.id, started=None)
+    tasks = [task for task in ledger.tasks() if task.box == box.name]
+    for task in tasks:
+        ledger.amend_task(task.id, length_ft=box.length_ft, facts=NO_FACTS)
+    if tasks and not ledger.yard.keeps(box):
+        ledger.amend_task(tasks[0].id, facts=box.facts)  # The task is its only record.
+    if tasks and lifecycle.has_arrived(ledger.block, tasks[0], box):
+        lifecycle.finish(ledger, tasks[0], box.slot)
+    elif tasks:
+        lifecycle.restart_from(ledger, tasks[0].id, box.slot)
+    _hold_misfits(ledger, box)
+
+
+def _hold_misfits(ledger: Ledger, box: Box) -> None:
+    """The truth is always taken. A task that admission would now refuse is held."""
+    for task in ledger.tasks():
+        cause = unfit_destination(ledger.yard, task, box) if task.box == box.name else None
+        if cause and (task.destination or task.to_area):
+            lifecycle.hold(ledger, task.id, cause)
+
+
+def _hold_task_for(ledger: Ledger, box: str, reason: str) -> None:
+    task = _task_for(ledger, box)
+    if task:
+        lifecycle.hold(ledger, task.id, reason)
 
 
 def _task_for(ledger: Ledger, box: str) -> Task | None:
@@ -147,30 +187,45 @@ def _task_for(ledger: Ledger, box: str) -> Task | None:
 def _check_slot(ledger: Ledger, box: Box) -> None:
     """A lane will do too: the box is on a vehicle."""
     slot = box.slot._replace(bay=1) if box.slot.bay in (0, ledger.block.bays + 1) else box.slot
-    if cause := next(outside(ledger.block, slot, box.length_ft), None):
+    cause = next(outside(ledger.block, slot, box.length_ft), None)
+    if cause:
         raise InputError(cause)
     _check_fits(ledger, box)
 
 
 def _check_fits(ledger: Ledger, box: Box) -> None:
-    if ledger.yard.find(box.name) != box:
-        _check_on_top(ledger, box.name)
-        yard = ledger.yard.copy()
-        yard.remove(box.name)
-        if obstacle := yard.obstacle(box.slot, box.length_ft):
-            raise InputError(obstacle)
+    known = ledger.yard.find(box.name)
+    if known and (known.slot, known.length_ft) == (box.slot, box.length_ft):
+        return
+    _check_on_top(ledger, box.name)
+    yard = ledger.yard.copy()
+    yard.remove(box.name)
+    obstacle = yard.obstacle(box.slot, box.length_ft, as_found=True)
+    if obstacle:
+        raise InputError(obstacle)
 
 
 def _check_on_top(ledger: Ledger, name: str) -> None:
-    if (box := ledger.yard.find(name)) and (above := ledger.yard.above(box.slot)):
+    box = ledger.yard.find(name)
+    above = ledger.yard.above(box.slot) if box else []
+    if above:
         raise InputError(f"{above[0].name} stands above {name}; correct the stack from the top")
 
 
-def _check_untouched(ledger: Ledger, name: str, slot: Slot) -> None:
-    stacks = {slot[:2], *(box.slot[:2] for box in [ledger.yard.find(name)] if box)}
+def _check_untouched(ledger: Ledger, box: Box) -> None:
+    """No crane has the box, or works where it is said to be or was thought to be."""
+    places = filter(None, (box, ledger.yard.find(box.name)))
+    stacks = {stack for it in places for stack in ledger.block.stacks(it.slot, it.length_ft)}
     for side, crane in ledger.cranes.items():
-        if crane.load and crane.load.box == name:
-            raise InputError(f"{name} is on the {side} crane")
-        operation = crane.operation
-        if operation and stacks & {*ledger.block.stacks(operation.slot, operation.length_ft)}:
+        if crane.load and crane.load.box == box.name:
+            raise InputError(f"{box.name} is on the {side} crane")
+        if stacks & _at(ledger, crane):
             raise InputError(f"the {side} crane is working at that stack; try again afterwards")
+        if crane.operation and crane.operation.box == box.name:
+            raise InputError(f"the {side} crane is fetching {box.name}; try again afterwards")
+
+
+def _at(ledger: Ledger, crane: CraneRecord) -> set[Stack]:
+    """The stacks of the pick or drop that a crane was told to make."""
+    operation = crane.operation
+    return set(ledger.block.stacks(operation.slot, operation.length_ft) if operation else ())

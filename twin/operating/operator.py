@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Mapping
 
+from scheduler.model.areas import Closure
 from scheduler.model.block import Side, Span
 from scheduler.model.errors import InputError
 from scheduler.model.plan import Operation
-from scheduler.model.yard import Box
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
 from twin.books.records import Entry, Kind
 from twin.cranes.crane import Crane
-from twin.operating import corrections
+from twin.operating import amendments, corrections
 from twin.operating.alarm_causes import stack_alarm
 from twin.operating.alarms import Alarms
+from twin.operating.closures import Closures
 from twin.operating.controls import Control, Request
 from twin.view import Run
 
@@ -20,6 +21,7 @@ from twin.view import Run
 class Operator:
     def __init__(self, ledger: Ledger, cranes: Mapping[Side, Crane], alarms: Alarms) -> None:
         self._ledger, self._cranes, self._alarms = ledger, cranes, alarms
+        self.closures = Closures(ledger, cranes)
         self.inject: Callable[[Control], None] | None = None
         """Where the cranes are emulated, a way to break them."""
 
@@ -60,9 +62,23 @@ class Operator:
             case Control(action=Request.ACKNOWLEDGE, alarm=str(id)):
                 self._acknowledge(id, control.by)
             case Control(action=Request.SET_BOX, container=str(name), slot=slot) if slot:
-                corrections.set_box(ledger, Box(name, slot, control.length_ft or 20))
+                corrections.set_box(ledger, name, slot, control)
             case Control(action=Request.REMOVE_BOX, container=str(name)):
                 corrections.remove_box(ledger, name)
+            case Control(action=Request.CLOSE_AREA, name=str(name), bays=bays) if bays:
+                self.closures.close(Closure(name, bays, control.rows, bool(control.people)))
+            case Control(action=Request.OPEN_AREA, name=str(name)):
+                self.closures.open(name)
+            case Control(action=Request.AMEND, task=str(id)):
+                self._amend(id, control)
+            case Control(action=Request.SET_LEAVES) if control.leaves_s is not None:
+                amendments.set_leaves(ledger, control)
+            case Control(action=Request.HOLD_CRANE, crane=Side() as side):
+                ledger.amend_crane(side, held=True)
+            case Control(action=Request.RELEASE_CRANE, crane=Side() as side):
+                if not ledger.cranes[side].held:
+                    raise InputError(f"the {side} crane is not held")
+                ledger.amend_crane(side, held=False)
             case Control(action=Request.INJECT):
                 if not self.inject:
                     raise InputError("faults can be injected only in `armg demo`")
@@ -71,7 +87,8 @@ class Operator:
                 raise InputError(f"{control.action} lacks one of its fields")
 
     def _open(self, id: str) -> Entry:
-        if (entry := self._ledger.entries.get(id)) and not entry.cancelled:
+        entry = self._ledger.entries.get(id)
+        if entry and not entry.cancelled:
             return entry
         if entry or self._ledger.recall(Kind.CLOSED, id):
             raise InputError(f"task {id} is done or cancelled already")
@@ -93,6 +110,17 @@ class Operator:
         self._ledger.amend(id, cancelled=True)
         self._ledger.epoch += 1
         lifecycle.close_if_cancelled(self._ledger, id)
+
+    def _amend(self, id: str, control: Control) -> None:
+        task = self._open(id).task
+        changed = amendments.amended(self._ledger, task, control)
+        if (changed.destination, changed.to_area) != (task.destination, task.to_area):
+            delivering = [crane for crane, operation in self._under_way(id) if operation.final]
+            if any(crane.is_handling for crane in delivering):
+                raise InputError(f"task {id} is being set down at its destination")
+            for crane in delivering:
+                crane.stop()
+        amendments.redirect(self._ledger, task, changed)
 
     def _set_ready(self, id: str, in_s: float) -> None:
         ledger, task = self._ledger, self._open(id).task
@@ -126,6 +154,7 @@ class Operator:
             raise InputError(f"the {side} crane is in service")
         if not self._cranes[side].live:
             raise InputError(f"the {side} crane sends no fresh data, so it could be anywhere")
+        self.closures.check_return(side)
         self._ledger.amend_crane(side, out_of_service=None)
         self._cranes[side].confirm_position()
 

@@ -18,7 +18,7 @@ _OPERATION = (
 EVENT_FIELDS: dict[EventType, tuple[str, ...]] = {
     EventType.TWIN_STARTED: ("open_tasks",),
     EventType.TASK_ACCEPTED: (
-        *("task", "container", "origin", "destination"),
+        *("task", "container", "origin", "destination", "to_area"),
         *("release_s", "due_s", "priority", "by"),
     ),
     EventType.PICKED: _OPERATION,

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from scheduler.model.block import Mode, Side
-from scheduler.model.plan import Plan
+from scheduler.model.plan import Action, Plan
+from scheduler.model.problem import Wait
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Objective
+from scheduler.stacking.selection import typical_move_s
 from twin.books.ledger import Ledger
 from twin.cranes.agenda import Agenda
 from twin.cranes.crane import Crane
@@ -44,8 +46,11 @@ class PlanRequest:
 class PlanReply:
     plan: Plan | None
     forecast: Forecast | None = None
-    waiting: Mapping[str, str] = field(default_factory=dict)
-    """Tasks that cannot be done as things stand, each with the reason."""
+    waits: Mapping[str, Wait] = field(default_factory=dict)
+    """Tasks that cannot be done as things stand."""
+    review_s: float = math.inf
+    has_more: bool = False
+    """Both as in `Problem`."""
     failure: str | None = None
     """Why there is no plan."""
 
@@ -56,7 +61,9 @@ class Replanner:
     def __init__(self, setup: Setup, ledger: Ledger, cranes: Mapping[Side, Crane]) -> None:
         self._setup, self._ledger, self._cranes = setup, ledger, cranes
         self.agenda = Agenda(setup.block)
+        self.waits: Mapping[str, Wait] = {}
         self.waiting: Mapping[str, str] = {}
+        """The reasons of those."""
         self.forecasts: dict[Mode, Forecast] = {}
         self.answers = 0
         self.failure: str | None = None
@@ -75,6 +82,7 @@ class Replanner:
         self._unforecast: list[Mode] = []
         self._ask_from_s = self._forecast_from_s = -math.inf
         self._accepted = -1
+        self._has_more = False
 
     @property
     def is_planning(self) -> bool:
@@ -97,7 +105,9 @@ class Replanner:
         fixed = set()
         for side, crane in self._cranes.items():
             record = ledger.cranes[side]
-            if crane.can_work or self._setup.shadow:
+            if record.held and crane.handshake.done and not record.intent:
+                fixed.add(side)
+            elif crane.can_work or self._setup.shadow:
                 self._able_s[side] = now
             elif record.out_of_service or record.doubt or now - self._able_s[side] > grace_s:
                 fixed.add(side)
@@ -109,14 +119,21 @@ class Replanner:
         if self.agenda.plan and self.agenda.epoch != ledger.epoch:
             self.agenda, self.wanted = Agenda(self._setup.block), True
 
-    def commanded(self) -> None:
+    def commanded(self, side: Side) -> None:
         """Just after a pick or drop has gone out is the best time to plan: nobody waits."""
-        agenda, basis = self.agenda, self._basis
-        assert agenda.plan and basis
+        agenda = self.agenda
+        assert agenda.plan
         drifted = max(map(abs, agenda.drift_s.values())) > DRIFT_S + self._setup.speed
-        planned = self.forecasts[basis.mode].tasks
-        drained = planned < len(basis.tasks) and 2 * len(agenda) <= len(agenda.plan.operations)
-        self.wanted |= drifted or drained
+        drained = self._has_more and 2 * len(agenda) <= len(agenda.plan.operations)
+        self.wanted |= drifted or drained or self._will_have_time(side)
+
+    def _will_have_time(self, side: Side) -> bool:
+        """Whether a crane could tidy after the drop that it was just told to make."""
+        operation, following = self._ledger.cranes[side].operation, self.agenda.next(side)
+        if not (self._setup.housekeeping and operation and operation.action is Action.DROP):
+            return False
+        gap_s = following.start_s - operation.end_s if following else math.inf
+        return gap_s > typical_move_s(self._setup.block)
 
     def request(self, now: float) -> PlanRequest | None:
         if self._out or not self.available or now < self._ask_from_s:
@@ -130,7 +147,8 @@ class Replanner:
             request = PlanRequest(situation, Purpose.BATCH if is_batch else Purpose.LIVE)
             self.wanted = False
         elif self._unforecast and self._basis and now >= self._forecast_from_s:
-            situation = replace(self._basis, mode=self._unforecast.pop(), previous=())
+            mode = self._unforecast.pop()
+            situation = replace(self._basis, mode=mode, previous=(), housekeeping=False)
             request = PlanRequest(situation, Purpose.FORECAST)
             if not self._unforecast:
                 self._forecast_from_s = now + FORECAST_S * self._setup.speed
@@ -161,7 +179,9 @@ class Replanner:
             self.wanted = True
         else:
             self.agenda = self.latest = Agenda(self._setup.block, reply.plan, epoch)
-            self.waiting, self._basis = reply.waiting, situation
+            self.waits, self._basis = reply.waits, situation
+            self.waiting = {id: wait.reason for id, wait in reply.waits.items()}
+            self.review_s, self._has_more = reply.review_s, reply.has_more
             self.forecasts[situation.mode] = reply.forecast
             self.answers += 1
             others = [mode for mode in Mode if mode is not situation.mode]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
+from scheduler.model.areas import Closure
 from scheduler.model.block import Block, Side, Span
 from scheduler.model.plan import Operation
 from scheduler.model.situation import CraneStart, Situation
@@ -33,7 +34,8 @@ def snapshot(
     held = {id: e.held or "cancelled" for id, e in entries.items() if e.held or e.cancelled}
     closed = books.record.closed
     for side in fixed:
-        if intent := books.cranes[side].intent:
+        intent = books.cranes[side].intent
+        if intent:
             unsure = set(setup.block.stacks(intent.operation.slot, intent.operation.length_ft))
             closed |= unsure
             for id, entry in entries.items():
@@ -42,14 +44,14 @@ def snapshot(
                 if id == intent.operation.task or any(s and s[:2] in unsure for s in slots):
                     held[id] = f"waits for news of the {side} crane's {intent.operation.action}"
     starts = {side: _start(setup, ledger, books, cranes[side], side in fixed) for side in Side}
-    is_batch = all(entry.batch for entry in entries.values())
+    is_batch = bool(entries) and all(entry.batch for entry in entries.values())
     return Situation(
         setup.block,
         ledger.mode,
         setup.objective or (Objective.MAKESPAN if is_batch else Objective.TURN_TIME),
         books.tasks(),
         books.yard,
-        _apart(setup.block, starts),
+        _apart(setup.block, starts, books.record.closures),
         ledger.now_s,
         started={id: entry.started for id, entry in entries.items() if entry.started},
         held=held,
@@ -57,6 +59,8 @@ def snapshot(
         previous=previous,
         horizon=max(setup.horizon, BATCH_HORIZON * is_batch),
         lateness_weight=setup.lateness_weight,
+        closures=books.record.closures,
+        housekeeping=setup.housekeeping,
     )
 
 
@@ -71,7 +75,8 @@ def _start(setup: Setup, ledger: Ledger, books: Ledger, crane: Crane, fixed: boo
     bay = crane.reservation.position_m / block.bay_m
     row = round(status.trolley_m / block.row_m) if status else block.home_row
     span = None
-    if fixed and (metres := crane.span or crane.reservation.span):
+    metres = crane.span or crane.reservation.span
+    if fixed and metres:
         span = Span(metres.low / block.bay_m, metres.high / block.bay_m)
         bay = span.clip(bay)
     row = min(max(row, 1), block.rows)
@@ -84,12 +89,23 @@ def _on_grid(block: Block, side: Side, bay: float) -> float:
     return Span(0, block.bays + 1).clip(half_bays / 2)
 
 
-def _apart(block: Block, starts: dict[Side, CraneStart]) -> dict[Side, CraneStart]:
-    """Cranes that were left too close count as having backed away."""
+def _apart(
+    block: Block, starts: dict[Side, CraneStart], closures: Sequence[Closure]
+) -> dict[Side, CraneStart]:
+    """A crane that is too close to people, or to the other crane, counts as having backed away."""
     for side in Side:
-        start, other = starts[side], starts[side.other]
-        edge = (other.fixed or (other.bay, other.bay))[side is Side.LAND]
-        limit = edge - side.inward * block.safety_bays
-        if not start.fixed and (start.bay - limit) * side.inward > 1e-9:
-            starts[side] = replace(start, bay=_on_grid(block, side, limit))
+        for closure in closures:
+            if closure.people:
+                starts[side] = _backed_away(block, side, starts[side], Span(*closure.bays))
+    for side in Side:
+        other = starts[side.other]
+        span = other.fixed or Span(other.bay, other.bay)
+        starts[side] = _backed_away(block, side, starts[side], span)
     return starts
+
+
+def _backed_away(block: Block, side: Side, start: CraneStart, bays: Span) -> CraneStart:
+    limit = (bays.low if side is Side.SEA else bays.high) - side.inward * block.safety_bays
+    if start.fixed or (start.bay - limit) * side.inward <= 1e-9:
+        return start
+    return replace(start, bay=_on_grid(block, side, limit))

@@ -1,5 +1,6 @@
 """The answer to a request for a plan. A running twin has a worker process call this."""
 
+import logging
 from bisect import bisect_left
 from dataclasses import replace
 from statistics import fmean
@@ -13,6 +14,8 @@ from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
 from twin.planning.replanner import PlanReply, PlanRequest, Purpose
 from twin.view import Forecast
+
+log = logging.getLogger(__name__)
 
 MOST_ATTEMPTS = 5
 
@@ -30,8 +33,12 @@ def answer(request: PlanRequest, solver: Solver, budget: Budget) -> PlanReply:
     for _ in range(MOST_ATTEMPTS):
         problem, plan, fault = _attempt(situation, solver, budget)
         if plan:
-            return PlanReply(plan, _forecast(situation, plan), problem.waiting)
-        if solver is Solver.FIFO:
+            forecast = _forecast(situation, plan)
+            return PlanReply(plan, forecast, problem.waits, problem.review_s, problem.has_more)
+        log.warning("a plan by %s was not used: %s", solver, fault)
+        if solver is Solver.FIFO and situation.housekeeping:
+            situation = replace(situation, housekeeping=False)
+        elif solver is Solver.FIFO:
             situation = _without_culprit(problem, budget, fault)
         solver = Solver.FIFO
     return PlanReply(None, failure=f"each one breaks a rule: {fault}")
@@ -45,7 +52,7 @@ def _attempt(
         plan = solve(problem, solver, budget)
     except JobError as error:
         return problem, None, str(error)
-    broken = faults(situation, plan) if judged and plan.operations else []
+    broken = faults(problem.situation, plan) if judged and plan.operations else []
     return (problem, None, broken[0]) if broken else (problem, plan, "")
 
 
@@ -66,6 +73,7 @@ def _without_culprit(problem: Problem, budget: Budget, fault: str) -> Situation:
 
 
 def _forecast(situation: Situation, plan: Plan) -> Forecast:
-    releases = {task.id: task.release_s or 0.0 for task in situation.tasks}
+    planned = {operation.task for operation in plan.operations}
+    releases = {task.id: task.release_s or 0.0 for task in situation.tasks if task.id in planned}
     turns = [o.end_s - releases[o.task] for o in plan.operations if o.final]
     return Forecast(plan.makespan_s, fmean(turns or [0]), len(turns))

@@ -57,7 +57,7 @@ def with_housekeeping(problem):
     return replace(problem, moves=(*problem.moves, *tiny))
 
 
-@pytest.mark.parametrize(("ready_s", "tidied_first"), [(0, 0), (120, 0), (3000, 2)])
+@pytest.mark.parametrize(("ready_s", "tidied_first"), [(0, 0), (120, 0), (1500, 2)])
 def test_housekeeping_fills_only_the_time_that_a_task_leaves(ready_s, tidied_first):
     alone = live(situation([task("A", 0, 5, row=5, ready_s=ready_s)]))
     problem = with_housekeeping(alone)

@@ -159,7 +159,7 @@ def test_with_one_crane_out_of_service_the_other_does_what_it_reaches_and_the_re
     bench.do("out_of_service", crane=LAND, span=Span(50, 51))
     bench.until(lambda: len(bench.events("task_done")) == 2)
     assert [t.reason for t in bench.state.queue] == ["needs the land crane, which cannot work"]
-    assert not bench.alarms
+    assert bench.alarms == ["waiting/crane"]
     assert "no fresh data" in bench.ask("in_service", crane=LAND).reason
     bench.wires[LAND].is_cut = False
     bench.wait(5)

@@ -1,0 +1,79 @@
+"""Alarms for work that cannot go on, and for boxes that stand where they may not."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from scheduler.model.problem import Hindrance, Wait
+from scheduler.model.yard import Box
+from scheduler.stacking.rules import area_breach
+from twin.books.ledger import Ledger
+from twin.operating.alarms import Cause
+from twin.view import Priority
+
+MISPLACED = "yard/misplaced"
+ADVICE = {
+    Hindrance.HELD: (Priority.MEDIUM, "Mend the cause, or amend or cancel the task."),
+    Hindrance.CRANE: (Priority.LOW, "Bring that crane back to work, or change the mode."),
+    Hindrance.AREA: (Priority.LOW, "Open the area when it is safe, or amend the task."),
+    Hindrance.STACK: (Priority.MEDIUM, "Amend or cancel the task, or correct the inventory."),
+    Hindrance.ROOM: (Priority.MEDIUM, "Make room, or amend or cancel the task."),
+    Hindrance.BUFFER: (Priority.MEDIUM, "Free a buffer stack, or change the mode."),
+}
+"""A task that only waits for another has no alarm of its own."""
+NAMED = 3
+"""How many tasks an alarm names."""
+
+
+class YardAlarms:
+    """It looks again only when the books or the plan have changed."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._seen: tuple[int, Mapping[str, Wait] | None] = -1, None
+        self._causes: dict[str, Cause] = {}
+        self._epoch = -1
+        self._misplaced: list[Box] = []
+
+    def causes(self, waits: Mapping[str, Wait]) -> dict[str, Cause]:
+        version, seen_waits = self._seen
+        if version != self._ledger.version or waits is not seen_waits:
+            self._seen = self._ledger.version, waits
+            self._causes = dict([*self._waiting(waits), *self._outside_their_areas()])
+        return self._causes
+
+    def _waiting(self, waits: Mapping[str, Wait]) -> Iterator[tuple[str, Cause]]:
+        """One alarm for each kind of cause, however many tasks it stops."""
+        entries = self._ledger.entries
+        by_cause: dict[Hindrance, list[str]] = defaultdict(list)
+        for id, wait in waits.items():
+            entry = entries.get(id)
+            if entry and wait.cause in ADVICE and not (entry.held or entry.cancelled):
+                by_cause[wait.cause].append(id)
+        for cause, ids in by_cause.items():
+            priority, action = ADVICE[cause]
+            text = f"Task {ids[0]} waits: {waits[ids[0]].reason}"
+            if len(ids) > 1:
+                rest = f" and {len(ids) - NAMED} more" if len(ids) > NAMED else ""
+                text += f". Also waiting: {', '.join(ids[1:NAMED])}{rest}"
+            yield f"waiting/{cause}", Cause(priority, text, action)
+
+    def _outside_their_areas(self) -> Iterator[tuple[str, Cause]]:
+        """The twin puts no box there, so only what no plan foresaw can add one."""
+        ledger, block = self._ledger, self._ledger.block
+        if self._epoch != ledger.epoch:
+            self._epoch = ledger.epoch
+            on_their_way = {ledger.entries[id].task.box for id in ledger.started()}
+            boxes = (box for box in ledger.yard if box.name not in on_their_way)
+            self._misplaced = [box for box in boxes if block.areas and area_breach(block, box)]
+        left = [box for box in self._misplaced if _is_still_there(ledger, box)]
+        if left:
+            text = f"{left[0].name} stands at {left[0].slot}, but {area_breach(block, left[0])}"
+            if len(left) > 1:
+                text = f"{len(left)} boxes are outside their areas. {text}"
+            action = "Move each with a task, or turn housekeeping on and leave it room and time."
+            yield MISPLACED, Cause(Priority.LOW, text, action)
+
+
+def _is_still_there(ledger: Ledger, box: Box) -> bool:
+    now = ledger.yard.find(box.name)
+    return now is not None and now.slot == box.slot
