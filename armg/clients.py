@@ -84,6 +84,8 @@ class Client:
             printable(f"{places[r.id or '']}: {r.reason}") for r in replies if not r.accepted
         ]
         summary = f"{len(replies) - len(refused)} of {len(records)} tasks accepted"
+        notes = [f"{places[r.id or '']}: {r.reason}" for r in replies if r.accepted and r.reason]
+        summary = "\n".join([*map(printable, notes), summary])
         if silence:
             raise JobError("\n".join([*refused, summary, *silence]))
         if refused:

@@ -18,6 +18,7 @@ from unittest.mock import patch
 import aiomqtt
 
 from adapters.links.base import BaseLink
+from adapters.links.opcua import OpcUaLink
 from adapters.runtime.station import station
 from adapters.site.settings import load_site
 from adapters.site.setup import setup_of
@@ -29,10 +30,11 @@ from tests.support import ARMG, until
 from twin.contract import Verb
 from twin.operating.controls import Request
 from twin.operating.operator import Operator
+from twin.view import Run
 
 BROKER = "allow_anonymous true\nmax_queued_messages 100000"
 LIMITS = "[limits]\nmessages_per_s = 100000"
-BETWEEN_STOPS_S = (0.02, 0.15)
+BETWEEN_STOPS_S = (0.05, 0.25)
 
 
 def send(port, tasks, per_message):
@@ -62,40 +64,56 @@ def send(port, tasks, per_message):
 
 
 class Stopwatch:
-    """A stop has arrived once a stop command made after it has been handed to each link."""
+    """A stop has arrived once each link begins to write a stop command that was made after it."""
 
     def __init__(self):
         self.seconds, self._under_way = [], []
 
     def obeyed(self, control):
         if control.action is Request.STOP:
-            self._under_way.append((float(control.id), set()))
+            self._under_way.append((float(control.id), {}))
 
-    def sent(self, link, command):
+    def made(self, link, command):
         if command.verb is Verb.STOP:
-            for _, links in self._under_way:
-                links.add(link)
-            arrived = [began for began, links in self._under_way if len(links) == 2]
-            self.seconds += [time.monotonic() - began for began in arrived]
-            del self._under_way[: len(arrived)]
+            for _, commands in self._under_way:
+                commands.setdefault(link, "made")
+
+    def writing(self, link, command):
+        for began, commands in list(self._under_way):
+            if link in commands and command.verb is Verb.STOP:
+                commands[link] = "written"
+                if list(commands.values()) == ["written", "written"]:
+                    self.seconds.append(time.monotonic() - began)
+                    self._under_way.remove((began, commands))
+
+
+def spied_on(owner, name, spy):
+    original = getattr(owner, name)
+
+    def method(self, argument):
+        spy(self, argument)
+        return original(self, argument)
+
+    return patch.object(owner, name, method)
 
 
 async def measure(folder, broker, site_path, tasks, per_message):
     site, stopwatch = load_site(site_path), Stopwatch()
-    apply, hand_over = Operator.apply, BaseLink.send
-
-    def timed_apply(operator, control):
-        stopwatch.obeyed(control)
-        apply(operator, control)
-
-    def timed_send(link, command):
-        hand_over(link, command)
-        stopwatch.sent(link, command)
-
-    with patch.object(Operator, "apply", timed_apply), patch.object(BaseLink, "send", timed_send):
+    with (
+        spied_on(Operator, "apply", lambda _, control: stopwatch.obeyed(control)),
+        spied_on(BaseLink, "send", stopwatch.made),
+        spied_on(OpcUaLink, "_write_command", stopwatch.writing),
+    ):
         async with station(site, setup_of(site), folder / "data") as whole:
             twin = whole.runtime.twin
-            await until(lambda: twin.replanner.is_settled and whole.service.is_online, 180)
+            await until(
+                lambda: (
+                    twin.run is Run.RUNNING
+                    and twin.replanner.is_settled
+                    and whole.service.is_online
+                ),
+                180,
+            )
             arguments = broker.port, tasks, per_message
             sender = multiprocessing.get_context("spawn").Process(target=send, args=arguments)
             sender.start()

@@ -68,6 +68,9 @@ class BaseLink(ABC):
 
     def send(self, command: Command) -> None:
         if self._open and not self._shadow:
+            waits_to_stop = self._commands and self._commands[-1].verb is Verb.STOP
+            if waits_to_stop and command.verb is Verb.STOP:
+                self._commands.pop()  # Or a hammered stop button would keep the link from reading.
             self._commands.append(command)
             self._wake.set()
 

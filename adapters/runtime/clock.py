@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 
+from adapters.runtime.pacer import Pacer
 from twin.books import dates
 from twin.books.records import JournalError
 from twin.core import Twin
@@ -18,10 +19,9 @@ STEP_S = 5.0
 """A change of this size between two looks raises an alarm."""
 ALARM_S = 60.0
 FOLLOWED_TOGETHER = 100
-PAUSE_S = 0.001
 
 
-async def watch_clock(twin: Twin, now: Callable[[], float]) -> None:
+async def watch_clock(twin: Twin, now: Callable[[], float], pacer: Pacer) -> None:
     """The clock may also have been set while the twin was down, so it begins with the dates."""
     offset_s, followed_offset_s, clear_at = _offset_s(), math.inf, 0.0
     while True:
@@ -37,17 +37,17 @@ async def watch_clock(twin: Twin, now: Callable[[], float]) -> None:
             twin.outside.pop("clock", None)
         if abs(offset_s - followed_offset_s) > dates.TOLERANCE_S:
             with suppress(JournalError):  # The next look tries again.
-                await _follow(twin, dates.Clock(time.time(), now(), twin.setup.speed))
+                await _follow(twin, dates.Clock(time.time(), now(), twin.setup.speed), pacer)
                 followed_offset_s = offset_s
         await asyncio.sleep(LOOK_S)
 
 
-async def _follow(twin: Twin, clock: dates.Clock) -> None:
+async def _follow(twin: Twin, clock: dates.Clock, pacer: Pacer) -> None:
     corrections = dates.follow(twin.ledger, clock)
     while list(islice(corrections, FOLLOWED_TOGETHER)):
         with suppress(JournalError):  # They wait in memory.
             twin.ledger.commit()
-        await asyncio.sleep(PAUSE_S)
+        await pacer.breathe()
 
 
 def _offset_s() -> float:

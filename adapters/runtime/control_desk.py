@@ -122,6 +122,8 @@ class ControlDesk:
     def _answer(self, letter: _Letter, refusal: str | None = None) -> Reply:
         if letter.expires and letter.expires < datetime.now(UTC):
             refusal = f"expires: {letter.expires.isoformat()} has passed"
+        if letter.control.brakes:
+            self._runtime.pacer.give_way()
         answer = self._runtime.twin.control(letter.control, self._runtime.now(), refusal)
         self._runtime.step()
         return reply("control", {"id": letter.control.id}, answer)

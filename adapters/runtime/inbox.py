@@ -1,7 +1,5 @@
 """Tasks, from bytes to replies. The work is done in short spells, so that a stop never waits."""
 
-import asyncio
-import time
 from collections.abc import AsyncIterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
@@ -19,19 +17,16 @@ from twin.books.slices import slices
 
 JUDGED_TOGETHER = 2000
 CHECKED_TOGETHER = 200
-SPELL_S, PAUSE_S = 0.005, 0.001
-"""A pause lets the event loop turn often enough to take a stop all the way to the links."""
 
 
 class Inbox:
     def __init__(self, runtime: Runtime, site: Site) -> None:
         self._runtime, self._site, self._limits = runtime, site, site.limits
         self._allowance = Allowance(site.limits.messages_per_s)
-        self._spell_ends_at = 0.0
+        self._breathe = runtime.pacer.breathe
 
     async def take(self, arrivals: Sequence[Arrival]) -> AsyncIterator[list[Reply]]:
         """Messages that have queued up are judged together. Each reply follows its commit."""
-        self._spell_ends_at = time.monotonic() + SPELL_S
         offers: list[Offer] = []
         refusals: list[Reply] = []
         for arrival in arrivals:
@@ -43,6 +38,7 @@ class Inbox:
             for part in slices(twin.ledger, together, twin.setup.open_tasks):
                 await self._breathe()
                 yield self._store(part) if part else []
+                await self._breathe()
 
     async def _read(self, arrival: Arrival, offers: list[Offer], refusals: list[Reply]) -> None:
         items: list[Any] = [None]
@@ -87,8 +83,3 @@ class Inbox:
         self._runtime.step()
         pairs = zip(offers, answers, strict=True)
         return [reply("task", {"id": offer.task.id}, answer) for offer, answer in pairs]
-
-    async def _breathe(self) -> None:
-        if time.monotonic() > self._spell_ends_at:
-            await asyncio.sleep(PAUSE_S)
-            self._spell_ends_at = time.monotonic() + SPELL_S

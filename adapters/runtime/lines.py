@@ -65,7 +65,7 @@ class Line:
         messages = [await anext(incoming)]
         self._has_caught_up, self._waiting_since = self.has_caught_up, math.inf
         for _ in range(min(len(incoming), BATCH)):
-            messages.append(await anext(incoming))
+            messages.append(self._client._queue.get_nowait())  # `anext` takes turns of the loop.
         return [self._arrival(message) for message in messages]
 
     def acknowledge(self, arrivals: Iterable[Arrival]) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 
 from adapters.reports.summary import Tally
 from adapters.runtime.clock import watch_clock
+from adapters.runtime.pacer import Pacer
 from adapters.runtime.planner_process import PlannerProcess
 from adapters.system.waiting import race, until
 from scheduler.model.block import Side
@@ -25,7 +26,7 @@ BRAKE_S = 1.0
 class Runtime:
     def __init__(self, twin: Twin, links: Mapping[Side, Link]) -> None:
         self.twin, self._links = twin, links
-        self.tally = Tally()
+        self.tally, self.pacer = Tally(), Pacer()
         self.planner = PlannerProcess(self._planned, self._planner_lost)
         self.watchers: list[Callable[[float], None]] = [lambda now: self.tally.watch(twin, now)]
         """Each is called after every step."""
@@ -54,7 +55,9 @@ class Runtime:
 
     async def run(self) -> None:
         links = (link.run(_Port(self, side)) for side, link in self._links.items())
-        await race(self.planner.run(), self._tick(), watch_clock(self.twin, self.now), *links)
+        await race(
+            self.planner.run(), self._tick(), watch_clock(self.twin, self.now, self.pacer), *links
+        )
 
     async def brake(self) -> None:
         """Before shutting down. If no stop gets through, the PLCs' watchdogs brake."""

@@ -53,7 +53,8 @@ class Recorder:
     def _watch(self, now: float) -> None:
         twin = self._runtime.twin
         mood = twin.run, len(twin.alarms.cleared), *twin.alarms.raised
-        if mood != self._mood or (now >= self._state_due_s and gist(self._runtime) != self._gist):
+        is_due = now >= self._state_due_s and gist(self._runtime) != self._gist
+        if (mood != self._mood or is_due) and not self._runtime.pacer.is_giving_way:
             self._mood = mood
             self._keep_state(now)
         sea, land = (crane.mirror.status for crane in twin.cranes.values())

@@ -54,6 +54,7 @@ class Session:
         self._desk = ControlDesk(runtime, site)
         self._is_shadow = runtime.twin.setup.shadow
         self._is_taking_tasks = False
+        self._early_replies = asyncio.Queue[list[Reply]]()
         self.has_connected = self.is_online = False
 
     async def run(self, block: str) -> None:
@@ -92,7 +93,7 @@ class Session:
             publisher.tell_state(main),
             publisher.tell_pages(main),
         )
-        await race(self._listen_express(), self._listen_main(), *tellers)
+        await race(self._listen_express(), self._reply_express(), self._listen_main(), *tellers)
 
     async def _leave(self, status: Status) -> None:
         """A clean disconnection sends no will."""
@@ -109,10 +110,15 @@ class Session:
                 if arrival.name == "control":
                     if not self._is_taking_tasks and self._desk.would_overtake(arrival):
                         await asyncio.sleep(0 if arrival.is_late else COURTESY_S)
-                    await _reply(line, self._desk.take_early(arrival))
+                    self._early_replies.put_nowait(self._desk.take_early(arrival))
                 elif arrival.name == "event_requests" and not arrival.is_replay:
                     self._publisher.take_request(arrival.payload)
                 line.acknowledge([arrival])
+
+    async def _reply_express(self) -> None:
+        """On its own, so that a stop never waits until the reply before it is confirmed."""
+        while True:
+            await _reply(self._express, await self._early_replies.get())
 
     async def _listen_main(self) -> None:
         await until(lambda: self._express.has_caught_up)
