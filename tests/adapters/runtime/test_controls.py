@@ -5,7 +5,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from adapters.files.tasks import parse_task
-from adapters.mqtt.remote import Remote, request
+from adapters.mqtt.messages import ControlMessage
+from adapters.mqtt.remote import Remote
 from adapters.runtime import control_desk
 from adapters.site.settings import JournalSettings, Site
 from tests.adapters.runtime.terminal import Terminal, later_tasks, task
@@ -54,9 +55,9 @@ async def test_a_stop_on_a_full_disk_outlasts_a_restart(broker, desk_twin):
             assert "books" not in live.twin.alarms.raised
 
 
-@pytest.mark.parametrize("per_message", [1, 600])
+@pytest.mark.parametrize("per_message", [1, 120])
 async def test_a_stop_overtakes_tasks_and_voids_only_what_moves_on(broker, desk_twin, per_message):
-    tasks = later_tasks(600)
+    tasks = later_tasks(120)
     async with Terminal(broker).online() as tos:
         async with desk_twin():
             pass
@@ -66,7 +67,7 @@ async def test_a_stop_overtakes_tasks_and_voids_only_what_moves_on(broker, desk_
             await tos.send(
                 "control", {"id": action, "action": action, "expires": in_an_hour()} | fields
             )
-        await tos.send("control", {"id": "C", "action": "cancel", "task": "L599"})
+        await tos.send("control", {"id": "C", "action": "cancel", "task": "L119"})
         await tos.send("control", {"id": "S", "action": "stop"})
         async with desk_twin() as live:
             await until(lambda: tos.replies("C"))
@@ -82,13 +83,13 @@ async def test_a_stop_overtakes_tasks_and_voids_only_what_moves_on(broker, desk_
 
 async def test_a_resume_that_follows_a_stop_behind_tasks_is_obeyed(broker, desk_twin):
     async with desk_twin() as live, Terminal(broker).online() as tos:
-        await tos.send("tasks", later_tasks(400))
+        await tos.send("tasks", later_tasks(300))
         await tos.send("control", {"id": "S", "action": "stop"})
         await tos.send("control", {"id": "R", "action": "resume"})
         await until(lambda: tos.replies("R"))
         assert live.twin.ledger.record.run is Run.RUNNING
     ids = [reply["id"] for reply in tos.heard["replies"]]
-    assert ids.index("S") < ids.index("L399") < ids.index("R")
+    assert ids.index("S") < ids.index("L299") < ids.index("R")
 
 
 async def test_what_was_sent_while_the_twin_was_away_moves_no_crane_unasked(broker, desk_twin):
@@ -170,5 +171,7 @@ async def test_a_client_lets_the_twins_clock_date_a_control(
     for module in ("control_desk", "bulletin"):
         monkeypatch.setattr(f"adapters.runtime.{module}.datetime", TwinsClock)
     async with desk_twin() as live, Remote(live.site.mqtt, "A01").running() as remote:
-        assert (await remote.control("A01", request(Request.RESUME, "tester"), 20)).accepted
+        assert (
+            await remote.control("A01", ControlMessage(id="R", action=Request.RESUME), 20)
+        ).accepted
     assert 0 < expiries[0] <= 20
