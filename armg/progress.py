@@ -1,5 +1,6 @@
 """What a long job shows on standard error, and how Ctrl-C ends a search."""
 
+import gc
 import signal
 import sys
 import threading
@@ -19,10 +20,13 @@ def compile_solvers(solvers: Iterable[str]) -> None:
     note = "Loading the solver. Its first use compiles it, which can take a minute."
     timer = threading.Timer(3, say, [note])
     timer.start()
+    gc.disable()  # numba makes a great many objects that stay, and each collection would visit all.
     try:
         for solver in solvers:
-            warm_up(solver, bound=True)
+            warm_up(solver)
     finally:
+        gc.freeze()
+        gc.enable()
         timer.cancel()
 
 

@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-NAMES = ("planning", "simulated", "digging", "latency", "screen", "resources", "kills", "faults")
+NAMES = (
+    "planning",
+    "simulated",
+    "speed",
+    "digging",
+    "latency",
+    "screen",
+    "resources",
+    "kills",
+    "faults",
+)
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"there is no benchmark {min(unknown)!r}; choose from {', '.join(NAMES)}")
