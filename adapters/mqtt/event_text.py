@@ -30,6 +30,8 @@ def _field(name: str, value: object, block: BlockView) -> str:
             return f"{_PLACES[name]} {place(Slot(bay, row, tier), block)}"
         case [float() | int() as low, float() | int() as high]:
             value = bays(Span(low, high))
+        case list():
+            value = " ".join(map(str, value))
         case True:
             return name
         case float() | int():

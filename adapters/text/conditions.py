@@ -20,7 +20,7 @@ def closure_text(closure: Closure) -> str:
     """Until an area is clear it is only closing, and nobody may enter it."""
     text = f"{closure.name} ({extent(closure)})"
     if closure.is_clear:
-        return f"CLOSED for people: {text}" if closure.people else f"CLOSED: {text}"
+        return f"CLOSED, cranes keep away: {text}" if closure.people else f"CLOSED: {text}"
     return f"CLOSING, KEEP OUT: {text}" if closure.people else f"CLOSING: {text}"
 
 

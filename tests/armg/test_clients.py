@@ -53,7 +53,12 @@ async def test_file_sent_twice_is_done_once_and_shows_in_report_replay_and_yard(
         await until(lambda: history.state_at(history.span()[1]).time_s > drop["time_s"])
         recording = Recording(history)
         recording.seek((drop["start_s"] + drop["time_s"]) / 2)
-    assert recording.state.cranes[Side.SEA].bay == pytest.approx(6, abs=0.01)
+        assert recording.state.cranes[Side.SEA].bay == pytest.approx(6, abs=0.01)
+        assert (recording.yard_problem, recording.yard.stack(6, 1)) == (None, [])
+        for time_s, bay in ((history.span()[1], 6), (0, 3)):
+            recording.seek(time_s)
+            assert [box.container for box in recording.yard.stack(bay, 1)] == ["BOX1"]
+            assert recording.yard_problem is None
     status, output, _ = await asyncio.to_thread(run, "report", "--data", folder(live), "--json")
     assert (status, json.loads(output)["done"]) == (0, live.twin.ledger.totals.done)
     assert "F2" in Path("report-tasks.csv").read_text()  # noqa: ASYNC240
@@ -122,12 +127,30 @@ async def test_unknown_box_is_settled(live, ctl):
     assert live.world.boxes()["BOX5"] == (box.slot, 20)
 
 
+async def test_container_is_found_from_part_of_its_number(live, client, ctl):
+    await ctl("pause")
+    await ctl("set_box ZZTU1000010 40-2-1 40")
+    await ctl("set_box COVER 40-2-2 40")
+    await ctl("add D1 --container ZZTU1000010 --to land-2 --length-ft 40")
+    await until(lambda: any(b.tasks for b in live.station.runtime.views.bays[39].boxes))
+    status, output, _ = await client("ctl", "find", "tu 100001-")
+    heading, facts, on_top, task = output.splitlines()
+    assert (status, heading) == (0, "ZZTU1000010 at 40-2-1 (bays 40 and 41)")
+    assert facts == "  40 ft"
+    assert (on_top, task.split(",")[0]) == ("  on top: COVER", "  task D1 to land 2")
+    (found,) = json.loads((await client("ctl", "find", "cover", "--json"))[1])
+    assert found["box"]["slot"] == [40, 2, 2]
+    status, _, errors = await client("ctl", "find", "NOPE")
+    assert (status, errors) == (1, "no container in block A01 has 'NOPE' in its number\n")
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
         ("puase", "did you mean pause?"),
         ("pause now", "pause takes no now"),
         ("cancel", "cancel needs task"),
+        ("find", "find needs a container"),
         ("set_mode fast", "mode: "),
         ("set_box X 12", "write bay-row-tier"),
     ],

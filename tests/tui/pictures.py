@@ -7,10 +7,12 @@ from datetime import UTC, datetime
 
 from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.connect import client
-from adapters.mqtt.messages import STATE, StateMessage, topic
+from adapters.mqtt.messages import BAY, STATE, StateMessage, topic
 from adapters.site.settings import Site
 from adapters.system.ports import free_port
 from scheduler.model.block import Mode, Side, Slot, Span
+from tests.support import until
+from tui.control_room import ControlRoom
 from twin.view import (
     Alarm,
     BlockView,
@@ -88,3 +90,20 @@ async def shows(app, *words):
                 await asyncio.sleep(0.05)
     except TimeoutError:
         raise AssertionError(f"{words} never showed in:\n{text(app)}") from None
+
+
+@asynccontextmanager
+async def showing(*pictures, size=(80, 24), block="A01", bays=()):
+    async with bare_broker() as site:
+        for bay in bays:
+            await retain(site, block, f"yard/{bay.bay}", BAY.dump_json(bay))
+        for picture in pictures:
+            await publish(site, picture)
+        app = ControlRoom(site, block, "tester")
+        async with app.run_test(size=size, notifications=True) as pilot:
+            await until(lambda: any(f.state for f in app.desk.remote.feeds.values()))
+            yield site, app, pilot
+
+
+def line_with(app, words):
+    return next(line for line in text(app).splitlines() if words in line)

@@ -7,13 +7,14 @@ import pytest
 
 from scheduler.model.block import Mode, Side, Slot, Span
 from tests.support import until
-from tests.tui.pictures import shows, text
+from tests.tui.pictures import line_with, shows, text
 from tests.tui.twins import PATIENCE_S, ask, journalled, start_twin, twin_at_rest  # noqa: F401
 from tui import desk
 from tui.control_room import ControlRoom
 from twin.contract import CraneMode, Phase, Result
+from twin.operating.alarms import Cause
 from twin.operating.controls import Request
-from twin.view import Run
+from twin.view import Priority, Run
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 KEEP = None
@@ -248,3 +249,42 @@ async def test_read_only_screen_sends_nothing_and_reaches_the_overview(live):
         await operator.press("enter", "Block A01", "gap", "read-only")
     assert live.twin.run is Run.RUNNING
     assert not journalled(live, "control", by="visitor")
+
+
+async def test_alarm_that_clears_unseen_stays_and_a_later_screen_has_its_history(live):
+    for id in list(live.twin.alarms.cleared):
+        ask(live, Request.ACKNOWLEDGE, alarm=id)
+    live.twin.outside["test"] = Cause(Priority.HIGH, "It came and went", "Nothing.")
+    await until(lambda: "test" in live.twin.alarms.raised)
+    del live.twin.outside["test"]
+    await until(lambda: "test" in live.twin.alarms.cleared)
+    async with seated(live, "night shift") as operator:
+        await operator.sees("CLEARED, not acknowledged: HIGH: It came and went")
+        await operator.press("k", "Acknowledge test accepted", "No alarms")
+        await operator.press("4", "night shift  It came and went")
+        assert "HIGH     past" in line_with(operator.app, "night shift  It came")
+        await operator.press("5", "alarm raised")
+        await operator.press("end")
+        events = operator.app.live.feed.events
+        await until(lambda: events[0].type == "twin_started")
+        assert events.newest_missing() == 0
+
+
+async def test_box_is_found_and_from_the_cursor_corrected_and_sent_away(live):
+    ledger = live.twin.ledger
+    ask(live, Request.PAUSE)
+    async with seated(live) as operator:
+        await until(lambda: operator.app.live.feed.yard.stack(3, 9))
+        await operator.press("slash", "Find a container")
+        await operator.pilot.press(*"ox9", "enter")
+        await operator.sees("3-9-1  BOX9, 20 ft")
+        await operator.press("i", "Correct the inventory")
+        await operator.fill(KEEP, KEEP, "", "perhaps", "3", "V7")
+        await operator.sees("reefer:")
+        await operator.fill(KEEP, KEEP, KEEP, "no", KEEP, KEEP)
+        await operator.is_back()
+        assert journalled(live, "control", container="BOX9", slot=[3, 9, 1], imdg="3", group="V7")
+        await operator.press("a", "Add a task")
+        await operator.fill(KEEP, "land 2", *[KEEP] * 5, "Y1")
+        await operator.sees("Add Y1 accepted", "task Y1")
+    assert ledger.entries["Y1"].task.container == "BOX9"

@@ -1,11 +1,12 @@
 """What the screen shows of states built by hand, sent through a real broker."""
 
 import asyncio
-from contextlib import asynccontextmanager
+import gc
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from textual._styles_cache import StylesCache
 
 from adapters.files.plans import CraneRecord
 from adapters.mqtt import feed
@@ -18,15 +19,17 @@ from scheduler.model.block import Mode, Side, Span
 from tests.support import until
 from tests.tui.pictures import (
     LINK_ALARM,
-    bare_broker,
     crane,
+    line_with,
     publish,
     retain,
+    showing,
     shows,
     state,
     task,
     text,
 )
+from tui.app import SWEEP_S
 from tui.control_room import ControlRoom
 from tui.demo import DemoRoom
 from twin.view import Forecast, Priority, Run, TaskStatus
@@ -36,21 +39,6 @@ from twin.view import Forecast, Priority, Run, TaskStatus
 def patient(monkeypatch):
     """Nothing here sends a state each second."""
     monkeypatch.setattr(feed, "SILENT_AFTER_S", 600)
-
-
-@asynccontextmanager
-async def showing(*pictures, size=(80, 24), block="A01"):
-    async with bare_broker() as site:
-        for picture in pictures:
-            await publish(site, picture)
-        app = ControlRoom(site, block, "tester")
-        async with app.run_test(size=size, notifications=True) as pilot:
-            await until(lambda: any(f.state for f in app.desk.remote.feeds.values()))
-            yield site, app, pilot
-
-
-def line_with(app, words):
-    return next(line for line in text(app).splitlines() if words in line)
 
 
 async def test_small_screen_shows_rail_cranes_queue_and_forecasts():
@@ -225,3 +213,41 @@ async def test_demo_starts_calmly_and_ends_with_its_twin():
         assert "NO BROKER" not in text(app)
         status.append(2)
         await until(lambda: app.return_code == 2)
+
+
+async def test_alarm_that_cleared_unseen_shows_beside_one_in_force_and_never_as_one():
+    cleared = replace(LINK_ALARM, id="land/fault", text="the land crane faulted", cleared_s=95)
+    async with showing(state(cleared_alarms=(cleared,))) as (site, app, pilot):
+        await shows(app, "CLEARED, not acknowledged: HIGH: the land crane faulted", "k acknowledge")
+        assert "HIGH ALARM" not in text(app)
+        seen = replace(LINK_ALARM, acknowledged_by="night shift")
+        await publish(site, state(alarms=(seen,), cleared_alarms=(cleared,)))
+        await pilot.press("4")
+        await shows(app, "HIGH ALARM, acknowledged", "CLEARED, not acknowledged", "IN FORCE")
+
+
+async def test_waits_holds_and_the_twins_reasons_are_told():
+    cranes = {
+        Side.SEA: crane(3, (0, 38), activity="waits for the vehicle of T1", until_s=345, held=True),
+        Side.LAND: crane(40, (13, 51), housekeeping=True, why="it covers a box for tonight"),
+    }
+    queue = (task("T1", twin_chooses=True, why="its group stands there"),)
+    async with showing(state(cranes=cranes, queue=queue)) as (_, app, pilot):
+        await shows(app, "HELD", "vehicle of T1; 4:05 to go", "why, land: it covers a box for")
+        await shows(app, "12-3-2*", "* the twin's choice: its group stands there")
+        await pilot.press("enter")
+        await shows(app, "T1, from sea 4 to 12-3-2*")
+
+
+async def test_closed_dialogs_are_not_kept():
+    def kept():
+        gc.collect()
+        return sum(isinstance(thing, StylesCache) for thing in gc.get_objects())
+
+    async with showing(state()) as (_, app, pilot):
+        await shows(app, "gap")
+        before = kept()
+        for _ in range(6):
+            await pilot.press("question_mark", "escape")
+        await asyncio.sleep(SWEEP_S)
+        await until(lambda: kept() <= before + 15)  # Each dialog has five, and the last may linger.

@@ -56,3 +56,14 @@ async def test_keys_pause_seek_and_change_speed(recording):
         await shows(app, "25:00 of", "No alarms")
         await pilot.press("n")
         await shows(app, "No later alarm")
+
+
+@pytest.mark.parametrize(
+    ("words", "time_s"), [("-10m", 1200), ("-90s", 1710), ("-0.25H", 900), ("-999999999d", 0)]
+)
+def test_time_can_count_back_from_the_journals_end(recording, words, time_s):
+    assert recording.history.find(words, UTC) == pytest.approx(time_s, abs=0.1)
+
+
+def test_journal_without_boxes_says_so(recording):
+    assert "does not record which boxes" in recording.yard_problem

@@ -10,7 +10,7 @@ from textual.containers import Container
 from textual.screen import Screen
 
 from adapters.mqtt.feed import Feed
-from adapters.mqtt.finding import Found, card, facts_text, task_text
+from adapters.mqtt.finding import Found, card
 from tui.dialogs.finder import Finder
 from tui.dialogs.notice import Notice
 from tui.widgets.alarms import Alarms
@@ -24,6 +24,7 @@ from tui.widgets.lines import Lines
 from tui.widgets.queue import Queue
 from tui.widgets.rail import Rail
 from tui.widgets.status import Status
+from tui.widgets.table import Table
 from tui.widgets.tabs import PANES, Tabs, title
 from tui.widgets.yard.pane import Yard
 
@@ -38,7 +39,7 @@ class BlockScreen(Screen[None]):
         Binding("tab", "next_pane(1)", "next pane", key_display="Tab 1-5"),
         Binding("shift+tab", "next_pane(-1)"),
         Binding("slash", "find", "find a container or a task", key_display="/"),
-        Binding("enter", "look", "yard: look into the stack", key_display="Enter"),
+        Binding("enter", "look", "the stack or row at ▸ in full", key_display="Enter"),
         Binding("pageup", "", "yard: up or down the stack", key_display="PgUp PgDn"),
         Binding("escape", "back"),
         Binding("z", "zoom", "zoom the chart"),
@@ -121,8 +122,7 @@ class BlockScreen(Screen[None]):
         elif found.box is None:
             self._search(found.container)
         elif found.crane:
-            heading, *lines = card(found, self.feed.state)
-            self.app.push_screen(Notice(heading, lines))
+            self._show(card(found, self.feed.state))
         else:
             self.yard.go_to(*found.box.slot)
             self.action_pane("yard")
@@ -132,18 +132,13 @@ class BlockScreen(Screen[None]):
         self.action_pane("queue")
 
     def action_look(self) -> None:
-        state = self.feed.state
-        if state is None or self.tabs.pane != "yard":
-            return
-        bay, row, _ = self.yard.cursor
-        lines = []
-        for box in reversed(self.feed.yard.stack(bay, row)):
-            lines.append(f"{box.slot.tier:2}  {box.container}, {facts_text(box, state.time_s)}")
-            lines += [f"    {task_text(task, state)}" for task in box.tasks]
-        if problem := self.feed.yard_problem:
-            lines.append(f"This may be wrong: {problem}.")
-        heading = f"The stack at bay {bay}, row {row}, from the top"
-        self.app.push_screen(Notice(heading, lines or ["No box is known here."]))
+        pane = self.focused
+        if self.feed.state and isinstance(pane, Table | Yard):
+            self._show(pane.at_cursor())
+
+    def _show(self, lines: list[str]) -> None:
+        if lines:
+            self.app.push_screen(Notice(lines[0], lines[1:]))
 
     def action_back(self) -> None:
         if self.queue.search:

@@ -74,13 +74,20 @@ class Alarms(Table[Alarm]):
         is_recent = state.timestamp - moment < timedelta(days=1)
         return moment.astimezone(self.zone).strftime("%H:%M:%S" if is_recent else "%d %b")
 
+    def _story(self, alarm: Alarm) -> str:
+        assert self.feed.state
+        if alarm.cleared_s is not None:
+            return f"{alarm.text}. It cleared after {clock(alarm.cleared_s - alarm.since_s)}."
+        return f"{alarm.text}, for {clock(self.feed.state.time_s - alarm.since_s)} → {alarm.action}"
+
+    def in_full(self, row: Alarm) -> list[str]:
+        seen = f"Acknowledged by {row.acknowledged_by or 'nobody'}."
+        return [f"{row.id}, raised {self._raised_at(row)}", self._story(row), seen]
+
     def footnote(self, row: Alarm | None) -> list[Line]:
-        if row is None or self.feed.state is None:
+        if row is None:
             return [[(" No alarms.", "dim")]]
-        if row.cleared_s is None:
-            text = f"{row.text}, for {clock(self.feed.state.time_s - row.since_s)} → {row.action}"
-        else:
-            text = f"{row.text}. It cleared after {clock(row.cleared_s - row.since_s)}."
+        text = self._story(row)
         most = 3 if self.size.height > 6 else 1
         parts = wrap(text, max(self.size.width - 2, 10), max_lines=most, placeholder="…")
         return [[(f" {part}", "dim")] for part in parts]

@@ -44,14 +44,14 @@ class Events(Table[EventMessage]):
             (details(row, self.feed.state.block), ""),
         ]
 
+    def in_full(self, row: EventMessage) -> list[str]:
+        assert self.feed.state
+        moment = f"{row.timestamp.astimezone(self.zone):%Y-%m-%d %H:%M:%S}"
+        heading = f"{moment}, {row.type.replace('_', ' ')} (no. {row.number})"
+        return [heading, details(row, self.feed.state.block)]
+
     def footnote(self, row: EventMessage | None) -> list[Line]:
-        width, state = max(self.size.width - 2, 10), self.feed.state
         if self.earlier and self.earlier.problem:
-            return [[(f" {part}", "warn")] for part in wrap(self.earlier.problem, width)]
-        if row is None or state is None:
-            return [[(" Nothing has happened yet.", "dim")]]
-        if not self.has_focus:
-            return []
-        day = f"{row.timestamp.astimezone(self.zone):%Y-%m-%d}"
-        parts = wrap(f"{day}, no. {row.number}: {details(row, state.block)}", width, max_lines=2)
-        return [[(f" {part}", "dim")] for part in (*parts, "")[:2]]
+            parts = wrap(self.earlier.problem, max(self.size.width - 2, 10))
+            return [[(f" {part}", "warn")] for part in parts]
+        return [] if row else [[(" Nothing has happened yet.", "dim")]]

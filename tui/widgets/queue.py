@@ -70,21 +70,30 @@ class Queue(Table[TaskView]):
             return [[(f"{found}; Esc shows all", "strong")], *self._choice(row)]
         if row is None:
             return [[(" No open tasks.", "dim")]]
-        facts = []
-        if self.size.width < WIDE:
-            facts += [row.container or "", f"priority {row.priority:g}"]
-        if row.due_s is not None:
-            left_s = row.due_s - state.time_s
-            facts.append(f"due in {clock(left_s)}" if left_s > 0 else f"due {clock(-left_s)} ago")
-        text = ", ".join(filter(None, [*facts, row.reason]))
+        text = f"{self._facts(row)}, {row.reason}"
         return [[(fit(f" {row.id}: {text}", self.size.width), "dim")], *self._choice(row)]
 
     def _choice(self, row: TaskView | None) -> list[Line]:
-        """Why the twin chose the task's stack."""
         if row is None or not row.twin_chooses:
             return []
-        if row.destination == NOT_CHOSEN:
-            text = f"the twin will choose a stack in {row.to_area or 'the block'}"
-        else:
-            text = f"the twin's choice: {row.why or 'it may change until the drop'}"
-        return [[(fit(f" {CHOSEN} {text}", self.size.width), "dim")]]
+        return [[(fit(f" {_why(row)}", self.size.width), "dim")]]
+
+    def _facts(self, task: TaskView) -> str:
+        assert self.feed.state
+        facts = [task.container, f"priority {task.priority:g}"]
+        if task.due_s is not None:
+            left_s = task.due_s - self.feed.state.time_s
+            facts.append(f"due in {clock(left_s)}" if left_s > 0 else f"due {clock(-left_s)} ago")
+        return ", ".join(filter(None, facts))
+
+    def in_full(self, row: TaskView) -> list[str]:
+        origin, destination = self._ends(row)
+        lines = [f"{row.id}, from {origin} to {destination}", self._facts(row), row.reason]
+        return [*lines, _why(row)] if row.twin_chooses else lines
+
+
+def _why(task: TaskView) -> str:
+    """For a task whose stack the twin chooses."""
+    if task.destination == NOT_CHOSEN:
+        return f"{CHOSEN} the twin will choose a stack in {task.to_area or 'the block'}"
+    return f"{CHOSEN} the twin's choice: {task.why or 'it may change until the drop'}"

@@ -44,6 +44,14 @@ class Table(Lines, Generic[Row], can_focus=True):
         """What stands under the rows, given the one at the cursor."""
         return []
 
+    def in_full(self, row: Row) -> list[str]:
+        """A heading, and then all that the row has no room for."""
+        return []
+
+    def at_cursor(self) -> list[str]:
+        row = self.current
+        return [] if row is None else self.in_full(row)
+
     @property
     def current(self) -> Row | None:
         """The row that was last drawn at the cursor, if it is still there."""

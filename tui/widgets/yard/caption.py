@@ -60,13 +60,16 @@ def _stack_notes(ground: Ground, cursor: Slot) -> list[str]:
     notes = [closure_text(closure) for closure in ground.closures(bay, row)]
     if (bay, row) in ground.state.unused_stacks:
         notes.append("not used until its alarm is acknowledged")
-    if box := ground.box(cursor):
+    box = ground.box(cursor)
+    if box:
         notes += [f"task {task.id}" for task in box.tasks]
-        above = [other.container for other in ground.yard.above(box)]
-        notes.append(f"{len(above)} on top" if above else "nothing on top")
     first, last = ground.bays_of(bay, row)
     if first < last:
         notes.append(f"bays {first} and {last}")
     if ground.needs_digging(bay, row):
         notes.append("needs digging soon")
-    return notes + [f"area {area.name}" for area in ground.areas(bay, row)]
+    notes += [f"area {area.name}" for area in ground.areas(bay, row)]
+    if box:
+        above = [other.container for other in ground.yard.above(box)]
+        notes.append(f"{len(above)} on top: {', '.join(above)}" if above else "nothing on top")
+    return notes

@@ -41,10 +41,13 @@ class Map:
         cells = self._rows[row].copy()
         self._mark_tasks(cells, row, state)
         for side, crane in state.cranes.items():
-            if crane.bay is not None:
-                has_trolley = crane.row is not None and round(crane.row) == row
-                mark, role = (side[0].upper(), "chosen") if has_trolley else ("┃", "live")
-                cells.put(self._scale.column(crane.bay), mark, role)
+            if crane.bay is None:
+                continue
+            column = self._scale.column(round(crane.bay, 1))
+            if crane.row is not None and round(crane.row) == row:
+                cells.put(column, side[0].upper(), "chosen")
+            elif (row, round(crane.bay)) != (cursor.row, cursor.bay):
+                cells.put(column, "┃", "live")
         if row == cursor.row:
             first, last = map(self._scale.column, self._ground.bays_of(cursor.bay, row))
             cells.restyle(first, last + int(self._scale.per_bay) - 1, "cursor")

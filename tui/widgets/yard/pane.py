@@ -7,6 +7,7 @@ from textual import events
 from textual.binding import Binding, BindingType
 from textual.geometry import Size
 
+from adapters.mqtt.finding import facts_text, task_text
 from adapters.mqtt.messages import StateMessage
 from scheduler.model.block import Slot
 from tui.drawing import MARGIN, SECTION_WIDTH, Line, Scale, window
@@ -64,6 +65,18 @@ class Yard(Panel, can_focus=True):
     @property
     def box(self) -> BoxView | None:
         return self.ground.box(self.cursor)
+
+    def at_cursor(self) -> list[str]:
+        """A heading, and then every box of the stack with its tasks."""
+        state, (bay, row, _) = self.ground.state, self.cursor
+        lines = []
+        for box in reversed(self.feed.yard.stack(bay, row)):
+            lines.append(f"{box.slot.tier:2}  {box.container}, {facts_text(box, state.time_s)}")
+            lines += [f"    {task_text(task, state)}" for task in box.tasks]
+        if problem := self.feed.yard_problem:
+            lines.append(f"This may be wrong: {problem}.")
+        heading = f"The stack at bay {bay}, row {row}, from the top"
+        return [heading, *(lines or ["No box is known here."])]
 
     def go_to(self, bay: int, row: int, tier: int | None = None) -> None:
         self._stack, self._tier = (bay, row), tier

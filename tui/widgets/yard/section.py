@@ -58,9 +58,10 @@ class Section:
         shape = "=" if box.length_ft == 40 else "■"
         marks = {"▲": box.tasks, "D": box.facts.imdg, "R": box.facts.reefer}
         mark = next((mark for mark, applies in marks.items() if applies), " ")
-        if self._cell < WIDEST:
-            return shape + mark
-        return shape + mark + box.container[-4:]
+        digits = self._cell - 3
+        if digits < 3:
+            return shape * max(self._cell - 2, 1) + mark
+        return shape + mark + box.container[-digits:]
 
     def _earth(self, row: int) -> Piece:
         bay = self._cursor.bay
