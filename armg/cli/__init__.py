@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from adapters.system.windows import write_utf8
 from armg.cli import (
     backup,
     clients,
@@ -48,6 +49,7 @@ def _options(
 
 
 def main() -> None:
+    write_utf8()
     try:
         app()
     except (InputError, JobError) as error:
