@@ -1,16 +1,15 @@
 """One plan from tasks and a site, and the judgement of a plan."""
 
-import math
 import os
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from pathlib import Path
+from numbers import Integral
 from typing import NamedTuple, TypeVar
 
-from adapters.files.work import load_work
-from adapters.site.settings import Site, load_site
+from adapters.site.settings import Site
+from armg.arguments import FileName, Inputs, is_number, plan_of, read_inputs
 from scheduler.model.block import Mode
 from scheduler.model.errors import InputError, JobError
 from scheduler.model.plan import Plan
@@ -38,9 +37,10 @@ class Method:
     """Whether `exact` starts from a plan by `ga`."""
 
     def __post_init__(self) -> None:
-        if self.seconds is not None and not 0 < self.seconds < math.inf:
-            raise InputError(f"seconds: {self.seconds:g} is no time limit; give a number above 0")
-        if not 0 <= self.seed < 2**31:
+        if self.seconds is not None and not (is_number(self.seconds) and self.seconds > 0):
+            shown = f"{self.seconds:g}" if isinstance(self.seconds, float) else repr(self.seconds)
+            raise InputError(f"seconds: {shown} is no time limit; give a number above 0")
+        if not (isinstance(self.seed, Integral) and 0 <= self.seed < 2**31):
             raise InputError(f"seed: give a whole number from 0 to {2**31 - 1}")
 
     @property
@@ -58,31 +58,44 @@ class Outcome(NamedTuple):
 
 
 def plan(
-    tasks: Sequence[Task],
-    site: Site | None = None,
+    tasks: Sequence[Task] | FileName,
+    site: Site | FileName | None = None,
     *,
     mode: Mode | str | None = None,
-    yard: Yard | None = None,
+    yard: Yard | FileName | None = None,
     solver: str = "ga",
     seconds: float | None = None,
     seed: int = 0,
 ) -> Plan:
     """Plan the tasks, by default on the reference block and in the site's mode.
 
+    The tasks, the site and the yard may each be given as the name of a file.
     Without `seconds` the search takes up to 2 s, but `paper-ga` and `aco` run to their own stop.
     The plan has passed `check`. Tasks that cannot be done raise `InputError`, with the reasons.
     """
     method = Method(named(Solver, solver, "solver"), seconds, seed)
-    problem = problem_of(situation_of(tasks, site, mode, yard))
+    wanted, settings, stock = read_inputs(tasks, site, yard, limit="plan_tasks")
+    problem = problem_of(situation_of(wanted, settings, mode, stock))
     warm_up(method.solver, bound=True)
     return make_plan(problem, method).plan
 
 
 def check(
-    tasks: Sequence[Task], plan: Plan, site: Site | None = None, *, yard: Yard | None = None
+    tasks: Sequence[Task] | FileName,
+    plan: Plan | FileName,
+    site: Site | FileName | None = None,
+    *,
+    yard: Yard | FileName | None = None,
 ) -> list[str]:
     """Each rule that a plan breaks, in its own mode. A valid plan breaks none."""
-    return faults(situation_of(tasks, site, plan.mode, yard), plan)
+    judged = plan_of(plan)
+    return faults(situation_to_check(read_inputs(tasks, site, yard), judged.mode), judged)
+
+
+def situation_to_check(given: Inputs, mode: Mode) -> Situation:
+    """Another program's plan may hold housekeeping moves, if the site allows them."""
+    situation = situation_of(given.tasks, given.site, mode, given.yard)
+    return replace(situation, housekeeping=given.site.yard.housekeeping)
 
 
 def named(kind: type[Name], name: str, place: str) -> Name:
@@ -90,12 +103,6 @@ def named(kind: type[Name], name: str, place: str) -> Name:
         return kind(name)
     except ValueError:
         raise InputError(f"{place}: {name!r} is not one of {', '.join(kind)}") from None
-
-
-def load_inputs(tasks: Path, site: Path | None, yard: Path | None) -> tuple[list[Task], Site, Yard]:
-    settings = load_site(site)
-    wanted, stock = load_work(tasks, yard, settings)
-    return wanted, settings, stock
 
 
 def situation_of(
@@ -119,7 +126,8 @@ def situation_of(
 def problem_of(situation: Situation) -> Problem:
     """A plan holds every task or none."""
     problem = make_problem(situation)
-    if refused := [task for task in situation.tasks if task.id in problem.waiting]:
+    refused = [task for task in situation.tasks if task.id in problem.waiting]
+    if refused:
         raise InputError(*(f"{t.place}: cannot be done: {problem.waiting[t.id]}" for t in refused))
     return problem
 
@@ -143,7 +151,8 @@ def make_plan(
     else:
         found, gap = solve(problem, method.solver, budget), None
     run_s = time.monotonic() - started
-    if broken := faults(problem.situation, found):
+    broken = faults(problem.situation, found)
+    if broken:
         blame = f"{method.solver} made a plan that breaks a rule; try another --solver or --seed"
         raise JobError("\n".join([blame, *broken]))
     if problem.situation.objective is Objective.MAKESPAN and found.lower_bound_s:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from adapters.reports.summary import Summary
 from adapters.site.settings import Site
 from adapters.text.problems import quoted
-from armg.bench.arguments import FileName
+from armg.arguments import FileName
 from armg.bench.bench import Bench
 from scheduler.model.block import Mode
 from scheduler.model.errors import InputError

@@ -57,6 +57,9 @@ class Reader:
         for name in sorted(dispensable):
             why = faults.pop(name)
             self._left_out[name].append(f"{row.place}, {name}: {why}; the value is ignored")
+            cell = row.cells.get(name)
+            if name in ("reefer", "imdg", "kinds", "size_type") and isinstance(cell, str):
+                fields.setdefault("ignored", {})[name] = cell
         for end in ENDS:
             self._check_tier(end, fields, faults)
         return fields, faults

@@ -5,13 +5,15 @@ import logging
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AwareDatetime, ConfigDict, Field, field_validator, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
-from adapters.files.facts import MAX_SECONDS, FactsRecord, Text, dates_in, seconds_from
+from adapters.files.facts import FACTS, MAX_SECONDS, FactsRecord, Text, dates_in, seconds_from
+from adapters.files.formats import read_table
 from adapters.files.records import Reader, refuse, require
-from adapters.files.table import Schema, Table, read_table
+from adapters.files.table import Limit, Schema, Table
 from adapters.site.settings import Site
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
@@ -58,6 +60,8 @@ class TaskRecord(FactsRecord):
     priority: float = Field(1.0, gt=0, le=1e6)
     length_ft: Literal[20, 40] | None = Field(None, description="Absent: by `size_type`, or 20")
     by: Text | None = Field(None, description="Who asks; it goes into the journal")
+    ignored: SkipJsonSchema[dict[str, str]] = Field(default_factory=dict, exclude=True)
+    """The facts that could not be read, as they were written."""
 
     @field_validator(*TIMES, "leaves")
     @classmethod
@@ -110,6 +114,10 @@ class TaskRecord(FactsRecord):
             task, self.fingerprint(), self.by or by, first_fingerprint=first, dates=dates_in(self)
         )
 
+    def message(self) -> dict[str, Any]:
+        """For a twin, which judges an unreadable fact by its own site's areas."""
+        return self.ignored | self.model_dump(mode="json", exclude_defaults=True)
+
     def fingerprint(self) -> str:
         """The same for the same content, however it was spelt and whoever sent it."""
         usual = {
@@ -145,8 +153,8 @@ Records = list[tuple[TaskRecord, str]]
 """Each task with its place in its file."""
 
 COLUMNS = (
-    *(name for name in TaskRecord.model_fields if name not in FactsRecord.model_fields),
-    *("from_position", "to_position", *FactsRecord.model_fields),
+    *(name for name in TaskRecord.model_fields if name not in (*FACTS, "ignored")),
+    *("from_position", "to_position", *FACTS),
 )
 _NEEDS = (("id",), ("from_bay", "from_position", "container"))
 _DESTINATION = (("to_bay", "to_position"), ("to_row", "to_position"))
@@ -166,13 +174,16 @@ def parse_task(data: object, site: Site) -> TaskRecord:
     return record
 
 
-def read_records(path: Path, site: Site, yard: Yard | None = None) -> Records:
+def read_records(
+    path: Path, site: Site, yard: Yard | None = None, limit: Limit | None = None
+) -> Records:
     """Raises InputError with all that is wrong.
 
     Admission is the caller's next step. Given the `yard`, a file that fails here is also told
     what would fail there.
     """
-    table = read_table(path, Schema(COLUMNS, site.files.columns), site.files)
+    limit = limit or Limit.of_site(site, "file_rows", "tasks")
+    table = read_table(path, Schema(COLUMNS, site.files.columns, limit), site.files)
     columns = table.columns or frozenset()
     names_destinations = not columns.isdisjoint(("to_bay", "to_row", "to_tier"))
     require(path, table, _NEEDS + _DESTINATION if names_destinations else _NEEDS)

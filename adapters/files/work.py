@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from adapters.files.table import Limit
 from adapters.files.tasks import read_records, start_of, tasks_of
 from adapters.files.yards import read_inventory
 from adapters.site.settings import Site
@@ -9,9 +10,11 @@ from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
 
 
-def load_work(tasks: Path, yard: Path | None, site: Site) -> tuple[list[Task], Yard]:
+def load_work(
+    tasks: Path, yard: Path | None, site: Site, limit: Limit | None = None
+) -> tuple[list[Task], Yard]:
     """For a plan or a simulation, where the dates in both files count from the same start."""
     inventory = read_inventory(yard, site)
-    records = read_records(tasks, site, inventory.yard)
+    records = read_records(tasks, site, inventory.yard, limit)
     start = start_of(records, inventory.dates.values())
     return tasks_of(records, start), inventory.counted_from(start)

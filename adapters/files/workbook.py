@@ -4,7 +4,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -30,12 +31,26 @@ def read_sheets(path: Path, data: bytes, only: str | None) -> dict[str, Lines]:
     }
 
 
+def longest_sheet(path: Path, data: bytes) -> int:
+    """How many rows of it have values. To count them takes far less time than to read them."""
+    with _readable(path), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
+            raise ValueError(f"it unpacks to more than {MAX_BYTES // 10**6} MB")
+        sheets = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+        rows = (sum(b"</c>" in row for row in sheet.split(b"</row>")) for sheet in sheets)
+        return max(rows, default=0)
+
+
 def _open(path: Path, data: bytes, results: bool) -> openpyxl.Workbook:
+    # The warnings are about styles and other things that we skip.
+    with _readable(path), warnings.catch_warnings(action="ignore"):
+        return openpyxl.load_workbook(io.BytesIO(data), data_only=results)
+
+
+@contextmanager
+def _readable(path: Path) -> Iterator[None]:
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES:
-            raise ValueError("it unpacks to too much")
-        with warnings.catch_warnings(action="ignore"):  # about styles and other things we skip
-            return openpyxl.load_workbook(io.BytesIO(data), data_only=results)
+        yield
     except Exception as error:  # openpyxl lets every kind through for a damaged file
         raise InputError(
             f"{path}: cannot be read as a workbook ({error}); save it again as xlsx or CSV"
@@ -44,13 +59,11 @@ def _open(path: Path, data: bytes, results: bool) -> openpyxl.Workbook:
 
 def _lines(place: str, sheet: Any, formulas: Any) -> Lines:
     # iter_rows would make every cell up to the furthest one that was ever formatted.
-    cells = {
-        at: value
-        for at, cell in sheet._cells.items()
-        if (value := _value(cell, formulas.cell(*at))) is not None
-    }
+    values = {at: _value(cell, formulas.cell(*at)) for at, cell in sheet._cells.items()}
+    cells = {at: value for at, value in values.items() if value is not None}
     for merged in sheet.merged_cells.ranges:
-        if (top := (merged.min_row, merged.min_col)) in cells:
+        top = (merged.min_row, merged.min_col)
+        if top in cells:
             cells.update(dict.fromkeys(merged.left, cells[top]))
     rows: dict[int, list[object]] = {}
     for (number, column), value in sorted(cells.items()):

@@ -9,8 +9,9 @@ from typing import Any, Literal
 
 from adapters.files.export import write_csv
 from adapters.files.facts import FACTS, FactsRecord
+from adapters.files.formats import read_table
 from adapters.files.records import Reader, refuse, require
-from adapters.files.table import Schema, read_table
+from adapters.files.table import Limit, Schema
 from adapters.site.settings import Site
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
@@ -65,8 +66,15 @@ def read_inventory(path: Path | None, site: Site) -> Inventory:
     block, now = site.to_block(), datetime.now(UTC)
     if path is None:
         return Inventory(Yard(block))
-    table = read_table(path, Schema(_COLUMNS, site.files.columns), site.files)
+    limit = Limit.of_site(site, "file_rows", "boxes")
+    table = read_table(path, Schema(_COLUMNS, site.files.columns, limit), site.files)
     require(path, table, _NEEDS)
+    slots = block.bays * block.rows * block.tiers
+    if len(table.rows) > 2 * slots:  # With a few too many, it is better to name them.
+        raise InputError(
+            f"{path}: holds {len(table.rows):,} boxes, but block {block.name} has {slots:,} slots; "
+            "give this block's boxes only, and its site file"
+        )
     reader = Reader(site, table)
     records, problems = reader.records(BoxRecord)
     boxes = [(record.box(now), place) for record, place in records]

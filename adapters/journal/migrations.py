@@ -6,6 +6,8 @@ import zlib
 from collections.abc import Callable
 from typing import Any
 
+from adapters.journal.spellings import unify_spellings
+
 SERIES_TABLE = "CREATE TABLE series (first_number INTEGER PRIMARY KEY, id TEXT NOT NULL)"
 KEPT_IDS_TABLE = "CREATE TABLE kept_ids (id TEXT PRIMARY KEY) WITHOUT ROWID"
 
@@ -29,6 +31,7 @@ def _from_1(database: sqlite3.Connection) -> None:
     """Format 2 keeps one kind of record for a box, whether a stack or a crane has it."""
     _rewrite(database, "box", box_from_1)
     _rewrite(database, "crane", _crane_from_1)
+    unify_spellings(database)
     database.execute(SERIES_TABLE)
     database.execute(KEPT_IDS_TABLE)
     _recover_geometry(database)

@@ -157,7 +157,7 @@ class Remote:
         """Send tasks in their order, and yield each answer. Raises JobError when none comes."""
         for start in range(0, len(records), TASKS_PER_MESSAGE):
             bodies = {
-                record.id: {"by": by} | record.model_dump(mode="json", exclude_defaults=True)
+                record.id: {"by": by} | record.message()
                 for record in records[start : start + TASKS_PER_MESSAGE]
             }
             for reply in await self._ask(block, "task", bodies, timeout_s):

@@ -1,52 +1,20 @@
-"""Checks on what a Python program passes to a simulation. Nonsense is an InputError."""
+"""Checks on what a Python program passes to a bench. Nonsense is an InputError."""
 
-from collections.abc import Iterable
 from numbers import Real
-from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from adapters.files.work import load_work
-from adapters.files.yards import load_yard
 from adapters.mqtt.faults import CraneFault
 from adapters.simulation.mishaps import STAFFED_FAULTS, TWIN_FAULTS
-from adapters.site.settings import Site, load_site
 from adapters.text.problems import quoted
+from armg.arguments import is_file
 from armg.bench.patterns import no_such
 from scheduler.model.block import Side
 from scheduler.model.errors import InputError
-from scheduler.model.tasks import Task
-from scheduler.model.yard import Yard
-
-FileName = str | PathLike[str]
 
 FAULTS = (*CraneFault, *STAFFED_FAULTS, *TWIN_FAULTS)
 LONGEST_S = 1e8
 """About three years."""
-
-
-class Inputs(NamedTuple):
-    tasks: list[Task]
-    site: Site
-    yard: Yard | None
-
-
-def inputs(tasks: Any, site: Any, yard: Any) -> Inputs:
-    """Each may be given as what its loader returns, or as the name of its file."""
-    if site is None or _is_file(site):
-        site = load_site(None if site is None else Path(site))
-    if not isinstance(site, Site):
-        raise InputError(f"site: give a site file, or what load_site returns, not {quoted(site)}")
-    if not (yard is None or _is_file(yard) or isinstance(yard, Yard)):
-        raise InputError("yard: give an inventory file, or what load_yard returns")
-    yard_file = Path(yard) if _is_file(yard) else None
-    if _is_file(tasks):
-        tasks, stock = load_work(Path(tasks), yard_file, site)
-    else:
-        stock = load_yard(yard_file, site)
-    if not isinstance(tasks, Iterable):
-        raise InputError(f"tasks: give a task file, or a list of Task, not {quoted(tasks)}")
-    return Inputs(list(tasks), site, yard if isinstance(yard, Yard) else stock)
 
 
 def flag(name: str, value: object, hint: str = "") -> bool:
@@ -68,7 +36,7 @@ def speed(value: object) -> float:
 
 
 def folder(name: str, value: Any) -> Path | None:
-    if value is not None and not _is_file(value):
+    if value is not None and not is_file(value):
         raise InputError(f"{name}: give the name of a folder, not {quoted(value)}")
     return None if value is None else Path(value)
 
@@ -82,7 +50,3 @@ def injection(fault: object, crane: object, for_s: object) -> tuple[str, Side | 
         raise InputError(f"crane: {fault} needs a crane, sea or land")
     side = None if crane is None else Side(str(crane))
     return str(fault), side, None if for_s is None else seconds("for_s", for_s)
-
-
-def _is_file(value: object) -> bool:
-    return isinstance(value, str | PathLike)

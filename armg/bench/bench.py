@@ -20,8 +20,8 @@ from adapters.simulation.staff import hire_operator
 from adapters.site.settings import Site
 from adapters.site.setup import setup_of
 from adapters.text.problems import quoted
+from armg.arguments import FileName, read_inputs
 from armg.bench import arguments
-from armg.bench.arguments import FileName
 from armg.bench.chronicle import Chronicle
 from armg.bench.messages import require_control_keys, require_task_keys
 from armg.bench.patterns import Pattern, Told, as_told, describe
@@ -75,7 +75,7 @@ class Bench:
         `data` is a folder for a journal, which `armg replay` and `armg report` read. With `live`
         or `data`, a bench must be closed, best by `with`.
         """
-        wanted, site, stock = arguments.inputs(tasks, site, yard)
+        wanted, site, stock = read_inputs(tasks, site, yard)
         method = Method(named(Solver, solver, "solver"), seed=seed)
         operator = arguments.flag("operator", operator)
         faults = arguments.flag("faults", faults, "; for chosen faults, use Bench.inject")

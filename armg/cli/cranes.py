@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from armg.cli.options import JsonOption, SiteOption, SpeedOption, YardOption
+from armg.cli.options import JsonOption, SiteOption, SpeedOption, YardOption, no_dash
 
 app = typer.Typer()
 
@@ -74,9 +74,9 @@ def probe(
 
 @app.command()
 def certificate(
-    name: Annotated[Path, typer.Argument(help="Path of the files, without a suffix.")] = Path(
-        "twin"
-    ),
+    name: Annotated[
+        Path, typer.Argument(callback=no_dash, help="Path of the files, without a suffix.")
+    ] = Path("twin"),
     hosts: Annotated[
         list[str] | None,
         typer.Option("--host", help="A name or address to certify.", show_default="this machine"),

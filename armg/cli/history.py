@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from armg.cli.options import DEFAULT_DATA, DataOption, JsonOption, SiteOption, SpeedOption
+from armg.cli.options import DEFAULT_DATA, DataOption, JsonOption, SiteOption, SpeedOption, no_dash
 
 app = typer.Typer()
 
@@ -48,7 +48,10 @@ def report(
         str | None, typer.Option("--to", help="Likewise.", show_default="the journal's end")
     ] = None,
     out: Annotated[
-        Path, typer.Option(help="The page to write, or a folder for it. CSV files go beside it.")
+        Path,
+        typer.Option(
+            callback=no_dash, help="The page to write, or a folder for it. CSV files go beside it."
+        ),
     ] = Path("report.html"),
     as_json: JsonOption = False,
 ) -> None:
@@ -70,17 +73,21 @@ def report(
 
 @app.command()
 def yard(
-    out: Annotated[Path, typer.Option(help="The CSV file to write.")] = Path("inventory.csv"),
+    out: Annotated[Path, typer.Option(help="The CSV file to write, or - to print it.")] = Path(
+        "inventory.csv"
+    ),
     data: DataOption = DEFAULT_DATA,
 ) -> None:
     """Export the twin's inventory, in the form that --yard reads."""
+    from adapters.files.output import is_standard_output
     from adapters.files.yards import write_yard
     from adapters.journal.history import History
 
     with closing(History(data)) as history:
         boxes, state = history.boxes(), history.state_at(history.span()[1])
     write_yard(out, boxes, start=state.timestamp - timedelta(seconds=state.time_s))
-    print(f"wrote {len(boxes)} {'box' if len(boxes) == 1 else 'boxes'} to {out}")
+    if not is_standard_output(out):
+        print(f"wrote {len(boxes)} {'box' if len(boxes) == 1 else 'boxes'} to {out}")
     if not state.inventory:
         print(
             "This twin has no inventory (--yard), so the file is not the whole block.",

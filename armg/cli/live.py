@@ -19,6 +19,7 @@ from armg.cli.options import (
     SpeedOption,
     TasksArgument,
     YardOption,
+    no_dash,
 )
 from armg.progress import compile_solvers, say, status
 from scheduler.model.errors import InputError
@@ -39,7 +40,10 @@ def demo(
     speed: SpeedOption = 10.0,
     headless: Annotated[bool, typer.Option("--headless", help="Run without the screen.")] = False,
     data: Annotated[
-        Path | None, typer.Option(help="Keep the journal in this new folder, for `armg replay`.")
+        Path | None,
+        typer.Option(
+            callback=no_dash, help="Keep the journal in this new folder, for `armg replay`."
+        ),
     ] = None,
     site: SiteOption = None,
     mode: ModeOption = None,
@@ -168,8 +172,8 @@ def simulate(
     from adapters.files.operations import write_operations
     from adapters.files.output import is_standard_output, require_writable
     from adapters.simulation.track import Track
+    from armg.arguments import read_inputs
     from armg.bench.bench import Bench
-    from armg.planning import load_inputs
 
     if as_json and is_standard_output(operations):
         raise InputError("--operations: - and --json would share standard output; leave one out")
@@ -180,7 +184,7 @@ def simulate(
         from adapters.reports.time_bay import time_bay
 
         charts.require_chart_path(chart, (tasks, site, yard, operations))
-    wanted, settings, stock = load_inputs(tasks, site, yard)
+    wanted, settings, stock = read_inputs(tasks, site, yard)
     compile_solvers([solver])
     bench = Bench(
         wanted, settings, mode=mode, yard=stock, solver=solver, seed=seed, faults=faults, data=data

@@ -16,6 +16,15 @@ def _check_speed(value: float) -> float:
     return value
 
 
+def no_dash(path: Path | None) -> Path | None:
+    """For a folder, or for several files."""
+    if str(path) == "-":
+        raise typer.BadParameter(
+            "- stands for standard output, which cannot take this; give a name"
+        )
+    return path
+
+
 TasksArgument = Annotated[
     Path, typer.Argument(metavar="TASKS", help="Task file: CSV, xlsx, JSON or JSON Lines.")
 ]
@@ -26,7 +35,9 @@ ModeOption = Annotated[
     Mode | None, typer.Option("--mode", help="Working mode.", show_default="the site's")
 ]
 YardOption = Annotated[Path | None, typer.Option("--yard", help="Inventory file.")]
-DataOption = Annotated[Path, typer.Option("--data", help="The folder of the twin's journal.")]
+DataOption = Annotated[
+    Path, typer.Option("--data", callback=no_dash, help="The folder of the twin's journal.")
+]
 SeedOption = Annotated[int, typer.Option("--seed", min=0, help="Seed for random choices.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 SpeedOption = Annotated[

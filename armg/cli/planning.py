@@ -55,7 +55,8 @@ def plan(
 
     from adapters.files.output import is_standard_output, require_writable
     from adapters.reports.timetable import summary, timetable
-    from armg.planning import Method, load_inputs, problem_of, situation_of
+    from armg.arguments import read_inputs
+    from armg.planning import Method, problem_of, situation_of
     from scheduler.figures import figures
 
     method = Method(solver, seconds, seed, ga_start)
@@ -68,7 +69,7 @@ def plan(
         from adapters.reports.time_bay import time_bay
 
         charts.require_chart_path(chart, (tasks, site, yard, out))
-    wanted, settings, stock = load_inputs(tasks, site, yard)
+    wanted, settings, stock = read_inputs(tasks, site, yard, limit="plan_tasks")
     situation = situation_of(wanted, settings, mode, stock)
     outcome = _search(problem_of(situation), method)
     found, achieved = outcome.plan, figures(situation, outcome.plan)
@@ -134,13 +135,13 @@ def check(
 
     from adapters.files.plans import read_plan
     from adapters.text.phrases import printable
-    from armg.planning import load_inputs, situation_of
+    from armg.arguments import read_inputs
+    from armg.planning import situation_to_check
     from scheduler.figures import figures
     from scheduler.validator import faults
 
-    wanted, settings, stock = load_inputs(tasks, site, yard)
-    judged = read_plan(plan)
-    situation = situation_of(wanted, settings, mode or judged.mode, stock)
+    given, judged = read_inputs(tasks, site, yard), read_plan(plan)
+    wanted, situation = given.tasks, situation_to_check(given, mode or judged.mode)
     broken = faults(situation, judged)
     if as_json:
         achieved = {"tasks": len(wanted)} if broken else asdict(figures(situation, judged))

@@ -67,7 +67,7 @@ def schemas(
     """Print the JSON Schemas of the MQTT messages."""
     from adapters.runtime import schemas as generated
 
-    if out is None:
+    if out is None or str(out) == "-":
         print(json.dumps(generated.schemas(), indent=2))
         return
     try:

@@ -8,7 +8,7 @@ from typing import Annotated, TypeVar
 
 import typer
 
-from armg.cli.options import JsonOption, SeedOption, SiteOption, YardOption
+from armg.cli.options import JsonOption, SeedOption, SiteOption, YardOption, no_dash
 from armg.progress import say
 from scheduler.model.block import Mode
 from scheduler.model.errors import InputError
@@ -30,7 +30,9 @@ def study(
         typer.Argument(metavar="[TASKS]", help="Your own tasks.", show_default="random lists"),
     ] = None,
     tasks: Annotated[Path | None, typer.Option(help="The same as TASKS.")] = None,
-    out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("study"),
+    out: Annotated[Path, typer.Option(callback=no_dash, help="The folder for the results.")] = Path(
+        "study"
+    ),
     sizes: Annotated[
         list[str] | None, _list_option("Numbers of tasks.", "20,50,100,200, or all of TASKS")
     ] = None,
@@ -76,7 +78,8 @@ def study(
     """Compare modes, solvers, task counts and buffers. Run it again to resume."""
     from adapters.files.output import require_writable
     from adapters.site.settings import load_site
-    from armg.planning import load_inputs, named
+    from armg.arguments import read_inputs
+    from armg.planning import named
     from armg.study.conduct import FILES, REPORT, conduct
     from armg.study.design import PAPER_SIZES, PAPER_SOLVERS, Design
     from armg.study.layouts import Sweep
@@ -85,7 +88,7 @@ def study(
         raise InputError("give TASKS or --tasks, not both")
     tasks = file or tasks
     if tasks:
-        own_tasks, settings, inventory = load_inputs(tasks, site, yard)
+        own_tasks, settings, inventory = read_inputs(tasks, site, yard)
         if not own_tasks:
             raise InputError(f"{tasks}: has no tasks to study")
     elif yard:

@@ -15,7 +15,7 @@ from adapters.site.toml import parse_toml
 from adapters.text.decoding import parse_text, read_bytes
 from adapters.text.phrases import printable
 from adapters.text.problems import cause
-from armg.bench import arguments
+from armg.arguments import Inputs, read_inputs
 from armg.bench.patterns import no_such
 from armg.planning import situation_of
 from armg.scenarios.form import FORMAT, Expectation, Part, ScenarioFile, Step
@@ -30,7 +30,7 @@ _PARTS: dict[str, type[Part]] = {"step": Step, "expect": Expectation}
 class Scenario:
     name: str
     file: ScenarioFile
-    inputs: arguments.Inputs
+    inputs: Inputs
     places: Places
     paths: Sequence[Path]
     """Its own, and those of the files that it names."""
@@ -63,7 +63,7 @@ def read_scenario(path: Path, name: str) -> Scenario:
     except ValidationError as error:
         raise InputError(*(_explain(detail, places) for detail in error.errors())) from None
     paths = _named_files(file, path.parent, places)
-    inputs = arguments.inputs(paths.get("tasks", ()), paths.get("site"), paths.get("yard"))
+    inputs = read_inputs(paths.get("tasks", ()), paths.get("site"), paths.get("yard"))
     situation_of(inputs.tasks, inputs.site, file.mode, inputs.yard)  # It refuses unsound tasks.
     mistakes = list(Spelling(file, inputs).mistakes())
     if mistakes:

@@ -5,6 +5,7 @@ from functools import partial
 
 from adapters.files.tasks import parse_task
 from adapters.mqtt.controls import parse_control
+from armg.arguments import Inputs
 from armg.bench import arguments
 from armg.bench.messages import require_control_keys, require_task_keys
 from armg.bench.patterns import Pattern, no_such
@@ -23,7 +24,7 @@ def pattern_of(table: Table) -> Pattern:
 
 
 class Spelling:
-    def __init__(self, file: ScenarioFile, inputs: arguments.Inputs) -> None:
+    def __init__(self, file: ScenarioFile, inputs: Inputs) -> None:
         self._file, self._site = file, inputs.site
         self._block = block = inputs.site.to_block()
         self._known = {

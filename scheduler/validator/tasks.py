@@ -35,7 +35,8 @@ def tasks_concerned(situation: Situation, plan: Plan) -> Sequence[Task]:
 
 def _contested_ground(situation: Situation, plan: Plan) -> set[Stack]:
     """Where a task outside the plan matters: near a relay or, on trust, near any operation."""
-    block, ground = situation.block, set()
+    block = situation.block
+    ground: set[Stack] = set()
     for operation in plan.operations:
         bay, row, _ = operation.slot
         if block.in_buffer(bay) or not (situation.yard.complete or block.is_lane(operation.slot)):

@@ -159,7 +159,7 @@ def test_an_estimate_has_no_say_in_how_the_other_dates_are_read(tmp_path):
 )
 def test_a_task_is_known_by_what_a_journal_of_format_1_stored_for_it(fields, stored):
     record = parse_task(MOVE | fields, Site())
-    as_submit_sends_it = parse_task(record.model_dump(mode="json", exclude_defaults=True), Site())
+    as_submit_sends_it = parse_task(record.message(), Site())
     assert record.first_fingerprint() == as_submit_sends_it.first_fingerprint() == stored
     assert record.fingerprint() == as_submit_sends_it.fingerprint() != stored
 
@@ -212,3 +212,9 @@ def test_an_exported_inventory_reads_back_with_its_facts(tmp_path, caplog):
 def test_a_spaced_number_is_the_same_box(tmp_path):
     path = save(tmp_path, "container,bay,row,tier\nZZTU1000010,1,1,1\nzztu 100001-0,2,1,1")
     assert "is also at" in problems(lambda _: load_yard(path, Site()), tmp_path)[0]
+
+
+def test_a_client_without_the_site_file_leaves_an_unreadable_fact_for_the_twin_to_judge():
+    message = parse_task(MOVE | {"imdg": "UN1203"}, Site()).message()
+    with pytest.raises(InputError, match="imdg: 'UN1203'"):
+        parse_task(message, site_for("imdg"))
