@@ -15,6 +15,7 @@ Html = NewType("Html", str)
 _PHONE = "(max-width: 720px)"
 _TABLET = "(max-width: 900px)"
 _COLUMNS_ON_A_PHONE = 3
+_SENTENCE_LETTERS = 40
 _NUMBER = re.compile(r"[+-]?[\d,.]+")
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
@@ -31,6 +32,7 @@ th, .short { overflow-wrap: normal; }
 .columns { display: grid; grid-template-columns: 1fr 1fr; gap: 0 3rem; align-items: start; }
 .columns table { width: 100%; }
 pre { white-space: pre-wrap; background: #f2f4f7; padding: 0.6rem; font-size: 0.85rem; }
+.checklist li { list-style: "☐  "; margin: 0.4rem 0; }
 .blank { margin-top: 3.5rem; max-width: 26rem; border-top: 1px solid; color: #56606e; }
 figure { margin: 1.5rem 0; }
 img { max-width: 100%; }
@@ -66,6 +68,11 @@ def bullets(texts: Iterable[str]) -> Html:
     return Html("<ul>" + "".join(f"<li>{escape(text)}</li>" for text in texts) + "</ul>")
 
 
+def checklist(texts: Iterable[str]) -> Html:
+    """Each item has a box to tick by pen."""
+    return Html(f'<div class="checklist">{bullets(texts)}</div>')
+
+
 def code(text: str) -> Html:
     return Html(f"<pre>{escape(text)}</pre>")
 
@@ -91,7 +98,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
     styles = [_column_style([row[index] for row in body]) for index in range(len(header))]
     names = [escape(name) for name in header]
     head = "".join(f"<th{style}>{name}</th>" for style, name in zip(styles, names, strict=True))
-    is_wide = len(header) > _COLUMNS_ON_A_PHONE
+    is_wide = len(header) > _COLUMNS_ON_A_PHONE or any(map(_has_two_sentences, body))
     lines = ['<table class="wide">' if is_wide else "<table>", f"<thead><tr>{head}</tr></thead>"]
     for row in body:
         cells = (
@@ -135,6 +142,10 @@ def _text(cell: object) -> str:
     if isinstance(cell, int | float):
         return f"{cell:,.12g}"
     return "" if cell is None else str(cell)
+
+
+def _has_two_sentences(row: Sequence[str]) -> bool:
+    return sum(len(cell) > _SENTENCE_LETTERS for cell in row) > 1
 
 
 def _column_style(cells: Sequence[str]) -> str:

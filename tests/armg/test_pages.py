@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from adapters.conformance.report import write_page
 from adapters.reports import charts, html
 from adapters.site.settings import Site
 from armg.cli.history import report
@@ -15,6 +16,7 @@ from scheduler.model.block import Mode, Slot
 from scheduler.model.tasks import Task
 from scheduler.solve import Solver
 from tests import browser
+from tests.adapters.conformance.bench import examined
 from tests.adapters.reports.journals import write_journal
 
 
@@ -33,6 +35,10 @@ def study_page(path, **settings):
     Page(design, "a test", "makespan", rows).write(path, found, done)
 
 
+def sign_off_page(path):
+    write_page(path, examined())
+
+
 def faulty_page(path):
     no_bars = partial(charts.bars, {"relay": 0, "hybrid": 0}, "wait")
 
@@ -49,6 +55,7 @@ PAGES = {
     "idle-shift": partial(shift_page, events=[]),
     "study": partial(study_page, modes=[Mode.RELAY], sweeps={Sweep.BUFFER_SIZE: [2]}),
     "study-without-waits": partial(study_page, tasks=ONE_TASK, sizes=[1]),
+    "sign-off": sign_off_page,
     "faulty": faulty_page,
 }
 
