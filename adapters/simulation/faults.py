@@ -14,6 +14,7 @@ from adapters.mqtt.faults import CraneFault
 from adapters.simulation.mishaps import STAFFED_FAULTS, TWIN_FAULTS, equip
 from adapters.simulation.rig import Rig
 from adapters.simulation.staff import hire_operator
+from adapters.simulation.stop_button import STOP_BUTTON, press
 from scheduler.model.block import Side
 
 CRANE_EVERY_S = 400.0
@@ -28,6 +29,7 @@ def inject_faults(rig: Rig, seed: int) -> None:
     rig.may_skip = False  # Safety is judged with every read that a live twin would get.
     random = rig.injector.random = Random(seed)
     equip(rig)
+    rig.injector.twin_faults[STOP_BUTTON] = partial(press, rig)
     hire_operator(rig, random)
     for side in Side:
         rig.play(_now_and_then(partial(_crane_fault, rig, side, random), CRANE_EVERY_S, random))
@@ -47,6 +49,8 @@ def _a_while(random: Random) -> float:
 
 def _machine_fault(rig: Rig, random: Random) -> Script:
     fault, for_s = random.choice(list(TWIN_FAULTS)), _a_while(random)
+    if random.random() < 0.5:
+        rig.play(_stop_meanwhile(rig, random.uniform(0, for_s), for_s + _a_while(random)))
     if fault == "disk_full" and random.random() < 0.3:
         down_s = _a_while(random)
         rig.play(rig.injector.strike(fault, None, for_s + down_s + 1))
@@ -54,6 +58,11 @@ def _machine_fault(rig: Rig, random: Random) -> Script:
         yield from rig.injector.strike("twin_restart", None, down_s)
     else:
         yield from rig.injector.strike(fault, None, for_s)
+
+
+def _stop_meanwhile(rig: Rig, after_s: float, for_s: float) -> Script:
+    yield after_s
+    yield from rig.injector.strike(STOP_BUTTON, None, for_s)
 
 
 def _crane_fault(rig: Rig, side: Side, random: Random) -> Script:

@@ -59,6 +59,9 @@ class Rig(ABC):
         self.has_operator = False
         self.may_skip = True
         """Whether time in which nothing can change may pass in one step."""
+        self.last_resume: Control | None = None
+        self.findings: set[str] = set()
+        """What the scripts have seen go wrong."""
         self._ids = count(1)
         self._stalls = StallWatch(world)
 
@@ -212,6 +215,7 @@ class Rig(ABC):
             *broken_restrictions(world, self.wires, events, self.lag_s),
             *touches_after_leaving(world, events, self.boxes_return),
             *self._stalls.findings(self.start_s),
+            *sorted(self.findings),
         ]
         unsent = len(self.source) + len(self.source.refused)
         summary = self.tally.summary(self.twin, unsent, self.world.min_gap_m)

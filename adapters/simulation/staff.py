@@ -6,6 +6,7 @@ from typing import Any
 from adapters.emulator.faults import FALSE_POSITIONS
 from adapters.emulator.scripts import Script
 from adapters.simulation.rig import Rig
+from adapters.simulation.stop_button import STOP_BUTTON
 from scheduler.model.block import Side
 from twin.contract import CraneMode, Result, Verb
 from twin.operating.controls import Request
@@ -40,7 +41,7 @@ def _answer_alarms(rig: Rig, random: Random) -> Script:
                     rig.command(Request.RETRY, task=task)
                 case ["stack", _]:
                     rig.command(Request.ACKNOWLEDGE, alarm=id)
-                case [_, "position"] if not rig.injector.is_in_force(*FALSE_POSITIONS):
+                case [_, "position"] if not rig.injector.is_in_force(*FALSE_POSITIONS, STOP_BUTTON):
                     rig.command(Request.RESUME)
                 case [side, "load"]:
                     _settle(rig, Side(side))

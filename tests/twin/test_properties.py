@@ -2,6 +2,7 @@
 
 import pytest
 
+from adapters.simulation import stop_button
 from adapters.simulation.audit import audit
 from tests.random_runs import scenario
 from tests.twin.bench import INLAND, SEAWARD, Bench
@@ -36,6 +37,19 @@ def test_faults_cause_no_breach_and_lose_or_repeat_nothing(seed):
     summary = scenario(seed, inventory=seed % 2 == 1, faults=True).run()
     assert not summary.problems
     assert summary.done + summary.cancelled == summary.tasks
+
+
+@pytest.mark.parametrize("is_flagged", [True, False])
+def test_a_stop_on_a_full_disk_holds_over_a_restart_only_thanks_to_its_flag(is_flagged):
+    bench = Bench(INLAND, SEAWARD)
+    if not is_flagged:
+        bench.journal.flag_unstored_brake = lambda: True
+    bench.set_disk_full(True)
+    bench.play(stop_button.press(bench, iter([100.0])))
+    bench.wait(5)
+    bench.restart()
+    bench.set_disk_full(False)
+    assert ("got a command after" in str(bench.run().problems)) != is_flagged
 
 
 def test_a_seed_replays_exactly():

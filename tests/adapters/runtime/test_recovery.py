@@ -37,16 +37,14 @@ async def test_events_that_a_killed_broker_had_confirmed_are_sent_again(
         pass
     async with desk_twin() as live:
         await until(lambda: live.station.service.is_up_to_date)
-        broker.restart()  # It saves.
-        await until(lambda: "broker" in live.twin.alarms.raised)
-        await until(lambda: "broker" not in live.twin.alarms.raised)
-        async with sender.online():
-            await sender.ask("tasks", task("A"))
-            await until(lambda: sender.events("task_accepted"))
+    broker.restart()  # It saves.
+    async with desk_twin(), sender.online():
+        await sender.ask("tasks", task("A"))
+        await until(lambda: sender.events("task_accepted"))
     broker.stop(kill=True)
     broker.start()
     async with desk_twin(), tos.online():
-        await until(lambda: len(tos.events("twin_started")) == 2)
+        await until(lambda: len(tos.events("twin_started")) == 3)
     assert tos.events("task_accepted")
     assert set(numbers(tos)) == set(range(1, max(numbers(tos)) + 1))
 
