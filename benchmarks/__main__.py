@@ -9,6 +9,7 @@ NAMES = (
     "speed",
     "digging",
     "latency",
+    "stops",
     "screen",
     "resources",
     "kills",

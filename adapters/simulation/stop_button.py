@@ -1,11 +1,14 @@
 """An operator stops the block in the middle of whatever else goes wrong. The stop must hold."""
 
+from functools import partial
+
 from adapters.emulator.faults import FALSE_POSITIONS, LOOK_S
 from adapters.emulator.scripts import Script
 from adapters.simulation.rig import Rig
 from twin.operating.controls import Control, Request
 
 STOP_BUTTON = "stop_button"
+LINGER_S = 5.0
 
 
 def press(rig: Rig, duration: Script) -> Script:
@@ -14,27 +17,30 @@ def press(rig: Rig, duration: Script) -> Script:
         yield LOOK_S
     action = rig.injector.random.choice([Request.STOP, Request.PAUSE])
     rig.twin.control(Control(STOP_BUTTON, action, "simulation"), rig.now)
-    stopped_s, old_resume = rig.now, rig.last_resume
-    for wait_s in duration:
-        yield wait_s
-        _judge(rig, action, stopped_s)
-    if old_resume and not rig.is_down:
-        rig.twin.control(old_resume, rig.now)
-        yield 5.0
-    resume = Control(f"resume-{stopped_s}", Request.RESUME, "simulation")
-    while True:
-        _judge(rig, action, stopped_s)
-        may_resume = not (rig.is_down or rig.injector.is_in_force(*FALSE_POSITIONS))
-        if may_resume and rig.twin.control(resume, rig.now).accepted:
-            break
-        yield 5.0
+    judge = partial(_judge, rig, action, rig.now)
+    rig.watchers.append(judge)
+    yield from duration
+    if rig.last_resume and not rig.is_down:
+        rig.twin.control(rig.last_resume, rig.now)
+        yield LINGER_S
+    resume = Control(f"resume-{rig.now}", Request.RESUME, "simulation")
+    while not _try_to_resume(rig, resume):
+        yield LINGER_S
+    rig.watchers.remove(judge)
     rig.last_resume = resume
 
 
-def _judge(rig: Rig, action: Request, stopped_s: float) -> None:
+def _try_to_resume(rig: Rig, resume: Control) -> bool:
+    """`resume` also vouches for the cranes' positions, so it waits while one is false."""
+    if rig.is_down or rig.injector.is_in_force(*FALSE_POSITIONS):
+        return False
+    return rig.twin.control(resume, rig.now).accepted
+
+
+def _judge(rig: Rig, action: Request, stopped_s: float, now: float) -> None:
     """By what has entered the emulator's lines, since the twin's own record may be lost."""
     for side, line in rig.wires.items():
         if line.ordered_s and line.ordered_s[-1] > stopped_s + rig.lag_s:
             rig.findings.add(
-                f"{action}: the {side} crane got a command after the {action} at {stopped_s:.0f} s"
+                f"the {side} crane got a command after the {action} at {stopped_s:.0f} s"
             )
