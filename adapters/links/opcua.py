@@ -5,7 +5,7 @@ import time
 from adapters.links.base import BaseLink, LinkError
 from adapters.links.identity import Identity
 from adapters.links.session import Poll, Session
-from adapters.links.values import command_tags, from_plc
+from adapters.links.values import command_tags, command_writes, from_plc
 from adapters.site.cranes import CraneSettings
 from scheduler.model.block import Side
 from twin.contract import Command, Listener, Phase, Status
@@ -78,8 +78,8 @@ class OpcUaLink(BaseLink):
             channel.renew()
 
     async def _write_command(self, command: Command) -> None:
-        await self._plc.write(command_tags(command))
-        await self._plc.write({"cmd_seq": command.seq})
+        for tags in command_writes(command):
+            await self._plc.write(tags)
 
     async def _write_heartbeat(self, value: int) -> None:
         await self._plc.write({"cmd_heartbeat": value})

@@ -54,3 +54,15 @@ def command_tags(command: Command) -> dict[str, Any]:
         "cmd_container": command.container,
         "cmd_length_ft": command.length_ft,
     }
+
+
+def command_writes(command: Command) -> list[dict[str, Any]]:
+    """The calls that write a command. Each goes only once the one before has succeeded.
+
+    A call can land in part, and late: even between the two calls of the next session's stop. So
+    the action waits for the whole target, or it could be carried out at the previous one.
+    """
+    target = command_tags(command)
+    action = {"cmd_action": target.pop("cmd_action")}
+    number = {"cmd_seq": command.seq}
+    return [target, action, number] if target else [action, number]

@@ -91,9 +91,11 @@ async def test_the_number_is_written_last_alone_and_without_a_timestamp(bench):
     _, proxy, site = bench
     async with linked(site, beats=False) as link:
         await link.do(MOVE)
-    target, number = proxy.sent.split(WRITE)[1:]
+    target, action, number = proxy.sent.split(WRITE)[1:]
     assert b"cmd_gantry_m" in target
-    assert b"cmd_seq" not in target
+    assert b"cmd_action" in action
+    assert b"cmd_action" not in target
+    assert b"cmd_seq" not in target + action
     assert number.split(b"MSGF")[0].endswith(SEQ_7)
 
 
@@ -220,7 +222,7 @@ async def test_a_partial_write_ends_the_session_before_the_number_is_written(ben
         link.send(MOVE)
         assert "cannot write cmd_trolley_m (hoist_m)" in await link.failure()
         await until(lambda: "drained" in link.events)
-    assert (plc.tags["cmd_gantry_m"], plc.tags["cmd_seq"]) == (65, 0)
+    assert (plc.tags["cmd_gantry_m"], plc.tags["cmd_action"], plc.tags["cmd_seq"]) == (65, 0, 0)
     assert 7 not in link.events
 
 
