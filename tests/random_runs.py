@@ -51,7 +51,6 @@ def meddle(simulation, random, cancels=False):
 
 
 def scenario(seed, tasks=12, inventory=False, faults=False, effort=0.02):
-    """Its cranes brake worse, and work slower or faster, than the twin's settings say."""
     random = Random(seed)
     block = random_block(random)
     if inventory:
@@ -62,7 +61,15 @@ def scenario(seed, tasks=12, inventory=False, faults=False, effort=0.02):
         wanted = random_tasks(block, tasks, seed, every_kind=True, spread_s=spread_s)
         source = Arrivals(admit(yard, wanted)[0])
     setup = Setup(block, random.choice(list(Mode)))
-    simulation = Simulation(setup, yard, source, seed=seed, effort=effort)
+    return roughened(
+        Simulation(setup, yard, source, seed=seed, effort=effort), random, seed, faults
+    )
+
+
+def roughened(simulation, random, seed, faults):
+    """Its cranes brake worse, and work slower or faster, than the twin's settings say."""
+    block, inventory = simulation.world.block, simulation.twin.ledger.yard.complete
+    simulation.boxes_return = not inventory  # Traffic gives each arrival a new name.
     for wire in simulation.wires.values():
         wire.delay_s = random.choice([0, 0, 0.1, 0.5])
         wire.plc.slowdown = random.choice([1, 1, 0.9, 1.3])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from adapters.emulator.world import World
-from adapters.simulation.audit.boxes import misplaced_boxes
+from adapters.simulation.audit.boxes import floating_boxes, misplaced_boxes
 from adapters.simulation.audit.moves import untrue_moves, untrue_tasks
 from twin.books.events import Event
 from twin.books.ledger import Ledger
@@ -27,5 +27,6 @@ def audit(world: World, events: Sequence[Event], ledger: Ledger, finished: bool)
     if finished or not ledger.failure:  # What cannot be stored is not told either.
         problems += untrue_moves(world, events, unheard)
         problems += untrue_tasks(world, events, finished)
+    problems += floating_boxes(world, events)
     problems += misplaced_boxes(world, events, ledger, finished)
     return problems

@@ -42,14 +42,15 @@ def broken_restrictions(
 def _terms(events: Sequence[Event], begin: str, end: str, key: str) -> list[Term]:
     """`begin` and `end` each name an event or an accepted control. `key` pairs them."""
     ended: list[Term] = []
-    running: dict[str, Term] = {}
+    running: list[Term] = []
     for type, time_s, body in events:
         name = body["action"] if type is EventType.CONTROL and body["accepted"] else type
         if name == begin:
-            running.setdefault(body[key], Term(time_s, math.inf, body))
-        elif name == end and body[key] in running:
-            ended.append(running.pop(body[key])._replace(to_s=time_s))
-    return [*ended, *running.values()]
+            running.append(Term(time_s, math.inf, body))
+        elif name == end:
+            ended += [term._replace(to_s=time_s) for term in running if term.body[key] == body[key]]
+            running = [term for term in running if term.body[key] != body[key]]
+    return ended + running
 
 
 def _work_inside(world: World, closure: Term) -> Iterator[str]:

@@ -63,7 +63,8 @@ def _is_excused(twin: Twin) -> bool:
     if any(crane.intent or crane.held or crane.out_of_service for crane in ledger.cranes.values()):
         return True
     for id, alarm in twin.alarms.raised.items():
-        if alarm.priority is not Priority.LOW and _subject(id) not in ledger.entries:
+        stops_work = alarm.priority is not Priority.LOW or id.startswith("waiting/")
+        if stops_work and _subject(id) not in ledger.entries:
             return True
     return False
 

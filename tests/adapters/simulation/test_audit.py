@@ -2,7 +2,6 @@
 
 import pytest
 
-from adapters.simulation.audit.boxes import floating_boxes
 from adapters.simulation.audit.stalls import STALL_S
 from scheduler.model.block import Slot
 from scheduler.model.yard import Box
@@ -131,7 +130,7 @@ def test_a_box_set_down_over_nothing_is_found_without_an_inventory(tier, is_foun
     bench.finish()
     handle(bench, Verb.PICK, (0, 2, 1), "B")
     handle(bench, Verb.DROP, (3, 1, tier), "B")
-    assert any(floating_boxes(bench.world, bench.told())) == is_found
+    assert ("thin air" in kinds(bench.summary())) == is_found
 
 
 def test_a_task_that_comes_after_the_lift_beneath_its_slot_is_taken_on_trust():
