@@ -5,6 +5,7 @@ Nothing here is markup, so text from a task or a PLC stays text.
 
 from dataclasses import dataclass
 from itertools import groupby
+from operator import itemgetter
 
 from rich.cells import cell_len, set_cell_size
 
@@ -14,6 +15,7 @@ from twin.view import BlockView
 Piece = tuple[str, str]
 """Text and its role."""
 Line = list[Piece]
+_TEXT, _ROLE = itemgetter(0), itemgetter(1)
 
 MARGIN = 3
 """The columns left of bay 0, for a row's number."""
@@ -79,8 +81,8 @@ class Cells:
         return len(cells) == width and all(character == " " for character, _ in cells)
 
     def line(self) -> Line:
-        runs = groupby(self._cells, key=lambda cell: cell[1])
-        return [("".join(character for character, _ in run), role) for role, run in runs]
+        runs = groupby(self._cells, key=_ROLE)
+        return [("".join(map(_TEXT, run)), role) for role, run in runs]
 
 
 @dataclass(frozen=True)

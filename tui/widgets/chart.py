@@ -45,12 +45,21 @@ class Dots:
 
 class Chart(Panel, can_focus=True):
     _zoom = 0
+    _drawn: tuple[object, list[Line]] = None, []
 
     def zoom(self) -> None:
         self._zoom = (self._zoom + 1) % len(WINDOWS_MIN)
         self.redraw()
 
     def picture(self, state: StateMessage) -> list[Line]:
+        """It is costly to draw, so that waits until time has moved it on by a dot."""
+        dot_s = WINDOWS_MIN[self._zoom] * 60 / (2 * self.size.width)
+        key = self.size, self._zoom, state.time_s // dot_s, self.feed.plan, state.gap_m is None
+        if key != self._drawn[0]:
+            self._drawn = key, self._lines_at(state)
+        return self._drawn[1]
+
+    def _lines_at(self, state: StateMessage) -> list[Line]:
         width, rows = self.size.width, self.size.height - 1
         columns = width - MARGIN - 1
         if rows < 2 or columns < 12:
