@@ -129,14 +129,14 @@ async def test_unknown_box_is_settled(live, ctl):
 
 async def test_container_is_found_from_part_of_its_number(live, client, ctl):
     await ctl("pause")
-    await ctl("set_box ZZTU1000010 40-2-1 40")
+    await ctl("set_box ZZTU1000010 40-2-1 --size-type 45R1 --group V1")
     await ctl("set_box COVER 40-2-2 40")
     await ctl("add D1 --container ZZTU1000010 --to land-2 --length-ft 40")
     await until(lambda: any(b.tasks for b in live.station.runtime.views.bays[39].boxes))
     status, output, _ = await client("ctl", "find", "tu 100001-")
     heading, facts, on_top, task = output.splitlines()
     assert (status, heading) == (0, "ZZTU1000010 at 40-2-1 (bays 40 and 41)")
-    assert facts == "  40 ft"
+    assert facts == "  40 ft, 45R1, group V1"
     assert (on_top, task.split(",")[0]) == ("  on top: COVER", "  task D1 to land 2")
     (found,) = json.loads((await client("ctl", "find", "cover", "--json"))[1])
     assert found["box"]["slot"] == [40, 2, 2]

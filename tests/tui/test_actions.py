@@ -270,7 +270,7 @@ async def test_alarm_that_clears_unseen_stays_and_a_later_screen_has_its_history
         assert events.newest_missing() == 0
 
 
-async def test_box_is_found_and_from_the_cursor_corrected_and_sent_away(live):
+async def test_box_is_found_and_from_the_cursor_corrected_delayed_sent_away_and_amended(live):
     ledger = live.twin.ledger
     ask(live, Request.PAUSE)
     async with seated(live) as operator:
@@ -283,8 +283,39 @@ async def test_box_is_found_and_from_the_cursor_corrected_and_sent_away(live):
         await operator.sees("reefer:")
         await operator.fill(KEEP, KEEP, KEEP, "no", KEEP, KEEP)
         await operator.is_back()
-        assert journalled(live, "control", container="BOX9", slot=[3, 9, 1], imdg="3", group="V7")
+        await operator.sees("BOX9, 20 ft, IMDG 3, group V7")
+        await operator.press("l", "delayed")
+        await operator.fill(KEEP, KEEP, "4000")
+        await operator.sees("Set leaves V7 accepted", " days, group V7")
+        await operator.is_back()
         await operator.press("a", "Add a task")
         await operator.fill(KEEP, "land 2", *[KEEP] * 5, "Y1")
         await operator.sees("Add Y1 accepted", "task Y1")
-    assert ledger.entries["Y1"].task.container == "BOX9"
+        await operator.is_back()
+        await operator.press("e", "▸Y1", "press the key again")
+        await operator.press("e", "Amend Y1")
+        await operator.fill("land 5", "")
+        await operator.sees("Amend Y1 accepted")
+    task = ledger.entries["Y1"].task
+    assert (task.container, task.destination) == ("BOX9", Slot(51, 5, 1))
+
+
+async def test_area_is_closed_from_the_cursor_and_a_crane_held_and_each_undone_if_sure(live):
+    ledger = live.twin.ledger
+    async with seated(live) as operator:
+        await operator.press("2", "bay 1, by row")
+        operator.app.live.yard.go_to(22, 4)
+        await operator.press("x", "Close an area")
+        await operator.fill(KEEP, KEEP, KEEP, KEEP)
+        await operator.sees("CLOSED, cranes keep away: area 1 (bay 22)")
+        await operator.is_back()
+        assert journalled(live, "area_closed", bays=[22, 22], people=True)
+        await operator.press("h", "land crane: hold it")
+        await operator.press("2", "Hold crane land accepted", "HELD")
+        assert ledger.cranes[Side.LAND].held
+        for key, question in (("x", "Open area 1?"), ("h", "Release the land crane?")):
+            await operator.press(key, "2  ")
+            await until(lambda: operator.app.screen.query("OptionList"))
+            await operator.press("2", question)
+            await operator.press("y", "accepted")
+    assert (ledger.record.closures, ledger.cranes[Side.LAND].held) == ((), False)

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 from textual._styles_cache import StylesCache
+from textual.events import Key
 
 from adapters.files.plans import CraneRecord
 from adapters.mqtt import feed
@@ -32,6 +33,7 @@ from tests.tui.pictures import (
 from tui.app import SWEEP_S
 from tui.control_room import ControlRoom
 from tui.demo import DemoRoom
+from tui.dialogs.form import Field, Form
 from twin.view import Forecast, Priority, Run, TaskStatus
 
 
@@ -251,3 +253,15 @@ async def test_closed_dialogs_are_not_kept():
             await pilot.press("question_mark", "escape")
         await asyncio.sleep(SWEEP_S)
         await until(lambda: kept() <= before + 15)  # Each dialog has five, and the last may linger.
+
+
+async def test_keys_typed_ahead_go_into_the_fields_that_they_were_meant_for():
+    async with showing(state()) as (_, app, _):
+        answers = []
+        form = Form("Test", [Field("A", value="kept"), Field("B"), Field("C")], lambda *t: t)
+        app.push_screen(form, answers.append)
+        await until(lambda: form.focused)
+        for key in ("enter", "1", "2", "enter", "3", "4", "enter"):
+            app.post_message(Key(key, key if len(key) == 1 else None))
+        await until(lambda: answers)
+    assert answers == [("kept", "12", "34")]

@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable, Iterable
 from typing import ClassVar, NamedTuple
 
-from textual.binding import BindingType
+from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.widget import Widget
 from textual.widgets import Input, Label, Static
@@ -22,9 +22,11 @@ class Field(NamedTuple):
 
 
 class Form(Dialog[Answer]):
+    # With priority the focus moves at once, so what is typed ahead goes into the right field.
     BINDINGS: ClassVar[list[BindingType]] = [
-        ("down", "app.focus_next"),
-        ("up", "app.focus_previous"),
+        Binding("enter", "next", priority=True),
+        Binding("down,tab", "app.focus_next", priority=True),
+        Binding("up,shift+tab", "app.focus_previous", priority=True),
     ]
     HINT = "Enter next, then done · ↑↓ · Esc back"
 
@@ -46,16 +48,18 @@ class Form(Dialog[Answer]):
             yield Horizontal(Label(label), Input(value, example, max_length=200, compact=True))
         yield Static(markup=False, id="problem")
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        inputs = list(self.query(Input))
-        if event.input is not inputs[-1]:
+    def action_next(self) -> None:
+        inputs = self.query(Input)
+        if inputs and self.focused is inputs.last():
+            inputs.last().post_message(Input.Submitted(inputs.last(), ""))
+        else:
             self.focus_next()
-        elif not self._is_sending:
-            self._submit([field.value.strip() for field in inputs])
 
-    def _submit(self, texts: list[str]) -> None:
+    def on_input_submitted(self) -> None:
+        if self._is_sending or self.app.screen is not self:
+            return
         try:
-            answer = self.read(*texts)
+            answer = self.read(*(field.value.strip() for field in self.query(Input)))
         except ValueError as error:
             self._say(str(error))
             return

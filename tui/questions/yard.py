@@ -1,5 +1,7 @@
 """Correcting a box, closing and opening an area, and a vessel's delay."""
 
+from itertools import count
+
 from adapters.text.conditions import extent
 from adapters.text.phrases import place, read_place
 from scheduler.model.areas import Closure
@@ -70,9 +72,11 @@ def _close(asker: Asker) -> None:
             "bays": bays,
             **reading.given(rows=rows),
             "people": people.lower().startswith("y"),
-            "name": name or f"bay {bays}" + (f" row {rows}" if rows else ""),
+            "name": reading.required("name", name),
         }
 
+    taken = {closure.name for closure in asker.state.closures}
+    unused_name = next(f"area {n}" for n in count(1) if f"area {n}" not in taken)
     bays = ""
     if spot := asker.spot:
         is_long = spot.box is not None and spot.box.length_ft == 40
@@ -82,7 +86,7 @@ def _close(asker: Asker) -> None:
         Field("Bays", "as in 12, or 12-14", bays),
         Field("Rows", "as in 3-5; empty: all"),
         Field("People", "yes: the cranes keep away. no: they may pass over", "yes"),
-        Field("Name", "optional"),
+        Field("Name", "to open it by", unused_name),
     ]
     text = "It is CLOSING until work there has ended. Nobody may enter before it shows CLOSED."
     asker.fill_in("Close an area", fields, read, text)

@@ -1,5 +1,7 @@
 """One line for each crane: where it is, and what it does or waits for. Then one for the reason."""
 
+from textwrap import wrap
+
 from adapters.mqtt.messages import StateMessage
 from adapters.text.conditions import activity_text
 from adapters.text.phrases import age, bays
@@ -10,7 +12,7 @@ from twin.view import CraneView
 
 WIDE = 120
 TURN_S = 4
-"""When both cranes have a reason to show, each has the line for this long."""
+"""When the reasons need more than their one line, each part has it for this long."""
 
 
 class Cranes(Panel):
@@ -40,12 +42,13 @@ class Cranes(Panel):
         return [*line, (fit(text, room), "")]
 
     def _reason(self, state: StateMessage) -> Line:
-        sides = [side for side in Side if state.cranes[side].why]
-        if not sides:
-            return []
-        side = sides[int(state.timestamp.timestamp() / TURN_S) % len(sides)]
-        label = f" why, {side}: "
-        return [(label, "dim"), (fit(state.cranes[side].why, self.size.width - len(label)), "")]
+        turns: list[Line] = []
+        for side, crane in state.cranes.items():
+            label = f" why, {side}: "
+            room = max(self.size.width - len(label), 10)
+            parts = wrap(crane.why, room, subsequent_indent="… ")
+            turns += [[(label, "dim"), (part, "")] for part in parts]
+        return turns[int(state.timestamp.timestamp() / TURN_S) % len(turns)] if turns else []
 
 
 def _number(value: float | None) -> str:

@@ -130,6 +130,10 @@ class Yard(Panel, can_focus=True):
 
         drawn = [whole_map.row(row, state, cursor) for row in rows]
         drawn = [whole_map.band(), *drawn, whole_map.axis(cursor)]
+        if rows[0] > 1:
+            drawn[0].put(0, "..", "dim")
+        if rows[-1] < state.block.rows:
+            drawn[-1].put(0, "..", "dim")
         left = [cells.scrolled(columns.start - 1, map_width).line() for cells in drawn]
         blank = [(" " * map_width, "")]
         lines = [(a or blank) + (b or []) for a, b in zip_longest(left, section.lines())]
