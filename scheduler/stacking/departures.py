@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
-from scheduler.model.block import Side, Stack
+import numpy as np
+
+from scheduler.model.block import Side
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
-from scheduler.model.yard import Box, Yard
-from scheduler.stacking.rules import area_breach
+from scheduler.model.yard import Box
+from scheduler.stacking.ground import Array
 
 HOUR_S = 3600.0
 TURN_S = 60.0
@@ -18,7 +20,6 @@ UNCALLED_S = 2 * HOUR_S
 """However near its estimate, a box that no task has called stays half this long at least."""
 STALE_S = 24 * HOUR_S
 """An estimate that has been past for this long says nothing any more."""
-SOON_S = 12 * HOUR_S
 
 
 class Departure(NamedTuple):
@@ -40,6 +41,11 @@ class Departures:
         for task in situation.tasks:
             self._calls[task.box].append(task)
 
+    @property
+    def called(self) -> Iterable[str]:
+        """The boxes that have, or have had, a task."""
+        return self._calls.keys()
+
     def calls(self, name: str) -> list[Task]:
         """The tasks that have yet to move a box, in order."""
         return [task for task in self._calls.get(name, ()) if task.id not in self._done]
@@ -50,12 +56,9 @@ class Departures:
             if task is not after and task.id not in self._done:
                 return self._by_call(task, box)
         facts = box.facts
-        in_s = math.inf if facts.leaves_s is None else facts.leaves_s - self._situation.now_s
-        if not -STALE_S < in_s < math.inf:
+        if facts.leaves_s is None:
             return Departure(math.inf, facts.leaves_by)
-        if in_s < UNCALLED_S:
-            # Estimates that are near or past are squeezed together, but keep their order.
-            in_s = UNCALLED_S / 2 * (1 + 1 / (2 - in_s / UNCALLED_S))
+        in_s = float(by_estimate_s(np.float64(facts.leaves_s), self._situation.now_s))
         return Departure(in_s, facts.leaves_by, is_in_order=facts.group is not None)
 
     def _by_call(self, task: Task, box: Box) -> Departure:
@@ -67,25 +70,12 @@ class Departures:
             in_s = TURN_S * self._turns.get(task.id, len(self._turns))
         return Departure(in_s, end, is_in_order=True, is_called=True)
 
-    def is_astray(self, box: Box) -> bool:
-        """It stands outside its area, so housekeeping will soon come for it."""
-        block = self._situation.block
-        is_exposed = box.facts.all_kinds or any(area.only for area in block.areas)
-        return bool(self._situation.housekeeping and is_exposed and area_breach(block, box))
 
+def by_estimate_s(leaves_s: Array, now_s: float) -> Array:
+    """How long a box stays that no task has called.
 
-def needs_digging(yard: Yard, tasks: Iterable[Task], now_s: float) -> set[Stack]:
-    """The stacks in which a box that leaves soon is under one that leaves later."""
-    called_s: dict[str, float] = {}
-    for task in tasks:
-        called_s.setdefault(task.box, task.available_s)
-    found = set()
-    for stack, boxes in yard.stacks().items():
-        first_s = math.inf
-        for box in boxes:
-            estimate_s = math.inf if box.facts.leaves_s is None else box.facts.leaves_s
-            leaves_s = called_s.get(box.name, estimate_s)
-            if first_s < min(leaves_s, now_s + SOON_S):
-                found.add(stack)
-            first_s = min(first_s, leaves_s)
-    return found
+    Estimates that are near or past are squeezed together, but keep their order.
+    """
+    in_s = leaves_s - now_s
+    squeezed_s = UNCALLED_S / 2 * (1 + 1 / (2 - np.minimum(in_s / UNCALLED_S, 1)))
+    return np.where(in_s > -STALE_S, np.maximum(in_s, squeezed_s), np.inf)

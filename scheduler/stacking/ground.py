@@ -1,5 +1,6 @@
 """A block's ground as flat arrays with one entry for each stack: what never changes about it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 from itertools import product
@@ -32,6 +33,12 @@ class Ground:
 
     def index(self, stack: Stack) -> int:
         return (stack[0] - 1) * self.block.rows + stack[1] - 1
+
+    def mask(self, stacks: Iterable[Stack]) -> Array:
+        """True for each of these stacks."""
+        mask = np.zeros(len(self.stacks), bool)
+        mask[[self.index(stack) for stack in stacks if 1 <= stack[0] <= self.block.bays]] = True
+        return mask
 
     def gantry_bay(self, length_ft: int) -> Array:
         return self.bay + (0.5 if length_ft == 40 else 0.0)

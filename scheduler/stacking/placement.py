@@ -61,6 +61,7 @@ class Placement:
         self._rules = Rules(situation)
         self.busy: set[Stack] = set()
         """The stacks that the draft has changed."""
+        self._survey: Survey | None = None
         self._stale: set[Stack] = set()
         self._refused: dict[tuple[int, bool, bool], set[int]] = defaultdict(set)
         """The stacks that turned down such a box, so that each is asked once."""
@@ -73,28 +74,23 @@ class Placement:
             self.busy.add(stack)
             self._stale.add(stack)
 
-    @cached_property
-    def _first_survey(self) -> Survey:
-        self._stale.clear()
-        return Survey(self._yard, self._departures)
-
     @property
     def survey(self) -> Survey:
         """It is made only for a plan that has to choose a slot."""
-        survey = self._first_survey
-        survey.refresh(self._stale)
-        changed = {
-            survey.ground.index((bay - step, row)) for bay, row in self._stale for step in (0, 1)
-        }
-        for refused in self._refused.values():
-            refused -= changed
+        if self._survey is None:
+            self._survey = Survey(self._situation, self._yard, self._departures)
+        elif self._stale:
+            self._survey.refresh(self._stale)
+            changed = {(bay - step, row) for bay, row in self._stale for step in (0, 1)}
+            for refused in self._refused.values():
+                refused.difference_update(map(self._survey.ground.index, changed))
         self._stale.clear()
-        return survey
+        return self._survey
 
     @cached_property
     def _is_promised(self) -> Array:
-        ground = self.survey.ground
-        return np.array([bool(self._promises.arrivals.get(stack)) for stack in ground.stacks])
+        promised = (stack for stack, tasks in self._promises.arrivals.items() if tasks)
+        return self.survey.ground.mask(promised)
 
     def fits(self, box: Box, to_area: str | None = None) -> Array:
         """The stacks that may well take a box. It is only a sieve for the rules."""
@@ -121,7 +117,7 @@ class Placement:
 
     def permitted(self, errand: Errand, index: int) -> Slot | None:
         """The top of a stack, by its index, if the box may be set down there."""
-        box, ground = errand.box, self._first_survey.ground
+        box, ground = errand.box, self.survey.ground
         refused = self._refused[box.length_ft, box.facts.bears_load, errand.is_desperate]
         if index in refused:
             return None
@@ -142,9 +138,9 @@ class Placement:
         cost_s = (
             put_s
             + HURRY * np.maximum(0.0, put_s - errand.spare_s)
-            + score.fetching_s(ground, departure, self._situation.mode, box.length_ft, tier)
+            + score.fetching_s(ground, departure.end, self._situation.mode, box.length_ft, tier)
             + score.stacking_s(ground, leaving, survey.beneath)
-            + score.RESERVED_SHARE * score.rehandle_s(ground) * ground.reserved(box)
+            + score.reserved_s(ground, box)
             + self.spoiling_s(box.length_ft)
         )
         cost_s[[ground.index(stack) for stack in self.busy]] += BUSY_S
@@ -157,7 +153,8 @@ class Placement:
         """What speaks for the slot that a box is about to take, in a line."""
         block, below = self._yard.block, self._yard.stack(box.slot[:2])
         leaving = score.Leaving(departure.in_s, departure.is_in_order)
-        chance = float(score.chance_of_digging(leaving, self._first_survey.summary(below)))
+        beneath = self.survey.beneath.at(self.survey.ground.index(box.slot[:2]))
+        chance = float(score.chance_of_digging(leaving, beneath)) if below else 0.0
         if not below:
             reasons = ["open ground"]
         elif chance < 0.1:

@@ -4,15 +4,14 @@ One score serves arrivals, rehandles, parked boxes and housekeeping. Its functio
 they judge one box on every stack, or many boxes on many stacks, in one go.
 """
 
-import math
-from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from scheduler.model.block import Mode, Side
-from scheduler.stacking.departures import HOUR_S, Departure
+from scheduler.model.yard import Box
+from scheduler.stacking.departures import HOUR_S
 from scheduler.stacking.ground import Array, Ground
 
 REHANDLE_HANDLINGS = 5.0
@@ -47,19 +46,8 @@ class Beneath(NamedTuple):
     unknown: Array
     """How many have no known time."""
 
-    @classmethod
-    def of(cls, times_s: Iterable[float]) -> "Beneath":
-        """One stack, from when each of its boxes leaves."""
-        height, first_s, ties, unknown = 0, math.inf, 0, 0
-        for time_s in times_s:
-            height += 1
-            if time_s == math.inf:
-                unknown += 1
-            elif time_s < first_s:
-                first_s, ties = time_s, 1
-            elif time_s == first_s:
-                ties += 1
-        return cls(height, first_s, ties, unknown)
+    def at(self, stacks: Array) -> "Beneath":
+        return Beneath(*(column[stacks] for column in self))
 
 
 class Leaving(NamedTuple):
@@ -69,6 +57,7 @@ class Leaving(NamedTuple):
     is_in_order: Array
 
 
+@lru_cache(maxsize=8)
 def rehandle_s(ground: Ground) -> float:
     return REHANDLE_HANDLINGS * float(ground.handling_s[1:-1].mean())
 
@@ -107,6 +96,11 @@ def stacking_s(ground: Ground, box: Leaving, stack: Beneath) -> Array:
     return rehandle_s(ground) * rehandles
 
 
+def reserved_s(ground: Ground, box: Box) -> Array:
+    """By stack: the room that a box would take in an area meant for other kinds."""
+    return RESERVED_SHARE * rehandle_s(ground) * ground.reserved(box)
+
+
 def trespass_s(ground: Ground, side: Side, length_ft: int) -> Array:
     """What a crane costs the other by going to each stack, if that is beyond the buffer."""
     block = ground.block
@@ -129,9 +123,11 @@ def trip_s(ground: Ground, end: Side, mode: Mode, length_ft: int) -> Array:
     return way_s + np.where(is_near, trespass_s(ground, end, length_ft), relay_s(ground))
 
 
-def fetching_s(ground: Ground, leaves: Departure, mode: Mode, length_ft: int, tier: Array) -> Array:
+def fetching_s(ground: Ground, end: Side | None, mode: Mode, length_ft: int, tier: Array) -> Array:
     """Fetching a box from each stack to the lanes by which it leaves, or else to either end."""
-    ends = [leaves.end] if leaves.end else list(Side)
+    ends = [end] if end else list(Side)
     lift_s = ground.handling_s[tier]
-    each_s = [SECOND_WEIGHTS[end] * (trip_s(ground, end, mode, length_ft) + lift_s) for end in ends]
+    each_s = [
+        SECOND_WEIGHTS[side] * (trip_s(ground, side, mode, length_ft) + lift_s) for side in ends
+    ]
     return sum(each_s) / len(ends)
