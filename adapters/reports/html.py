@@ -32,7 +32,6 @@ th, .short { overflow-wrap: normal; }
 .columns { display: grid; grid-template-columns: 1fr 1fr; gap: 0 3rem; align-items: start; }
 .columns table { width: 100%; }
 pre { white-space: pre-wrap; background: #f2f4f7; padding: 0.6rem; font-size: 0.85rem; }
-.checklist li { list-style: "☐  "; margin: 0.4rem 0; }
 .blank { margin-top: 3.5rem; max-width: 26rem; border-top: 1px solid; color: #56606e; }
 figure { margin: 1.5rem 0; }
 img { max-width: 100%; }
@@ -66,11 +65,6 @@ def paragraph(text: str) -> Html:
 
 def bullets(texts: Iterable[str]) -> Html:
     return Html("<ul>" + "".join(f"<li>{escape(text)}</li>" for text in texts) + "</ul>")
-
-
-def checklist(texts: Iterable[str]) -> Html:
-    """Each item has a box to tick by pen."""
-    return Html(f'<div class="checklist">{bullets(texts)}</div>')
 
 
 def code(text: str) -> Html:

@@ -161,7 +161,8 @@ def _alarms_above(axes: Axes, alarms: Sequence[AlarmSpell], width: Width) -> Non
     _alarm_bars(axes, in_view, bar_height)
     row = time_bay.NameRow(axes, width)
     for spell in in_view:
-        row.write(charts.shortened(spell.id, 16), spell.from_s, bar_height, 11, "black")
+        middle_s = (max(spell.from_s, from_s) + min(spell.to_s, to_s)) / 2
+        row.write(charts.shortened(spell.id, 16), middle_s, bar_height, 11, "black")
 
 
 def _alarm_bars(axes: Axes, spells: Sequence[AlarmSpell], height: float) -> None:
