@@ -39,7 +39,7 @@ PLACE = record("x row tier stacked below")
 then the pick of the box underneath. Nothing may be put on a box whose `stacked` is CLOSED."""
 RULE = record("first_need last_need", "from_s")
 """An operation starts after `from_s`, and after those in `needs[first_need:last_need]`."""
-MOVE = record("direct relay aboard first_stack last_stack", "weight due_s")
+MOVE = record("direct relay aboard first_stack last_stack", "weight due_s longest_stay_s")
 """`direct` has a bit for each crane. A relay may use `stacks[first_stack:last_stack]`."""
 CRANE = record("x row aboard heading", "free_s")
 """`heading` is where the plan in force sends the crane next."""
@@ -163,6 +163,7 @@ def _move(problem: Problem, move: Move) -> tuple[float, ...]:
     return (
         move.weight,
         np.inf if move.due_s is None else move.due_s,
+        move.longest_stay_s,
         sum(1 << SIDES.index(side) for side in move.direct),
         SIDES.index(move.relay) if move.relay else NONE,
         SIDES.index(move.aboard) if move.aboard else NONE,
@@ -178,7 +179,8 @@ def _places(situation: Situation, move: Move) -> list[tuple[int, ...]]:
         x = round(2 * situation.block.gantry_bay(slot, move.length_ft))
         return x, slot.row, slot.tier, False, NONE
 
-    origin, in_buffer = place(move.origin), (0, 0, 1, True, NONE)
+    origin = place(move.origin)
+    in_buffer = (0, 0, 1, True if move.bears_load else CLOSED, NONE)
     if move.aboard:
         crane = situation.cranes[move.aboard]
         origin = (round(2 * crane.bay), crane.row, 1, False, NONE)
@@ -196,9 +198,16 @@ def _rules(problem: Problem) -> tuple[Array, Array]:
     rules["first_need"] = afters.searchsorted(np.arange(len(rules)))
     rules["last_need"] = afters.searchsorted(np.arange(len(rules)), side="right")
     rules["from_s"] = -np.inf
-    rules["from_s"][LIFT::4] = [move.pick_from_s for move in problem.moves]
+    rules["from_s"][LIFT::4] = [_lift_from_s(move) for move in problem.moves]
     rules["from_s"][DELIVER::4] = [move.drop_from_s for move in problem.moves]
     return rules, needs.copy()
+
+
+def _lift_from_s(move: Move) -> float:
+    """A box that must be relayed, and may not stay long, sets off only when its vehicle is near."""
+    if move.direct:
+        return move.pick_from_s
+    return max(move.pick_from_s, move.drop_from_s - move.longest_stay_s / 2)
 
 
 def _stock_buffer(problem: Problem, places: Array) -> Array:
@@ -216,7 +225,7 @@ def _stock_buffer(problem: Problem, places: Array) -> Array:
         # Where a box is set aside for a while, relays keep off until the last one has left.
         closed = not visited.isdisjoint(stacks)
         if not closed or all(tops[stack] == NONE for stack in stacks):
-            places["stacked"][4 * m] = CLOSED if closed else True
+            places["stacked"][4 * m] = CLOSED if closed or not move.bears_load else True
             places["below"][4 * m] = tops[stacks[0]]
             for stack in stacks:
                 tops[stack] = 4 * m

@@ -12,6 +12,7 @@ from scheduler.search.genome import Genome, drop_of, pick_of, seat_legs
 from scheduler.search.tables import (
     CLOSED,
     DELIVER,
+    FETCH,
     LAND,
     NONE,
     PARK,
@@ -31,6 +32,8 @@ STARTS = 2
 STACKING_S, CROSSING_S = 1e3, 1e6
 """What a relay that cannot have its own stack would give to find an empty one, and to keep off
 a box that travels the other way."""
+OVERSTAY_PRICE = 1e4
+"""The cost of each second that a box stays in the buffer for longer than it may."""
 
 
 class Timeline(NamedTuple):
@@ -248,8 +251,19 @@ def _commit(
         move, settings = tables.moves[op >> 2], tables.settings[0]
         late_s = max(0.0, step.end_s - move.due_s)
         step.cost += move.weight * (step.end_s - settings.now_s + settings.lateness_weight * late_s)
+    if op & 3 == DELIVER:
+        step.cost += OVERSTAY_PRICE * _overstay_s(tables, line, op >> 2)
     take_step(line)
     return int(at)
+
+
+@helper
+def _overstay_s(tables: Tables, line: Timeline, m: int) -> float:
+    parked, fetched = line.step_of[4 * m + PARK], line.step_of[4 * m + FETCH]
+    if parked == NONE:
+        return 0.0
+    stay_s = line.steps[fetched].start_s - line.steps[parked].end_s
+    return float(max(0.0, stay_s - tables.moves[m].longest_stay_s))
 
 
 @helper
