@@ -13,14 +13,18 @@ from armg.cli.options import DEFAULT_DATA, DataOption, JsonOption, SiteOption, S
 
 app = typer.Typer()
 
-TIME = "As 14:30, '2026-03-01 14:30', -10m (before the journal's end), or seconds of block time."
+TIME_HELP = (
+    "As 14:30, '2026-03-01 14:30', -10m (before the journal's end), or seconds of block time."
+)
 
 
 @app.command()
 def replay(
     data: DataOption = DEFAULT_DATA,
     site: SiteOption = None,
-    start: Annotated[str | None, typer.Option("--from", help=f"Where to begin. {TIME}")] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", help=f"Where to begin. {TIME_HELP}")
+    ] = None,
     speed: SpeedOption = 10,
     light: Annotated[bool, typer.Option("--light", help="Dark text on a light ground.")] = False,
 ) -> None:
@@ -30,7 +34,8 @@ def replay(
     from tui.recording import Recording
     from tui.replay import Replay
 
-    zone, history = load_site(site).zone, History(data)
+    zone = load_site(site).zone
+    history = History(data)
     recording = Recording(history)
     if start:
         recording.seek(history.find(start, zone))
@@ -42,7 +47,7 @@ def report(
     data: DataOption = DEFAULT_DATA,
     site: SiteOption = None,
     start: Annotated[
-        str | None, typer.Option("--from", help=TIME, show_default="8 hours before --to")
+        str | None, typer.Option("--from", help=TIME_HELP, show_default="8 hours before --to")
     ] = None,
     end: Annotated[
         str | None, typer.Option("--to", help="Likewise.", show_default="the journal's end")
@@ -55,7 +60,7 @@ def report(
     ] = Path("report.html"),
     as_json: JsonOption = False,
 ) -> None:
-    """Write a shift's figures and its true time-bay chart as HTML and CSV."""
+    """Write a past shift's figures and charts as one HTML page, with CSV files beside it."""
     from adapters.journal.history import History
     from adapters.reports.shift.figures import LABELS, figures
     from adapters.reports.shift.page import write_report
@@ -84,7 +89,9 @@ def yard(
     from adapters.journal.history import History
 
     with closing(History(data)) as history:
-        boxes, state = history.boxes(), history.state_at(history.span()[1])
+        boxes = history.boxes()
+        _, last_s = history.span()
+        state = history.state_at(last_s)
     write_yard(out, boxes, start=state.timestamp - timedelta(seconds=state.time_s))
     if not is_standard_output(out):
         print(f"wrote {len(boxes)} {'box' if len(boxes) == 1 else 'boxes'} to {out}")

@@ -69,34 +69,42 @@ def plan(
         from adapters.reports.time_bay import time_bay
 
         charts.require_chart_path(chart, (tasks, site, yard, out))
-    wanted, settings, stock = read_inputs(tasks, site, yard, limit="plan_tasks")
-    situation = situation_of(wanted, settings, mode, stock)
+    task_list, settings, inventory = read_inputs(tasks, site, yard, limit="plan_tasks")
+    situation = situation_of(task_list, settings, mode, inventory)
     outcome = _search(problem_of(situation), method)
-    found, achieved = outcome.plan, figures(situation, outcome.plan)
+    made = outcome.plan
+    achieved = figures(situation, made)
     if out:
-        _write(out, found)
+        _write_plan_or_table(out, made)
     if chart:
-        title = f"{tasks.name}: {found.mode} mode, {solver}, makespan {found.makespan_s:.0f} s"
-        charts.save(time_bay(situation.block, found.paths, found.operations, title), chart)
+        title = f"{tasks.name}: {made.mode} mode, {solver}, makespan {made.makespan_s:.0f} s"
+        charts.save(time_bay(situation.block, made.paths, made.operations, title), chart)
     if as_json:
-        made = {"mode": found.mode, "solver": solver, "seed": seed, "run_s": outcome.run_s}
-        proof = {"lower_bound_s": found.lower_bound_s, "gap": outcome.gap}
-        print(json.dumps(asdict(achieved) | {"objective": situation.objective} | proof | made))
+        about_the_search = {
+            "objective": situation.objective,
+            "lower_bound_s": made.lower_bound_s,
+            "gap": outcome.gap,
+            "mode": made.mode,
+            "solver": solver,
+            "seed": seed,
+            "run_s": outcome.run_s,
+        }
+        print(json.dumps(asdict(achieved) | about_the_search))
     elif not is_standard_output(out):
-        how = f"{solver} in {found.mode} mode, {outcome.run_s:.2f} s"
-        print(*timetable(situation.block, found), "", sep="\n")
-        print(*summary(situation, found, achieved, outcome.gap, how), sep="\n")
+        how = f"{solver} in {made.mode} mode, {outcome.run_s:.2f} s"
+        print(*timetable(situation.block, made), "", sep="\n")
+        print(*summary(situation, made, achieved, outcome.gap, how), sep="\n")
 
 
-def _write(out: Path, found: "Plan") -> None:
+def _write_plan_or_table(out: Path, made: "Plan") -> None:
     from adapters.files.operations import write_operations
     from adapters.files.plans import write_plan
 
     ending = out.suffix.lower()
     if ending == ".csv":
-        write_operations(out, found.operations)
+        write_operations(out, made.operations)
         return
-    write_plan(out, found)
+    write_plan(out, made)
     if ending not in ("", ".json"):
         say(f"{out}: written as JSON. For a table, end the name in .csv.")
 
@@ -140,16 +148,16 @@ def check(
     from scheduler.figures import figures
     from scheduler.validator import faults
 
-    given, judged = read_inputs(tasks, site, yard), read_plan(plan)
-    wanted, situation = given.tasks, situation_to_check(given, mode or judged.mode)
-    broken = faults(situation, judged)
+    given, given_plan = read_inputs(tasks, site, yard), read_plan(plan)
+    task_list, situation = given.tasks, situation_to_check(given, mode or given_plan.mode)
+    broken = faults(situation, given_plan)
     if as_json:
-        achieved = {"tasks": len(wanted)} if broken else asdict(figures(situation, judged))
+        achieved = {"tasks": len(task_list)} if broken else asdict(figures(situation, given_plan))
         print(json.dumps({"valid": not broken, "faults": broken} | achieved))
     elif broken:
         print(*map(printable, broken), sep="\n")
         say(f"{plan}: not valid, with {len(broken)} {'fault' if len(broken) == 1 else 'faults'}.")
     else:
-        makespan = f"makespan {round(judged.makespan_s, 1):.12g} s"
-        print(f"{plan}: valid in {judged.mode} mode; {len(wanted)} tasks, {makespan}.")
-    raise typer.Exit(bool(broken))
+        makespan = f"makespan {round(given_plan.makespan_s, 1):.12g} s"
+        print(f"{plan}: valid in {given_plan.mode} mode; {len(task_list)} tasks, {makespan}.")
+    raise typer.Exit(1 if broken else 0)
