@@ -34,7 +34,7 @@ VALUES: dict[str, tuple[str, ...]] = {
     Request.ACKNOWLEDGE: ("alarm",),
     Request.SET_BOX: ("container", "slot", "length_ft"),
     Request.REMOVE_BOX: ("container",),
-    Request.INJECT: ("crane", "fault"),
+    Request.INJECT: ("crane", "fault", "for_s"),
 }
 """What each action takes, in the order in which it may be given without names."""
 NAMED_VALUES: dict[str, tuple[str, ...]] = {

@@ -38,7 +38,7 @@ async def demo(
 
         def inject(control: Control) -> None:
             assert control.crane and control.fault
-            emulator.inject(control.crane, control.fault)
+            emulator.inject(control.crane, control.fault, control.for_s)
 
         runtime = whole.runtime
         runtime.twin.operator.inject = inject

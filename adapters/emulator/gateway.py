@@ -10,7 +10,7 @@ import aiomqtt
 from pydantic import ValidationError
 
 from adapters.emulator.panel import Emulator
-from adapters.links.messages import CraneCommand, CraneStatus, command_topic, status_topic
+from adapters.links.messages import CraneCommand, CraneStatus, command_topic, fault_topic, status_topic
 from adapters.mqtt.connect import client
 from adapters.site.settings import Site
 from scheduler.model.block import Side
@@ -32,15 +32,20 @@ class Gateway:
         self._commanded = asyncio.Event()
 
     async def run(self) -> None:
-        complained = False
+        complained, faults = False, fault_topic(self._site.block.name, self._side)
         while True:
             try:
                 async with client(self._site.mqtt) as broker, asyncio.TaskGroup() as group:
                     await broker.subscribe(command_topic(self._site.block.name, self._side), 1)
+                    await broker.subscribe(faults, 1)
                     complained = False
                     group.create_task(self._report(broker))
                     async for message in broker.messages:
-                        if not message.retain:
+                        if message.retain:
+                            continue
+                        if message.topic.value == faults:
+                            self._emulator.obey(self._side, message.payload)
+                        else:
                             self._take(message.payload)
             except* aiomqtt.MqttError as errors:
                 if not complained:
@@ -54,7 +59,7 @@ class Gateway:
         while True:
             self._emulator.catch_up()
             self._commanded.clear()
-            status = CraneStatus(**self._line.read())
+            status = CraneStatus(**self._line.read(), emulated=True)
             if not self._line.is_down:
                 self._remember(status.heartbeat)
                 await broker.publish(topic, status.model_dump_json())

@@ -47,9 +47,16 @@ class Ground:
         self._cells: dict[Slot, tuple[Slot, Load]] = {}
         self._emptied: dict[Stack, Entry] = {}
         """For each stack that nothing has been put on since, its latest lift."""
+        self._remembers = True
         self._numbers = itertools.count(1)
         for box in yard or ():
             self._place(box.slot, Load(box.name, box.length_ft))
+
+    def forget(self) -> None:
+        """Know of no box any more, nor of any that is set down later."""
+        self._inventory = self._remembers = False
+        self._cells.clear()
+        self.boxes.clear()
 
     def lift(self, slot: Slot, length_ft: int, name: str) -> Load | None:
         """The box that comes up, if one does."""
@@ -82,7 +89,8 @@ class Ground:
             under = self._cells.get(below)
             if under is None or (under[0], under[1].length_ft) != (below, length_ft):
                 return False
-        self._place(slot, Load(load.name, length_ft))
+        if self._remembers:
+            self._place(slot, Load(load.name, length_ft))
         return True
 
     def record(self, entry: Entry) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from asyncua import ua
 
 from adapters.emulator.panel import Emulator
+from adapters.links.messages import EMULATOR_NAMESPACE
 from adapters.site.cranes import CraneSettings
 from adapters.site.tags import CODES, Tag
 from scheduler.model.block import Side
@@ -62,6 +63,7 @@ class TagService:
         self._space, self._inner = server.iserver.aspace, server.iserver.attribute_service
         self._points: dict[Any, Point] = {}
         self._shown: dict[Side, dict[str, tuple[Any, Any]]] = {side: {} for side in Side}
+        self._fault_nodes: dict[Any, Side] = {}
         server.iserver.attribute_service = self
 
     async def add(self, side: Side, crane: CraneSettings) -> None:
@@ -74,6 +76,14 @@ class TagService:
                 label = ua.QualifiedName(name, index)
                 node = await folder.add_variable(node_id, label, point.shown(values[name]))
                 await node.set_writable(name.startswith("cmd_"))
+
+    async def add_fault_node(self, side: Side) -> None:
+        """After all the tags, so that their namespaces have the same numbers as in a PLC."""
+        index = await self._server.register_namespace(EMULATOR_NAMESPACE)
+        node_id, label = ua.NodeId(str(side), index), ua.QualifiedName(f"{side} faults", index)
+        node = await self._server.nodes.objects.add_variable(node_id, label, "")
+        await node.set_writable()
+        self._fault_nodes[node_id] = side
 
     def read(self, parameters: Any) -> list[Any]:
         self._emulator.catch_up()
@@ -101,6 +111,8 @@ class TagService:
             if point and answers[-1].is_good():
                 value = point.meant(item.Value.Value.Value)
                 self._emulator.lines[point.side].write({point.name: value})
+            elif item.NodeId in self._fault_nodes and answers[-1].is_good():
+                self._emulator.obey(self._fault_nodes[item.NodeId], str(item.Value.Value.Value))
         return answers
 
     async def publish(self) -> None:

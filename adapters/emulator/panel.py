@@ -1,13 +1,19 @@
 """The emulated world against the wall clock, as the servers and the demo see it."""
 
+import logging
 import time
 from collections.abc import Callable
+
+from pydantic import ValidationError
 
 from adapters.emulator.faults import usual_s
 from adapters.emulator.injector import Injector
 from adapters.emulator.line import ServedLine
 from adapters.emulator.world import World
+from adapters.links.messages import FaultOrder
 from scheduler.model.block import Side
+
+log = logging.getLogger(__name__)
 
 STALL_S = 0.5
 """A longer pause between two looks at the clock is the emulator's own fault, not the twin's."""
@@ -43,3 +49,12 @@ class Emulator:
         """Give a crane a fault for so many block seconds. It clears by itself."""
         self.catch_up()
         self.injector.inject(fault, side, usual_s(fault, self._speed) if for_s is None else for_s)
+
+    def obey(self, side: Side, message: str | bytes) -> None:
+        """A `FaultOrder` from a twin."""
+        try:
+            order = FaultOrder.model_validate_json(message)
+        except ValidationError:
+            log.warning("the %s crane dropped a message that names no fault", side)
+        else:
+            self.inject(side, order.fault, order.for_s)

@@ -20,12 +20,17 @@ TICK_S = 0.1
 
 
 @asynccontextmanager
-async def serve(site: Site, world: World, speed: float = 1.0) -> AsyncIterator[Emulator]:
-    """Run the world against the wall clock. On entry the servers listen; gateways follow."""
+async def serve(site: Site, world: World, speed: float = 1.0, only: Side | None = None) -> AsyncIterator[Emulator]:
+    """Run the world against the wall clock. On entry the servers listen; gateways follow.
+
+    With `only`, the other crane's address is left to someone else.
+    """
     emulator = Emulator(world, speed)
     servers: dict[tuple[str, int], list[Side]] = {}
     gateways = []
     for side, crane in site.cranes.items():
+        if only not in (None, side):
+            continue
         world.plcs[side].watchdog_s = crane.watchdog_s * speed
         if crane.by_gateway:
             client(site.mqtt)  # a missing password or certificate shows now
@@ -55,6 +60,8 @@ async def _listen(site: Site, sides: list[Side], emulator: Emulator) -> AsyncIte
     service = TagService(server, emulator)
     for side in sides:
         await service.add(side, site.cranes[side])
+    for side in sides:
+        await service.add_fault_node(side)
     try:
         await server.start()
     except OSError as error:

@@ -37,6 +37,10 @@ class World:
         """The slot and length of each box known to stand in a stack."""
         return dict(self._ground.boxes)
 
+    def forget_boxes(self) -> None:
+        """For when an unseen crane moves boxes too: every pick and drop succeeds from now on."""
+        self._ground.forget()
+
     def advance(self, seconds: float) -> None:
         """Whatever happens within the step happens at its own time."""
         sea, land = self._sea, self._land

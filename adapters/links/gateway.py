@@ -82,9 +82,9 @@ class GatewayLink(BaseLink):
         self._heard_at, self._echo = time.monotonic(), message.heartbeat
         if not self._open:
             self._opened(listener, self._settings.seq_max, self._settings.seq_max)
-        values = {
-            name: from_plc(name, self._tags[name], raw) for name, raw in message if raw is not None
-        }
+        self.is_emulated = bool(message.emulated)
+        tags = message.model_dump(exclude={"emulated"}, exclude_none=True)
+        values = {name: from_plc(name, self._tags[name], raw) for name, raw in tags.items()}
         rival = self._heartbeat.is_rival(values.pop("cmd_heartbeat", None)) or self._rival
         self._rival = False
         listener.status(Status(**values, rival=rival))

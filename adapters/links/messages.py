@@ -4,8 +4,12 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from adapters.mqtt.faults import CraneFault
 from adapters.mqtt.messages import Sent, topic
 from scheduler.model.block import Side
+
+EMULATOR_NAMESPACE = "urn:armg-twin:emulator:faults"
+"""Only the emulator's OPC UA server has it. A node for each crane there takes a `FaultOrder`."""
 
 
 def status_topic(block: str, side: Side) -> str:
@@ -14,6 +18,17 @@ def status_topic(block: str, side: Side) -> str:
 
 def command_topic(block: str, side: Side) -> str:
     return topic(block, f"cranes/{side}/command")
+
+
+def fault_topic(block: str, side: Side) -> str:
+    return topic(block, f"cranes/{side}/inject")
+
+
+class FaultOrder(BaseModel):
+    """Only the emulator takes this. Without `for_s`, the fault lasts its usual time."""
+
+    fault: CraneFault
+    for_s: float | None = Field(None, ge=0, allow_inf_nan=False)
 
 
 class CraneStatus(BaseModel):
@@ -36,6 +51,7 @@ class CraneStatus(BaseModel):
     hoist_m: float | None = None
     cmd_seq: int | None = Field(None, description="What the PLC holds, taken or not")
     cmd_heartbeat: int | None = Field(None, description="What the PLC holds")
+    emulated: bool | None = Field(None, description="Only the emulator sends this")
 
 
 class CraneCommand(Sent):

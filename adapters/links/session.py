@@ -9,6 +9,7 @@ from adapters.links import causes
 from adapters.links.base import LinkError
 from adapters.links.channel import Channel
 from adapters.links.identity import Identity
+from adapters.links.messages import EMULATOR_NAMESPACE
 from adapters.links.values import to_plc
 from adapters.site.cranes import CraneSettings
 from adapters.site.tags import EMULATOR_TAGS, Tags
@@ -61,6 +62,18 @@ class Session:
         self.nodes_per_read = len(self._tags)
         self.unanswered = False
         """Whether a write has failed, or is still on its way."""
+        self._uris: list[str] = []
+
+    @property
+    def is_emulated(self) -> bool:
+        return EMULATOR_NAMESPACE in self._uris
+
+    async def order_fault(self, order: str) -> None:
+        with self.channel.explained():
+            if not self.is_emulated:
+                raise LinkError("this PLC is not the emulator")
+            node = ua.NodeId(str(self._side), self._uris.index(EMULATOR_NAMESPACE))
+            await self._client.get_node(node).write_value(order, ua.VariantType.String)
 
     async def open(self) -> None:
         await self.channel.open()
@@ -71,7 +84,7 @@ class Session:
     async def _find_nodes(self) -> None:
         """A namespace's index can change whenever the PLC restarts."""
         uri = self._settings.namespace_uri(self._side)
-        uris = await self._client.get_namespace_array()
+        uris = self._uris = await self._client.get_namespace_array()
         if uri not in uris:
             raise LinkError(f"the PLC has no namespace {uri}; it has {', '.join(uris[1:])}")
         ids = [ua.NodeId(tag.node, uris.index(uri)) for tag in self._tags.values()]

@@ -12,6 +12,7 @@ from adapters.journal.folder import SHADOW
 from adapters.journal.store import SqliteJournal
 from adapters.links.open import open_link
 from adapters.runtime.expiry import watch_certificates
+from adapters.runtime.injections import Injections
 from adapters.runtime.loop import Runtime
 from adapters.runtime.metrics import serve_metrics
 from adapters.runtime.recorder import Recorder
@@ -88,10 +89,11 @@ async def station(
             raise JobError(f"{data}: the journal cannot be written: {error}") from None
         gc.freeze()  # A collection through all that is loaded would pause control.
         recorder = Recorder(runtime, journal, site.journal.retention_days)
+        injections = Injections(runtime, links, site)
         try:
             async with asyncio.TaskGroup() as group:
                 expiry = watch_certificates(links, site.mqtt, runtime.twin.outside)
-                jobs = runtime.run(), _serve(whole), recorder.run(), expiry
+                jobs = runtime.run(), _serve(whole), recorder.run(), expiry, injections.run()
                 tasks = [group.create_task(job) for job in jobs]
                 yield whole
                 await runtime.brake()

@@ -35,6 +35,9 @@ from twin.setup import Setup
 
 Result = TypeVar("Result")
 
+ANSWERS = ("replies", "connection", "state")
+"""The topics that a client needs to send controls."""
+
 # In wall seconds:
 STEP_S = 0.02
 ANSWER_S = 30.0
@@ -59,12 +62,13 @@ class LiveRig(Rig):
 
     async def _open(self) -> None:
         site, enter = self._site, self._exits.enter_async_context
+        asyncio.get_running_loop().set_exception_handler(_report)
         self._folder = Path(self._exits.enter_context(TemporaryDirectory(prefix="armg-test-")))
         await enter(embedded_broker(site.mqtt.port))
         self._emulator = await enter(serve(site, self.world, self.setup.speed))
         self._emulator.clock = lambda: 0.0  # From its first start on, the twin keeps the time.
         self.wires, self.injector = self._emulator.lines, self._emulator.injector
-        self._remote = await enter(Remote(site.mqtt, site.block.name, ["replies"]).running())
+        self._remote = await enter(Remote(site.mqtt, site.block.name, ANSWERS).running())
         listener = await enter(client(site.mqtt))
         await listener.subscribe(topic(site.block.name, "events"), 1)
         self._jobs = [asyncio.create_task(job) for job in (self._keep(), self._listen(listener))]
@@ -101,6 +105,7 @@ class LiveRig(Rig):
 
     async def _attend(self, whole: Station) -> None:
         self._station, self.twin = whole, whole.runtime.twin
+        self.twin.operator.inject = self._obey_inject
         self._emulator.clock = whole.runtime.now
         self.set_disk_full(self._is_disk_full)
         whole.runtime.watchers.append(self._watch)
@@ -195,6 +200,12 @@ class LiveRig(Rig):
 
 class _Killed(Exception):
     """It leaves the twin's station without the clean stop that would brake the cranes."""
+
+
+def _report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """The broker waits in vain for the acknowledgements of a twin that was killed."""
+    if not isinstance(context.get("exception"), TimeoutError):
+        loop.default_exception_handler(context)
 
 
 def _event(told: dict[str, Any]) -> Event:

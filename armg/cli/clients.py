@@ -58,7 +58,8 @@ settle CRANE                it carries --container or the box of --task;
 acknowledge ALARM           by the id that status shows
 set_box CONTAINER SLOT      correct the inventory, and the facts of a box
 remove_box CONTAINER        strike a box off the inventory
-inject CRANE FAULT          demo only: link, fault, manual or cannot_lift
+inject CRANE FAULT [FOR_S]  emulated cranes only: link, fault, manual,
+                            cannot_lift, plc_restart and more
 """
 NO_VALUES = ("action", "words", "site", "broker", "block", "by", "timeout", "yes", "as_json")
 """The parameters of `ctl` that are no value of an action."""
@@ -118,6 +119,7 @@ def ctl(
     to: Annotated[str | None, _value("A slot, a stack as in 12-3, or a lane.")] = None,
     length_ft: Annotated[int | None, _value("20 or 40.")] = None,
     fault: Annotated[str | None, _value("The fault to inject.")] = None,
+    for_s: Annotated[float | None, _value("How many block seconds it lasts.")] = None,
     to_bay: Annotated[int | None, _value("The destination's bay, instead of --to.")] = None,
     to_row: Annotated[int | None, _value("Its row.")] = None,
     to_tier: Annotated[int | None, _value("Its tier.")] = None,
