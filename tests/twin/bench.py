@@ -1,16 +1,14 @@
-"""A twin and its emulated cranes in virtual time, to be stepped through a story."""
+"""`armg.Bench` for tests of the twin itself, which also reach into the twin and the emulator."""
 
-from itertools import count
-
+import armg
 from adapters.simulation.arrivals import Arrivals
 from adapters.simulation.loop import Simulation
 from scheduler.model.block import Block, Mode, Side, Slot
 from scheduler.model.motion import Motion
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
-from twin.books.intake import Offer
 from twin.contract import Result, Verb
-from twin.operating.controls import Control, Request
+from twin.operating.controls import Request
 from twin.setup import Setup
 from twin.showing.view_builder import ViewBuilder
 from twin.view import Run
@@ -33,23 +31,31 @@ SEAWARD = task("seaward", (51, 1, 1), (45, 3, 1))
 ACROSS = task("across", (0, 2, 1), (48, 2, 1))
 
 
-class Bench(Simulation):
+class Bench(armg.Bench):
+    """It has its rig's attributes too, such as `twin`, `world`, `wires` and `now`."""
+
     def __init__(self, *tasks, yard=None, block=BLOCK, ready=True, **settings):
         setup = Setup(block, **{"mode": Mode.HYBRID} | settings)
-        super().__init__(setup, yard or Yard(block), Arrivals([]), effort=0.05)
+        self._take(Simulation(setup, yard or Yard(block), Arrivals([]), effort=0.05), armg.Site())
         self.sea, self.land = self.world.plcs.values()
-        self._ids = count()
         if ready:
             self.until(lambda: self.twin.run is Run.RUNNING)
         assert all(answer.accepted for answer in self.submit(*tasks))
 
+    def __getattr__(self, name):
+        return getattr(vars(self).get("rig"), name)
+
+    def __setattr__(self, name, value):
+        is_the_rigs = "rig" in vars(self) and name in vars(self.rig) and not name.startswith("_")
+        object.__setattr__(self.rig if is_the_rigs else self, name, value)
+
     def submit(self, *tasks):
-        offers = [Offer(task, repr(task)).counted_from(self.now) for task in tasks]
-        return self.twin.submit(offers, self.now)
+        """Returns the answers, as a test may want to read a refusal."""
+        return self.rig.offer(tasks)
 
     def ask(self, action, **fields):
-        control = Control(str(next(self._ids)), Request(action), "tester", **fields)
-        return self.twin.control(control, self.now)
+        """The fields are those of the twin's own `Control`."""
+        return self.rig.command(Request(action), by="tester", **fields)
 
     def do(self, action, **fields):
         answer = self.ask(action, **fields)
@@ -72,12 +78,12 @@ class Bench(Simulation):
 
     def finish(self):
         """Every task closes, and the emulator's record has nothing against the twin."""
-        summary = self.run()
+        summary = super().finish()
         assert not summary.problems
         return summary
 
     def restart(self, down_s=5):
-        self.is_down = True
+        self.kill_twin()
         self.wait(down_s)
         self.start_twin()
 
@@ -90,7 +96,8 @@ class Bench(Simulation):
         return ViewBuilder(self.twin).state(self.now)
 
     def events(self, type):
-        return [event.body for event in self.journal.events if event.type == type]
+        """Their bodies alone, in the twin's own time."""
+        return [event.body for event in self.told() if event.type == type]
 
     def made(self, verb=Verb.DROP):
         """By the emulator's record."""
