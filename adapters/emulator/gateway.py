@@ -10,7 +10,13 @@ import aiomqtt
 from pydantic import ValidationError
 
 from adapters.emulator.panel import Emulator
-from adapters.links.messages import CraneCommand, CraneStatus, command_topic, fault_topic, status_topic
+from adapters.links.messages import (
+    CraneCommand,
+    CraneStatus,
+    command_topic,
+    fault_topic,
+    status_topic,
+)
 from adapters.mqtt.connect import client
 from adapters.site.settings import Site
 from scheduler.model.block import Side

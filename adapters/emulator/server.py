@@ -20,7 +20,9 @@ TICK_S = 0.1
 
 
 @asynccontextmanager
-async def serve(site: Site, world: World, speed: float = 1.0, only: Side | None = None) -> AsyncIterator[Emulator]:
+async def serve(
+    site: Site, world: World, speed: float = 1.0, only: Side | None = None
+) -> AsyncIterator[Emulator]:
     """Run the world against the wall clock. On entry the servers listen; gateways follow.
 
     With `only`, the other crane's address is left to someone else.

@@ -58,6 +58,8 @@ class BaseLink(ABC):
         self._settings, self._shadow = settings, shadow
         self.certificates: list[x509.Certificate] = []
         """Those that this link depends on, as far as it has seen them."""
+        self.is_emulated = False
+        """Whether the far end said, when it was last heard, that it is the emulator."""
         self._heartbeat = Heartbeat()
         self._commands: deque[Command] = deque()
         self._wake = asyncio.Event()

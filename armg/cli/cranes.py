@@ -1,7 +1,6 @@
 """Commands for the cranes' side: the emulator, and commissioning real controllers."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +16,10 @@ def emulate(
     site: SiteOption = None,
     yard: YardOption = None,
     speed: SpeedOption = 1.0,
+    crane: Annotated[
+        Side | None,
+        typer.Option(help="Emulate only this one, beside a PLC on a bench. Never on a real rail."),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run the two emulated PLCs at the site's endpoints, until Ctrl-C."""
@@ -29,21 +32,30 @@ def emulate(
 
     settings = load_site(site)
     world = World(settings.to_block(), load_yard(yard, settings), log_limit=0)
+    if crane:
+        world.forget_boxes()
+        say(f"Only the {crane} crane is emulated, so each of its picks and drops succeeds.")
+        say("Its position is made up: never do this beside a real crane on its rail.")
 
-    async def until_stopped() -> None:
+    async def until_stopped() -> int:
+        """Returns how many faults were injected."""
         stopped = stop_on_signals()
-        async with serve(settings, world, speed):
-            for side, crane in settings.cranes.items():
-                place = settings.mqtt.address if crane.by_gateway else crane.link
-                print(f"The {side} crane is at {place}", file=sys.stderr)
+        async with serve(settings, world, speed, only=crane) as emulator:
+            for side in [crane] if crane else Side:
+                plc = settings.cranes[side]
+                place = settings.mqtt.address if plc.by_gateway else plc.link
+                say(f"The {side} crane is at {place}")
             await stopped.wait()
+        return len(emulator.injector.since(0.0))
 
-    loops.run(until_stopped())
-    gap_m, moves = round(world.min_gap_m, 3), world.moves
+    faults = loops.run(until_stopped())
+    gap_m = None if crane else round(world.min_gap_m, 3)
     if as_json:
-        print(json.dumps({"min_gap_m": gap_m, "moves": moves, "time_s": round(world.time_s, 1)}))
+        record = {"min_gap_m": gap_m, "moves": world.moves, "time_s": round(world.time_s, 1)}
+        print(json.dumps(record | {"faults": faults}))
     else:
-        print(f"Boxes set down: {moves}. Least gap: {gap_m:g} m.")
+        gap = "" if gap_m is None else f" Least gap: {gap_m:g} m."
+        print(f"Boxes set down: {world.moves}.{gap}")
 
 
 @app.command()

@@ -8,7 +8,7 @@ from scheduler.model.motion import Motion
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
 from twin.contract import Result, Verb
-from twin.operating.controls import Request
+from twin.operating.controls import Control, Request
 from twin.setup import Setup
 from twin.showing.view_builder import ViewBuilder
 from twin.view import Run
@@ -55,7 +55,8 @@ class Bench(armg.Bench):
 
     def ask(self, action, **fields):
         """The fields are those of the twin's own `Control`."""
-        return self.rig.command(Request(action), by="tester", **fields)
+        control = Control(str(next(self._ids)), Request(action), "tester", **fields)
+        return self.twin.control(control, self.now)
 
     def do(self, action, **fields):
         answer = self.ask(action, **fields)

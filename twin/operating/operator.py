@@ -81,7 +81,7 @@ class Operator:
                 ledger.amend_crane(side, held=False)
             case Control(action=Request.INJECT):
                 if not self.inject:
-                    raise InputError("faults can be injected only in `armg demo`")
+                    raise InputError("only emulated cranes take faults, as in `armg demo`")
                 self.inject(control)
             case _:
                 raise InputError(f"{control.action} lacks one of its fields")

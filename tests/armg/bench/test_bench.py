@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import armg
-from armg.bench.arguments import FAULTS
 from adapters.simulation.mishaps import TWIN_FAULTS
+from armg.bench.arguments import FAULTS
 
 ROOT = Path(__file__).parents[3]
 MANUAL = (ROOT / "docs" / "testing.md").read_text(encoding="utf-8")
@@ -27,7 +27,7 @@ SIGNS = {
     "out_of_service": "sea/offline",
     "bad_position": "sea/position",
     "cannot_lift": "task/A",
-    "cannot_set_down": "stack/20-1",
+    "cannot_set_down": "task/A",
     "refuses": "sea/commands",
     "breaks_off": "sea/commands",
     "planner_crash": "planner",

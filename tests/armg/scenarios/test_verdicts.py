@@ -28,7 +28,10 @@ def test_the_acceptance_scenarios_pass(run):
 @pytest.mark.parametrize(
     ("text", "finding"),
     [
-        (f"{ONE_TASK}{DONE}by_s = 100", "line 4: expected task_done (task A) by 100 s, but it came"),
+        (
+            f"{ONE_TASK}{DONE}by_s = 100",
+            "line 4: expected task_done (task A) by 100 s, but it came",
+        ),
         (f"{ONE_TASK}{DONE}from_s = 900", "from 900 s, but it came already at 15"),
         (f"{ONE_TASK}{DONE}never = true", "expected no task_done (task A), but one came at 15"),
         (f"{ONE_TASK}{DONE}never = true\nfrom_s = 900", "the run ended at 15"),
@@ -42,7 +45,10 @@ def test_the_acceptance_scenarios_pass(run):
         (f"{ONE_TASK}[[step]]\nwhen = {{ type = 'task_held' }}\n{PAUSE}", "there was no task_held"),
         (f"until_s = 10\n[[step]]\nat_s = 20\n{PAUSE}", "never came due: its time was 20.0 s"),
         (f"{ONE_TASK}[[step]]\nat_s = 20\n{PAUSE}", "the twin is paused, with open tasks A"),
-        (f"{ONE_TASK}[[step]]\nat_s = 0\ninject = 'cannot_lift'\ncrane = 'sea'", "task A cannot be"),
+        (
+            f"{ONE_TASK}[[step]]\nat_s = 0\ninject = 'cannot_lift'\ncrane = 'sea'",
+            "task A cannot be",
+        ),
     ],
 )
 def test_a_failure_says_what_was_expected_and_what_happened(run, text, finding):
@@ -52,7 +58,9 @@ def test_a_failure_says_what_was_expected_and_what_happened(run, text, finding):
 
 def test_a_scenario_that_must_fail_fails_in_both_kinds_of_run(run):
     """Its site names real-looking addresses, which a live run must leave alone."""
-    write("site.toml", "[cranes.sea]", "link = 'opc.tcp://127.0.0.1:9'", "[motion]", "handling_s=20")
+    write(
+        "site.toml", "[cranes.sea]", "link = 'opc.tcp://127.0.0.1:9'", "[motion]", "handling_s=20"
+    )
     fault = "[[step]]\nat_s = 0\ninject = 'fault'\ncrane = 'sea'\nfor_s = 200\n"
     alarm = "[[expect]]\nevent = { type = 'alarm_raised', alarm = 'sea/fault' }\n"
     write("late.toml", "site = 'site.toml'", fault, ONE_TASK, DONE, "by_s = 200", alarm)
@@ -66,10 +74,10 @@ def test_a_scenario_that_must_fail_fails_in_both_kinds_of_run(run):
 def test_a_breach_fails_a_scenario_that_expects_nothing(run, monkeypatch):
     monkeypatch.setattr(safety, "limit_m", lambda side, *rest: side.inward * 1e9)
     across = ONE_TASK.replace("to_bay = 8", "to_bay = 45")
-    opposite = "{ id = 'B', from_bay = 51, from_row = 1, to_bay = 44, to_row = 1, to_tier = 1 }"
-    fault = "[[step]]\nat_s = 60\ninject = 'fault'\ncrane = 'land'\nfor_s = 900\n"
-    opposite = f"[[step]]\nat_s = 0\ntask = {opposite.replace('44', '30')}\n"
-    stuck = fault.replace("at_s = 60", "when = { type = 'picked', task = 'B' }\nafter_s = 60")
+    task = "{ id = 'B', from_bay = 51, from_row = 1, to_bay = 30, to_row = 1, to_tier = 1 }"
+    opposite = f"[[step]]\nat_s = 0\ntask = {task}\n"
+    when = "when = { type = 'picked', task = 'B' }\nafter_s = 60"
+    stuck = f"[[step]]\n{when}\ninject = 'fault'\ncrane = 'land'\nfor_s = 900\n"
     status, out, _ = run("test", write("s.toml", "mode = 'free'", across, opposite, stuck))
     assert (status, "breach: the gap fell to" in out) == (1, True), out
 
@@ -88,8 +96,12 @@ def test_a_run_repeats_exactly_and_leaves_its_operations_and_a_journal(run):
 def test_steps_keep_their_times_and_a_message_waits_for_the_twin(run):
     restart = "[[step]]\nwhen = { type = 'picked' }\nafter_s = 9\ninject = 'twin_restart'\n"
     pause = f"for_s = 100\n[[step]]\nat_s = 100\n{PAUSE}"
-    expected = "[[expect]]\nevent = { type = 'control', action = 'pause' }\nfrom_s = 179\nby_s = 182"
-    status, out, _ = run("test", write("s.toml", "until_s = 400", ONE_TASK, restart, pause, expected))
+    expected = (
+        "[[expect]]\nevent = { type = 'control', action = 'pause' }\nfrom_s = 182\nby_s = 183"
+    )
+    status, out, _ = run(
+        "test", write("s.toml", "until_s = 400", ONE_TASK, restart, pause, expected)
+    )
     assert status == 0, out
 
 

@@ -10,12 +10,12 @@ CAUSE = Cause(Priority.HIGH, "Something is wrong", "Mend it.")
 def with_alarm():
     bench = Bench()
     set_cause(bench, CAUSE)
-    assert bench.alarms == ["test"]
+    assert bench.alarms == ["clock"]
     return bench
 
 
 def set_cause(bench, cause):
-    bench.twin.outside = {"test": cause} if cause else {}
+    bench.twin.outside = {"clock": cause} if cause else {}
     bench.twin.step(bench.now)
 
 
@@ -33,17 +33,17 @@ def test_alarm_that_clears_unseen_is_no_longer_in_force_but_stays_until_acknowle
     bench.wait(60)
     assert bench.state.cleared_alarms == (alarm,)
     assert len(bench.events("alarm_cleared")) == 1
-    bench.do("acknowledge", alarm="test")
-    assert bench.events("alarm_acknowledged") == [{"alarm": "test", "by": "tester"}]
+    bench.do("acknowledge", alarm="clock")
+    assert bench.events("alarm_acknowledged") == [{"alarm": "clock", "by": "tester"}]
     bench.restart()
     assert bench.state.cleared_alarms == ()
-    assert not bench.ask("acknowledge", alarm="test").accepted
+    assert not bench.ask("acknowledge", alarm="clock").accepted
 
 
 def test_acknowledged_alarm_goes_with_its_cause():
     bench = with_alarm()
-    bench.do("acknowledge", alarm="test")
-    assert ids(bench.state.alarms) == ["test"]
+    bench.do("acknowledge", alarm="clock")
+    assert ids(bench.state.alarms) == ["clock"]
     set_cause(bench, None)
     assert (bench.state.alarms, bench.state.cleared_alarms) == ((), ())
 
@@ -52,7 +52,7 @@ def test_alarm_that_comes_back_is_shown_once_and_in_force():
     bench = with_alarm()
     set_cause(bench, None)
     set_cause(bench, CAUSE)
-    assert (ids(bench.state.alarms), bench.state.cleared_alarms) == (["test"], ())
+    assert (ids(bench.state.alarms), bench.state.cleared_alarms) == (["clock"], ())
     assert bench.state.alarms[0].cleared_s is None
 
 
@@ -60,4 +60,4 @@ def test_alarm_whose_cause_went_while_the_twin_was_down_still_awaits_its_acknowl
     bench = with_alarm()
     bench.restart()
     bench.wait(60)
-    assert (bench.alarms, ids(bench.state.cleared_alarms)) == ([], ["test"])
+    assert (bench.alarms, ids(bench.state.cleared_alarms)) == ([], ["clock"])
