@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from armg.cli.options import JsonOption, SiteOption, SpeedOption, YardOption, no_dash
+from armg.progress import say
+from scheduler.model.block import Side
 
 app = typer.Typer()
 
