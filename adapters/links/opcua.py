@@ -36,6 +36,7 @@ class OpcUaLink(BaseLink):
     async def _session(self, listener: Listener) -> None:
         plc = self._plc = Session(self._settings, self._side, self._identity)
         await plc.open()
+        self.is_emulated = plc.is_emulated
         self.certificates = [*self._own, *plc.channel.chain]
         poll = plc.poll([n for n in plc.nodes if not n.startswith("cmd_") or n in READ_BACK])
         status = await self._read(poll)

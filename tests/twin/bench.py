@@ -7,6 +7,7 @@ from scheduler.model.block import Block, Mode, Side, Slot
 from scheduler.model.motion import Motion
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
+from twin.books.intake import Offer
 from twin.contract import Result, Verb
 from twin.operating.controls import Control, Request
 from twin.setup import Setup
@@ -51,7 +52,8 @@ class Bench(armg.Bench):
 
     def submit(self, *tasks):
         """Returns the answers, as a test may want to read a refusal."""
-        return self.rig.offer(tasks)
+        offers = [Offer(task, repr(task)).counted_from(self.now) for task in tasks]
+        return self.twin.submit(offers, self.now)
 
     def ask(self, action, **fields):
         """The fields are those of the twin's own `Control`."""
