@@ -11,6 +11,7 @@ from adapters.emulator.world import World
 from adapters.links.base import LinkError
 from adapters.links.injection import deliver
 from adapters.links.messages import FaultOrder
+from adapters.mqtt.broker import embedded_broker
 from adapters.runtime.planner_process import PlannerProcess
 from adapters.runtime.station import station
 from adapters.site.settings import load_site
@@ -23,6 +24,13 @@ from tests.support import until
 from twin.operating.controls import Control, Request
 
 SEA, LAND = Side
+
+
+@pytest.fixture(name="broker")
+async def broker_url():
+    port = free_port()
+    async with embedded_broker(port):
+        yield f"mqtt://127.0.0.1:{port}"
 
 
 @asynccontextmanager
@@ -41,8 +49,8 @@ async def injector(site, shadow=False):
 
 
 @pytest.mark.parametrize("link", [{}, {"link": "mqtt"}], ids=["opcua", "gateway"])
-async def test_a_fault_reaches_only_the_emulated_crane_and_lasts_its_time(link):
-    site = make_site(mqtt={"port": free_port()}, **link)
+async def test_a_fault_reaches_only_the_emulated_crane_and_lasts_its_time(broker, link):
+    site = make_site(mqtt={"url": broker}, **link)
     world = World(site.to_block())
     async with serve(site, world, only=SEA) as emulator, injector(site) as inject:
         assert "not emulated" in inject(LAND, "fault").reason
@@ -56,15 +64,15 @@ async def test_a_fault_reaches_only_the_emulated_crane_and_lasts_its_time(link):
     ]
 
 
-async def test_a_shadow_injects_nothing():
-    site = make_site(mqtt={"port": free_port()})
+async def test_a_shadow_injects_nothing(broker):
+    site = make_site(mqtt={"url": broker})
     async with serve(site, World(site.to_block()), only=SEA), injector(site, shadow=True) as inject:
         assert not inject(SEA, "fault").accepted
 
 
-async def test_a_plc_that_is_not_the_emulator_takes_no_fault(tmp_path):
+async def test_a_plc_that_is_not_the_emulator_takes_no_fault(broker, tmp_path):
     with NodePlc(tmp_path) as plc:
-        site = load_site(plc.write_site(f"[mqtt]\nport = {free_port()}"))
+        site = load_site(plc.write_site(f"[mqtt]\nurl = '{broker}'"))
         async with injector(site) as inject:
             assert "only emulated cranes" in inject(SEA, "fault").reason
         with pytest.raises(LinkError, match="not the emulator"):
