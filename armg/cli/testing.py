@@ -37,9 +37,12 @@ def test(
     from adapters.files.output import require_writable, write_file
     from adapters.journal.simulated import require_no_real_journal
     from adapters.reports.junit import junit_xml
+    from adapters.system.windows import require_unix
     from armg.scenarios.reading import read_scenarios
     from armg.scenarios.running import run_scenario
 
+    if live:
+        require_unix("--live", "run the scenarios in virtual time, without --live")
     if "-" in (str(junit), str(out)):
         raise InputError("-: the verdicts go to standard output; name a file or a folder")
     scenarios = read_scenarios(paths)
