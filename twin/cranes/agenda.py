@@ -25,6 +25,12 @@ class Agenda:
     def __len__(self) -> int:
         return len(self._todo[Side.SEA]) + len(self._todo[Side.LAND])
 
+    @property
+    def has_tasks(self) -> bool:
+        """Whether anything but housekeeping is left."""
+        left = (self._operations[i] for todo in self._todo.values() for i in todo)
+        return not all(operation.housekeeping for operation in left)
+
     def left(self) -> list[Operation]:
         """What has not been commanded yet, in order."""
         return [

@@ -14,6 +14,7 @@ from twin.books.records import Intent, JournalError
 from twin.contract import Command, Verb
 from twin.cranes.agenda import Agenda
 from twin.cranes.crane import Crane
+from twin.cranes.reservation import STILL_MPS
 from twin.cranes.waiting import FOR_PLAN, IDLE, Wait
 from twin.setup import Setup
 
@@ -36,6 +37,8 @@ class Dispatcher:
         """Where it waits when idle: the middle of where its work has lately begun."""
         self._is_held_back = False
         """The other crane's reservation keeps it short of its goal."""
+        self._is_hurried = False
+        """A task would gain if it followed the other crane closely."""
 
     @property
     def waiting(self) -> str:
@@ -45,9 +48,15 @@ class Dispatcher:
         """When it may have another command, though no command ends and no plan arrives."""
         if self._ledger.cranes[self._side].intent:
             return math.inf
-        if self._is_held_back and self._other_gives_up_rail():
+        if self._is_held_back and self._other_gives_up_rail() and self._may_follow():
             return now
         return self.wait.until_s or math.inf
+
+    def _may_follow(self) -> bool:
+        """With time to spare, a crane lets the other arrive, rather than creep along behind it."""
+        status = self._other.mirror.status
+        is_leaving = status is not None and status.gantry_mps * self._side.inward > STILL_MPS
+        return self._is_hurried or not is_leaving
 
     def _other_gives_up_rail(self) -> bool:
         """Whether the near end of its reservation lies short of where it is bound."""
@@ -69,7 +78,10 @@ class Dispatcher:
         awaited = agenda.awaited(side, self._ledger.cranes[side.other].intent is not None)
         status = self._crane.mirror.status
         closing_in = status and status.gantry_mps * (bay * block.bay_m - status.gantry_m) > 0
-        self.hindered = not (wait or closing_in) and (not is_clear or awaited is not None)
+        is_blocked = not is_clear or awaited is not None
+        self.hindered = is_blocked and agenda.has_tasks and not (wait or closing_in)
+        spare_s = wait.until_s - now if wait and wait.until_s else 0.0
+        self._is_hurried = agenda.has_tasks and spare_s < self._setup.overdue_s
         if wait:
             self.wait = wait
         elif awaited or not is_clear:
@@ -84,7 +96,7 @@ class Dispatcher:
 
     def _idle(self, agenda: Agenda, now: float) -> Command | None:
         side, block = self._side, self._block
-        self.wait, self.hindered = IDLE, False
+        self.wait, self.hindered, self._is_hurried = IDLE, False, False
         if agenda.plan is None:
             return None  # A new plan is on its way, and may need the crane where it is.
         bay, row = self._post or (_bound_for(self._crane)[0] / block.bay_m, None)
@@ -167,6 +179,8 @@ class Dispatcher:
         bound_m, trolley_m = _bound_for(crane)
         row_m = trolley_m if row is None else row * block.row_m
         gain_m = (target_m - bound_m) * self._side.inward
+        if self._is_held_back and gain_m > 0 and not self._may_follow():
+            target_m, gain_m = bound_m, 0.0
         if -1e-6 < gain_m < (1e-6 if target_m == goal_m else WORTH_BAYS * block.bay_m):
             if abs(row_m - trolley_m) < block.row_m / 4:
                 return None
