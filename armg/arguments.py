@@ -20,7 +20,7 @@ from adapters.text.problems import quoted
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.facts import NO_FACTS, Facts
-from scheduler.model.names import box_name
+from scheduler.model.names import box_name, unusual
 from scheduler.model.plan import Plan
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
@@ -133,6 +133,7 @@ def _checked_task(task: Task, site: Site) -> Task:
         origin=_slot(task.origin, "origin"),
         destination=_slot(task.destination, "destination"),
         container=box_name(task.container) if task.container else None,
+        spelling=unusual(task.container) or _kept_spelling(task),
         release_s=known_s if release_s is None else release_s,
         due_s=_time(task, "due_s"),
         ready_s=_time(task, "ready_s"),
@@ -141,6 +142,11 @@ def _checked_task(task: Task, site: Site) -> Task:
         length_ft=max(int(task.length_ft), facts.length_ft or 0),
         facts=facts,
     )
+
+
+def _kept_spelling(task: Task) -> str:
+    """A copy of a loaded task may have been given another container."""
+    return task.spelling if box_name(str(task.spelling)) == task.container else ""
 
 
 def _time(task: Task, name: str) -> float | None:

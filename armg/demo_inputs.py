@@ -2,19 +2,25 @@
 
 from pathlib import Path
 
-from adapters.files.tasks import load_tasks
+from adapters.files.work import load_work
 from adapters.files.yards import load_yard
 from adapters.simulation.arrivals import Arrivals, Source
-from adapters.simulation.traffic import Traffic, stocked
+from adapters.simulation.terminal import Terminal, opening_stock
 from adapters.site.cranes import CraneSettings
 from adapters.site.mqtt import MqttSettings
-from adapters.site.settings import Site
+from adapters.site.settings import Site, load_site
 from adapters.system.ports import free_ports
 from scheduler.model.block import Side
 from scheduler.model.yard import Yard
 from scheduler.stacking.admission import admit_all
 
 FULL = 0.35
+SHOWCASE = {
+    "areas": [
+        {"name": "reefer racks", "takes": ["reefer"], "bays": [14, 21], "rows": [1, 5], "tiers": 5}
+    ],
+    "yard": {"housekeeping": True},
+}
 
 
 def on_loopback(site: Site, broker_port: int | None) -> Site:
@@ -26,8 +32,15 @@ def on_loopback(site: Site, broker_port: int | None) -> Site:
     return site.model_copy(update={"cranes": cranes, "mqtt": mqtt, "metrics": Site().metrics})
 
 
+def demo_site(site: Path | None, tasks: Path | None, yard: Path | None) -> Site:
+    """Only with none of the user's own files does the reference block get more."""
+    return load_site(site) if site or tasks or yard else Site.model_validate(SHOWCASE)
+
+
 def work(site: Site, tasks: Path | None, yard: Path | None, seed: int) -> tuple[Yard, Source]:
-    block, stock = site.to_block(), load_yard(yard, site)
+    block = site.to_block()
     if tasks:
-        return stock, Arrivals(admit_all(block, stock, load_tasks(tasks, site, yard=stock)))
-    return stock if yard else stocked(block, FULL, seed), Traffic(block, seed)
+        wanted, stock = load_work(tasks, yard, site)
+        return stock, Arrivals(admit_all(block, stock, wanted))
+    stock = load_yard(yard, site) if yard else opening_stock(block, FULL, seed)
+    return stock, Terminal(block, seed)

@@ -157,7 +157,17 @@ def make_plan(
         raise JobError("\n".join([blame, *broken]))
     if problem.situation.objective is Objective.MAKESPAN and found.lower_bound_s:
         gap = found.makespan_s / found.lower_bound_s - 1
-    return Outcome(found, gap and max(round(gap, 7), 0), run_s)
+    return Outcome(_as_spelt(found, problem.situation.tasks), gap and max(round(gap, 7), 0), run_s)
+
+
+def _as_spelt(plan: Plan, tasks: Sequence[Task]) -> Plan:
+    """With each task's container as that task spells it."""
+    spellings = {(task.id, task.container): task.spelling for task in tasks if task.spelling}
+    operations = (
+        replace(o, container=spellings.get((o.task, o.container), o.container))
+        for o in plan.operations
+    )
+    return replace(plan, operations=tuple(operations)) if spellings else plan
 
 
 def cores() -> int:

@@ -18,6 +18,7 @@ from twin.books import geometry, intake
 from twin.books.events import EventType
 from twin.books.intake import Offer
 from twin.books.ledger import Ledger
+from twin.books.namesakes import Namesakes
 from twin.books.records import Answer, Journal, JournalError, Kind
 from twin.contract import Command, Verb
 from twin.cranes.command_judge import CommandJudge
@@ -74,7 +75,8 @@ class Twin:
         self.operator = Operator(ledger, cranes, self.alarms)
         self.closures = self.operator.closures
         self._yard_alarms = YardAlarms(ledger)
-        self.answering = Answering(ledger, journal, self.operator)
+        self._namesakes = Namesakes(ledger)
+        self.answering = Answering(ledger, journal, self.operator, self._namesakes)
         self.awaits_mail = False
         """No work starts until the controls that were sent while the twin was down are read."""
         self.outside: dict[str, Cause] = {}
@@ -90,6 +92,7 @@ class Twin:
         """Raises JournalError if not stored; with `whole`, InputError if any is refused."""
         ledger, ledger.now_s = self.ledger, now
         accepted = ledger.totals.accepted
+        offers = [offer._replace(task=self._namesakes.resolved(offer.task)) for offer in offers]
         with ledger.transaction():
             answers = intake.take(ledger, offers, self.setup.open_tasks)
             refused = [(o, a) for o, a in zip(offers, answers, strict=True) if not a.accepted]
@@ -240,7 +243,9 @@ class Twin:
     def _alarm_causes(self, now: float) -> dict[str, Cause]:
         ledger, setup = self.ledger, self.setup
         if self._in_the_books[0] != ledger.version:
-            self._in_the_books = ledger.version, dict(alarm_causes.in_the_books(ledger))
+            stored = dict(alarm_causes.in_the_books(ledger))
+            stored.update(alarm_causes.of_namesakes(self._namesakes.doubles()))
+            self._in_the_books = ledger.version, stored
         causes = self._in_the_books[1] | self.outside
         for side, crane in self.cranes.items():
             if crane.mirror.status or now - self.started_s > CONNECT_S * setup.speed:

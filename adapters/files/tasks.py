@@ -17,7 +17,7 @@ from adapters.files.table import Limit, Schema, Table
 from adapters.site.settings import Site
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
-from scheduler.model.names import box_name
+from scheduler.model.names import box_name, unusual
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
 from scheduler.stacking.admission import admit, refusals
@@ -105,6 +105,7 @@ class TaskRecord(FactsRecord):
             to_area=None if destination else self.to_area,
             facts=facts,
             known_s=known_s,
+            spelling=unusual(self.container),
         )
 
     def offer(self, start: datetime, source: str = "", by: str = "unknown") -> Offer:

@@ -1,6 +1,6 @@
 """The inventory file."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from itertools import product
@@ -10,7 +10,7 @@ from typing import Any, Literal
 from adapters.files.export import write_csv
 from adapters.files.facts import FACTS, FactsRecord
 from adapters.files.formats import read_table
-from adapters.files.records import Reader, refuse, require
+from adapters.files.records import Reader, refuse, require, warn_once
 from adapters.files.table import Limit, Schema
 from adapters.site.settings import Site
 from scheduler.model.block import Slot
@@ -18,6 +18,7 @@ from scheduler.model.errors import InputError
 from scheduler.model.names import box_name
 from scheduler.model.yard import Box, Yard
 from scheduler.stacking.admission import stock
+from scheduler.stacking.rules import area_breach
 
 _HEADER = ("container", "bay", "row", "tier", "length_ft")
 _COLUMNS = (*_HEADER, "position", *FACTS)
@@ -83,8 +84,26 @@ def read_inventory(path: Path | None, site: Site) -> Inventory:
     except InputError as error:
         problems += _own_faults(error.problems, records, reader.remains)
     refuse(problems)
+    warn_once(list(_outside_their_areas(yard, boxes)))
+    warn_once(list(_wrongly_buried(yard, boxes)))
     dates = {box_name(record.container): record.leaves for record, _ in records if record.leaves}
     return Inventory(yard, dates)
+
+
+def _outside_their_areas(yard: Yard, boxes: list[tuple[Box, str]]) -> Iterator[str]:
+    """A box is where it is, even if the twin would not have put it there."""
+    for box, place in boxes:
+        breach = area_breach(yard.block, box)
+        if breach:
+            yield f"{place}: {box.name} is outside its area: {breach}"
+
+
+def _wrongly_buried(yard: Yard, boxes: list[tuple[Box, str]]) -> Iterator[str]:
+    for box, place in boxes:
+        above = [] if box.facts.bears_load else yard.above(box.slot)
+        if above:
+            code = box.facts.size_type
+            yield f"{place}: nothing may stand on {box.name}, a {code}, but {above[-1].name} does"
 
 
 def _own_faults(

@@ -142,8 +142,9 @@ class Bench:
     def submit(self, task: Task | Mapping[str, Any]) -> None:
         """Send a task, as on MQTT. Its times count from now."""
         if isinstance(task, Task):
+            checked = read_inputs([task], self._site, None).tasks
             self._wait_for_twin()
-            _require_accepted(f"task {task.id}", self.rig.offer([task])[0])
+            _require_accepted(f"task {task.id}", self.rig.offer(checked)[0])
         elif isinstance(task, Mapping):
             require_task_keys(task, self._site)
             record = parse_task({"by": SENDER, **task}, self._site)

@@ -54,11 +54,10 @@ def demo(
 ) -> None:
     """Emulated cranes, a broker, the twin and its screen. Without --tasks, tasks keep arriving."""
     from adapters.journal.store import FILE
-    from adapters.site.settings import load_site
     from adapters.system import logs
-    from armg.demo_inputs import on_loopback, work
+    from armg.demo_inputs import demo_site, on_loopback, work
 
-    settings = on_loopback(load_site(site), screen_port)
+    settings = on_loopback(demo_site(site, tasks, yard), screen_port)
     stock, source = work(settings, tasks, yard, seed)
     if data and (data / FILE).exists():
         raise InputError(f"{data}: holds a journal already; the demo needs a new folder")

@@ -14,3 +14,8 @@ def box_name(spelling: str) -> str:
     """
     bare = _PUNCTUATION.sub("", unicodedata.normalize("NFKC", spelling))
     return bare.upper() if ISO_6346.fullmatch(bare) else spelling
+
+
+def unusual(spelling: str | None) -> str:
+    """A spelling that differs from its box's name, and so is worth keeping. Else nothing."""
+    return spelling if spelling and spelling != box_name(spelling) else ""

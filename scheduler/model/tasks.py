@@ -32,6 +32,8 @@ class Task:
     facts: Facts = NO_FACTS
     known_s: float | None = None
     """When a simulated twin is told of it. By default, that is its release."""
+    spelling: str = field(default="", compare=False)
+    """The container as the sender wrote it, such as `ZZTU 100001-0` for `ZZTU1000010`."""
 
     @property
     def box(self) -> str:
@@ -42,6 +44,10 @@ class Task:
     def available_s(self) -> float:
         """When it is released and its vehicle is there."""
         return max(self.release_s or 0.0, self.ready_s or 0.0)
+
+    def as_spelt(self, text: str) -> str:
+        """A name or a reason, with this task's container as its sender wrote it."""
+        return text.replace(self.box, self.spelling) if self.spelling else text
 
     def applied_to(self, box: Box) -> Box:
         """A box's record, with the facts that this task states of it."""

@@ -43,7 +43,7 @@ def test_init_names_a_folder_that_is_missing(tmp_path):
 def test_a_vendor_s_file_is_sound_as_written_and_with_every_key_switched_on(tmp_path, plc):
     text = site_template(plc)
     assert site_from(tmp_path, text).to_block() == Site().to_block()
-    full = site_from(tmp_path, re.sub(r"^# (?=\w+ = )", "", text, flags=re.MULTILINE))
+    full = site_from(tmp_path, re.sub(r"^# (?=\w+ = |\[\[)", "", text, flags=re.MULTILINE))
     for crane in full.cranes.values():
         assert crane.secure
         assert crane.tags.used().keys() == Tags.model_fields.keys()
@@ -71,7 +71,7 @@ REPLY = Reply(kind="task", id=None, accepted=False).model_dump(mode="json")
     ("name", "good", "bad"),
     [
         ("tasks", TASK, TASK | {"length_ft": 30}),
-        ("tasks", [TASK], [{"id": "T1"}]),
+        ("tasks", [TASK], [{"id": "T1", "to_bay": "sea"}]),
         ("control", {"id": "1", "action": "pause"}, {"id": "1", "action": "fly"}),
         ("replies", REPLY, {key: REPLY[key] for key in REPLY.keys() - {"timestamp"}}),
     ],

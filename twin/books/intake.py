@@ -75,7 +75,7 @@ def _fingerprint(ledger: Ledger, id: str) -> str | None:
 def _answer(ledger: Ledger, offer: Offer, refused: dict[str, str]) -> Answer:
     id = offer.task.id
     if (fingerprint := _fingerprint(ledger, id)) is None:
-        return Answer(False, refused[id])
+        return Answer(False, offer.task.as_spelt(refused[id]))
     if fingerprint not in (offer.fingerprint, offer.first_fingerprint):
         return Answer(False, f"id: {id} is taken by a task with other content; use a new id")
     entry = ledger.entries.get(id)
@@ -96,7 +96,7 @@ def _enter(ledger: Ledger, offer: Offer) -> None:
     ledger.tell(
         EventType.TASK_ACCEPTED,
         task=task.id,
-        container=named(task.box),
+        container=named(task.as_spelt(task.box)),
         origin=task.origin,
         destination=task.destination,
         to_area=task.to_area,

@@ -65,11 +65,12 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
             housekeeping=operation.housekeeping,
         )
     ledger.amend_crane(side, load=load, intent=None)
+    entry = ledger.entries.get(operation.task)
     ledger.tell(
         EventType.PICKED if load else EventType.DROPPED,
         task=operation.task,
         crane=side,
-        container=named(box.name),
+        container=named(entry.task.as_spelt(box.name) if entry else box.name),
         slot=box.slot,
         length_ft=box.length_ft,
         rehandle=operation.rehandle and not operation.housekeeping,
@@ -77,7 +78,6 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
         start_s=start_s,
         why=operation.why or None,
     )
-    entry = ledger.entries.get(operation.task)
     if entry and operation.rehandle:
         if box.name == entry.task.box and not (load or ledger.yard.keeps(box)):
             ledger.amend(operation.task, started=None)  # It is back where it came from.
@@ -148,7 +148,7 @@ def finish(ledger: Ledger, task: Task, slot: Slot) -> None:
     ledger.tell(
         EventType.TASK_DONE,
         task=task.id,
-        container=named(task.box),
+        container=named(task.as_spelt(task.box)),
         slot=slot,
         turn_s=turn_s,
         late_s=late_s,
@@ -185,7 +185,12 @@ def withdraw(ledger: Ledger, task: Task, left_at: Slot | None) -> None:
     ledger.put(Kind.CANCELLED, task.id, True)
     ledger.count(cancelled=1)
     ledger.epoch += 1
-    ledger.tell(EventType.TASK_CANCELLED, task=task.id, container=named(task.box), left_at=left_at)
+    ledger.tell(
+        EventType.TASK_CANCELLED,
+        task=task.id,
+        container=named(task.as_spelt(task.box)),
+        left_at=left_at,
+    )
     for later in followers:
         in_stacks = all(slot and not ledger.block.is_lane(slot) for slot in (left_at, later.origin))
         if later.box == task.box and in_stacks and left_at != later.destination:

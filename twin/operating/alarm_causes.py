@@ -1,6 +1,6 @@
 """What is wrong, and what the operator should do about it. One cause raises one alarm."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from scheduler.model.block import Side, Stack
 from twin.books.ledger import Ledger
@@ -52,6 +52,13 @@ def in_the_books(ledger: Ledger) -> Iterator[tuple[str, Cause]]:
         text = "The stack at bay {}, row {} would not take a box".format(*stack)
         action = "Have it looked at. Acknowledge (k) to use it again."
         yield stack_alarm(stack), Cause(MEDIUM, text, action)
+
+
+def of_namesakes(doubles: Mapping[str, list[str]]) -> Iterator[tuple[str, Cause]]:
+    for name, spellings in doubles.items():
+        text = f"One container is on record more than once, as {' and '.join(spellings)}"
+        action = "See which is real. Strike the other off, or cancel its task, by its own spelling."
+        yield f"box/{name}", Cause(MEDIUM, text, action)
 
 
 def room_cause(side: Side, box: str) -> Cause:

@@ -1,20 +1,24 @@
 """Giving each control its answer, and keeping the answer for when it is sent again."""
 
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from scheduler.model.errors import InputError
 from twin.books import dates
 from twin.books.events import EventType
 from twin.books.ledger import Ledger
+from twin.books.namesakes import Namesakes
 from twin.books.records import Answer, Journal, JournalError, Kind
 from twin.operating.controls import Control
 from twin.operating.operator import Operator
 
 
 class Answering:
-    def __init__(self, ledger: Ledger, journal: Journal, operator: Operator) -> None:
+    def __init__(
+        self, ledger: Ledger, journal: Journal, operator: Operator, namesakes: Namesakes
+    ) -> None:
         self._ledger, self._journal, self._operator = ledger, journal, operator
+        self._namesakes = namesakes
 
     def earlier_answer(self, control: Control) -> Answer | None:
         with suppress(JournalError):
@@ -49,10 +53,12 @@ class Answering:
         return answer
 
     def _obey(self, control: Control) -> Answer:
+        spelling = control.container or ""
+        name = self._namesakes.name_for(spelling)
         try:
-            self._operator.apply(control)
+            self._operator.apply(replace(control, container=name or None))
         except InputError as error:
-            return self._note(control, Answer(False, str(error)))
+            return self._note(control, Answer(False, str(error).replace(name, spelling)))
         ledger = self._ledger
         for field, posix_s in control.dates.items():
             in_s = control.fields.get(field)

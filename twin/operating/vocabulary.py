@@ -43,7 +43,7 @@ _OF_A_CRANE = (
 )
 ALARMS = (
     *(f"{side}/{cause}" for side in ("sea", "land") for cause in _OF_A_CRANE),
-    *("task/<task>", "stack/<bay>-<row>", "area/<name>", "yard/misplaced"),
+    *("task/<task>", "stack/<bay>-<row>", "area/<name>", "box/<container>", "yard/misplaced"),
     *(f"waiting/{cause}" for cause in ("held", "crane", "area", "stack", "room", "buffer")),
     *(f"certificate/{peer}" for peer in ("sea", "land", "broker")),
     *("journal", "books", "planner", "rival", "broker", "broker/id", "clock"),

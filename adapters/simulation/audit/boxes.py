@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from adapters.emulator.world import World
 from scheduler.model.block import Slot
+from scheduler.model.names import box_name
 from twin.books.events import Event, EventType
 from twin.books.ledger import Ledger
 from twin.contract import CraneMode, Result, Verb
@@ -34,7 +35,7 @@ def misplaced_boxes(
 def _corrected_boxes(events: Sequence[Event]) -> Iterator[str]:
     for control in (event.body for event in events if event.type is EventType.CONTROL):
         if control["accepted"] and control["action"] in ("set_box", "remove_box"):
-            yield control["container"]
+            yield box_name(control["container"])
 
 
 def _loads_are_known(world: World, ledger: Ledger) -> bool:
@@ -95,5 +96,7 @@ def _arrivals(world: World, events: Sequence[Event]) -> Counter[str]:
     """For each container, how many tasks take it from a vehicle."""
     tasks = (event.body for event in events if event.type is EventType.TASK_ACCEPTED)
     return Counter(
-        t["container"] for t in tasks if t["origin"] and world.block.is_lane(t["origin"])
+        box_name(t["container"] or "")
+        for t in tasks
+        if t["origin"] and world.block.is_lane(t["origin"])
     )

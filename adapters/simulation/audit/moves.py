@@ -7,6 +7,7 @@ from typing import Any
 from adapters.emulator.world import World
 from adapters.simulation.operations import VERBS
 from scheduler.model.block import Slot
+from scheduler.model.names import box_name
 from twin.books.events import Event, EventType
 from twin.contract import Result, Verb
 
@@ -45,7 +46,8 @@ def untrue_tasks(world: World, events: Sequence[Event], finished: bool) -> Itera
             closed[body["task"]] += 1
         if type is EventType.TASK_DONE:
             slot, wanted = body["slot"], destinations[body["task"]]
-            own = {(slot, body["container"]), (slot, None)}
+            name = body["container"] and box_name(body["container"])
+            own = {(slot, name), (slot, None)}
             drops.subtract(own)
             is_wanted = wanted in (None, slot, slot._replace(tier=0))
             if min(drops[drop] for drop in own) < 0 or not is_wanted:

@@ -218,3 +218,11 @@ def test_a_client_without_the_site_file_leaves_an_unreadable_fact_for_the_twin_t
     message = parse_task(MOVE | {"imdg": "UN1203"}, Site()).message()
     with pytest.raises(InputError, match="imdg: 'UN1203'"):
         parse_task(message, site_for("imdg"))
+
+
+def test_a_box_that_stands_where_it_should_not_is_accepted_with_a_warning(tmp_path, caplog):
+    lines = "container,bay,row,tier,reefer,size_type\nA,20,1,1,y,\nB,3,1,1,y,22P1\nC,3,1,2,,"
+    assert load_yard(save(tmp_path, lines), site_for("reefer")).count == 3
+    outside, buried = caplog.messages
+    assert "line 2: A is outside its area" in outside
+    assert "line 3: nothing may stand on B" in buried

@@ -38,6 +38,7 @@ def labelled(folder, label, **labels):
         ("arrivals.csv", "real-drives.toml", None),
         ("terminal-export.csv", "terminal.toml", None),
         ("yard-tasks.csv", None, "yard.csv"),
+        ("areas-tasks.csv", "areas.toml", "areas-yard.csv"),
     ],
 )
 def test_each_example_is_admitted_without_a_warning(caplog, tasks, site, yard):
