@@ -76,6 +76,14 @@ def test_a_crane_that_was_moved_while_the_question_waited_is_not_driven():
     assert bench.own.sent == []
 
 
+def test_a_twin_that_shows_only_by_answering_the_first_stop_is_noticed_before_any_move():
+    bench = Bench()
+    show(bench.own, cmd_seq=None)
+    bench.when(lambda: bench.world.time_s > 2.5, lambda: bench.plc.write(cmd_seq=2))
+    assert "is commanding" in bench.examine().interruption
+    assert bench.moves == []
+
+
 HAPPENINGS = {
     "land crane heads for bay 11.0": lambda bench: head_for(bench.other, 11),
     "land crane moves in auto": lambda bench: show(bench.other, gantry_mps=-0.5),
