@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
+from adapters.system.windows import require_unix
 from armg.cli.options import (
     DEFAULT_DATA,
     DataOption,
@@ -54,9 +55,10 @@ def demo(
 ) -> None:
     """Emulated cranes, a broker, the twin and its screen. Without --tasks, tasks keep arriving."""
     from adapters.journal.store import FILE
-    from adapters.system import logs
+    from adapters.system import logs, loops
     from armg.demo_inputs import demo_site, on_loopback, work
 
+    require_unix("demo", "try `armg simulate`, or watch a twin elsewhere with `armg tui`")
     settings = on_loopback(demo_site(site, tasks, yard), screen_port)
     stock, source = work(settings, tasks, yard, seed)
     if data and (data / FILE).exists():
@@ -64,15 +66,13 @@ def demo(
     if not (headless or screen_port):
         _with_screen(settings)
 
-    import asyncio
-
     from adapters.site.setup import setup_of
     from armg.demo import demo
 
     logs.configure()
     say(f"To watch: armg tui --broker {settings.mqtt.address} --block {settings.block.name}")
     setup = setup_of(settings, mode, speed)
-    _report(asyncio.run(demo(settings, setup, data, stock, source, bool(screen_port))), as_json)
+    _report(loops.run(demo(settings, setup, data, stock, source, bool(screen_port))), as_json)
 
 
 def _with_screen(site: "Site") -> NoReturn:
@@ -119,14 +119,13 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Run the twin as a service, until Ctrl-C or SIGTERM. It waits for its broker and PLCs."""
-    import asyncio
-
     from adapters.files.yards import read_inventory
     from adapters.site.settings import load_site
     from adapters.site.setup import setup_of
-    from adapters.system import logs
+    from adapters.system import logs, loops
     from armg import running
 
+    require_unix("run", "work with such a twin through `armg tui`, `ctl` and `submit`")
     logs.configure(log_json)
     if shadow and until_done:
         raise InputError("--until-done: a --shadow twin does no tasks; leave one of the two out")
@@ -134,7 +133,7 @@ def run(
     stock = read_inventory(yard, settings)
     offers = running.offers_in(tasks, settings) if tasks else None
     setup = setup_of(settings, mode, speed, shadow)
-    _report(asyncio.run(running.run(settings, setup, data, stock, offers, until_done)), as_json)
+    _report(loops.run(running.run(settings, setup, data, stock, offers, until_done)), as_json)
 
 
 def _with_metrics(site: "Site", address: str) -> "Site":
