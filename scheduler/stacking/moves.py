@@ -23,21 +23,40 @@ from scheduler.stacking import housekeeping
 from scheduler.stacking.buffer import clear_buffer
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.errands import Errands
+from scheduler.stacking.knots import MOST_TASKS, find_knot
 from scheduler.stacking.precedence import needed, precedences
 from scheduler.stacking.routes import Routes
 from scheduler.stacking.rules import Promises
 from scheduler.stacking.selection import Queue, make_queue
-from scheduler.stacking.sequencing import BY_THE_STACKS, Sequencer
+from scheduler.stacking.sequencing import Sequencer
 from scheduler.stacking.task_order import predecessors
 from scheduler.stacking.unloading import unload
-from scheduler.stacking.untangling import MOST_TASKS, Step, Untangler
-
-UNTANGLING_EFFORT, BACKLOG_EFFORT = 40_000, 2000
-"""How many slots the search for an order may look at: for a few tasks, and amid a backlog."""
+from scheduler.stacking.untangling import Step, Untangler
 
 
 def make_problem(situation: Situation) -> Problem:
-    situation = _with_workable_modes(situation)
+    problem = _problem_of(_with_workable_modes(situation))
+    return _with_relays_first(problem) if situation.horizon else problem
+
+
+def _with_relays_first(problem: Problem) -> Problem:
+    """Tasks that would fill the buffer are left to a later plan, while relays need it."""
+    situation, block = problem.situation, problem.situation.block
+    stuck = {id for id, wait in problem.waits.items() if wait.cause is Hindrance.BUFFER}
+    fillers = {
+        task.box
+        for task in (situation.tasks if stuck else ())
+        if task.id not in stuck and task.id not in situation.started
+        if any(block.in_buffer(bay) for bay, _ in block.stacks(task.destination, task.length_ft))
+    }
+    if not fillers:
+        return problem
+    others = [task for task in situation.tasks if task.box not in fillers or task.id in stuck]
+    without = _problem_of(replace(situation, tasks=others))
+    return problem if stuck.issubset(without.waits) else replace(without, has_more=True)
+
+
+def _problem_of(situation: Situation) -> Problem:
     queue = make_queue(situation)
     occupied: set[Stack] = set()
     while True:
@@ -93,12 +112,11 @@ def _best_draft(
     is_few = len(situation.tasks) <= MOST_TASKS
     tasks = queue.pressing + queue.later if is_few else queue.pressing
     draft, errands, is_cut_short = _drafted(situation, queue, tasks, occupied)
-    knot = _knot(draft, tasks)
+    knot = find_knot(draft, tasks)
     if knot:
         blank = Draft(situation, queue, occupied)
         before = predecessors(situation.yard, situation.tasks, situation.started)
-        effort = UNTANGLING_EFFORT if is_few else BACKLOG_EFFORT
-        steps = Untangler(blank, before, effort).search(knot)
+        steps = Untangler(blank, before).search(knot)
         if sum(step.is_final for step in steps) > sum(task.id in draft.done for task in knot):
             draft, errands, is_cut_short = _drafted(situation, queue, tasks, occupied, steps)
     if is_few and queue.later:
@@ -123,37 +141,7 @@ def _drafted(
     draft = Draft(situation, queue, occupied)
     errands = Errands(draft, tasks[: 2 * most])
     if opening:
-        Untangler(draft, {}, 0).apply(opening)
+        Untangler(draft, {}).apply(opening)
     unload(draft, errands)
     is_full = Sequencer(draft, errands).draft_all(tasks, most)
     return draft, errands, is_full and len(draft.done) < len(tasks)
-
-
-def _knot(draft: Draft, tasks: Sequence[Task]) -> list[Task]:
-    """The tasks that another order might get done, with those that they are tangled up with."""
-    block, yard, waits = draft.block, draft.situation.yard, draft.waits
-    if not yard.complete or not any(wait.cause in BY_THE_STACKS for wait in waits.values()):
-        return []
-    tried = [task for task in tasks if task.id in draft.done or task.id in waits]
-    tried = [t for t in tried if t.id in draft.done or waits[t.id].cause in BY_THE_STACKS]
-    stuck = [task for task in tried if task.id in waits]
-    if len(stuck) > MOST_TASKS or all(waits[task.id].cause is Hindrance.ORDER for task in stuck):
-        return []
-    knot = tried
-    if len(tried) > MOST_TASKS:
-
-        def ground(task: Task) -> set[Stack]:
-            box = yard.find(task.box)
-            slots = (box.slot if box else None, task.destination)
-            return {stack for slot in slots for stack in block.stacks(slot, task.length_ft)}
-
-        contested = set().union(*map(ground, stuck))
-        boxes = {task.box for task in tried if task in stuck or ground(task) & contested}
-        knot = [task for task in tried if task.box in boxes]
-    ids = {task.id for task in knot}
-    for task in draft.situation.tasks:  # A box's tasks keep their order, so none can be skipped.
-        if task.id not in ids:
-            later = draft.departures.calls(task.box)
-            ids -= {other.id for other in later[later.index(task) :]} if task in later else set()
-    knot = [task for task in knot if task.id in ids]
-    return knot if len(knot) <= MOST_TASKS else []

@@ -16,10 +16,12 @@ from scheduler.model.yard import Box, Yard
 from scheduler.stacking.delivery import named_slot
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.ground import ground_of
+from scheduler.stacking.knots import is_small
 from scheduler.stacking.rules import Use, shares_ground
 from scheduler.stacking.unloading import task_of
 
-MOST_TASKS = 12
+EFFORT, LARGE_YARD_EFFORT = 20_000, 1500
+"""How many slots the search may look at: in a small yard, and in any other."""
 SLOTS_TRIED = 20
 """For each box, the search tries this many of the permitted slots."""
 WHY = "it leaves room for the other tasks"
@@ -42,9 +44,10 @@ class _State(NamedTuple):
 
 
 class Untangler:
-    def __init__(self, draft: Draft, before: Mapping[str, Sequence[str]], effort: int) -> None:
-        """The draft has no moves yet. `effort` is how many slots may be looked at."""
-        self._draft, self._before, self._effort = draft, before, effort
+    def __init__(self, draft: Draft, before: Mapping[str, Sequence[str]]) -> None:
+        """The draft has no moves yet. `before` has the tasks that each has to follow."""
+        self._draft, self._before = draft, before
+        self._effort = EFFORT if is_small(draft.block) else LARGE_YARD_EFFORT
         promised = draft.promises.arrivals
         stacks = ground_of(draft.block).stacks
         self._ground = [stack for stack in stacks if not draft.block.in_buffer(stack[0])]
