@@ -228,7 +228,7 @@ class Twin:
         resting = ledger.failure or now < self.judges[side].rest_until_s
         if resting or not crane.handshake.acknowledged:
             return None
-        command = dispatcher.command(replanner.agenda, not replanner.is_planning, now)
+        command = dispatcher.command(replanner.agenda, replanner.lets_start(side), now)
         self.has_moved |= command is not None
         if command and command.verb is not Verb.MOVE:
             replanner.commanded(side)

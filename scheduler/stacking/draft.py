@@ -92,8 +92,9 @@ class Draft:
         if move.aboard:
             del self.aloft[move.aboard]
         else:
-            self._lift(box)
-        self._set_down(box._replace(slot=move.destination))
+            self.yard.lift(box)
+        self.yard.add(box._replace(slot=move.destination))
+        self.placement.changed(self._stacks_of(move), by=1)
 
     def take_back(self, count: int) -> None:
         """Undo all but the first `count` moves. Those that set a load down stay."""
@@ -101,16 +102,13 @@ class Draft:
             move, box = self.moves.pop(), self._boxes.pop()
             if move.final:
                 self.promises.make(self.done.pop(move.task))
-            self._lift(box._replace(slot=move.destination))
-            self._set_down(box)
+            self.yard.remove(box.name)
+            self.yard.add(box)
+            self.placement.changed(self._stacks_of(move), by=-1)
 
-    def _lift(self, box: Box) -> None:
-        self.yard.lift(box)
-        self.placement.changed(self.block.stacks(box.slot, box.length_ft))
-
-    def _set_down(self, box: Box) -> None:
-        self.yard.add(box)
-        self.placement.changed(self.block.stacks(box.slot, box.length_ft))
+    def _stacks_of(self, move: Move) -> list[Stack]:
+        slots = [move.destination] if move.aboard else [move.origin, move.destination]
+        return [stack for slot in slots for stack in self.block.stacks(slot, move.length_ft)]
 
 
 def side_move(task: str, box: Box, slot: Slot, direct: tuple[Side, ...], why: str) -> Move:

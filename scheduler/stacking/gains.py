@@ -54,7 +54,7 @@ class Gains:
     def table(self, length_ft: int, least_s: float) -> Table:
         """For the boxes of one length that could gain more than `least_s`."""
         survey, ground, heights = self._survey, self._ground, self._survey.beneath.height
-        is_usable = self._is_usable(length_ft)
+        is_usable = self.is_usable(length_ft)
         is_settled = ground.in_buffer & (self.urge_s == 0)
         sources = np.flatnonzero((survey.stacks["top_ft"] == length_ft) & is_usable & ~is_settled)
         is_wanted_now = survey.beneath.first_s == 0
@@ -79,7 +79,7 @@ class Gains:
         leaving = score.Leaving(*(column[index] for column in self._leaving))
         if score.chance_of_digging(leaving, self._below_top.at(index)) > 0.3:
             return "it covers a box that may leave sooner"
-        if self._ground.reserved(self.top(index))[index]:
+        if score.reserved_s(self._ground, self.top(index), self._survey.beneath.height)[index]:
             return "it takes room in an area for other boxes"
         return "it is called" if self._is_called[index] else "it has a better place"
 
@@ -104,12 +104,12 @@ class Gains:
         going_s = weights[:, None] * then_s[:, targets][ends]
         for rows in by_kinds.values():
             sample = boxes[rows[0]]
-            reserved_s = score.reserved_s(ground, sample)
+            reserved_s = score.reserved_s(ground, sample, heights)
             is_too_high = heights[targets] >= ground.top_tiers(sample)[targets]
             staying_s[rows] += reserved_s[sources[rows]]
             going_s[rows] += np.where(is_too_high, np.inf, reserved_s[targets])
         for row in np.flatnonzero(self.urge_s[sources] == CROWDING_S).tolist():
-            going_s[row, ground.reserved(boxes[row])[targets]] = np.inf
+            going_s[row, score.reserved_s(ground, boxes[row], heights)[targets] > 0] = np.inf
         return staying_s, going_s
 
     def _off_limits(self) -> set[tuple[int, int]]:
@@ -123,7 +123,7 @@ class Gains:
         boxes = (draft.yard.find(task.box) for task in held) if situation.held else ()
         return stacks | {box.slot[:2] for box in boxes if box}
 
-    def _is_usable(self, length_ft: int) -> Array:
+    def is_usable(self, length_ft: int) -> Array:
         is_usable, rows = ~self._is_off_limits, self._ground.block.rows
         if length_ft == 40:
             return is_usable & np.concatenate([is_usable[rows:], np.zeros(rows, bool)])

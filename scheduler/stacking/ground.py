@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from scheduler.model.areas import Area
 from scheduler.model.block import Block, Slot, Span, Stack
 from scheduler.model.facts import NO_FACTS
 from scheduler.model.yard import Box
@@ -29,7 +30,7 @@ class Ground:
         self._trolley_s = np.array([block.travel_s(0, row) for row in range(block.rows + 1)])
         self._top_tiers: dict[tuple[int, frozenset[str], str | None], Array] = {}
         self._lanes_s: dict[tuple[int, int], Array] = {}
-        self._reserved: dict[tuple[int, frozenset[str]], Array] = {}
+        self._in_area: dict[tuple[Area, int], Array] = {}
 
     def index(self, stack: Stack) -> int:
         return (stack[0] - 1) * self.block.rows + stack[1] - 1
@@ -83,16 +84,13 @@ class Ground:
                 return min(tier, block.tiers)
         return 0
 
-    def reserved(self, box: Box) -> Array:
-        """The stacks at which such a box would take room in an area meant for other kinds."""
-        kinds = box.facts.all_kinds
-        key = box.length_ft, kinds
-        if key not in self._reserved:
-            others = [area for area in self.block.areas if area.takes and not area.takes & kinds]
-            covered = (self.block.stacks(Slot(*stack, 1), box.length_ft) for stack in self.stacks)
-            found = [any(a.covers(*s) for a in others for s in stacks) for stacks in covered]
-            self._reserved[key] = np.array(found)
-        return self._reserved[key]
+    def in_area(self, area: Area, length_ft: int) -> Array:
+        """The stacks on which a box of that length would stand in an area, at least in part."""
+        if (area, length_ft) not in self._in_area:
+            covered = (self.block.stacks(Slot(*stack, 1), length_ft) for stack in self.stacks)
+            found = [any(area.covers(*stack) for stack in stacks) for stacks in covered]
+            self._in_area[area, length_ft] = np.array(found)
+        return self._in_area[area, length_ft]
 
 
 @lru_cache(maxsize=8)

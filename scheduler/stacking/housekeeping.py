@@ -93,7 +93,7 @@ def _try_to_add(draft: Draft, gains: Gains, option: _Option) -> bool:
     slot = placement.permitted(errand, option.target)
     if slot:
         there = placement.why(box._replace(slot=slot), errand.departure)
-        _add(draft, box, slot, (option.side,), f"{gains.reason(option.source)}; there: {there}")
+        _add(draft, box, slot, (option.side,), f"{gains.reason(option.source)}; new place: {there}")
     return slot is not None
 
 

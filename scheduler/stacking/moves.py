@@ -122,7 +122,7 @@ def _best_draft(
     if is_few and queue.later:
         draft.take_back(needed(draft.moves, {task.id for task in queue.pressing}))
     is_batch = situation.objective is Objective.MAKESPAN and bool(draft.done)
-    if situation.housekeeping and situation.yard.complete and not (is_batch or is_cut_short):
+    if situation.housekeeping and situation.yard.complete and not is_batch:
         housekeeping.tidy(draft, errands)
     if situation.block.areas:
         clear_buffer(draft, errands)

@@ -1,6 +1,6 @@
 """Which permitted slot is best for a box: the cost of putting it there, and of having it there."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -59,8 +59,7 @@ class Placement:
         self._situation, self._yard = situation, yard
         self._promises, self._departures = promises, departures
         self._rules = Rules(situation)
-        self.busy: set[Stack] = set()
-        """The stacks that the draft has changed."""
+        self._uses: Counter[Stack] = Counter()
         self._survey: Survey | None = None
         self._stale: set[Stack] = set()
         self._refused: dict[tuple[int, bool, bool], set[int]] = defaultdict(set)
@@ -69,10 +68,16 @@ class Placement:
             o.box: o.slot for o in situation.previous if o.action is Action.DROP
         }
 
-    def changed(self, stacks: Iterable[Stack]) -> None:
+    def changed(self, stacks: Iterable[Stack], by: int) -> None:
+        """`by` is 1 for a move that is made, and -1 for one that is taken back."""
         for stack in stacks:
-            self.busy.add(stack)
+            self._uses[stack] += by
             self._stale.add(stack)
+
+    @property
+    def busy(self) -> set[Stack]:
+        """The stacks that the draft's moves use."""
+        return set(+self._uses)
 
     @property
     def survey(self) -> Survey:
@@ -140,7 +145,7 @@ class Placement:
             + HURRY * np.maximum(0.0, put_s - errand.spare_s)
             + score.fetching_s(ground, departure.end, self._situation.mode, box.length_ft, tier)
             + score.stacking_s(ground, leaving, survey.beneath)
-            + score.reserved_s(ground, box)
+            + score.reserved_s(ground, box, survey.beneath.height)
             + self.spoiling_s(box.length_ft)
         )
         cost_s[[ground.index(stack) for stack in self.busy]] += BUSY_S

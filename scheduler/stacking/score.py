@@ -27,8 +27,10 @@ WORTH_SHARE = 1.0
 """What a stack that could take any box is worth, as a share of a rehandle."""
 NEXT_TIER_SHARE = 0.5
 """Each free tier of a stack is worth this share of the one below it."""
-RESERVED_SHARE = 0.5
-"""What a box costs, as a share of a rehandle, by taking room in an area for other kinds."""
+RESERVED_SHARE = 0.25
+"""What a box costs, as a share of a rehandle, by taking room in an empty area for other kinds."""
+SCARCE = 0.1
+"""An area with this share of its room left counts as full."""
 SECOND_WEIGHTS = {Side.SEA: 1.6, Side.LAND: 1.0}
 """A second counts for more at the sea end, where a ship waits."""
 TRESPASS = 1.0
@@ -96,9 +98,19 @@ def stacking_s(ground: Ground, box: Leaving, stack: Beneath) -> Array:
     return rehandle_s(ground) * rehandles
 
 
-def reserved_s(ground: Ground, box: Box) -> Array:
-    """By stack: the room that a box would take in an area meant for other kinds."""
-    return RESERVED_SHARE * rehandle_s(ground) * ground.reserved(box)
+def reserved_s(ground: Ground, box: Box, heights: Array) -> Array:
+    """By stack: the room that a box would take in an area meant for other kinds.
+
+    The less room that area has left, the more it costs.
+    """
+    shares = np.zeros(len(heights))
+    for area in ground.block.areas:
+        if area.takes and not area.takes & box.facts.all_kinds:
+            inside = ground.in_area(area, 20) & ~ground.in_buffer
+            tiers = min(area.tiers or ground.block.tiers, ground.block.tiers)
+            free = np.maximum(tiers - heights[inside], 0).sum() / max(tiers * inside.sum(), 1)
+            shares += ground.in_area(area, box.length_ft) * RESERVED_SHARE / max(free, SCARCE)
+    return rehandle_s(ground) * shares
 
 
 def trespass_s(ground: Ground, side: Side, length_ft: int) -> Array:

@@ -7,12 +7,15 @@ from typing import NamedTuple
 from scheduler.model.block import Block, Side
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
 from scheduler.stacking.rules import needs_area
 
 PATIENCE_S = 3600.0
 """A task that has waited this long counts double, so that none starves."""
 LEAD_S = 1800.0
 """A running twin takes a task up this long before it must start, to have time for digging."""
+DIGGING_SHARE = 1.0
+"""The time that is allowed for a rehandle, in typical moves."""
 
 
 class Queue(NamedTuple):
@@ -68,14 +71,25 @@ def _latest_starts_s(situation: Situation, tasks: list[Task]) -> dict[str, float
     coming = [task for task in tasks if task.available_s > situation.now_s]
     coming.sort(key=lambda task: task.available_s)
     starts_s, start_s = {}, math.inf
+    leave_sooner = {task.box for task in coming}
     for task in reversed(coming):
-        start_s = min(start_s, task.available_s) - each_s
+        leave_sooner.discard(task.box)
         box = situation.yard.find(task.box)
-        if box and needs_area(block, box.facts):
+        above = situation.yard.above(box.slot) if box else []
+        rehandles = sum(other.name not in leave_sooner for other in above)
+        work_s = each_s * (1 + DIGGING_SHARE * rehandles)
+        start_s = min(start_s, task.available_s) - work_s
+        starts_s[task.id] = max(start_s, task.release_s or 0.0)
+        if box and needs_area(block, box.facts) and not _is_in_reach(situation, task, box):
             starts_s[task.id] = task.available_s - each_s  # It may not wait in the buffer.
-        else:
-            starts_s[task.id] = max(start_s, task.release_s or 0.0)
     return starts_s
+
+
+def _is_in_reach(situation: Situation, task: Task, box: Box) -> bool:
+    """Whether the crane at a task's end can fetch its box without a relay."""
+    block = situation.block
+    reach = situation.reach(end_of(block, task), situation.mode)
+    return reach is not None and reach.holds(block.gantry_bay(box.slot, box.length_ft))
 
 
 def _ranked(situation: Situation, tasks: list[Task]) -> list[Task]:

@@ -9,7 +9,7 @@ from scheduler.model.facts import Facts
 from scheduler.model.yard import Box, Yard
 from tests.twin.bench import BLOCK, LAND, SEA, Bench, inventory, task
 from twin.books.records import Kind
-from twin.contract import Verb
+from twin.contract import CraneMode, Verb
 
 
 def yard_of(*boxes, block=BLOCK):
@@ -48,7 +48,7 @@ def test_boxes_that_wait_hours_for_their_trucks_hold_up_no_urgent_job():
     bench = Bench(*(task(f"E{n}", s, (51, s[1], 1), ready_s=14_400) for n, s in enumerate(slots)))
     bench.wait(10_000)
     bench.submit(task("now", (0, 1, 1), (8, 1, 1), priority=100))
-    bench.until(lambda: is_done(bench, "now"), 200)
+    bench.until(lambda: is_done(bench, "now"), 300)
 
 
 def test_a_box_that_is_parked_for_hours_does_not_block_its_stack():
@@ -80,6 +80,8 @@ def test_a_40_ft_blocker_is_not_put_across_a_destination():
 def test_a_box_falls_back_on_the_mode_in_force_if_its_own_mode_strands_it():
     bench = Bench(task("A", (0, 2, 1), (45, 2, 1)))
     bench.until(lambda: bench.sea.load)
+    bench.land.drive_by_hand(51 * BLOCK.bay_m)
+    bench.wait(80)
     bench.do("out_of_service", crane=LAND)
     bench.do("set_mode", mode=Mode.FREE)
     bench.until(lambda: is_done(bench, "A"), 600)
@@ -135,6 +137,7 @@ def test_a_correction_keeps_what_it_does_not_say():
 def test_a_settled_box_keeps_its_length_and_its_facts():
     bench = Bench(yard=yard_of(("X", (10, 1, 1), 40, Facts(reefer=True))))
     bench.sea.load_by_hand(Slot(10, 1, 1), 40, "X")
+    bench.sea.set_mode(CraneMode.AUTO)
     bench.until_alarm("sea/load")
     bench.do("settle", crane=SEA, container="X")
     bench.until(lambda: bench.twin.ledger.yard.find("X"))

@@ -93,6 +93,12 @@ class Replanner:
         """The agenda reflects all that is known."""
         return not (self.wanted or self.is_planning) and self.agenda.plan is not None
 
+    def lets_start(self, side: Side) -> bool:
+        """Whether a crane may begin its next pick or drop. Housekeeping waits for any news."""
+        operation = self.agenda.next(side)
+        is_unasked = operation and operation.housekeeping and operation.action is Action.PICK
+        return not (self.is_planning or (self.wanted and is_unasked))
+
     def due_s(self, now: float) -> float:
         """When it next has something to do, if nothing happens meanwhile."""
         if not self.is_settled or self._unforecast or self.agenda.epoch != self._ledger.epoch:
