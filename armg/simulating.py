@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 
 from adapters.reports.summary import Summary
 from adapters.site.settings import Site
-from adapters.text.problems import quoted
 from armg.arguments import FileName
+from armg.bench import arguments
 from armg.bench.bench import Bench
 from scheduler.model.block import Mode
-from scheduler.model.errors import InputError
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
 
@@ -30,7 +29,6 @@ def simulate(
     drawn from the seed. `progress` is told how many tasks are closed. The result's `problems` name
     each task that could not be done, and all that the emulator's record holds against the twin.
     """
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress: give a function, not {quoted(progress)}")
+    progress = arguments.function("progress", progress)
     bench = Bench(tasks, site, mode=mode, yard=yard, solver=solver, seed=seed, faults=faults)
     return bench.rig.run(progress)

@@ -2,7 +2,7 @@
 
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from adapters.mqtt.faults import CraneFault
 from adapters.simulation.mishaps import STAFFED_FAULTS, TWIN_FAULTS
@@ -11,6 +11,8 @@ from armg.arguments import is_file
 from armg.bench.patterns import no_such
 from scheduler.model.block import Side
 from scheduler.model.errors import InputError
+
+Function = TypeVar("Function")
 
 FAULTS = (*CraneFault, *STAFFED_FAULTS, *TWIN_FAULTS)
 LONGEST_S = 1e8
@@ -33,6 +35,12 @@ def speed(value: object) -> float:
     if isinstance(value, Real) and 0 < float(value) <= 10_000:
         return float(value)
     raise InputError(f"speed: give a number above 0 and at most 10000, not {quoted(value)}")
+
+
+def function(name: str, value: Function) -> Function:
+    if value is not None and not callable(value):
+        raise InputError(f"{name}: give a function, not {quoted(value)}")
+    return value
 
 
 def folder(name: str, value: Any) -> Path | None:

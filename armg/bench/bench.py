@@ -169,7 +169,8 @@ class Bench:
     def run_until(self, time_s: float, unless: Condition | None = None) -> None:
         """Let time pass. It stops early once `unless` holds."""
         rig = self.rig
-        rig.run_until(rig.start_s + arguments.seconds("time_s", time_s), unless)
+        end_s = rig.start_s + arguments.seconds("time_s", time_s)
+        rig.run_until(end_s, arguments.function("unless", unless))
         self._passed = len(self._told())
 
     def wait_for(self, type: str, within_s: float = 3600.0, **fields: Any) -> Told:
@@ -193,7 +194,7 @@ class Bench:
 
     def finish(self, unless: Condition | None = None) -> Summary:
         """Run until every task is closed, or none can be. Then look at the `problems`."""
-        obstacles = self.rig.work(unless)
+        obstacles = self.rig.work(arguments.function("unless", unless))
         self._passed = len(self._told())
         return self.rig.summary(obstacles)
 

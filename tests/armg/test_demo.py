@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import armg as api
-from tests.support import DATA, ROOT, armg
+from tests.support import ARMG, DATA, ROOT, armg
 
 EXAMPLES = ROOT / "examples"
 
@@ -19,6 +19,18 @@ def test_the_demo_finishes_a_batch_over_real_sockets_and_keeps_the_gap(mode):
     summary = json.loads(result.stdout)
     assert (result.returncode, summary["done"], summary["mode"]) == (0, 20, mode)
     assert summary["min_gap_m"] >= 13 - 2 * 0.05
+
+
+def test_the_demo_counts_an_injected_fault():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*ARMG, "demo", "--headless", "--json"], **pipes) as demo:
+        try:
+            broker = next(word for line in demo.stderr for word in line.split() if "://" in word)
+            answer = armg("ctl", "inject", "sea", "fault", 30, "--broker", broker, "--timeout", 200)
+        finally:
+            demo.terminate()
+        summary = json.loads(demo.communicate(timeout=60)[0])
+    assert (answer.returncode, summary["faults"], summary["injected"][0]["for_s"]) == (0, 1, 30)
 
 
 def test_the_demo_needs_a_terminal_or_headless():

@@ -103,6 +103,8 @@ def test_a_lost_move_shows_even_before_the_work_is_finished():
         (lambda: armg.Bench(data=5), "data"),
         (lambda: armg.Bench().submit("A"), "task"),
         (lambda: armg.Bench().submit(TASK | {"dew_s": 5}), "dew_s"),
+        (lambda: armg.Bench().submit(armg.Task("A", "here", "there")), "task"),
+        (lambda: armg.Bench().run_until(5, unless=True), "unless"),
         (lambda: armg.Bench().control("halt"), "action"),
         (lambda: armg.Bench().inject("fault", "sea", for_s=-1), "for_s"),
         (lambda: armg.Bench().run_until(float("nan")), "time_s"),
