@@ -35,7 +35,7 @@ CURES = {
     "BadSecurityChecksFailed": TRUST_LIST,
     "BadSecurityPolicyRejected": "give certificate, private_key and trusted",
     "BadTooManySessions": "close another client, or allow more sessions in the PLC",
-    "BadTooManyOperations": "let the PLC's server take five nodes or more in one call",
+    "BadTooManyOperations": "let the PLC's server take six nodes or more in one call",
 }
 """By how the name of a status begins. The first that fits counts."""
 

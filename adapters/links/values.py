@@ -60,9 +60,9 @@ def command_writes(command: Command) -> list[dict[str, Any]]:
     """The calls that write a command. Each goes only once the one before has succeeded.
 
     A call can land in part, and late: even between the two calls of the next session's stop. So
-    the action waits for the whole target, or it could be carried out at the previous one.
+    the action waits for the whole target, or it could be carried out at the previous one. The
+    target goes with it again, in case the PLC has restarted since and forgotten it.
     """
-    target = command_tags(command)
-    action = {"cmd_action": target.pop("cmd_action")}
-    number = {"cmd_seq": command.seq}
-    return [target, action, number] if target else [action, number]
+    tags, number = command_tags(command), {"cmd_seq": command.seq}
+    target = {name: value for name, value in tags.items() if name != "cmd_action"}
+    return [target, tags, number] if target else [tags, number]

@@ -12,6 +12,7 @@ from adapters.emulator.faults import FALSE_POSITIONS, MOMENTARY
 from adapters.emulator.scripts import Script
 from adapters.mqtt.faults import CraneFault
 from adapters.simulation.mishaps import STAFFED_FAULTS, TWIN_FAULTS, equip
+from adapters.simulation.quirks import QUIRKS
 from adapters.simulation.rig import Rig
 from adapters.simulation.staff import hire_operator
 from adapters.simulation.stop_button import STOP_BUTTON, press
@@ -29,6 +30,7 @@ def inject_faults(rig: Rig, seed: int) -> None:
     rig.may_skip = False  # Safety is judged with every read that a live twin would get.
     random = rig.injector.random = Random(seed)
     equip(rig)
+    rig.injector.crane_faults |= QUIRKS
     rig.injector.twin_faults[STOP_BUTTON] = partial(press, rig)
     hire_operator(rig, random)
     for side in Side:
@@ -66,7 +68,7 @@ def _stop_meanwhile(rig: Rig, after_s: float, for_s: float) -> Script:
 
 
 def _crane_fault(rig: Rig, side: Side, random: Random) -> Script:
-    fault, for_s = random.choice([*CraneFault, *STAFFED_FAULTS]), _a_while(random)
+    fault, for_s = random.choice([*CraneFault, *STAFFED_FAULTS, *QUIRKS]), _a_while(random)
     if fault in FALSE_POSITIONS:
         yield from _false_position(rig, fault, side, for_s)
         return

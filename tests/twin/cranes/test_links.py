@@ -162,6 +162,13 @@ def test_a_shadow_mirrors_and_plans_but_writes_nothing():
     assert bench.sea.tags == bench.land.tags == untouched
 
 
+def test_a_crane_that_outruns_its_drives_on_its_way_points_to_the_emulators_speed():
+    bench = travelling()
+    bench.wires[SEA].garble = lambda status: [status._replace(gantry_m=status.gantry_m + 20)]
+    bench.until_alarm("sea/position")
+    assert "same --speed" in bench.state.alarms[0].text
+
+
 def test_counters_wrap():
     bench = Bench(*(task(f"T{n}", (0, 1, 1), (1 + n % 3, 1 + n // 3, 1)) for n in range(12)))
     bench.sea.heartbeat_max = 127

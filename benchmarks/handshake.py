@@ -1,0 +1,40 @@
+"""Every interleaving of the real twin with a model of a PLC and its link, with faults anywhere."""
+
+import argparse
+import os
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
+
+from tests.exhaustive.explore import FAULTS, Explorer
+
+
+def check(case):
+    faults, wrap_at = case
+    explorer = Explorer(wrap_at, pick_only=len(faults) > 1)
+    return explorer.run(*([fault] for fault in faults))
+
+
+def main(arguments=None):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--wraps", type=int, default=5, help="at how many commands to wrap")
+    parser.add_argument("--single", nargs="*", choices=FAULTS, default=FAULTS, help="in a task")
+    parser.add_argument("--pairs", nargs="*", choices=FAULTS, default=FAULTS, help="in a pick")
+    parser.add_argument("--processes", type=int, default=os.cpu_count())
+    options = parser.parse_args(arguments)
+    cases = [([fault], 1 + at) for fault in options.single for at in range(options.wraps)]
+    cases += [(pair, 3) for pair in product(options.pairs, repeat=2)]
+    states = depth = problems = 0
+    with ProcessPoolExecutor(options.processes, max_tasks_per_child=1) as pool:
+        for (faults, wrap_at), verdict in zip(cases, pool.map(check, cases), strict=True):
+            case = f"{' then '.join(faults)}, wrap at command {wrap_at}"
+            print(f"{case}: {verdict.states:,} states; {verdict}", flush=True)
+            states += verdict.states
+            depth = max(depth, verdict.depth)
+            problems += verdict.problem is not None
+    print(f"{len(cases)} cases, {states:,} states, up to {depth} moves deep. Problems: {problems}")
+    sys.exit(1 if problems else 0)
+
+
+if __name__ == "__main__":
+    main()
