@@ -14,6 +14,7 @@ NAMES = (
     "resources",
     "kills",
     "faults",
+    "handshake",
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
