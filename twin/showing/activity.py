@@ -26,9 +26,11 @@ class Activity(NamedTuple):
 
 
 def activity(twin: Twin, side: Side, now: float) -> Activity:
+    crane, record = twin.cranes[side], twin.ledger.cranes[side]
+    if record.out_of_service and record.operation and crane.is_finishing and crane.is_handling:
+        return Activity(f"out of service, but still {_doing(twin, record.operation)}")
     if trouble := _trouble(twin, side):
         return Activity(trouble)
-    crane, record = twin.cranes[side], twin.ledger.cranes[side]
     status = crane.mirror.status
     assert status
     if twin.run is Run.SHADOW:
