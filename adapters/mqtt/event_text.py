@@ -6,10 +6,10 @@ from scheduler.model.block import Slot, Span
 from twin.books.events import EventType
 from twin.view import BlockView
 
-_SUBJECTS = ("action", "mode", "task", "crane", "alarm")
+_SUBJECTS = ("action", "mode", "task", "crane", "alarm", "name")
 _UNTOLD = ("id", "start_s", "release_s", "due_s", "length_ft", "series")
 _PLACES = {"origin": "from", "destination": "to", "slot": "at", "left_at": "left at"}
-_UNLABELLED = ("text", "reason", "container", "fault", "why", "name")
+_UNLABELLED = ("text", "reason", "container", "fault", "why")
 
 
 def details(event: EventMessage, block: BlockView) -> str:

@@ -63,7 +63,10 @@ inject CRANE FAULT [FOR_S]  emulated cranes only: link, fault, manual,
 """
 NO_VALUES = ("action", "words", "site", "broker", "block", "by", "timeout", "yes", "as_json")
 """The parameters of `ctl` that are no value of an action."""
-RISKY = ("cancel", "out_of_service", "in_service", "settle", "remove_box", "open_area")
+RISKY = (
+    *("cancel", "settle", "remove_box"),
+    *("out_of_service", "in_service", "release_crane", "open_area"),
+)
 
 
 def _value(meaning: str, *names: str) -> Any:

@@ -38,6 +38,8 @@ class Alarms:
         """Those whose cause has gone, and that nobody has acknowledged yet."""
         self._dormant = {id: alarm for id, alarm in stored.items() if id not in self.cleared}
         self._until_s = until_s
+        self._first_texts: dict[str, str] = {}
+        """What raised an alarm says more afterwards than how its cause ended."""
         self._causes: Mapping[str, Cause] = {}
 
     @property
@@ -81,6 +83,7 @@ class Alarms:
 
     def _raise(self, alarm: Alarm) -> None:
         self.cleared.pop(alarm.id, None)
+        self._first_texts[alarm.id] = alarm.text
         self._store(alarm)
         self._ledger.tell(
             EventType.ALARM_RAISED, alarm=alarm.id, priority=alarm.priority, text=alarm.text
@@ -91,7 +94,8 @@ class Alarms:
         self._ledger.put(Kind.ALARM, alarm.id, alarm)
 
     def _clear(self, alarm: Alarm, now: float) -> None:
+        text = self._first_texts.pop(alarm.id, alarm.text)
         if not alarm.acknowledged_by:
-            self.cleared[alarm.id] = replace(alarm, cleared_s=now)
+            self.cleared[alarm.id] = replace(alarm, text=text, cleared_s=now)
         self._ledger.put(Kind.ALARM, alarm.id, self.cleared.get(alarm.id))
         self._ledger.tell(EventType.ALARM_CLEARED, alarm=alarm.id)

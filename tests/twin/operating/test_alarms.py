@@ -25,6 +25,7 @@ def ids(alarms):
 
 def test_alarm_that_clears_unseen_is_no_longer_in_force_but_stays_until_acknowledged():
     bench = with_alarm()
+    set_cause(bench, CAUSE._replace(text="It is on the mend"))
     set_cause(bench, None)
     assert (bench.alarms, bench.state.alarms) == ([], ())
     (alarm,) = bench.state.cleared_alarms
