@@ -25,6 +25,7 @@ _TROUBLES = (
     *(EventType.TASK_HELD, EventType.TWIN_STARTED),
 )
 _ACTIONS = (EventType.CONTROL, EventType.AREA_CLOSED, EventType.AREA_OPENED)
+_LOG_HEADER = ("time", "event", "details")
 _LONGEST_OPEN_TABLE = 20
 
 
@@ -74,9 +75,9 @@ class _Page:
         yield html.side_by_side(_figure_tables(figures))
         yield from self._charts()
         yield html.heading("Alarms and restarts")
-        yield self._log(*_TROUBLES)
+        yield _list(_LOG_HEADER, [*self._standing_alarms(), *self._log(*_TROUBLES)])
         yield html.heading("Operators' actions")
-        yield self._log(*_ACTIONS)
+        yield _list(_LOG_HEADER, self._log(*_ACTIONS))
         yield html.heading("Retrievals")
         yield from self._retrievals(retrieved)
         yield html.heading("Tasks")
@@ -98,7 +99,9 @@ class _Page:
         shift = self._shift
         if drawing.has_overview(shift):
             yield html.heading("Overview")
-            caption = "The whole period. A vehicle's wait is shown at the time when it was served."
+            caption = "The whole period."
+            if shift.of_type(EventType.VEHICLE_SERVED):
+                caption += " A vehicle's wait is shown at the time when it was served."
             yield charts.on_page(partial(drawing.overview, shift), caption)
         yield html.heading("Bay against time")
         if shift.track:
@@ -107,13 +110,24 @@ class _Page:
         else:
             yield html.paragraph("The journal has no position of the cranes in this period.")
 
-    def _log(self, *types: EventType) -> html.Html:
+    def _standing_alarms(self) -> list[Sequence[str]]:
+        """Those that were raised before the period, and so have no event in it."""
+        shift = self._shift
+        start = self._time(shift.moment(shift.from_s))
+        raised = shift.of_type(EventType.ALARM_RAISED)
+        raised_at_start = {event.alarm for event in raised if event.time_s <= shift.from_s}
+        return [
+            (start, "alarm standing", f"{alarm.id}, priority {alarm.priority}, {alarm.text}")
+            for alarm in shift.before.alarms
+            if alarm.id not in raised_at_start
+        ]
+
+    def _log(self, *types: EventType) -> list[Sequence[str]]:
         block = self._shift.after.block
-        rows = [
+        return [
             (self._time(event.timestamp), event.type.replace("_", " "), details(event, block))
             for event in self._shift.of_type(*types)
         ]
-        return _list(("time", "event", "details"), rows)
 
     def _retrievals(self, retrieved: Sequence[Retrieval]) -> Iterator[html.Html]:
         if retrieved:

@@ -59,8 +59,11 @@ def test_figures_give_waits_extra_moves_and_fullness(open_shift):
     assert found.items() >= (waits | moves | fullness).items()
 
 
-def test_alarm_that_began_before_the_period_is_shown_from_its_start(open_shift):
-    assert open_shift("1200", "2000").alarms == [("sea/link", "high", 1200, 1500)]
+def test_alarm_that_began_before_the_period_is_shown_from_its_start(open_shift, tmp_path):
+    shift = open_shift("1200", "2000")
+    assert shift.alarms == [("sea/link", "high", 1200, 1500)]
+    page, *_ = write_report(shift, figures(shift), tmp_path / "report.html")
+    assert "alarm standing" in page.read_text()
 
 
 def test_alarm_that_never_cleared_is_shown_to_the_end(open_shift):
