@@ -1,16 +1,23 @@
-"""Rehandles in emptying a yard: `python -m benchmarks.digging [YARD TASKS SITE]`.
+"""Rehandles in emptying a yard: `python -m benchmarks.digging [YARD TASKS SITE | INSTANCES]`.
 
-Without arguments it makes a yard of its own, 12 bays long and 70 % full.
+Without arguments it makes a yard of its own, 12 bays long and 70 % full. INSTANCES is a CSV file
+of one-bay yards with the columns `tiers`, `fewest_rehandles` and `stacks`, as in `3 1|2|`: each
+stack from the ground up, where box 1 leaves first.
 """
 
+import csv
 import sys
+import time
+from pathlib import Path
 from random import Random
 from unittest.mock import patch
 
 import armg
 from adapters.simulation.traffic import stocked
 from armg.planning import problem_of, situation_of
-from scheduler.stacking.digging import Digger
+from scheduler.model.yard import Box, Yard
+from scheduler.solve import warm_up
+from scheduler.stacking.placement import Placement
 
 
 def made_up():
@@ -24,12 +31,34 @@ def made_up():
     return site, yard, tasks
 
 
-def lowest_stack(digger, box, stacks, reach):
-    """The rule to beat. Among equals it takes the nearest."""
-    yard = digger.yard
-    slots = [yard.top(stack) for stack in stacks if stack != box.slot[:2]]
-    fit = [s for s in slots if reach.holds(s.bay) and not yard.obstacle(s, box.length_ft)]
-    return min(fit, key=lambda slot: (slot.tier, abs(slot.bay - box.slot.bay)), default=None)
+def lowest_stack(placement, errand):
+    """The rule to beat, in place of the score. Among equals it takes the nearest."""
+    survey = placement.survey
+    return 1000 * survey.beneath.height + abs(survey.ground.bay - errand.box.slot.bay)
+
+
+def one_bay_yards(path):
+    """Each is planned in 0.2 s, with its boxes released far apart."""
+    planned = fewest = 0
+    slowest_s, lane = 0.0, armg.Slot(0, 1, 1)
+    warm_up(bound=True)
+    for instance in csv.DictReader(Path(path).read_text().splitlines()):
+        piles = [pile.split() for pile in instance["stacks"].split("|")]
+        layout = {"bays": 5, "buffer": [2, 5], "rows": len(piles), "tiers": int(instance["tiers"])}
+        site = armg.Site.model_validate({"block": layout})
+        boxes = [
+            Box(name, armg.Slot(1, row, tier))
+            for row, pile in enumerate(piles, 1)
+            for tier, name in enumerate(pile, 1)
+        ]
+        yard = Yard(site.to_block(), boxes, complete=True)
+        tasks = [armg.Task(b.name, None, lane, b.name, 3000.0 * int(b.name)) for b in boxes]
+        began = time.perf_counter()
+        planned += armg.plan(tasks, site, yard=yard, seconds=0.2).rehandles
+        slowest_s = max(slowest_s, time.perf_counter() - began)
+        fewest += int(instance["fewest_rehandles"])
+    print(f"{planned} rehandles against {fewest}: {planned / fewest - 1:.2%} more")
+    print(f"the slowest plan took {slowest_s:.2f} s")
 
 
 def main(paths):
@@ -48,7 +77,7 @@ def main(paths):
     def planned():
         return sum(move.rehandle for move in problem_of(situation).moves)
 
-    with patch.object(Digger, "best_slot", lowest_stack):
+    with patch.object(Placement, "_cost_s", lowest_stack):
         baseline = planned()
     print(f"{len(tasks)} boxes, {blockers} of them above an earlier one")
     print(f"planned: {planned()} rehandles; on the lowest stack: {baseline}")
@@ -58,4 +87,7 @@ def main(paths):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    if len(sys.argv) == 2:
+        one_bay_yards(sys.argv[1])
+    else:
+        main(sys.argv[1:])
