@@ -8,6 +8,7 @@ NAMES = (
     "simulated",
     "speed",
     "digging",
+    "flow",
     "latency",
     "stops",
     "screen",

@@ -1,7 +1,11 @@
-"""From a task's publication to a plan with it in force, and from a status to its command."""
+"""From a task's publication to a plan with it in force, and from a status to its command.
+
+`python -m benchmarks.latency [CASE ...]` takes the cases' numbers, from 1 to 5.
+"""
 
 import asyncio
 import json
+import sys
 import time
 from pathlib import Path
 from random import Random
@@ -14,7 +18,7 @@ import aiomqtt
 from adapters.links.base import BaseLink
 from adapters.runtime.loop import _Port
 from adapters.simulation.traffic import stocked
-from scheduler.model.block import Block, Slot
+from scheduler.model.block import Block, Side, Slot
 from scheduler.model.yard import Yard
 from tests.live import live_twin
 from tests.support import until
@@ -47,7 +51,22 @@ def tasks(yard, random):
         yield task | ({"container": box.name} if box else {})
 
 
-async def measure(folder, yard, backlog):
+def long_backlog(yard, random):
+    """Far more than the block can take: a sixth leave, and half of the rest name no stack."""
+    boxes = random.sample(list(yard), yard.count)
+    stacks = [(b, r) for b in range(1, 51) for r in range(1, 11) if not yard.block.in_buffer(b)]
+    for number in range(10**6):
+        bay, row = random.choice([0, 51]), random.randint(1, 10)
+        task = {"id": f"T{number}"}
+        if number % 6 == 0 and boxes:
+            yield task | {"container": boxes.pop().name, "to_bay": bay, "to_row": row}
+            continue
+        task |= {"container": f"N{number}", "from_bay": bay, "from_row": row}
+        to_bay, to_row = random.choice(stacks)
+        yield task if number % 2 else task | {"to_bay": to_bay, "to_row": to_row}
+
+
+async def measure(folder, yard, backlog, is_crane_out):
     random, plan_s, command_s, status_at = Random(0), [], [], []
     status, send = _Port.status, BaseLink.send
 
@@ -66,6 +85,11 @@ async def measure(folder, yard, backlog):
             aiomqtt.Client("127.0.0.1", live.site.mqtt.port) as client,
         ):
             twin, runtime, coming = live.twin, live.station.runtime, tasks(yard, random)
+            if backlog > 2000:
+                coming = long_backlog(yard, random)
+            if is_crane_out:
+                await until(lambda: twin.replanner.is_settled)
+                twin.control(Control("out", Request.OUT_OF_SERVICE, crane=Side.LAND), runtime.now())
             entries, seen = twin.ledger.entries, {}
 
             def watch(now):
@@ -97,13 +121,16 @@ def spread(seconds):
 
 
 def main():
-    for name, yard, backlog in (
-        ("60 open tasks", Yard(Block()), 60),
-        ("60 open tasks, block 80 % full", stocked(Block(), 0.8), 60),
-        ("2,000 open tasks", Yard(Block()), 2000),
-    ):
+    cases = [
+        ("60 open tasks", Yard(Block()), 60, False),
+        ("60 open tasks, block 80 % full", stocked(Block(), 0.8), 60, False),
+        ("2,000 open tasks", Yard(Block()), 2000, False),
+        ("10,000 open tasks, block 85 % full", stocked(Block(), 0.85), 10_000, False),
+        ("The same, with one crane out", stocked(Block(), 0.85), 10_000, True),
+    ]
+    for name, *case in [cases[int(number) - 1] for number in sys.argv[1:]] or cases:
         with TemporaryDirectory() as folder:
-            plan_s, command_s = asyncio.run(measure(Path(folder), yard, backlog))
+            plan_s, command_s = asyncio.run(measure(Path(folder), *case))
         print(
             f"{name}\n  arrival to plan: {spread(plan_s)}\n  status to command: {spread(command_s)}"
         )

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO
 
+from adapters.runtime.parcels import Packer, Parcel
 from adapters.system.processes import start_child
 from twin.planning.replanner import PlanReply, PlanRequest
 
@@ -29,7 +30,7 @@ class PlannerProcess:
     def ask(self, request: PlanRequest) -> None:
         loop = asyncio.get_running_loop()
         self._timer = loop.call_later(HANG_S, self.process.kill)
-        loop.run_in_executor(None, _write, self.process.stdin, request)
+        loop.run_in_executor(None, _write, self.process.stdin, self._packer.pack(request))
 
     async def run(self) -> None:
         while True:
@@ -43,6 +44,7 @@ class PlannerProcess:
 
     async def _listen(self, process: "subprocess.Popen[bytes]") -> None:
         assert process.stdin and process.stdout
+        self._packer = Packer()
         notice = "starting the planner; the first time, it compiles its kernels for a minute"
         self._timer = asyncio.get_running_loop().call_later(COMPILING_S, log.info, notice)
         try:
@@ -61,8 +63,8 @@ class PlannerProcess:
             process.stdout.close()
 
 
-def _write(pipe: IO[bytes] | None, request: PlanRequest) -> None:
+def _write(pipe: IO[bytes] | None, parcel: Parcel) -> None:
     assert pipe
     with suppress(OSError, ValueError):  # The reader notices that the process has gone.
-        pickle.dump(request, pipe)
+        pickle.dump(parcel, pipe)
         pipe.flush()

@@ -8,20 +8,25 @@ import threading
 import time
 from queue import SimpleQueue
 
+from adapters.runtime.parcels import Parcel, Unpacker
 from scheduler.model.problem import Budget
 from scheduler.solve import Solver, warm_up
-from twin.planning.replanner import PlanRequest, Purpose
+from twin.planning.replanner import Purpose
 from twin.planning.solving import answer
 
 SECONDS = {Purpose.LIVE: 0.05, Purpose.BATCH: 1.0, Purpose.FORECAST: 0.03}
+COLLECT_AFTER = 100_000
+"""New objects between two collections. A long backlog makes thousands for each plan."""
 
 
 def main() -> None:
-    requests: SimpleQueue[PlanRequest] = SimpleQueue()
+    requests: SimpleQueue[Parcel] = SimpleQueue()
     threading.Thread(target=_listen, args=[requests], daemon=True).start()
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
     warm_up()
     gc.freeze()  # numba's objects would make each collection a pause.
+    gc.set_threshold(COLLECT_AFTER)
+    unpacker = Unpacker()
     reply = None  # The first says that it is ready.
     while True:
         try:
@@ -29,12 +34,12 @@ def main() -> None:
             replies.flush()
         except OSError:
             os._exit(0)
-        request = requests.get()
+        request = unpacker.unpack(requests.get())
         budget = Budget(seconds=SECONDS[request.purpose], clock=time.monotonic)
         reply = answer(request, Solver.GA, budget)
 
 
-def _listen(requests: SimpleQueue[PlanRequest]) -> None:
+def _listen(requests: SimpleQueue[Parcel]) -> None:
     """The pipe closes when the twin ends, however it ends, and this process ends with it."""
     try:
         while True:

@@ -105,9 +105,12 @@ class Block:
 
     def stacks(self, slot: Slot | None, length_ft: int) -> tuple[Stack, ...]:
         """The ground that a box covers. A lane is no stack, nor is a slot yet to be chosen."""
-        if slot is None or self.is_lane(slot):
+        if slot is None:
             return ()
-        return tuple((slot.bay + step, slot.row) for step in range(length_ft // 20))
+        bay, row, _ = slot
+        if not 1 <= bay <= self.bays:
+            return ()
+        return ((bay, row),) if length_ft == 20 else ((bay, row), (bay + 1, row))
 
     def gantry_bay(self, slot: Slot, length_ft: int) -> float:
         """Where the gantry stands: half a bay on for a 40 ft box, except in a lane."""

@@ -43,7 +43,8 @@ class Task:
     @property
     def available_s(self) -> float:
         """When it is released and its vehicle is there."""
-        return max(self.release_s or 0.0, self.ready_s or 0.0)
+        release_s, ready_s = self.release_s or 0.0, self.ready_s or 0.0
+        return release_s if release_s > ready_s else ready_s
 
     def as_spelt(self, text: str) -> str:
         """A name or a reason, with this task's container as its sender wrote it."""

@@ -35,6 +35,16 @@ class Yard:
         for box in boxes:
             self.add(box)
 
+    @classmethod
+    def of_stacks(
+        cls, block: Block, stacks: Mapping[Stack, tuple[Box, ...]], complete: bool
+    ) -> "Yard":
+        """Undo `stacks`."""
+        yard = cls(block, complete=complete)
+        yard._stacks = dict(stacks)
+        yard._boxes = {box.name: box for pile in stacks.values() for box in pile}
+        return yard
+
     def __iter__(self) -> Iterator[Box]:
         return iter(self._boxes.values())
 

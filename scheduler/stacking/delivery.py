@@ -21,16 +21,12 @@ class Delivery(NamedTuple):
 def out_of_reach(draft: Draft, task: Task, box: Box, aboard: Side | None = None) -> Wait | None:
     """What stops a task whatever the stacks hold: a closed area, or a crane that cannot work."""
     rules, routes, mode = draft.rules, draft.routes, draft.mode_of(task.id)
-    ends = [slot for slot in (None if aboard else box.slot, task.destination) if slot]
-    for slot in ends if draft.situation.closures else ():
-        closure = rules.closure_at(slot, box.length_ft)
-        if closure:
-            return closure
-    if task.destination:
-        has_route = routes.route(box, task.destination, mode, aboard).exists
-    else:
-        has_route = bool(aboard or routes.reaching(mode, box.slot, box.length_ft))
-    return None if has_route else routes.why_not(box, task.destination or box.slot, mode)
+    if draft.situation.closures:
+        for slot in filter(None, (None if aboard else box.slot, task.destination)):
+            closure = rules.closure_at(slot, box.length_ft)
+            if closure:
+                return closure
+    return routes.obstacle(box, task.destination, mode, aboard)
 
 
 def named_slot(draft: Draft, yard: Yard, task: Task, box: Box, is_aloft: bool) -> Slot | Wait:

@@ -52,16 +52,22 @@ class Departures:
 
     def of(self, box: Box, after: Task | None = None) -> Departure:
         """When a box leaves its stack, or the one to which the task `after` brings it."""
-        for task in self._calls.get(box.name, ()):
-            if task is not after and task.id not in self._done:
-                return self._by_call(task, box)
+        departure = self.by_call(box, after)
+        if departure:
+            return departure
         facts = box.facts
         if facts.leaves_s is None:
             return Departure(math.inf, facts.leaves_by)
         in_s = float(by_estimate_s(np.float64(facts.leaves_s), self._situation.now_s))
         return Departure(in_s, facts.leaves_by, is_in_order=facts.group is not None)
 
-    def _by_call(self, task: Task, box: Box) -> Departure:
+    def by_call(self, box: Box, after: Task | None = None) -> Departure | None:
+        for task in self._calls.get(box.name, ()):
+            if task is not after and task.id not in self._done:
+                return self._with(task, box)
+        return None
+
+    def _with(self, task: Task, box: Box) -> Departure:
         block, end = self._situation.block, box.facts.leaves_by
         if task.destination and block.is_lane(task.destination):
             end = Side.LAND if task.destination.bay else Side.SEA

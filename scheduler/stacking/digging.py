@@ -22,7 +22,7 @@ from scheduler.stacking.rules import needs_area
 FEW_STACKS = 24
 WIDEST = 30
 """The most choices that the look ahead follows up at each step."""
-EFFORT, LIVE_EFFORT = 250_000, 30_000
+EFFORT, LIVE_EFFORT = 150_000, 30_000
 """What a plan may spend on looking ahead, in stacks looked at: 0.1 s, and 0.01 s in a twin."""
 
 
@@ -32,6 +32,8 @@ class Digging:
         self._effort = LIVE_EFFORT if draft.situation.horizon else EFFORT
         self._advice: deque[Stack] = deque()
         """Where the next rehandles should go."""
+        self._roomy: set[frozenset[str]] = set()
+        """The kinds of box that have too many stacks to choose from to look ahead."""
 
     def uncover(self, task: Task, box: Box) -> Wait | None:
         """Add the rehandles that free a box, or say why not. The caller takes back a failed try."""
@@ -51,6 +53,8 @@ class Digging:
         draft = self._draft
         if not draft.yard.complete or not (self._advice or self._effort > 0):
             return None
+        if blocker.facts.all_kinds in self._roomy:
+            return None
         errand = self._errands.aside(blocker, draft.mode_of(task.id))
         if not self._advice:
             self._advice = deque(self._look_ahead(errand, task))
@@ -69,6 +73,7 @@ class Digging:
         heights = np.where(errand.put_s < np.inf, ground.top_tiers(blocker), 0)
         indices = np.flatnonzero(heights).tolist()
         if len(indices) > FEW_STACKS:
+            self._roomy.add(blocker.facts.all_kinds)
             return ()
         source = ground.index(blocker.slot[:2])
         indices = [i for i in dict.fromkeys([source, *indices]) if self._is_like(i, blocker)]

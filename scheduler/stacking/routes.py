@@ -30,6 +30,7 @@ class Routes:
         self._situation, self._block = situation, situation.block
         self._reach = {key: situation.reach(*key) for key in product(Side, Mode)}
         self._reaching: dict[tuple[Mode, int, int], tuple[Side, ...]] = {}
+        self._obstacles: dict[object, Wait | None] = {}
         self._is_crane_idle = False
         free = self._free_ground(promises).difference(occupied)
         self.buffer = {
@@ -65,6 +66,7 @@ class Routes:
         """A crane that must keep its box takes no other work, though it still gives way."""
         self._reach |= {(side, mode): None for mode in Mode}
         self._reaching.clear()
+        self._obstacles.clear()
         self._is_crane_idle = True
 
     def reach(self, side: Side, mode: Mode) -> Span | None:
@@ -101,6 +103,20 @@ class Routes:
         suits_buffer = box.facts.bears_load and not needs_area(self._block, box.facts)
         return mode is Mode.FREE and suits_buffer and not has_been_relayed
 
+    def obstacle(
+        self, box: Box, destination: Slot | None, mode: Mode, aboard: Side | None
+    ) -> Wait | None:
+        """Why no crane can make a move. Thousands of tasks may ask, so each sort is judged once."""
+        sort = box.slot.bay, destination.bay if destination else None, box.length_ft, mode, aboard
+        if sort not in self._obstacles:
+            if destination:
+                has_route = self.route(box, destination, mode, aboard).exists
+            else:
+                has_route = bool(aboard or self.reaching(mode, box.slot, box.length_ft))
+            wait = None if has_route else self.why_not(box, destination or box.slot, mode)
+            self._obstacles[sort] = wait
+        return self._obstacles[sort]
+
     def why_not(self, box: Box, destination: Slot, mode: Mode) -> Wait:
         """Why a move has no route."""
         for side in Side:
@@ -111,6 +127,6 @@ class Routes:
                 return Wait(Hindrance.AREA, f"no crane may pass the people in {closure.name}")
         for slot in (box.slot, destination):
             if not self.reaching(mode, slot, box.length_ft):
-                return Wait(Hindrance.STACK, f"no crane reaches {slot} in {mode} mode")
+                return Wait(Hindrance.STACK, f"no crane reaches bay {slot.bay} in {mode} mode")
         reason = f"needs a relay, and the buffer has no free stack for a {box.length_ft} ft box"
         return Wait(Hindrance.BUFFER, reason)

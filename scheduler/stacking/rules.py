@@ -1,7 +1,7 @@
 """May this box stand in this slot? Every move that the planner makes is judged here."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 
 from scheduler.model.areas import Area, Closure
@@ -86,16 +86,17 @@ def shares_ground(block: Block, box: Box, slot: Slot) -> bool:
 class Promises:
     """The stacks that open tasks name, which other boxes must not spoil."""
 
-    def __init__(self, yard: Yard, tasks: Iterable[Task]) -> None:
+    def __init__(self, yard: Yard, tasks: Sequence[Task]) -> None:
         self._block = block = yard.block
         self.arrivals: dict[Stack, list[Task]] = defaultdict(list)
         """For each stack, the tasks that have yet to bring a box to it."""
         self.trusted: set[Stack] = set()
         """Without an inventory, the stacks from which tasks take a box."""
         for task in tasks:
-            self.make(task)
-            if not yard.complete:
-                self.trusted.update(block.stacks(task.origin, task.length_ft))
+            if task.destination:
+                self.make(task)
+        for task in () if yard.complete else tasks:
+            self.trusted.update(block.stacks(task.origin, task.length_ft))
 
     def make(self, task: Task) -> None:
         for stack in self._block.stacks(task.destination, task.length_ft):

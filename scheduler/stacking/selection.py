@@ -35,10 +35,14 @@ def weight(situation: Situation, task: Task) -> float:
 
 def end_of(block: Block, task: Task) -> Side:
     """The end of the block whose crane a task needs most."""
+    return Side.LAND if _is_landward(block, task) else Side.SEA
+
+
+def _is_landward(block: Block, task: Task) -> bool:
     slot = task.origin
-    if task.destination and not (slot and block.is_lane(slot)):
+    if slot is None or (task.destination and 1 <= slot.bay <= block.bays):
         slot = task.destination
-    return Side.LAND if slot and 2 * slot.bay > block.bays else Side.SEA
+    return slot is not None and 2 * slot.bay > block.bays
 
 
 def typical_move_s(block: Block) -> float:
@@ -49,16 +53,21 @@ def typical_move_s(block: Block) -> float:
 def make_queue(situation: Situation) -> Queue:
     if situation.horizon is None:
         return Queue(sorted(situation.tasks, key=lambda task: -task.priority), [], math.inf)
-    by_end: dict[Side, list[Task]] = {side: [] for side in Side}
+    block, sea, land = situation.block, [], []
     for task in situation.tasks:
-        by_end[end_of(situation.block, task)].append(task)
+        if _is_landward(block, task):
+            land.append(task)
+        else:
+            sea.append(task)
     rankings, later, first_s = [], [], math.inf
-    for tasks in by_end.values():
+    for tasks in (sea, land):
         starts_s = _latest_starts_s(situation, tasks)
         distant = {id: s for id, s in starts_s.items() if s > situation.now_s + LEAD_S}
-        rankings.append(_ranked(situation, [task for task in tasks if task.id not in distant]))
-        later += [task for task in tasks if task.id in distant]
-        first_s = min(first_s, *distant.values()) if distant else first_s
+        if distant:
+            later += [task for task in tasks if task.id in distant]
+            first_s = min(first_s, *distant.values())
+        near = [task for task in tasks if task.id not in distant] if distant else tasks
+        rankings.append(_ranked(situation, near))
     # The two ends take turns, so that a backlog at one idles no crane.
     pressing = [task for task in chain.from_iterable(zip_longest(*rankings)) if task]
     later.sort(key=lambda task: task.available_s)
@@ -100,7 +109,7 @@ def _ranked(situation: Situation, tasks: list[Task]) -> list[Task]:
         return tasks
     each_s, handling_s = typical_move_s(block), 2 * block.handling_s(1)
     bay_s = 2 * block.bay_m / block.motion.gantry.mps
-    plan_s = horizon * each_s
+    plan_s, started = horizon * each_s, situation.started
 
     def urgency(task: Task) -> float:
         cost = weight(situation, task)
@@ -110,9 +119,10 @@ def _ranked(situation: Situation, tasks: list[Task]) -> list[Task]:
         work_s = each_s
         if task.origin and task.destination:
             work_s = handling_s + bay_s * abs(task.origin.bay - task.destination.bay)
-        if task.available_s > now_s:
-            work_s += task.available_s - now_s
-        elif task.id in situation.started:
+        wait_s = task.available_s - now_s
+        if wait_s > 0:
+            work_s += wait_s
+        elif task.id in started:
             work_s /= 4  # Most of its work is done, and its box takes up the buffer.
         return cost / work_s
 

@@ -57,13 +57,14 @@ class Survey:
         self.beneath = self.up_to(self.stacks["height"])
 
     def _note_calls(self, boxes: Iterable[Box]) -> None:
+        heights, top_ends = self.stacks["height"], self.stacks["top_end"]
         for box in boxes:
-            if self._departures.calls(box.name):
-                departure, index = self._departures.of(box), self.ground.index(box.slot[:2])
-                place = index, box.slot.tier - 1
-                self.in_s[place], self.is_called[place] = departure.in_s, True
-                if box.slot.tier == self._yard.height(box.slot[:2]):
-                    self.stacks["top_end"][index] = ENDS.index(departure.end)
+            departure = self._departures.by_call(box)
+            if departure:
+                index, tier = self.ground.index(box.slot[:2]), box.slot.tier
+                self.in_s[index, tier - 1], self.is_called[index, tier - 1] = departure.in_s, True
+                if tier == heights[index]:
+                    top_ends[index] = ENDS.index(departure.end)
 
     def up_to(self, heights: Array) -> Beneath:
         """Each stack, as if it ended at that height."""

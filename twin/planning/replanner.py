@@ -9,7 +9,7 @@ from scheduler.model.block import Mode, Side
 from scheduler.model.plan import Action, Plan
 from scheduler.model.problem import Wait
 from scheduler.model.situation import Situation
-from scheduler.model.tasks import Objective
+from scheduler.model.tasks import Objective, Task
 from scheduler.stacking.selection import typical_move_s
 from twin.books.ledger import Ledger
 from twin.cranes.agenda import Agenda
@@ -154,7 +154,10 @@ class Replanner:
             self.wanted = False
         elif self._unforecast and self._basis and now >= self._forecast_from_s:
             mode = self._unforecast.pop()
-            situation = replace(self._basis, mode=mode, previous=(), housekeeping=False)
+            tasks = self._planned_tasks(self._basis)
+            situation = replace(
+                self._basis, mode=mode, tasks=tasks, previous=(), housekeeping=False
+            )
             request = PlanRequest(situation, Purpose.FORECAST)
             if not self._unforecast:
                 self._forecast_from_s = now + FORECAST_S * self._setup.speed
@@ -162,6 +165,12 @@ class Replanner:
             return None
         self._out = request, ledger.epoch
         return request
+
+    def _planned_tasks(self, basis: Situation) -> list[Task]:
+        """A forecast is for the tasks of the plan in force, so that the modes compare."""
+        operations = self.latest.plan.operations if self.latest.plan else ()
+        planned = {operation.task for operation in operations}.union(basis.started)
+        return [task for task in basis.tasks if task.id in planned]
 
     def lost(self, reason: str, now: float) -> None:
         """The planner has gone, and any request with it. The agenda stands."""
