@@ -7,17 +7,28 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import count, islice
 
 from tests.random_runs import scenario
+from tests.random_yards import yard_scenario
 
 TASKS = 60
 
 
+def simulation_for(seed):
+    """Of four runs, one has no inventory, one a plain one, and two a yard with all its rules."""
+    if seed % 4 >= 2:
+        return yard_scenario(seed, TASKS, faults=True)
+    return scenario(seed, TASKS, inventory=seed % 4 == 1, faults=True)
+
+
 def run(seed):
-    simulation = scenario(seed, TASKS, inventory=seed % 2 == 1, faults=True)
+    simulation = simulation_for(seed)
     summary, world = simulation.run(), simulation.world
     figures = {
         "hours": simulation.now / 3600,
         "tasks": summary.tasks,
+        "cancelled": summary.cancelled,
         "moves": world.moves,
+        "housekeeping moves": simulation.twin.ledger.totals.housekeeping,
+        "closed areas": sum(event.type == "area_closed" for event in simulation.told()),
         "faults": summary.faults,
     }
     return figures, world.min_gap_m - world.block.safety_m, summary.problems
@@ -39,7 +50,7 @@ def main(arguments=None):
                 for problem in problems:
                     print(f"seed {seed}: {problem}", flush=True)
     print(", ".join(f"{amount:.0f} {name}" for name, amount in totals.items()))
-    print(f"Runs with a breach, a lost or repeated move, or a deadlock: {failed}")
+    print(f"Runs with a problem: {failed}")
     print(f"Least gap, less the safety distance: {least_m:.3f} m")
 
 

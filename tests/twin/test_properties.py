@@ -5,6 +5,7 @@ import pytest
 from adapters.simulation import stop_button
 from adapters.simulation.audit import audit
 from tests.random_runs import scenario
+from tests.random_yards import yard_scenario
 from tests.twin.bench import INLAND, SEAWARD, Bench
 from twin import safety
 from twin.books.events import EventType
@@ -35,6 +36,13 @@ def test_inventory_ends_equal_to_the_emulators_with_mixed_lengths_and_late_vehic
 @pytest.mark.parametrize("seed", range(30))
 def test_faults_cause_no_breach_and_lose_or_repeat_nothing(seed):
     summary = scenario(seed, inventory=seed % 2 == 1, faults=True).run()
+    assert not summary.problems
+    assert summary.done + summary.cancelled == summary.tasks
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_yard_with_rules_comes_through_closures_holds_and_amendments(seed):
+    summary = yard_scenario(seed, tasks=8, faults=seed % 2 == 1).run()
     assert not summary.problems
     assert summary.done + summary.cancelled == summary.tasks
 
