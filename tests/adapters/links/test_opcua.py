@@ -150,6 +150,8 @@ async def test_each_of_two_twins_sees_its_rival_and_one_alone_sees_none(bench):
         assert not any(status.rival for status in first.statuses)
         async with linked(site, beats=False) as second:
             await until(lambda: any(status.rival for status in second.statuses))
+        first.beats = False  # Or its next count might overwrite the rival's before a read.
+        await first.reads(2)
         plc.write(cmd_heartbeat=1_000_000)
         await until(lambda: any(status.rival for status in first.statuses))
 
