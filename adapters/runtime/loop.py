@@ -1,6 +1,7 @@
 """The runtime: it tells the core the news and the time, and carries out what comes back."""
 
 import asyncio
+import gc
 import logging
 import time
 from collections.abc import Callable, Mapping
@@ -21,6 +22,9 @@ log = logging.getLogger(__name__)
 
 TICK_S = 0.25
 BRAKE_S = 1.0
+LONG_QUEUE = 2000
+"""With more open tasks, whatever goes through all of them would hold up a stop."""
+REFRESH_S = 0.5
 
 
 class Runtime:
@@ -30,7 +34,7 @@ class Runtime:
         self.planner = PlannerProcess(self._planned, self._planner_lost)
         self.watchers: list[Callable[[float], None]] = [lambda now: self.tally.watch(twin, now)]
         """Each is called after every step."""
-        self.views = ViewBuilder(twin)
+        self.views = ViewBuilder(twin, LONG_QUEUE)
         self._began = time.monotonic()
         self._alarms: dict[str, str] = {}
 
@@ -55,9 +59,8 @@ class Runtime:
 
     async def run(self) -> None:
         links = (link.run(_Port(self, side)) for side, link in self._links.items())
-        await race(
-            self.planner.run(), self._tick(), watch_clock(self.twin, self.now, self.pacer), *links
-        )
+        clock = watch_clock(self.twin, self.now, self.pacer)
+        await race(self.planner.run(), self._tick(), self._tend_long_queue(), clock, *links)
 
     async def brake(self) -> None:
         """Before shutting down. If no stop gets through, the PLCs' watchdogs brake."""
@@ -70,6 +73,23 @@ class Runtime:
         while True:
             await asyncio.sleep(TICK_S)
             self.step()
+
+    async def _tend_long_queue(self) -> None:
+        """Show it in pieces, and hide it from the garbage collector, which never pauses."""
+        frozen = len(self.twin.ledger.entries)
+        while True:
+            await asyncio.sleep(REFRESH_S)
+            if self.views.is_slow:
+                await self.pacer.breathe()
+                for _ in self.views.refresh(self.now()):
+                    await self.pacer.breathe()
+            open_tasks = len(self.twin.ledger.entries)
+            frozen = min(frozen, open_tasks)
+            if open_tasks > frozen + LONG_QUEUE:
+                await self.pacer.breathe()
+                gc.collect()
+                gc.freeze()
+                frozen = open_tasks
 
     def _planned(self, reply: PlanReply | None) -> None:
         if reply:

@@ -4,14 +4,15 @@ import asyncio
 import time
 
 SPELL_S = 0.005
-PAUSE = 0.25
-"""As a share of the spell before it. A link needs many turns of the loop for one exchange."""
+PAUSE_S = 0.002
+"""A link needs many turns of the loop for one exchange."""
 RIGHT_OF_WAY_S = 0.03
 
 
 class Pacer:
     def __init__(self) -> None:
         self._spell_began_at = self._clear_at = 0.0
+        self._turn = asyncio.Lock()
 
     @property
     def is_giving_way(self) -> bool:
@@ -24,8 +25,8 @@ class Pacer:
 
     async def breathe(self) -> None:
         """Call it before each piece of a long job."""
-        spell_s = time.monotonic() - self._spell_began_at
-        if spell_s > SPELL_S:
-            await asyncio.sleep(min(PAUSE * spell_s, SPELL_S))
-            await asyncio.sleep(self._clear_at - time.monotonic())
-            self._spell_began_at = time.monotonic()
+        if time.monotonic() - self._spell_began_at > SPELL_S:
+            async with self._turn:  # So that the spells of two jobs never follow without a pause.
+                await asyncio.sleep(PAUSE_S)
+                await asyncio.sleep(self._clear_at - time.monotonic())
+                self._spell_began_at = time.monotonic()

@@ -18,8 +18,6 @@ MOVING_S, QUIET_S = 0.12, 0.9
 """The time between states."""
 ALL_BAYS_S = 120.0
 """How often every bay is sent again. A broker does not say when its ACL has denied one."""
-STATE_PAUSES = 10
-"""A state that is slow to build, as with a long queue, is followed by this many times as long."""
 UNSAVED_S = 60.0
 """Without a bookmark, events from this long before the last confirmed one are sent again."""
 WAITING_REQUESTS, REQUEST_BYTES = 50, 20_000
@@ -81,21 +79,19 @@ class Publisher:
         bays = BayNews(runtime, ALL_BAYS_S)
         while True:
             await runtime.pacer.breathe()
-            began, pause_s = time.monotonic(), MOVING_S
             statuses = (crane.mirror.status for crane in runtime.twin.cranes.values())
             positions = [status and (status.gantry_m, status.trolley_m) for status in statuses]
             news = gist(runtime), positions
             if news != told or time.monotonic() - told_at > QUIET_S - MOVING_S:
                 told, told_at = news, time.monotonic()
                 state = state_message(runtime)
-                pause_s = max(pause_s, min(STATE_PAUSES * (time.monotonic() - began), QUIET_S / 2))
                 for name, message in bays.messages():
                     await line.publish_retained(name, message)
                 await line.publish_retained("state", state)
             if runtime.twin.replanner.answers != plans and (plan := plan_message(runtime)):
                 plans = runtime.twin.replanner.answers
                 await line.publish_retained("plan", plan)
-            await asyncio.sleep(pause_s)
+            await asyncio.sleep(MOVING_S)
 
     def take_request(self, payload: bytes) -> None:
         """In a flood it is dropped, and its sender asks again."""

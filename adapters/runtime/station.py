@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import sys
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, closing
 from datetime import datetime
@@ -28,6 +29,8 @@ from twin.books.records import JournalError, Kind
 from twin.core import Twin
 from twin.setup import Setup
 
+THREAD_TURN_S = 0.001
+"""How long the thread that packs a request for the planner may keep the event loop waiting."""
 LISTEN_S = 4.0
 """At most this long, a new twin keeps off the broker, where it would displace one that runs."""
 
@@ -88,6 +91,7 @@ async def station(
         except JournalError as error:
             raise JobError(f"{data}: the journal cannot be written: {error}") from None
         gc.freeze()  # A collection through all that is loaded would pause control.
+        sys.setswitchinterval(THREAD_TURN_S)
         recorder = Recorder(runtime, journal, site.journal.retention_days)
         injections = Injections(runtime, links, site)
         try:

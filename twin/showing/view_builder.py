@@ -1,6 +1,8 @@
 """The twin's state, as its users see it."""
 
+import math
 from collections import deque
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from scheduler.model.block import Side, Span
@@ -30,8 +32,9 @@ class _CostlyParts(NamedTuple):
 
 
 class ViewBuilder:
-    def __init__(self, twin: Twin) -> None:
+    def __init__(self, twin: Twin, long_queue: float = math.inf) -> None:
         self._twin, self._ledger, self._block = twin, twin.ledger, twin.setup.block
+        self._long_queue = long_queue
         self._costly: _CostlyParts | None = None
         self._bays = BayViews(twin.ledger)
         self._done = deque([(twin.started_s, twin.ledger.totals.done)])
@@ -66,13 +69,26 @@ class ViewBuilder:
         """The details that go with the last state. A bay that has not changed keeps its object."""
         return self._costly.bays if self._costly else ()
 
-    def _costly_parts(self, now: float) -> _CostlyParts:
+    @property
+    def is_slow(self) -> bool:
+        """If so, a state shows the queue and the yard as of the last `refresh`."""
+        return len(self._ledger.entries) > self._long_queue
+
+    def refresh(self, now: float) -> Iterator[None]:
+        """Bring the costly parts up to date. It yields between them, for other work."""
         twin, parts = self._twin, self._costly
         key = self._ledger.version, twin.replanner.answers
         if not parts or parts.key != key or now - parts.time_s > QUEUE_AGE_S * twin.setup.speed:
-            parts = _CostlyParts(key, now, queue(twin, now), self._heights(), self._bays.at(now))
-            self._costly = parts
-        return parts
+            tasks = queue(twin, now)
+            yield
+            self._costly = _CostlyParts(key, now, tasks, self._heights(), self._bays.at(now))
+
+    def _costly_parts(self, now: float) -> _CostlyParts:
+        if not (self._costly and self.is_slow):
+            for _ in self.refresh(now):
+                pass
+        assert self._costly
+        return self._costly
 
     def _heights(self) -> tuple[tuple[int, ...], ...]:
         height, bays = self._ledger.yard.height, range(1, self._block.bays + 1)
