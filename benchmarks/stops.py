@@ -118,7 +118,7 @@ async def measure(folder, broker, site_path, tasks, per_message):
             sender = multiprocessing.get_context("spawn").Process(target=send, args=arguments)
             sender.start()
             try:
-                await until(lambda: twin.ledger.entries, 60)
+                await until(lambda: twin.ledger.entries, 600)
                 began = time.monotonic()
                 await until(lambda: len(twin.ledger.entries) == tasks, 1800)
                 return list(stopwatch.seconds), time.monotonic() - began
