@@ -1,8 +1,10 @@
 """A box that needs an area may pass through the buffer, but not stay. This takes it on."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from itertools import product
 
+from scheduler.model.block import Stack
 from scheduler.model.yard import Box
 from scheduler.stacking.draft import OUT_OF_AREA_WEIGHT, Draft, side_move
 from scheduler.stacking.errands import Errands
@@ -18,15 +20,19 @@ def strays_in_buffer(draft: Draft) -> list[Box]:
     return list(dict.fromkeys(strays))
 
 
-def clear_buffer(draft: Draft, errands: Errands) -> None:
-    """No task asks for these moves, so they count as housekeeping. But they do not wait."""
+def clear_buffer(draft: Draft, errands: Errands, digs: Collection[Stack] = ()) -> None:
+    """No task asks for these moves, so they count as housekeeping. But they do not wait.
+
+    Tasks are about to take boxes from the stacks in `digs`, so those are left alone.
+    """
     mode = draft.situation.mode
     for box in strays_in_buffer(draft) if draft.yard.complete else ():
         stacks = draft.block.stacks(box.slot, box.length_ft)
-        is_stuck = draft.yard.above(box.slot) or not draft.situation.closed.isdisjoint(stacks)
-        if is_stuck or draft.rules.closure_at(box.slot, box.length_ft):
+        if draft.yard.above(box.slot) or not {*draft.situation.closed, *digs}.isdisjoint(stacks):
             continue
-        choice = errands.slot_aside(box, mode)
+        if draft.rules.closure_at(box.slot, box.length_ft):
+            continue
+        choice = draft.placement.best(replace(errands.aside(box, mode), avoid={*digs, *stacks}))
         if choice:
             direct = draft.routes.route(box, choice.slot, mode).direct
             why = f"it may not stay in the buffer; {choice.why}"

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from scheduler.stacking.ground import Array
+from scheduler.stacking.selection import end_of, typical_move_s
 
 HOUR_S = 3600.0
 TURN_S = 60.0
@@ -30,6 +32,8 @@ class Departure(NamedTuple):
     """Its place in the order of departures is sure, however close the times."""
     is_called: bool = False
     """A task for it is open."""
+    spare_s: float = math.inf
+    """For a called box: the time that the vehicle before its own leaves the crane to fetch it."""
 
 
 class Departures:
@@ -74,7 +78,20 @@ class Departures:
         in_s = task.available_s - self._situation.now_s
         if in_s <= 0:
             in_s = TURN_S * self._turns.get(task.id, len(self._turns))
-        return Departure(in_s, end, is_in_order=True, is_called=True)
+        spare_s = self._spare_s.get(task.id, math.inf)
+        return Departure(in_s, end, is_in_order=True, is_called=True, spare_s=spare_s)
+
+    @cached_property
+    def _spare_s(self) -> dict[str, float]:
+        block, now_s = self._situation.block, self._situation.now_s
+        coming = [task for task in self._situation.tasks if (task.ready_s or 0.0) > now_s]
+        lane_s, stacking_s = block.handling_s(1), typical_move_s(block) - block.handling_s(1)
+        free_s, spare_s = dict.fromkeys(Side, -math.inf), {}
+        for task in sorted(coming, key=lambda task: task.available_s):
+            end, is_arrival = end_of(block, task), task.origin and block.is_lane(task.origin)
+            spare_s[task.id] = max(0.0, task.available_s - free_s[end])
+            free_s[end] = task.available_s + lane_s + (stacking_s / 2 if is_arrival else 0.0)
+        return spare_s
 
 
 def by_estimate_s(leaves_s: Array, now_s: float) -> Array:

@@ -17,7 +17,7 @@ from scheduler.stacking.draft import Draft
 from scheduler.stacking.errands import Errands
 from scheduler.stacking.placement import Choice, Errand
 from scheduler.stacking.relocation import STAYS, Piles, best_rehandles, count_blockers
-from scheduler.stacking.rules import needs_area
+from scheduler.stacking.rules import LONGEST_STAY_S, needs_area
 
 FEW_STACKS = 24
 WIDEST = 30
@@ -41,6 +41,10 @@ class Digging:
         for blocker in draft.yard.above(box.slot):
             choice = self._advised(blocker, task) or self._errands.slot_aside(blocker, mode)
             if not choice and needs_area(draft.block, blocker.facts):
+                from_s = task.available_s - LONGEST_STAY_S / 2
+                if draft.situation.horizon and from_s > draft.situation.now_s:
+                    draft.review_s = min(draft.review_s, from_s)
+                    return Wait(Hindrance.ORDER, f"it is too early to put {blocker.name} aside")
                 choice = self._errands.slot_in_buffer(blocker, mode)
             if not choice:
                 self._advice.clear()

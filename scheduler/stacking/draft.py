@@ -29,6 +29,8 @@ class Draft:
         """The tasks that were tried and could not be done."""
         self.aloft = {side: c.load for side, c in situation.cranes.items() if c.load}
         """The loads that no move has set down yet."""
+        self.review_s = queue.review_s
+        """When time alone could make a draft come out otherwise."""
         self.rules = Rules(situation)
         self.promises = Promises(self.yard, situation.tasks)
         self.routes = Routes(situation, self.promises, occupied)
@@ -74,7 +76,10 @@ class Draft:
         """Add a move that takes a box out of a task's way."""
         direct = self.routes.route(box, slot, self.mode_of(task.id)).direct
         move = side_move(task.id, box, slot, direct, why)
-        self.add(replace(move, pick_from_s=task.release_s or 0.0), box)
+        from_s = task.release_s or 0.0
+        if self.block.in_buffer(slot.bay) and needs_area(self.block, box.facts):
+            from_s = max(from_s, task.available_s - LONGEST_STAY_S / 2)
+        self.add(replace(move, pick_from_s=from_s), box)
 
     def set_aside(self, side: Side, slot: Slot, why: str = "") -> None:
         """Add a move that frees a crane of its load."""

@@ -1,10 +1,9 @@
 """For each reason to choose a slot: which stacks a crane can get to, and what the way costs."""
 
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
@@ -111,8 +110,9 @@ class Errands:
         """At each end, when the crane must leave for each task's vehicle, in order."""
         block, now_s = self._block, self._draft.situation.now_s
         fetch_s = typical_move_s(block) - block.handling_s(1) - block.travel_s(block.bays / 4)
+        aloft = {crane.load.box for crane in self._draft.situation.cranes.values() if crane.load}
         vehicles: dict[Side, list[tuple[float, str]]] = {side: [] for side in Side}
-        for task in self._tasks:
+        for task in (task for task in self._tasks if task.box not in aloft):
             is_arrival = task.origin and block.is_lane(task.origin)
             leave_s = max(now_s, task.available_s) - (0.0 if is_arrival else fetch_s)
             vehicles[end_of(block, task)].append((leave_s, task.id))
@@ -120,15 +120,15 @@ class Errands:
 
     def _spare_s(self, side: Side, task: Task | None, aboard: Side | None) -> float:
         """How long a crane that has lifted a box may take to be back for the next vehicles."""
-        draft, vehicles = self._draft, self._vehicles[side]
-        lifted_s = max(draft.situation.now_s, draft.situation.cranes[side].free_s)
-        start = 0
-        if task and not aboard:
-            lifted_s = max(lifted_s, task.available_s) + self._block.handling_s(1)
-            start = bisect_right(vehicles, (task.available_s - typical_move_s(self._block), ""))
-        own = task.id if task else None
-        nearby = vehicles[start : start + 4 * NEXT_VEHICLES]
-        coming = [leave_s for leave_s, id in nearby if id != own and id not in draft.done]
-        each_s = BRISK * typical_move_s(self._block)
-        latest_s = [leave_s - turn * each_s for turn, leave_s in enumerate(coming[:NEXT_VEHICLES])]
-        return min(latest_s, default=np.inf) - lifted_s
+        draft, block = self._draft, self._block
+        each_s, own = BRISK * typical_move_s(block), task.id if task else None
+        free_s = max(draft.situation.now_s, draft.situation.cranes[side].free_s)
+        following = iter(self._vehicles[side])
+        if not aboard:  # The vehicles before its own may keep the crane until later.
+            for leave_s, id in following:
+                free_s = max(free_s, leave_s) + (block.handling_s(1) if id == own else each_s)
+                if id == own:
+                    break
+        coming = islice((leave_s for leave_s, id in following if id != own), NEXT_VEHICLES)
+        latest_s = [leave_s - turn * each_s for turn, leave_s in enumerate(coming)]
+        return min(latest_s, default=np.inf) - free_s

@@ -1,6 +1,7 @@
 """What would be gained by moving each uncovered box to each stack, in crane seconds."""
 
 from collections import defaultdict
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from scheduler.stacking.draft import Draft
 from scheduler.stacking.ground import Array
 from scheduler.stacking.survey import ENDS
 
-CALLED_WEIGHT = 1.5
+CALLED_WEIGHT = 1.2
 """Once a box is called, the seconds of fetching it are sure to count."""
 ASTRAY_S, ON_ASTRAY_S, CROWDING_S = 20_000.0, 10_000.0, 5000.0
 """What comes before any other gain: a box outside its area, one that covers such a box, and one
@@ -102,6 +103,13 @@ class Gains:
         weights = np.where(is_called, CALLED_WEIGHT, 1.0)
         staying_s = weights * now_s[ends, sources]
         going_s = weights[:, None] * then_s[:, targets][ends]
+        for row in np.flatnonzero(is_called).tolist():
+            departure = self._draft.departures.of(boxes[row])
+            end, spare_s = departure.end, departure.spare_s
+            if end and spare_s < np.inf:
+                late_s = partial(score.late_fetch_s, ground, end, mode, length_ft, spare_s=spare_s)
+                staying_s[row] += late_s(heights)[sources[row]]
+                going_s[row] += late_s(heights + 1)[targets]
         for rows in by_kinds.values():
             sample = boxes[rows[0]]
             reserved_s = score.reserved_s(ground, sample, heights)

@@ -22,7 +22,7 @@ from scheduler.stacking.idle_time import IdleTime, idle_times
 from scheduler.stacking.placement import Errand
 from scheduler.stacking.rules import needs_area
 
-IDLE_PRICE = 0.5
+IDLE_PRICE = 0.6
 """What a second of a crane's idle time costs, beside one in which a vehicle may need it."""
 CLEAR_GAIN_SHARE = 0.3
 """The least gain, as a share of a rehandle."""

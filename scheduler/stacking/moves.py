@@ -24,7 +24,7 @@ from scheduler.stacking.buffer import clear_buffer
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.errands import Errands
 from scheduler.stacking.knots import MOST_TASKS, find_knot
-from scheduler.stacking.precedence import needed, precedences
+from scheduler.stacking.precedence import needed, precedences, with_both_hands_free
 from scheduler.stacking.routes import Routes
 from scheduler.stacking.rules import Promises
 from scheduler.stacking.selection import Queue, make_queue
@@ -63,27 +63,17 @@ def _problem_of(situation: Situation) -> Problem:
         draft, is_cut_short = _best_draft(situation, queue, occupied)
         # A relay must not bury, or wait for, a box that the plan leaves in the buffer.
         left = {stack for stack in draft.routes.buffer[20] if draft.yard.stack(stack)}
-        buffer = {
-            length_ft: tuple(s for s in stacks if left.isdisjoint(_ground(s, length_ft)))
-            for length_ft, stacks in draft.routes.buffer.items()
-        }
+        buffer = draft.routes.buffer_without(left)
         relays = [move for move in draft.moves if move.relay]
         if not left or not any(move.aboard or not buffer[move.length_ft] for move in relays):
             break
         occupied |= left
-    review_s = queue.review_s
+    review_s = draft.review_s
     if situation.housekeeping:
         review_s = min(review_s, situation.now_s + housekeeping.REVIEW_S)
-    # A box that is aboard for a relay waits for nothing, so it goes first.
-    moves = sorted(draft.moves[:2], key=lambda move: not (move.aboard and move.direct))
-    moves = [*moves, *draft.moves[2:]] if all(m.aboard for m in moves) else draft.moves
-    order = precedences(situation, moves)
-    has_more = is_cut_short or bool(draft.waits)
-    return Problem(situation, tuple(moves), order, buffer, draft.waits, review_s, has_more)
-
-
-def _ground(stack: Stack, length_ft: int) -> list[Stack]:
-    return [(stack[0] + step, stack[1]) for step in range(length_ft // 20)]
+    moves = with_both_hands_free(draft.moves)
+    order, has_more = precedences(situation, moves), is_cut_short or bool(draft.waits)
+    return Problem(situation, moves, order, buffer, draft.waits, review_s, has_more)
 
 
 def _with_workable_modes(situation: Situation) -> Situation:

@@ -26,8 +26,6 @@ BUSY_S = 20.0
 """A stack that this plan uses already would make one move wait for another."""
 STEADY_S = 15.0
 """What another slot must gain over the one in the plan in force."""
-HURRY = 2.0
-"""What a second costs on top while the next vehicle waits for the crane."""
 
 
 @dataclass(frozen=True)
@@ -142,12 +140,15 @@ class Placement:
         leaving = score.Leaving(departure.in_s, departure.is_in_order)
         cost_s = (
             put_s
-            + HURRY * np.maximum(0.0, put_s - errand.spare_s)
+            + score.hurry_s(put_s, errand.spare_s)
             + score.fetching_s(ground, departure.end, self._situation.mode, box.length_ft, tier)
             + score.stacking_s(ground, leaving, survey.beneath)
             + score.reserved_s(ground, box, survey.beneath.height)
             + self.spoiling_s(box.length_ft)
         )
+        if departure.end and departure.spare_s < np.inf:
+            mode, spare_s = self._situation.mode, departure.spare_s
+            cost_s += score.late_fetch_s(ground, departure.end, mode, box.length_ft, tier, spare_s)
         cost_s[[ground.index(stack) for stack in self.busy]] += BUSY_S
         planned = self._planned.get(box.name)
         if planned and not ground.block.is_lane(planned):

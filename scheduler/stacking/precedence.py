@@ -32,6 +32,16 @@ def _pairs(situation: Situation, moves: Sequence[Move]) -> Iterator[Precedence]:
                 last[thing] = index, action
 
 
+def with_both_hands_free(moves: Sequence[Move]) -> tuple[Move, ...]:
+    """A load that must be relayed needs the other crane, so that one's load is set down first."""
+    if len(moves) >= 2 and moves[0].aboard and moves[1].aboard:
+        first, second = moves[:2]
+        shares_stack = first.destination[:2] == second.destination[:2]
+        if second.direct and not (first.direct or shares_stack):
+            return second, first, *moves[2:]
+    return tuple(moves)
+
+
 def needed(moves: Sequence[Move], tasks: set[str]) -> int:
     """How many moves, from the first, it takes to do these tasks and to free the cranes."""
     ours = [i for i, move in enumerate(moves) if move.aboard or move.task in tasks]

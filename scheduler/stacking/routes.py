@@ -62,6 +62,15 @@ class Routes:
         is_free = free.issuperset(self._block.stacks(slot, length_ft))
         return is_free and len(self.reaching(Mode.RELAY, slot, length_ft)) == 2
 
+    def buffer_without(self, occupied: set[Stack]) -> dict[int, tuple[Stack, ...]]:
+        def is_free(stack: Stack, length_ft: int) -> bool:
+            return occupied.isdisjoint(self._block.stacks(Slot(*stack, 1), length_ft))
+
+        return {
+            length_ft: tuple(stack for stack in stacks if is_free(stack, length_ft))
+            for length_ft, stacks in self.buffer.items()
+        }
+
     def leave_idle(self, side: Side) -> None:
         """A crane that must keep its box takes no other work, though it still gives way."""
         self._reach |= {(side, mode): None for mode in Mode}

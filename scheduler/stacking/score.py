@@ -20,19 +20,23 @@ DWELL_S = 96 * HOUR_S
 """How long a box is taken to stay, on average, when nothing is known of it."""
 DOUBT_S = 3 * HOUR_S
 """How far an estimate may be off, unless the box's group fixes its order."""
-IMMINENT_S = 2 * HOUR_S
-"""A box that is called this soon leaves no idle time to uncover it in."""
-IMMINENT_SHARE = 1.0
+CALLED_SHARE = 1.0
+"""Covering a box that is called costs this much more: there may be no idle time to mend it in."""
+BLIND_SHARE = 0.3
+"""A box of which nothing is known costs this much more for each box beneath it. Such boxes are
+dug from one stack to the next, and the higher those are, the more often."""
 WORTH_SHARE = 1.0
 """What a stack that could take any box is worth, as a share of a rehandle."""
 NEXT_TIER_SHARE = 0.5
 """Each free tier of a stack is worth this share of the one below it."""
-RESERVED_SHARE = 0.25
-"""What a box costs, as a share of a rehandle, by taking room in an empty area for other kinds."""
-SCARCE = 0.1
-"""An area with this share of its room left counts as full."""
+RESERVED_SHARE = 0.5
+"""What a box costs, as a share of a rehandle, by taking room in an area for other kinds."""
+SCARCE = 0.25
+"""With less than this share of an area's room left, that cost rises."""
 SECOND_WEIGHTS = {Side.SEA: 1.6, Side.LAND: 1.0}
 """A second counts for more at the sea end, where a ship waits."""
+HURRY = 2.0
+"""What a second costs on top while a vehicle waits for the crane."""
 TRESPASS = 1.0
 """Each second that a crane works in the other's half costs this much more."""
 
@@ -47,6 +51,8 @@ class Beneath(NamedTuple):
     """How many leave at that very time, in an order that is not known."""
     unknown: Array
     """How many have no known time."""
+    is_called: Array
+    """Whether the first to leave is called."""
 
     def at(self, stacks: Array) -> "Beneath":
         return Beneath(*(column[stacks] for column in self))
@@ -89,12 +95,12 @@ def _worth(first_s: Array, unknown: Array, free_tiers: Array) -> Array:
 
 def stacking_s(ground: Ground, box: Leaving, stack: Beneath) -> Array:
     """The digging that the box may cause, and the use of the stack that later boxes lose."""
-    imminence = 1 + IMMINENT_SHARE * np.exp(-stack.first_s / IMMINENT_S)
+    repeats = 1 + CALLED_SHARE * stack.is_called + BLIND_SHARE * stack.unknown * np.isinf(box.in_s)
     free_tiers = ground.block.tiers - stack.height
     before = _worth(stack.first_s, stack.unknown, free_tiers)
     first_s, unknown = np.minimum(stack.first_s, box.in_s), stack.unknown + np.isinf(box.in_s)
     after = _worth(first_s, unknown, free_tiers - 1)
-    rehandles = chance_of_digging(box, stack) * imminence + WORTH_SHARE * (before - after)
+    rehandles = chance_of_digging(box, stack) * repeats + WORTH_SHARE * (before - after)
     return rehandle_s(ground) * rehandles
 
 
@@ -109,7 +115,8 @@ def reserved_s(ground: Ground, box: Box, heights: Array) -> Array:
             inside = ground.in_area(area, 20) & ~ground.in_buffer
             tiers = min(area.tiers or ground.block.tiers, ground.block.tiers)
             free = np.maximum(tiers - heights[inside], 0).sum() / max(tiers * inside.sum(), 1)
-            shares += ground.in_area(area, box.length_ft) * RESERVED_SHARE / max(free, SCARCE)
+            scarcity = max(1.0, SCARCE / max(free, SCARCE / 5))
+            shares += ground.in_area(area, box.length_ft) * RESERVED_SHARE * scarcity
     return rehandle_s(ground) * shares
 
 
@@ -143,3 +150,15 @@ def fetching_s(ground: Ground, end: Side | None, mode: Mode, length_ft: int, tie
         SECOND_WEIGHTS[side] * (trip_s(ground, side, mode, length_ft) + lift_s) for side in ends
     ]
     return sum(each_s) / len(ends)
+
+
+def hurry_s(work_s: Array, spare_s: Array) -> Array:
+    """What it costs on top that a vehicle waits, because some work takes longer than is spare."""
+    return HURRY * np.maximum(0.0, work_s - spare_s)
+
+
+def late_fetch_s(
+    ground: Ground, end: Side, mode: Mode, length_ft: int, tier: Array, spare_s: float
+) -> Array:
+    """For a called box, by stack: the wait of its vehicle."""
+    return hurry_s(trip_s(ground, end, mode, length_ft) + ground.handling_s[tier], spare_s)

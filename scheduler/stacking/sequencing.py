@@ -24,6 +24,8 @@ class Sequencer:
         self._digging = Digging(draft, errands)
         self._tasks = {task.id: task for task in situation.tasks}
         self.before = predecessors(draft.yard, situation.tasks, situation.started)
+        self._head: Sequence[Task] = ()
+        """The tasks that are likely to get into the plan."""
         self._homeless: dict[object, Wait] = {}
         """The sorts of arrival for which there was no room, since the last box left."""
 
@@ -35,6 +37,8 @@ class Sequencer:
         draft = self._draft
         candidates = (task for task in queue if self._may_try(task))
         tried: list[Task] = []
+        self._head = queue[:most]
+        self._clear_buffer()
         while len(draft.done) < most:
             batch = list(islice(candidates, most - len(draft.done)))
             if not batch:
@@ -155,7 +159,7 @@ class Sequencer:
             return self._homeless[sort]
         is_stacked = draft.yard.find(box.name) is not None
         strays = strays_in_buffer(draft) if draft.block.areas else []
-        wait = self._digging.uncover(task, box) if is_stacked else None
+        wait = self._digging.uncover(task, box) if is_stacked else self._rival(task, box, strays)
         if wait:
             return wait
         delivery = find_delivery(draft, self._errands, task, box)
@@ -167,10 +171,30 @@ class Sequencer:
         self._homeless.clear()
         return self._bring_back(strays) if is_stacked and draft.block.areas else None
 
+    def _rival(self, task: Task, box: Box, strays: list[Box]) -> Wait | None:
+        """An arrival does not take the room that a box in the buffer is waiting for."""
+        for stray in () if task.destination else strays:
+            is_alike = (stray.length_ft, stray.facts.all_kinds) == (
+                box.length_ft,
+                box.facts.all_kinds,
+            )
+            if is_alike and not self._draft.departures.calls(stray.name):
+                return Wait(Hindrance.ROOM, f"the next room in its area is for {stray.name}")
+        return None
+
+    def _clear_buffer(self) -> None:
+        """A box that waits in the buffer for room in its area gets the first that there is."""
+        draft = self._draft
+        if draft.block.areas and strays_in_buffer(draft):
+            tasks = [task for task in self._head if self._is_untried(task)]
+            boxes = filter(None, (draft.yard.find(task.box) for task in tasks))
+            clear_buffer(draft, self._errands, {box.slot[:2] for box in boxes})
+
     def _bring_back(self, strays: list[Box]) -> Wait | None:
         """A box that needs an area was dug into the buffer only if it can go on from there."""
         draft = self._draft
-        if len(strays_in_buffer(draft)) > len(strays):
+        self._clear_buffer()
+        if any(box not in strays for box in strays_in_buffer(draft)):
             clear_buffer(draft, self._errands)
         left = [box for box in strays_in_buffer(draft) if box not in strays]
         if left:

@@ -73,8 +73,12 @@ class Survey:
         if self._situation.housekeeping:  # It comes at once for a box outside its area.
             in_s[counts & self.slots["is_astray"]] = 0.0
         first_s, is_unknown = in_s.min(axis=1), np.isinf(in_s)
-        ties = ((in_s == first_s[:, None]) & ~is_unknown).sum(axis=1)
-        return Beneath(heights, first_s, ties, (counts & is_unknown).sum(axis=1))
+        is_first = (in_s == first_s[:, None]) & ~is_unknown
+        unknown, is_called = (
+            (counts & is_unknown).sum(axis=1),
+            (is_first & self.is_called).any(axis=1),
+        )
+        return Beneath(heights, first_s, is_first.sum(axis=1), unknown, is_called)
 
     def has_room(self, length_ft: int) -> Array:
         """The stacks on which a box of that length would stand squarely."""

@@ -18,7 +18,8 @@ LONG_WAIT_HANDLINGS = 6
 def unload(draft: Draft, errands: Errands) -> None:
     """A crane that can do neither keeps its box, and takes no other work."""
     relayed: list[Box] = []
-    for side, load in list(draft.aloft.items()):
+    for side in sorted(draft.aloft, key=lambda side: _needs_relay(draft, side)):
+        load = draft.aloft[side]
         if draft.situation.cranes[side].fixed:
             continue
         task = task_of(draft, load)
@@ -37,6 +38,16 @@ def task_of(draft: Draft, load: Load) -> Task | None:
     if load.rehandle or load.task in draft.situation.held:
         return None
     return next((task for task in draft.departures.calls(load.box) if task.id == load.task), None)
+
+
+def _needs_relay(draft: Draft, side: Side) -> bool:
+    load = draft.aloft[side]
+    task = task_of(draft, load)
+    if not (task and task.destination):
+        return False
+    return not draft.routes.route(
+        load.record, task.destination, draft.mode_of(task.id), side
+    ).direct
 
 
 def _is_long_wait(draft: Draft, task: Task, side: Side) -> bool:

@@ -101,10 +101,13 @@ def test_an_arrival_for_a_full_area_waits_with_an_alarm_until_a_box_leaves():
     assert bench.finish().done == 3
 
 
-def test_a_reefer_that_is_in_the_way_in_a_full_area_waits_in_the_buffer_and_comes_back():
+@pytest.mark.parametrize("ready_s", [0, 5 * HOUR_S])
+def test_a_reefer_in_the_way_in_a_full_area_waits_in_the_buffer_briefly_and_comes_back(ready_s):
     full = [(f"R{tier}", (5, 1, tier), 40, REEFER) for tier in (1, 2)]
-    bench = at_site(task("out", None, (0, 1, 1), container="R1"), boxes=full)
-    bench.until(lambda: len(bench.made()) == 3)
+    bench = at_site(task("out", None, (0, 1, 1), container="R1", ready_s=ready_s), boxes=full)
+    bench.until(lambda: bench.made(), 5 * HOUR_S)
+    bench.submit(arrival("rival", REEFER, length_ft=40))
+    bench.until(lambda: len(bench.made()) == 3, HOUR_S)
     assert [SITE.in_buffer(entry.slot.bay) for entry in bench.made()] == [True, False, False]
     assert slot_of(bench, "R2") == (5, 1, 1)
 

@@ -45,8 +45,9 @@ class YardAlarms:
         """One alarm for each kind of cause, however many tasks it stops."""
         entries = self._ledger.entries
         by_cause: dict[Hindrance, list[str]] = defaultdict(list)
+        under_way = {c.operation.task for c in self._ledger.cranes.values() if c.operation}
         for id, wait in waits.items():
-            entry = entries.get(id)
+            entry = None if id in under_way else entries.get(id)
             if entry and wait.cause in ADVICE and not (entry.held or entry.cancelled):
                 by_cause[wait.cause].append(id)
         for cause, ids in by_cause.items():
