@@ -154,3 +154,14 @@ def test_tasks_for_a_crane_that_is_out_are_set_aside_without_any_digging(monkeyp
     bench.until_alarm("waiting/crane")
     assert len(bench.twin.replanner.waiting) == len(slots)
     assert not dug
+
+
+def test_a_task_that_waited_for_news_of_a_pick_goes_on_once_that_has_ended():
+    top = task("top", None, (0, 1, 1), container="B")
+    bench = Bench(top, yard=inventory(A=(20, 1, 1), B=(20, 1, 2)), mode=Mode.FREE)
+    bench.until(lambda: bench.twin.cranes[SEA].is_handling)
+    bench.do("out_of_service", crane=SEA)
+    bench.submit(task("under", None, (51, 1, 1), container="A"))
+    bench.until(lambda: bench.events("picked"))
+    bench.wait(5)
+    assert "news" not in bench.twin.replanner.waiting["under"]

@@ -77,6 +77,8 @@ class Replanner:
         """The latest agenda, even if it is void."""
         self._out: tuple[PlanRequest, int] | None = None
         self._fixed: frozenset[Side] = frozenset()
+        self._unsure: set[Side] = set()
+        """Of the cranes that cannot work, those whose last pick or drop may yet end."""
         self._able_s = dict.fromkeys(Side, ledger.now_s)
         self._basis: Situation | None = None
         self._unforecast: list[Mode] = []
@@ -117,8 +119,9 @@ class Replanner:
                 self._able_s[side] = now
             elif record.out_of_service or record.doubt or now - self._able_s[side] > grace_s:
                 fixed.add(side)
-        if fixed != self._fixed:
-            self._fixed = frozenset(fixed)
+        unsure = {side for side in fixed if ledger.cranes[side].intent}
+        if (fixed, unsure) != (self._fixed, self._unsure):
+            self._fixed, self._unsure = frozenset(fixed), unsure
             ledger.epoch += 1
         if now >= self.review_s:
             self.wanted, self.review_s = True, math.inf
