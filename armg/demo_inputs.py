@@ -1,5 +1,6 @@
 """What the demo works on. The screen's process checks this too, so it imports little."""
 
+from datetime import UTC, datetime
 from pathlib import Path
 
 from adapters.files.work import load_work
@@ -40,7 +41,7 @@ def demo_site(site: Path | None, tasks: Path | None, yard: Path | None) -> Site:
 def work(site: Site, tasks: Path | None, yard: Path | None, seed: int) -> tuple[Yard, Source]:
     block = site.to_block()
     if tasks:
-        wanted, stock = load_work(tasks, yard, site)
+        wanted, stock = load_work(tasks, yard, site, now=datetime.now(UTC))
         return stock, Arrivals(admit_all(block, stock, wanted))
     stock = load_yard(yard, site) if yard else opening_stock(block, FULL, seed)
     return stock, Terminal(block, seed)

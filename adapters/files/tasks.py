@@ -227,9 +227,11 @@ def tasks_of(records: Records, start: datetime | None = None) -> list[Task]:
     return [record.task(start, place) for record, place in records]
 
 
-def start_of(records: Records, estimates: Iterable[datetime] = ()) -> datetime:
-    """What dates count from outside a running twin: the tasks' earliest, or else an estimate's."""
+def start_of(
+    records: Records, estimates: Iterable[datetime] = (), now: datetime | None = None
+) -> datetime:
+    """What dates count from: the tasks' earliest, or else `now`, or else the first estimate."""
     dates = [getattr(record, name) for record, _ in records for name in TIMES]
     if not any(dates):
-        dates = [*estimates, *(record.leaves for record, _ in records)]
+        dates = [now] if now else [*estimates, *(record.leaves for record, _ in records)]
     return min(filter(None, dates), default=datetime.now(UTC))

@@ -1,5 +1,6 @@
 """A task file and its inventory, on one axis of time."""
 
+from datetime import datetime
 from pathlib import Path
 
 from adapters.files.table import Limit
@@ -11,10 +12,17 @@ from scheduler.model.yard import Yard
 
 
 def load_work(
-    tasks: Path, yard: Path | None, site: Site, limit: Limit | None = None
+    tasks: Path,
+    yard: Path | None,
+    site: Site,
+    limit: Limit | None = None,
+    now: datetime | None = None,
 ) -> tuple[list[Task], Yard]:
-    """For a plan or a simulation, where the dates in both files count from the same start."""
+    """The dates in both files count from the tasks' earliest.
+
+    If the tasks have none, that is `now` for a run on the wall clock, or else the first estimate.
+    """
     inventory = read_inventory(yard, site)
     records = read_records(tasks, site, inventory.yard, limit)
-    start = start_of(records, inventory.dates.values())
+    start = start_of(records, inventory.dates.values(), now)
     return tasks_of(records, start), inventory.counted_from(start)

@@ -30,9 +30,9 @@ MAX_KINDS = 20
 
 
 def _word(cell: object) -> str:
-    """A cell in small letters, with 1.0 as 1."""
+    """A cell in small letters, with 1.0 as 1 and without a full stop."""
     spelt = str(cell) if isinstance(cell, bool) else text(cell)
-    return re.sub(r"(?<=\d)[.,]0+$", "", plain(spelt).casefold())
+    return re.sub(r"(?<=\d)[.,]0+$", "", plain(spelt).casefold().rstrip("."))
 
 
 def yes_or_no(cell: object) -> bool:
