@@ -72,6 +72,8 @@ class Stacks:
         elif height < slot.tier - 1:
             if not on_trust:
                 yield f"the box would float at {slot}, where the stack is {height} high"
+            elif any(self._lifted.get(stack, slot.tier) < slot.tier for stack in ground):
+                yield f"the box would float at {slot}, as a box below it has been taken away"
         elif top and (top.length_ft, top.slot.bay) != (box.length_ft, slot.bay):
             yield (
                 f"a {box.length_ft} ft box at {slot} does not stand squarely on {top.name}, "

@@ -185,6 +185,15 @@ def test_a_box_that_has_left_is_not_touched_unless_it_comes_back():
     assert judge(situation(out, back), direct(out), direct(back)) == ""
 
 
+def test_on_trust_no_box_is_set_down_over_a_slot_that_was_emptied():
+    out, above = task("out", (9, 1, 1), SEA_LANE), task("above", SEA_LANE, (9, 1, 2))
+    assert "would float" in judge(situation(out, above), direct(out), direct(above))
+    higher = task("higher", SEA_LANE, (9, 1, 4))
+    assert "would float" in judge(situation(out, higher), direct(out), direct(higher))
+    refill = task("refill", SEA_LANE, (9, 1, 1))
+    assert judge(situation(out, above, refill), direct(out), direct(refill), direct(above)) == ""
+
+
 def test_of_a_backlog_only_the_tasks_that_bear_on_the_plan_are_looked_into():
     backlog = [task(f"T{bay}", SEA_LANE, (bay, 1, 1)) for bay in range(1, 51)]
     first = task("first", SEA_LANE, (3, 3, 1), container="A")
