@@ -30,7 +30,7 @@ REFRESH_S = 0.5
 class Runtime:
     def __init__(self, twin: Twin, links: Mapping[Side, Link]) -> None:
         self.twin, self._links = twin, links
-        self.tally, self.pacer = Tally(), Pacer()
+        self.tally, self.pacer = Tally(), Pacer(self._are_stops_written)
         self.planner = PlannerProcess(self._planned, self._planner_lost)
         self.watchers: list[Callable[[float], None]] = [lambda now: self.tally.watch(twin, now)]
         """Each is called after every step."""
@@ -66,8 +66,11 @@ class Runtime:
         """Before shutting down. If no stop gets through, the PLCs' watchdogs brake."""
         self.twin.shut_down()
         self.step()
+        await until(self._are_stops_written, BRAKE_S)
+
+    def _are_stops_written(self) -> bool:
         handshakes = [crane.handshake for crane in self.twin.cranes.values() if crane.known]
-        await until(lambda: all(h.armed or not h.connected for h in handshakes), BRAKE_S)
+        return all(handshake.armed or not handshake.connected for handshake in handshakes)
 
     async def _tick(self) -> None:
         while True:
