@@ -18,8 +18,8 @@ REHANDLE_HANDLINGS = 5.0
 """A rehandle costs this many handlings: its two, its travel, and the vehicles that wait for it."""
 DWELL_S = 96 * HOUR_S
 """How long a box is taken to stay, on average, when nothing is known of it."""
-DOUBT_S = 3 * HOUR_S
-"""How far an estimate may be off, unless the box's group fixes its order."""
+DOUBT, DOUBT_S = 0.15, 3 * HOUR_S
+"""Without groups: the chance that two close estimates are in the wrong order, and what is close."""
 CALLED_SHARE = 1.0
 """Covering a box that is called costs this much more: there may be no idle time to mend it in."""
 BLIND_SHARE = 0.3
@@ -29,13 +29,13 @@ WORTH_SHARE = 1.0
 """What a stack that could take any box is worth, as a share of a rehandle."""
 NEXT_TIER_SHARE = 0.5
 """Each free tier of a stack is worth this share of the one below it."""
-RESERVED_SHARE = 0.5
+RESERVED_SHARE = 0.3
 """What a box costs, as a share of a rehandle, by taking room in an area for other kinds."""
 SCARCE = 0.25
 """With less than this share of an area's room left, that cost rises."""
 SECOND_WEIGHTS = {Side.SEA: 1.6, Side.LAND: 1.0}
 """A second counts for more at the sea end, where a ship waits."""
-HURRY = 2.0
+HURRY = 3.0
 """What a second costs on top while a vehicle waits for the crane."""
 TRESPASS = 1.0
 """Each second that a crane works in the other's half costs this much more."""
@@ -75,7 +75,7 @@ def chance_of_digging(box: Leaving, stack: Beneath) -> Array:
     is_known = np.isfinite(box.in_s)
     in_s = np.where(is_known, box.in_s, 0.0)
     lead_s = stack.first_s - in_s
-    doubt = np.where(box.is_in_order, 0.0, 0.5) * np.exp(-np.abs(lead_s) / DOUBT_S)
+    doubt = np.where(box.is_in_order, 0.0, DOUBT) * np.exp(-np.abs(lead_s) / DOUBT_S)
     before_known = np.where(lead_s > 0, 1 - doubt, doubt)
     before_known = np.where(lead_s == 0, 1 / (stack.ties + 1), before_known)
     before_all = before_known * np.exp(-stack.unknown * in_s / DWELL_S)
