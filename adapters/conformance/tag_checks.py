@@ -21,7 +21,10 @@ def faults(
     is_done = status.done_seq == command.seq
 
     moved_m = status.gantry_m - before.gantry_m
-    if abs(moved_m) > permit.block.tolerance_m and moved_m * status.gantry_mps <= 0:
+    # Between two slow reads, a gantry may turn round, or do a whole command.
+    has_speed = moved_m * before.gantry_mps > 0 or moved_m * status.gantry_mps > 0
+    is_same_command = before.ack_seq == status.ack_seq
+    if abs(moved_m) > permit.block.tolerance_m and is_same_command and not has_speed:
         speed = f"gantry_mps read {status.gantry_mps:+.2f}"
         yield Rule.GANTRY_MPS, f"{speed} while gantry_m changed by {moved_m:+.2f} m."
 

@@ -1,5 +1,7 @@
 """The watchdog, and what may happen after it has expired."""
 
+from itertools import pairwise
+
 from adapters.conformance.crane import DRIVING, Crane, Order
 from adapters.conformance.rules import Breach, Rule
 from adapters.conformance.trials import moves
@@ -38,10 +40,18 @@ async def expire_during_a_move(crane: Crane, start_s: float) -> float | None:
             expected_s = move.sent_s - fed_s
         elif moves.covered_m(crane, move) <= permit.slack_m:  # It expired before the first.
             expected_s = 0.0
-    if move_s / permit.settings.interval_s(permit.speed) >= 2 * moves.ENOUGH_READS:
+    if _was_followed_closely(crane, crane.orders[earlier_orders]):
         seen = f"In {len(TRIES)} tries it never braked a move that was under way."
         raise Breach(Rule.WATCHDOG, seen)
     return None
+
+
+def _was_followed_closely(crane: Crane, move: Order) -> bool:
+    """Whether the reads since a move were so frequent that no bad timing explains a miss."""
+    length_m = move.command.gantry_m - move.start.status.gantry_m
+    move_s = crane.permit.block.motion.gantry.seconds(length_m) / crane.permit.speed
+    gaps_s = [later.time_s - earlier.time_s for earlier, later in pairwise(crane.trace(move))]
+    return max(gaps_s) < move_s / moves.ENOUGH_READS
 
 
 async def _move_until_braked(crane: Crane, bays: float, lead_s: float) -> Order:

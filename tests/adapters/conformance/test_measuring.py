@@ -1,5 +1,6 @@
 """Sound cranes of many kinds pass, and are measured without help from the site file."""
 
+import random
 import tomllib
 
 import pytest
@@ -71,3 +72,15 @@ def test_moves_too_quick_to_judge_are_untried_and_the_test_is_incomplete():
     findings = Bench(speed=1000).examine()
     assert (rules(findings), rules(findings, Outcome.PASSED)) == (set(), set())
     assert findings.interruption == "the stop could not be proven"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_link_that_stalls_gets_no_sound_plc_blamed(seed):
+    draw = random.Random(seed)
+    bench = Bench(speed=30)
+
+    def stall_now_and_then():
+        bench.poll_s = draw.uniform(0.02, 0.4) if draw.random() < 0.3 else 0.02
+
+    bench.when(stall_now_and_then, None)  # It never comes true.
+    assert rules(bench.examine((1, 6), box=Slot(2, 2, 1), bench=True)) == set()
