@@ -101,7 +101,14 @@ def _time(crane: Crane, order: Order, phase: Phase, recordings: Recordings) -> N
     if during:
         wall_s = trace[during[-1] + 1].time_s - trace[during[0]].time_s
         recordings.handling_s[order.command.verb] = wall_s * crane.permit.speed
-    else:
+        return
+    reads_at_the_slot = sum(
+        abs(status.gantry_m - order.command.gantry_m) <= crane.permit.slack_m
+        and abs(status.trolley_m - order.command.trolley_m) <= crane.permit.slack_m
+        and status.ack_seq == order.command.seq != status.done_seq
+        for _, status in trace
+    )
+    if reads_at_the_slot >= moves.ENOUGH_READS:  # With fewer, it may just have been missed.
         verb = order.command.verb.name.lower()
         crane.verdicts.failed(Rule.PHASE, f"phase never read {phase.name.lower()} in the {verb}.")
 
