@@ -15,7 +15,7 @@ from adapters.runtime.inbox import Inbox
 from adapters.runtime.lines import SubscriptionRefused, read_retained
 from adapters.runtime.loop import Runtime
 from adapters.runtime.publisher import Publisher
-from adapters.runtime.session import Displaced, Session, client_ids, is_working_twin
+from adapters.runtime.session import Displaced, OneLineOnly, Session, client_ids, is_working_twin
 from adapters.site.settings import Site
 from scheduler.model.errors import InputError
 from twin.books.records import JournalError
@@ -38,6 +38,7 @@ class Service:
         self._block = site.block.name
         """The name in its topics."""
         self._dropped_at = deque([-math.inf] * EVICTIONS, maxlen=EVICTIONS)
+        self._with_express = True
         self.was_online = False
         runtime.twin.awaits_mail = True
         runtime.watchers.append(self._watch)
@@ -58,7 +59,11 @@ class Service:
                 await self._visit()
             except Displaced:
                 self._move_aside()
+            except OneLineOnly:
+                self._with_express = False
+                log.warning("the broker allows one connection, so a stop may wait behind tasks")
             except (aiomqtt.MqttError, InputError, JournalError) as error:
+                self._with_express = True
                 self._report(error)
             self._runtime.twin.awaits_mail = False
             task = asyncio.current_task()
@@ -75,7 +80,7 @@ class Service:
         if settings.url:  # The embedded broker keeps nothing for absent clients.
             bookmark = await read_retained(settings, topic(self._block, "bookmark"))
             self._publisher.go_on_from(bookmark)
-        await self._session.run(self._block)
+        await self._session.run(self._block, self._with_express)
 
     def _move_aside(self) -> None:
         """Even while that twin is away, the broker keeps for it whatever is sent there."""

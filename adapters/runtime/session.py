@@ -6,7 +6,7 @@ wait at the broker behind every task that was sent before it.
 
 import asyncio
 import logging
-from contextlib import suppress
+from contextlib import AsyncExitStack, suppress
 from itertools import groupby
 from typing import Literal
 
@@ -17,7 +17,7 @@ from adapters.mqtt.messages import Connection, Reply, topic
 from adapters.runtime.bulletin import state_message
 from adapters.runtime.control_desk import ControlDesk
 from adapters.runtime.inbox import Inbox
-from adapters.runtime.lines import Arrival, Line, connected
+from adapters.runtime.lines import Arrival, Line, SubscriptionRefused, connected
 from adapters.runtime.loop import Runtime
 from adapters.runtime.publisher import Publisher
 from adapters.site.settings import Site
@@ -34,6 +34,10 @@ Status = Literal["online", "offline", "broken"]
 
 class Displaced(Exception):
     """A shadow has found a working twin on its topics."""
+
+
+class OneLineOnly(Exception):
+    """The broker has ended the express line as soon as the main one began."""
 
 
 def client_ids(site: Site) -> tuple[str, str]:
@@ -53,21 +57,22 @@ class Session:
         self._runtime, self._site, self._inbox, self._publisher = runtime, site, inbox, publisher
         self._desk = ControlDesk(runtime, site)
         self._is_shadow = runtime.twin.setup.shadow
+        self._express: Line | None = None
         self._is_taking_tasks = False
         self._early_replies = asyncio.Queue[list[Reply]]()
         self.has_connected = self.is_online = False
 
-    async def run(self, block: str) -> None:
-        """On the topics of `block`. Raises MqttError or Displaced."""
+    async def run(self, block: str, with_express: bool) -> None:
+        """On the topics of `block`. Raises MqttError, Displaced or OneLineOnly."""
         settings, greeting = self._site.mqtt, self._connection("online")
         main_id, express_id = (None, None) if self._is_shadow else client_ids(self._site)
         will = aiomqtt.Will(topic(block, "connection"), self._connection("broken"), 1, retain=True)
-        async with (
-            connected(settings, express_id) as express,
-            connected(settings, main_id, will) as main,
-        ):
-            self.has_connected = True
-            self._express, self._main = Line(express, block, greeting), Line(main, block, greeting)
+        async with AsyncExitStack() as stack:
+            if with_express:
+                express = await stack.enter_async_context(connected(settings, express_id))
+                self._express = Line(express, block, greeting)
+            main = await stack.enter_async_context(connected(settings, main_id, will))
+            self._main, self.has_connected = Line(main, block, greeting), True
             try:
                 await self._work(greeting)
             except aiomqtt.MqttError:
@@ -81,9 +86,10 @@ class Session:
 
     async def _work(self, greeting: bytes) -> None:
         express, main, publisher = self._express, self._main, self._publisher
-        await express.subscribe("control", "connection")
-        await express.subscribe_if_allowed("event_requests")
         await main.subscribe("tasks", "control", "connection")
+        if express:
+            await _subscribe_express(express)
+        await (express or main).subscribe_if_allowed("event_requests")
         await main.publish_retained("connection", greeting, qos=1)
         self.is_online = True
         self._runtime.twin.outside.pop("broker", None)
@@ -93,7 +99,8 @@ class Session:
             publisher.tell_state(main),
             publisher.tell_pages(main),
         )
-        await race(self._listen_express(), self._reply_express(), self._listen_main(), *tellers)
+        listeners = [self._listen_express(express), self._reply_express(express)] if express else []
+        await race(*listeners, self._listen_main(), *tellers)
 
     async def _leave(self, status: Status) -> None:
         """A clean disconnection sends no will."""
@@ -103,8 +110,7 @@ class Session:
                 await self._main.publish_retained("state", state_message(self._runtime))
                 await self._main.publish_retained("connection", self._connection(status), qos=1)
 
-    async def _listen_express(self) -> None:
-        line = self._express
+    async def _listen_express(self, line: Line) -> None:
         while True:
             for arrival in await line.receive():
                 if arrival.name == "control":
@@ -115,15 +121,16 @@ class Session:
                     self._publisher.take_request(arrival.payload)
                 line.acknowledge([arrival])
 
-    async def _reply_express(self) -> None:
+    async def _reply_express(self, line: Line) -> None:
         """On its own, so that a stop never waits until the reply before it is confirmed."""
         while True:
-            await _reply(self._express, await self._early_replies.get())
+            await _reply(line, await self._early_replies.get())
 
     async def _listen_main(self) -> None:
-        await until(lambda: self._express.has_caught_up)
-        self._runtime.twin.awaits_mail = False
-        line = self._main
+        express, line = self._express, self._main
+        if express:
+            await until(lambda: express.has_caught_up)
+            self._runtime.twin.awaits_mail = False
         while True:
             for name, group in groupby(await line.receive(), lambda arrival: arrival.name):
                 arrivals = list(group)
@@ -134,7 +141,12 @@ class Session:
                         await _reply(line, self._desk.take_in_turn(arrival))
                 elif name == "connection":
                     await self._hear_connection(arrivals[-1].payload)
+                elif name == "event_requests":
+                    for arrival in (arrival for arrival in arrivals if not arrival.is_replay):
+                        self._publisher.take_request(arrival.payload)
                 line.acknowledge(arrivals)
+            if line.has_caught_up:
+                self._runtime.twin.awaits_mail = False
 
     async def _take_tasks(self, arrivals: list[Arrival]) -> None:
         self._is_taking_tasks = True
@@ -151,6 +163,15 @@ class Session:
     def _connection(self, status: Status) -> bytes:
         message = Connection(status=status, series=self._publisher.series, shadow=self._is_shadow)
         return message.model_dump_json().encode()
+
+
+async def _subscribe_express(line: Line) -> None:
+    try:
+        await line.subscribe("control", "connection")
+    except SubscriptionRefused:
+        raise
+    except aiomqtt.MqttError as error:
+        raise OneLineOnly from error
 
 
 async def _reply(line: Line, replies: list[Reply]) -> None:

@@ -38,6 +38,11 @@ def clashes(yard: Yard, tasks: Sequence[Task], started: Collection[str]) -> Iter
             yield from _claim(yard, destinations, task, task.destination, "to")
         yield from _askew(yard, destinations, task)
     yield from _against_the_yard(yard, tasks)
+    for task in () if yard.complete else tasks:
+        known = yard.find(task.box)
+        if known:
+            stacks = yard.block.stacks(known.slot, known.length_ft)
+            origins |= {(stack, known.slot.tier): task for stack in stacks}
     yield from _over_thin_air(yard, origins, [task for task in tasks if task.id not in started])
 
 

@@ -19,8 +19,6 @@ from scheduler.stacking.selection import end_of, typical_move_s
 
 NEXT_VEHICLES = 4
 """How many of the vehicles that follow are looked at, to see whether a crane must hurry."""
-BRISK = 0.8
-"""A crane in a hurry serves a vehicle in this share of a typical move."""
 
 
 class Errands:
@@ -121,7 +119,7 @@ class Errands:
     def _spare_s(self, side: Side, task: Task | None, aboard: Side | None) -> float:
         """How long a crane that has lifted a box may take to be back for the next vehicles."""
         draft, block = self._draft, self._block
-        each_s, own = BRISK * typical_move_s(block), task.id if task else None
+        each_s, own = typical_move_s(block), task.id if task else None
         free_s = max(draft.situation.now_s, draft.situation.cranes[side].free_s)
         following = iter(self._vehicles[side])
         if not aboard:  # The vehicles before its own may keep the crane until later.

@@ -9,11 +9,12 @@ from scheduler.stacking.draft import Draft
 from scheduler.stacking.sequencing import BY_THE_STACKS
 
 MOST_TASKS = 12
-SMALL_YARD_STACKS = 60
+SMALL_YARD_STACKS = 24
 
 
 def is_small(block: Block) -> bool:
-    return block.bays * block.rows <= SMALL_YARD_STACKS
+    """By the stacks outside the buffer."""
+    return (block.bays - block.buffer[1] + block.buffer[0] - 1) * block.rows <= SMALL_YARD_STACKS
 
 
 def find_knot(draft: Draft, tasks: Sequence[Task]) -> list[Task]:

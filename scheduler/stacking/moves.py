@@ -36,11 +36,14 @@ from scheduler.stacking.untangling import Step, Untangler
 
 def make_problem(situation: Situation) -> Problem:
     problem = _problem_of(_with_workable_modes(situation))
-    return _with_relays_first(problem) if situation.horizon else problem
+    return _with_relays_first(problem) if situation.horizon and situation.yard.complete else problem
 
 
 def _with_relays_first(problem: Problem) -> Problem:
-    """Tasks that would fill the buffer are left to a later plan, while relays need it."""
+    """Tasks that would fill the buffer are left to a later plan, while relays need it.
+
+    That takes an inventory: on trust, a task's tier is all that tells of the boxes beneath.
+    """
     situation, block = problem.situation, problem.situation.block
     stuck = {id for id, wait in problem.waits.items() if wait.cause is Hindrance.BUFFER}
     fillers = {

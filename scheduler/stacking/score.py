@@ -35,7 +35,7 @@ SCARCE = 0.25
 """With less than this share of an area's room left, that cost rises."""
 SECOND_WEIGHTS = {Side.SEA: 1.6, Side.LAND: 1.0}
 """A second counts for more at the sea end, where a ship waits."""
-HURRY = 3.0
+HURRY = 3.5
 """What a second costs on top while a vehicle waits for the crane."""
 TRESPASS = 1.0
 """Each second that a crane works in the other's half costs this much more."""

@@ -165,3 +165,10 @@ def test_a_task_that_waited_for_news_of_a_pick_goes_on_once_that_has_ended():
     bench.until(lambda: bench.events("picked"))
     bench.wait(5)
     assert "news" not in bench.twin.replanner.waiting["under"]
+
+
+def test_on_trust_no_box_is_accepted_on_top_of_one_that_is_being_relayed():
+    bench = Bench(task("A", (0, 2, 1), (48, 2, 1)))
+    bench.until(lambda: bench.twin.ledger.yard.find("BOX-A"))
+    above = bench.twin.ledger.yard.find("BOX-A").slot._replace(tier=2)
+    assert "would float" in bench.submit(task("B", (0, 1, 1), above))[0].reason

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
@@ -110,4 +110,6 @@ class Control:
     def key(self) -> str:
         """The same for a repeat. An id that is used again for something else is no repeat."""
         unsteady = ("by", "ready_s", "due_s", "leaves_s")  # A date gives other seconds each time.
-        return json.dumps([value for name, value in self.fields.items() if name not in unsteady])
+        # Journals of format 1 hold their keys with a length wherever a container is named.
+        usual = replace(self, length_ft=self.length_ft or 20) if self.container else self
+        return json.dumps([value for name, value in usual.fields.items() if name not in unsteady])

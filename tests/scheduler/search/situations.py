@@ -69,8 +69,7 @@ def random_tasks(random, yard, names, now_s=0.0, timed=False):
         times = {"release_s": time_s(900), "ready_s": time_s(900), "due_s": time_s(2000)}
         task = replace(task, priority=random.choice([1, 1, 3]), **times)
         # A late word on what stands in the buffer could contradict the relays already there.
-        words = [task.origin, task.destination if task.destination.tier > 1 else None]
-        ground = [stack for word in words if now_s for stack in block.stacks(word, task.length_ft)]
+        ground = block.stacks(task.origin, task.length_ft) if task.origin and now_s else ()
         if not refusals(block, [task]) and not any(block.in_buffer(bay) for bay, _ in ground):
             yield task
 
