@@ -254,13 +254,13 @@ async def test_read_only_screen_sends_nothing_and_reaches_the_overview(live):
 async def test_alarm_that_clears_unseen_stays_and_a_later_screen_has_its_history(live):
     for id in list(live.twin.alarms.cleared):
         ask(live, Request.ACKNOWLEDGE, alarm=id)
-    live.twin.outside["test"] = Cause(Priority.HIGH, "It came and went", "Nothing.")
-    await until(lambda: "test" in live.twin.alarms.raised)
-    del live.twin.outside["test"]
-    await until(lambda: "test" in live.twin.alarms.cleared)
+    live.twin.outside["books"] = Cause(Priority.HIGH, "It came and went", "Nothing.")
+    await until(lambda: "books" in live.twin.alarms.raised)
+    del live.twin.outside["books"]
+    await until(lambda: "books" in live.twin.alarms.cleared)
     async with seated(live, "night shift") as operator:
         await operator.sees("CLEARED, not acknowledged: HIGH: It came and went")
-        await operator.press("k", "Acknowledge test accepted", "No alarms")
+        await operator.press("k", "Acknowledge books accepted", "No alarms")
         await operator.press("4", "night shift  It came and went")
         assert "HIGH     past" in line_with(operator.app, "night shift  It came")
         await operator.press("5", "alarm raised")

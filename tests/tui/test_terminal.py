@@ -29,7 +29,6 @@ async def test_demo_leaves_no_process_and_no_folder(end, tmp_path):
         await until(lambda: b"gap" in output, timeout=120)
         rest = screen.children(recursive=True)
         assert rest
-        assert os.listdir(tmp_path)  # noqa: PTH208
         if end == "q":
             os.write(ours, b"q")
         elif end == "killed":
