@@ -218,8 +218,17 @@ def test_a_task_that_contradicts_a_relay_does_not_stop_the_block():
     relay = bench.twin.ledger.cranes[SEA].intent.operation.slot
     bench.submit(task("above", relay._replace(tier=2), (0, 1, 1)), SEAWARD)
     assert bench.finish().done == 3
-    assert {alarm["alarm"] for alarm in bench.events("alarm_raised")} == {"waiting/held"}
-    assert not bench.alarms
+    assert not bench.events("alarm_raised")
+
+
+def test_a_task_that_is_stopped_during_its_drop_in_the_buffer_gets_its_alarm_after_it():
+    bench = Bench(ACROSS)
+    cranes = bench.twin.ledger.cranes
+    bench.until(lambda: cranes[SEA].load and cranes[SEA].operation)
+    bench.do("close_area", name="paint", bays=(ACROSS.destination.bay,) * 2)
+    bench.wait(300)
+    assert not cranes[SEA].load
+    assert bench.alarms == ["waiting/area"]
 
 
 def test_an_acknowledgement_survives_a_restart():

@@ -31,16 +31,11 @@ class YardAlarms:
         self._ledger = ledger
         self._seen: tuple[int, Mapping[str, Wait] | None] = -1, None
         self._causes: dict[str, Cause] = {}
-        self._under_way: set[str] = set()
-        """The tasks that a crane was working on when the plan came. It answers for those."""
         self._epoch = -1
         self._misplaced: list[Box] = []
 
     def causes(self, waits: Mapping[str, Wait]) -> dict[str, Cause]:
         version, seen_waits = self._seen
-        if waits is not seen_waits:
-            cranes = self._ledger.cranes.values()
-            self._under_way = {crane.operation.task for crane in cranes if crane.operation}
         if version != self._ledger.version or waits is not seen_waits:
             self._seen = self._ledger.version, waits
             self._causes = dict([*self._waiting(waits), *self._outside_their_areas()])
@@ -51,7 +46,7 @@ class YardAlarms:
         entries = self._ledger.entries
         by_cause: dict[Hindrance, list[str]] = defaultdict(list)
         for id, wait in waits.items():
-            entry = None if id in self._under_way else entries.get(id)
+            entry = entries.get(id)
             if entry and wait.cause in ADVICE and not (entry.held or entry.cancelled):
                 by_cause[wait.cause].append(id)
         for cause, ids in by_cause.items():

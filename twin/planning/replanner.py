@@ -62,8 +62,9 @@ class Replanner:
         self._setup, self._ledger, self._cranes = setup, ledger, cranes
         self.agenda = Agenda(setup.block)
         self.waits: Mapping[str, Wait] = {}
+        """The tasks that the plan leaves out, unless a crane was working on them when it came."""
         self.waiting: Mapping[str, str] = {}
-        """The reasons of those."""
+        """Why each task is left out."""
         self.forecasts: dict[Mode, Forecast] = {}
         self.answers = 0
         self.failure: str | None = None
@@ -79,6 +80,8 @@ class Replanner:
         self._fixed: frozenset[Side] = frozenset()
         self._unsure: set[Side] = set()
         """Of the cranes that cannot work, those whose last pick or drop may yet end."""
+        self._undecided: set[str] = set()
+        """Tasks that the plan left out during a pick or drop. After that, it is asked again."""
         self._able_s = dict.fromkeys(Side, ledger.now_s)
         self._basis: Situation | None = None
         self._unforecast: list[Mode] = []
@@ -120,13 +123,18 @@ class Replanner:
             elif record.out_of_service or record.doubt or now - self._able_s[side] > grace_s:
                 fixed.add(side)
         unsure = {side for side in fixed if ledger.cranes[side].intent}
-        if (fixed, unsure) != (self._fixed, self._unsure):
+        if fixed != self._fixed or unsure != self._unsure:
             self._fixed, self._unsure = frozenset(fixed), unsure
             ledger.epoch += 1
         if now >= self.review_s:
             self.wanted, self.review_s = True, math.inf
+        if self._undecided and not self._undecided <= self._under_way():
+            self.wanted, self._undecided = True, set()
         if self.agenda.plan and self.agenda.epoch != ledger.epoch:
             self.agenda, self.wanted = Agenda(self._setup.block), True
+
+    def _under_way(self) -> set[str]:
+        return {crane.operation.task for crane in self._ledger.cranes.values() if crane.operation}
 
     def commanded(self, side: Side) -> None:
         """Just after a pick or drop has gone out is the best time to plan: nobody waits."""
@@ -197,7 +205,9 @@ class Replanner:
             self.wanted = True
         else:
             self.agenda = self.latest = Agenda(self._setup.block, reply.plan, epoch)
-            self.waits, self._basis = reply.waits, situation
+            self._basis = situation
+            self._undecided = self._under_way() & reply.waits.keys()
+            self.waits = {id: wait for id, wait in reply.waits.items() if id not in self._undecided}
             self.waiting = {id: wait.reason for id, wait in reply.waits.items()}
             self.review_s, self._has_more = reply.review_s, reply.has_more
             self.forecasts[situation.mode] = reply.forecast
