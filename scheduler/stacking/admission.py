@@ -9,6 +9,7 @@ from scheduler.model.errors import InputError
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
 from scheduler.stacking.clashes import clashes, cycle
+from scheduler.stacking.open_tasks import OpenTasks
 from scheduler.stacking.rules import area_breach, shares_ground
 
 
@@ -51,7 +52,7 @@ def admit_all(block: Block, yard: Yard, tasks: Sequence[Task]) -> list[Task]:
 def admit(
     yard: Yard,
     tasks: Sequence[Task],
-    open_tasks: Sequence[Task] = (),
+    open_tasks: OpenTasks | None = None,
     started: Collection[str] = (),
     aloft: Iterable[Box] = (),
 ) -> tuple[list[Task], dict[str, str]]:
@@ -60,9 +61,10 @@ def admit(
     Returns those admitted, with origin, container and length filled in, and why the rest are not.
     """
     refused: dict[str, str] = {}
-    aloft, open_tasks = list(aloft), related(yard, tasks, open_tasks)
+    aloft = list(aloft)
+    others = related(yard, tasks, open_tasks) if open_tasks else []
     while True:
-        whereabouts = _Whereabouts(yard, open_tasks, aloft)
+        whereabouts = _Whereabouts(yard, others, aloft)
         admitted = []
         for task in tasks:
             try:
@@ -70,14 +72,14 @@ def admit(
                     admitted.append(whereabouts.bind(task))
             except InputError as error:
                 refused[task.id] = str(error)
-        found = _new_clashes(yard, [*open_tasks, *admitted], started, {t.id for t in admitted})
+        found = _new_clashes(yard, [*others, *admitted], started, {t.id for t in admitted})
         if not found:
             return admitted, refused
         refused |= found  # What depended on these must be judged again.
 
 
 def readmit(
-    yard: Yard, task: Task, box: Box | None, open_tasks: Sequence[Task], started: Collection[str]
+    yard: Yard, task: Task, box: Box | None, open_tasks: OpenTasks, started: Collection[str]
 ) -> Task:
     """Judge a change to an open task or to its box's record. Raises InputError with the cause."""
     task = _with_lane_tiers(yard.block, task)
@@ -175,7 +177,7 @@ def _new_clashes(
     return found or cycle(yard, tasks, started, new)
 
 
-def related(yard: Yard, tasks: Sequence[Task], open_tasks: Sequence[Task]) -> list[Task]:
+def related(yard: Yard, tasks: Sequence[Task], open_tasks: OpenTasks) -> list[Task]:
     """The open tasks that share a box or a stack with these. The others cannot matter to them."""
     names: set[str] = set()
     ground: set[Stack] = set()
@@ -185,20 +187,13 @@ def related(yard: Yard, tasks: Sequence[Task], open_tasks: Sequence[Task]) -> li
             for bay, row in yard.block.stacks(slot, 40):
                 ground.update([(bay - 1, row), (bay, row)])
                 names.update(box.name for box in yard.stack((bay, row)))
-        ground.difference_update([s for s in ground if not 1 <= s[0] <= yard.block.bays])
 
-    for task in tasks if open_tasks else ():
+    for task in tasks:
         names.add(task.box)
         note_ground(task)
     so_far: list[Task] = []
     while True:
-        found = [
-            task
-            for task in open_tasks
-            if task.box in names
-            or (task.destination and task.destination[:2] in ground)
-            or (task.origin and task.origin[:2] in ground)
-        ]
+        found = open_tasks.touching([*names, *ground])
         if len(found) == len(so_far):
             return found
         so_far = found

@@ -60,7 +60,7 @@ def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:
         aloft = [load.record for load in loads]
         tasks = [offer.task for offer in firsts.values()]
         yard, started = ledger.expected_yard(), set(ledger.started())
-        admitted, unfit = admit(yard, tasks, ledger.tasks(), started, aloft)
+        admitted, unfit = admit(yard, tasks, ledger.open_tasks, started, aloft)
         refused |= unfit
         for task in admitted:
             _enter(ledger, firsts[task.id]._replace(task=replace(task, source="")))

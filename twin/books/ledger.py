@@ -12,6 +12,7 @@ from scheduler.model.facts import Facts
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
 from scheduler.stacking.admission import outside, refusals
+from scheduler.stacking.open_tasks import OpenTasks
 from twin.books.events import Event, EventType
 from twin.books.records import (
     BlockRecord,
@@ -46,7 +47,11 @@ class Ledger:
             side: journal.recall(Kind.CRANE, side) or CraneRecord() for side in Side
         }
         entries = sorted(journal.load(Kind.TASK).values(), key=lambda entry: entry.number)
-        self.entries: dict[str, Entry] = {entry.task.id: entry for entry in entries}
+        self.entries: dict[str, Entry] = {}
+        self.open_tasks = OpenTasks(block)
+        self._unusual: dict[str, Entry] = {}
+        for entry in entries:
+            self._keep(entry)
         boxes = list(journal.load(Kind.BOX).values())
         self._check_fits(boxes)
         self.yard = Yard(block, boxes, complete=self.record.inventory)
@@ -84,7 +89,14 @@ class Ledger:
         return [entry.task for entry in self.entries.values()]
 
     def started(self) -> list[str]:
-        return [id for id, entry in self.entries.items() if entry.started]
+        return [entry.task.id for entry in self.unusual() if entry.started]
+
+    def unusual(self) -> list[Entry]:
+        """The few entries that are started, held or cancelled."""
+        return sorted(self._unusual.values(), key=lambda entry: entry.number)
+
+    def tasks_of(self, box: str) -> list[Task]:
+        return self.open_tasks.touching([box])
 
     def box(self, name: str) -> Box | None:
         """The record of a box that is in a stack or on a crane."""
@@ -114,8 +126,21 @@ class Ledger:
         self._events.append(Event(type, self.now_s, body))
 
     def enter(self, entry: Entry) -> None:
-        self.entries[entry.task.id] = entry
+        self._keep(entry)
         self.put(Kind.TASK, entry.task.id, entry)
+
+    def _keep(self, entry: Entry) -> None:
+        id = entry.task.id
+        if id in self.entries:
+            self._strike_from_lookups(id)
+        self.entries[id] = entry
+        self.open_tasks.add(entry.task, entry.number)
+        if entry.started or entry.held or entry.cancelled:
+            self._unusual[id] = entry
+
+    def _strike_from_lookups(self, id: str) -> None:
+        self.open_tasks.remove(self.entries[id].task)
+        self._unusual.pop(id, None)
 
     def amend(self, id: str, **fields: Any) -> None:
         self.enter(replace(self.entries[id], **fields))
@@ -124,6 +149,7 @@ class Ledger:
         self.amend(id, task=replace(self.entries[id].task, **fields))
 
     def close(self, id: str) -> None:
+        self._strike_from_lookups(id)
         self.put(Kind.TASK, id, None)
         self.put(Kind.CLOSED, id, self.entries.pop(id).fingerprint)
 
@@ -171,9 +197,8 @@ class Ledger:
                 box = crane.load.record
                 record = box._replace(facts=box.facts.updated(news))
                 self.amend_crane(side, load=replace(crane.load, record=record))
-        for task in self.tasks():
-            if task.box in names:
-                self.amend_task(task.id, facts=task.facts.updated(news))
+        for task in self.open_tasks.touching(names):
+            self.amend_task(task.id, facts=task.facts.updated(news))
 
     def _note_boxes(self, before: set[Box], after: set[Box]) -> None:
         for box in before - after:
@@ -184,7 +209,7 @@ class Ledger:
     def draft(self) -> "Ledger":
         """A copy to try things on."""
         draft = copy.copy(self)
-        for name in ("entries", "cranes", "yard", "_changes", "_events"):
+        for name in ("entries", "open_tasks", "_unusual", "cranes", "yard", "_changes", "_events"):
             setattr(draft, name, getattr(self, name).copy())
         return draft
 

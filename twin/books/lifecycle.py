@@ -210,7 +210,7 @@ def hold_those_on_top(ledger: Ledger, task: Task, reason: str) -> None:
 
 def _followers(ledger: Ledger, task: Task) -> list[Task]:
     """The tasks that have to come straight after one."""
-    tasks = related(ledger.yard, [task], ledger.tasks())
+    tasks = related(ledger.yard, [task], ledger.open_tasks)
     before = predecessors(ledger.yard, tasks, set(ledger.started()))
     return [later for later in tasks if task.id in before.get(later.id, ())]
 

@@ -44,8 +44,9 @@ def stack_alarm(stack: Stack) -> str:
 
 
 def in_the_books(ledger: Ledger) -> Iterator[tuple[str, Cause]]:
-    for id, entry in ledger.entries.items():
+    for entry in ledger.unusual():
         if entry.held and not entry.cancelled:
+            id = entry.task.id
             action = "Have it looked at, then retry (t) or cancel (c) the task."
             yield f"task/{id}", Cause(MEDIUM, f"Task {id} is held: {entry.held}", action)
     for stack in ledger.record.closed:

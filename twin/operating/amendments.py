@@ -30,7 +30,7 @@ def amended(ledger: Ledger, task: Task, control: Control) -> Task:
     if not any(slot and ledger.block.is_lane(slot) for slot in (task.origin, destination)):
         changed = replace(changed, ready_s=None)  # No vehicle comes for it any more.
     box, started = ledger.box(task.box), set(ledger.started())
-    changed = readmit(ledger.expected_yard(), changed, box, ledger.tasks(), started)
+    changed = readmit(ledger.expected_yard(), changed, box, ledger.open_tasks, started)
     _check_next_task(ledger, changed)
     return changed
 
@@ -87,7 +87,7 @@ def _is_lane(ledger: Ledger, slot: Slot | None) -> bool:
 
 def _next_task(ledger: Ledger, task: Task) -> Task | None:
     """The one that moves the same box afterwards."""
-    chain = [other for other in ledger.tasks() if other.box == task.box]
+    chain = ledger.tasks_of(task.box)
     position = [other.id for other in chain].index(task.id)
     return chain[position + 1] if position + 1 < len(chain) else None
 

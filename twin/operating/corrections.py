@@ -154,7 +154,7 @@ def _place(ledger: Ledger, box: Box) -> None:
     ledger.forget_box(box.name)
     ledger.set_down(box)
     ledger.epoch += 1
-    tasks = [task for task in ledger.tasks() if task.box == box.name]
+    tasks = ledger.tasks_of(box.name)
     for task in tasks:
         ledger.amend_task(task.id, length_ft=box.length_ft, facts=NO_FACTS)
     if tasks and not ledger.yard.keeps(box):
@@ -181,7 +181,7 @@ def _hold_task_for(ledger: Ledger, box: str, reason: str) -> None:
 
 
 def _task_for(ledger: Ledger, box: str) -> Task | None:
-    return next((task for task in ledger.tasks() if task.box == box), None)
+    return next(iter(ledger.tasks_of(box)), None)
 
 
 def _check_slot(ledger: Ledger, box: Box) -> None:

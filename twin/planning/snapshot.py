@@ -30,8 +30,8 @@ def snapshot(
     for side, record in ledger.cranes.items():
         if record.intent and side not in fixed:
             lifecycle.complete(books, side, books.now_s)
-    entries = books.entries
-    held = {id: e.held or "cancelled" for id, e in entries.items() if e.held or e.cancelled}
+    entries, unusual = books.entries, books.unusual()
+    held = {e.task.id: e.held or "cancelled" for e in unusual if e.held or e.cancelled}
     closed = books.record.closed
     for side in fixed:
         intent = books.cranes[side].intent
@@ -53,7 +53,7 @@ def snapshot(
         books.yard,
         _apart(setup.block, starts, books.record.closures),
         ledger.now_s,
-        started={id: entry.started for id, entry in entries.items() if entry.started},
+        started={entry.task.id: entry.started for entry in unusual if entry.started},
         held=held,
         closed=closed,
         previous=previous,

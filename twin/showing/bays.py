@@ -31,7 +31,8 @@ class BayViews:
         self._views: dict[int, BayView] = {}
 
     def at(self, now: float) -> tuple[BayView, ...]:
-        yard, block, tasks = self._ledger.yard, self._ledger.block, self._ledger.tasks()
+        yard, block = self._ledger.yard, self._ledger.block
+        tasks = self._ledger.open_tasks.touching(box.name for box in yard)
         digging = needs_digging(yard, tasks, now)
         tasks_by_bay = defaultdict(list)
         for task in tasks:

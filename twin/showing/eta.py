@@ -26,10 +26,11 @@ def etas(twin: Twin, now: float) -> dict[str, float]:
     last_s = max(ends.values(), default=now)
     operation_s = ledger.block.handling_s(1)
     each_s = (last_s - now) / len(ends) if len(ends) > 4 else 2 * operation_s
+    each_s = min(each_s, 4 * operation_s)
     for id, entry in ledger.entries.items():
         if entry.held or entry.cancelled or id in replanner.waiting:
             ends.pop(id, None)
         elif id not in ends:
-            last_s += min(each_s, 4 * operation_s)
+            last_s += each_s
             ends[id] = max(last_s, entry.task.available_s + 2 * operation_s)
     return ends

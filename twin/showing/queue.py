@@ -1,21 +1,20 @@
 """The open tasks, each with when it should be done and why it waits."""
 
 import heapq
+from collections.abc import Mapping
 
 from scheduler.model.block import Side
 from scheduler.model.plan import Operation
 from twin.books.records import Entry
 from twin.core import Twin
 from twin.showing.activity import STANDSTILLS
-from twin.showing.eta import etas
 from twin.view import NOT_CHOSEN, TaskStatus, TaskView
 
 SHOWN = 200
 
 
-def queue(twin: Twin, now: float) -> tuple[TaskView, ...]:
+def queue(twin: Twin, ends: Mapping[str, float], now: float) -> tuple[TaskView, ...]:
     """What cannot go on needs the operator, so it comes first. The rest follow by their ETA."""
-    ends = etas(twin, now)
     entries = twin.ledger.entries.values()
     soonest = heapq.nsmallest(SHOWN, entries, key=lambda entry: ends.get(entry.task.id, -1.0))
     progress = _Progress(twin, now)

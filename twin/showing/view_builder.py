@@ -12,6 +12,7 @@ from twin.core import Twin
 from twin.operating.alarms import by_priority
 from twin.showing.activity import activity
 from twin.showing.bays import BayViews, box_view
+from twin.showing.eta import etas
 from twin.showing.queue import queue
 from twin.view import BayView, BlockView, BoxView, CraneView, Figures, State, TaskView
 
@@ -79,7 +80,9 @@ class ViewBuilder:
         twin, parts = self._twin, self._costly
         key = self._ledger.version, twin.replanner.answers
         if not parts or parts.key != key or now - parts.time_s > QUEUE_AGE_S * twin.setup.speed:
-            tasks = queue(twin, now)
+            ends = etas(twin, now)
+            yield
+            tasks = queue(twin, ends, now)
             yield
             self._costly = _CostlyParts(key, now, tasks, self._heights(), self._bays.at(now))
 
@@ -145,7 +148,7 @@ class ViewBuilder:
         )
 
     def _load(self, load: Load) -> BoxView:
-        return box_view(load.record, [t for t in self._ledger.tasks() if t.box == load.box])
+        return box_view(load.record, self._ledger.tasks_of(load.box))
 
     def _why(self, side: Side) -> str:
         """The reason may stand with the operation under way, or with the drop that follows."""

@@ -10,6 +10,7 @@ from scheduler.model.situation import CraneStart, Load, Situation
 from scheduler.model.tasks import Objective, Task
 from scheduler.model.yard import Box, Yard
 from scheduler.stacking.admission import admit, refusals
+from scheduler.stacking.open_tasks import OpenTasks
 
 
 def random_block(random):
@@ -108,7 +109,7 @@ def later(random, situation, plan):
     loads = [crane.load for crane in cranes.values() if crane.load]
     aloft = [Box(load.box, load.source, load.length_ft) for load in loads]
     arrivals = list(random_tasks(random, yard, names, now_s, timed=True))
-    new, _ = admit(yard, arrivals, list(tasks.values()), started, aloft)
+    new, _ = admit(yard, arrivals, OpenTasks(yard.block, tasks.values()), started, aloft)
     return replace(
         situation,
         mode=random.choice([situation.mode, *Mode]),
