@@ -8,7 +8,7 @@ demo: .venv/.product
 	$(BIN)/armg demo $(ARGS)
 
 test: .venv/.tools
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

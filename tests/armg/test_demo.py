@@ -38,8 +38,9 @@ def test_the_demo_needs_a_terminal_or_headless():
     assert result.returncode == 2 and "--headless" in result.stderr
 
 
-def test_a_simulation_with_faults_repeats_for_a_seed():
-    command = "simulate", EXAMPLES / "tasks.csv", "--faults", "--seed", 4, "--json"
+def test_a_simulation_with_faults_repeats_for_a_seed(tmp_path):
+    (site := tmp_path / "site.toml").write_text('[planning]\nobjective = "turn_time"')
+    command = "simulate", EXAMPLES / "tasks.csv", "--site", site, "--faults", "--seed", 4, "--json"
     first, second = armg(*command), armg(*command)
     summary = json.loads(first.stdout)
     assert first.returncode == 0 and first.stdout == second.stdout
