@@ -66,6 +66,12 @@ def long_backlog(yard, random):
         yield task if number % 2 else task | {"to_bay": to_bay, "to_row": to_row}
 
 
+async def top_up(client, twin, tasks):
+    accepted = twin.ledger.totals.accepted + len(tasks)
+    await client.publish("armg/v1/A01/tasks", json.dumps(tasks), 1)
+    await until(lambda: twin.ledger.totals.accepted == accepted, 120)
+
+
 async def measure(folder, yard, backlog, is_crane_out):
     random, plan_s, command_s, status_at = Random(0), [], [], []
     status, send = _Port.status, BaseLink.send
@@ -100,8 +106,8 @@ async def measure(folder, yard, backlog, is_crane_out):
             while len(plan_s) < ARRIVALS:
                 if (short := backlog - len(entries)) > 0:
                     more = [next(coming) for _ in range(short)]
-                    await client.publish("armg/v1/A01/tasks", json.dumps(more), 1)
-                    await until(lambda: more[-1]["id"] in seen)  # noqa: B023
+                    await top_up(client, twin, more)
+                    await until(lambda: next(reversed(twin.ledger.entries)) in seen)
                 await asyncio.sleep(random.uniform(0.1, 0.4))
                 task, began = next(coming), time.perf_counter()
                 await client.publish("armg/v1/A01/tasks", json.dumps(task), 1)

@@ -11,10 +11,12 @@ from queue import SimpleQueue
 from adapters.runtime.parcels import Parcel, Unpacker
 from scheduler.model.problem import Budget
 from scheduler.solve import Solver, warm_up
-from twin.planning.replanner import Purpose
+from twin.planning.replanner import PlanRequest, Purpose
 from twin.planning.solving import answer
 
 SECONDS = {Purpose.LIVE: 0.05, Purpose.BATCH: 1.0, Purpose.FORECAST: 0.03}
+LONG_BACKLOG, HURRIED_S = 4000, 0.015
+"""With more tasks, choosing among them takes most of the time that an arrival may wait."""
 COLLECT_AFTER = 100_000
 """New objects between two collections. A long backlog makes thousands for each plan."""
 
@@ -35,8 +37,14 @@ def main() -> None:
         except OSError:
             os._exit(0)
         request = unpacker.unpack(requests.get())
-        budget = Budget(seconds=SECONDS[request.purpose], clock=time.monotonic)
+        budget = Budget(seconds=_search_s(request), clock=time.monotonic)
         reply = answer(request, Solver.GA, budget)
+
+
+def _search_s(request: PlanRequest) -> float:
+    if request.purpose is Purpose.LIVE and len(request.situation.tasks) > LONG_BACKLOG:
+        return HURRIED_S
+    return SECONDS[request.purpose]
 
 
 def _listen(requests: SimpleQueue[Parcel]) -> None:
