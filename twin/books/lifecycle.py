@@ -92,9 +92,14 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
 
 
 def _deliver(ledger: Ledger, task: Task, box: Box) -> None:
-    """If an amendment came too late to stop the drop, the task goes on from where the box is."""
-    if ledger.block.is_lane(box.slot) or has_arrived(ledger.block, task, box):
+    """If an amendment came too late to stop the drop, the task goes on from where the box is.
+
+    A box on a vehicle is never lifted again, so then the task ends undone.
+    """
+    if has_arrived(ledger.block, task, box):
         finish(ledger, task, box.slot)
+    elif ledger.block.is_lane(box.slot):
+        withdraw(ledger, task, box.slot)
     else:
         restart_from(ledger, task.id, box.slot)
 

@@ -39,6 +39,15 @@ def test_a_drop_that_the_amendment_came_too_late_for_is_not_reported_as_done():
     assert [entry.slot.bay for entry in bench.made()] == [20, 5]
 
 
+def test_a_box_that_reached_its_old_vehicle_stays_there_and_its_task_ends_undone():
+    bench = Bench(task("out", (20, 3, 1), (0, 1, 1)))
+    bench.wires[SEA].delay_s = 1.0
+    bench.until(lambda: bench.sea.load and bench.position(SEA) <= 0)
+    bench.do("amend", task="out", to_row=2)
+    assert bench.finish().done == 0
+    assert [event["left_at"] for event in bench.events("task_cancelled")] == [(0, 1, 1)]
+
+
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
