@@ -67,7 +67,9 @@ class Unpacker:
         self._tasks, self._piles = _Known[str, Task](), _Known[Stack, Pile]()
 
     def unpack(self, parcel: Parcel) -> PlanRequest:
-        _note(parcel, self._tasks, self._piles)
+        # CPython reads the fields of an unpickled object more slowly than those of a copy.
+        copies = {id: replace(task) for id, task in parcel.new_tasks.items()}
+        _note(parcel._replace(new_tasks=copies), self._tasks, self._piles)
         situation = parcel.request.situation
         tasks = [self._tasks.items[id] for id in parcel.task_ids]
         yard = Yard.of_stacks(situation.block, self._piles.items, situation.yard.complete)
