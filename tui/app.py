@@ -1,6 +1,7 @@
 """What the live screen and the replay share: looks, help, and a clean end."""
 
 import asyncio
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -18,6 +19,8 @@ from tui.dialogs.help import Help
 from tui.themes import DARK, LIGHT
 
 SWEEP_S = 1.0
+COLLECT_AFTER = 5000
+"""New objects between two collections. Each state brings more than the usual limit, briefly."""
 
 
 class BaseApp(App[None]):
@@ -62,6 +65,8 @@ class BaseApp(App[None]):
         """Take over the terminal, and end the process with it, after the `farewell`."""
         if not (os.isatty(0) and os.isatty(1)):
             raise InputError("the screen needs a terminal; without one, use `armg ctl status`")
+        gc.freeze()
+        gc.set_threshold(COLLECT_AFTER)
         loop = new_loop()
         on_stop_signals(loop, self.exit)
         watch = loop.create_task(_end_with_terminal())
