@@ -68,4 +68,5 @@ def _operation(entry: Entry, report: Report, start_s: float) -> Operation:
         container=None if entry.box.startswith("#") else entry.box,
         length_ft=report.get("length_ft", 20),
         rehandle=report.get("rehandle", False),
+        housekeeping=report.get("housekeeping", False),
     )

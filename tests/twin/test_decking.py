@@ -142,6 +142,7 @@ def test_housekeeping_brings_boxes_into_their_areas_digs_ahead_and_then_rests(mo
     assert len(bench.made()) == moves == bench.twin.ledger.totals.housekeeping
     assert Counter(entry.box for entry in bench.made())["late"] == 1
     assert all(e["housekeeping"] and e["why"] and not e["task"] for e in bench.events("dropped"))
+    assert all(operation.housekeeping for operation in bench.operations())
     assert not (bench.alarms or bench.twin.ledger.totals.rehandles)
 
 
