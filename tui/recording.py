@@ -30,11 +30,12 @@ class Recording(Feed):
 
     @property
     def age_s(self) -> float:
-        return self._age_s
+        """A simulation records every change, so its states do not grow old."""
+        return 0.0 if self.history.is_simulated else self._age_s
 
     @property
     def outage(self) -> Outage | None:
-        if self._age_s < UNRECORDED_AFTER_S:
+        if self.age_s < UNRECORDED_AFTER_S:
             return None
         return Outage("NO RECORD", "the twin was not running", "Seek on to find it again.")
 

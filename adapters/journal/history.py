@@ -10,6 +10,7 @@ from datetime import datetime, time, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
 
+from adapters.journal.copies import SIMULATED, mark_of
 from adapters.journal.migrations import box_from_1
 from adapters.journal.store import CODECS, open_readonly
 from adapters.mqtt.feed import Point
@@ -35,6 +36,7 @@ class History:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._db = open_readonly(folder)
+        self.is_simulated = mark_of(self._db) == SIMULATED
 
     def close(self) -> None:
         self._db.close()

@@ -3,6 +3,7 @@ from datetime import UTC
 
 import pytest
 
+import armg
 from adapters.journal.history import History
 from scheduler.model.block import Side
 from tests.tui.journals import write_shift
@@ -35,6 +36,16 @@ def test_seeking_shows_each_event_so_far_once(recording):
     for time_s, numbers in ((400, [1, 2]), (620, [1, 2, 3]), (350, [1])):
         recording.seek(time_s)
         assert [event.number for event in recording.events] == numbers
+
+
+def test_a_quiet_spell_in_a_simulation_is_no_gap_in_the_record(tmp_path):
+    with armg.Bench(data=tmp_path) as bench:
+        bench.run_until(600)
+    with closing(History(tmp_path)) as history:
+        recording = Recording(history)
+        for time_s in range(0, 600, 50):
+            recording.seek(time_s)
+            assert recording.outage is None
 
 
 async def test_replay_plays_to_the_end(recording):
