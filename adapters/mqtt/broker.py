@@ -22,10 +22,17 @@ class _Broker(Broker):  # type: ignore[misc]
             await super()._publish_retained_messages_for_subscription(subscription, session)
 
 
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """amqtt leaves a traceback for each message that a killed client has not acknowledged."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not (isinstance(error, TimeoutError) and "PUBACK" in str(error))
+
+
 @asynccontextmanager
 async def embedded_broker(port: int) -> AsyncIterator[None]:
     for name in ("amqtt", "transitions"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
+    logging.getLogger("asyncio").addFilter(_is_worth_logging)
     broker = _Broker(
         {
             "listeners": {"default": {"type": "tcp", "bind": f"127.0.0.1:{port}"}},

@@ -62,7 +62,6 @@ class LiveRig(Rig):
 
     async def _open(self) -> None:
         site, enter = self._site, self._exits.enter_async_context
-        asyncio.get_running_loop().set_exception_handler(_report)
         self._folder = Path(self._exits.enter_context(TemporaryDirectory(prefix="armg-test-")))
         await enter(embedded_broker(site.mqtt.port))
         self._emulator = await enter(serve(site, self.world, self.setup.speed))
@@ -200,12 +199,6 @@ class LiveRig(Rig):
 
 class _Killed(Exception):
     """It leaves the twin's station without the clean stop that would brake the cranes."""
-
-
-def _report(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-    """The broker waits in vain for the acknowledgements of a twin that was killed."""
-    if not isinstance(context.get("exception"), TimeoutError):
-        loop.default_exception_handler(context)
 
 
 def _event(told: dict[str, Any]) -> Event:
