@@ -4,7 +4,7 @@
 |---|---|
 | `selection` | Which tasks go into this plan? |
 | `unloading` | What becomes of the boxes that the cranes carry? |
-| `sequencing` | In what order can the tasks be done? It calls on `digging` and `delivery` |
+| `sequencing` | In what order? It calls on `digging`, `delivery` and `making_room` |
 | `untangling` | If some are left undone, is there an order that does them all? |
 | `buffer`, `housekeeping` | Which moves are worth making that no task asks for? |
 | `precedence` | What must wait for what? |

@@ -7,10 +7,12 @@ from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from scheduler.stacking.buffer import clear_buffer, strays_in_buffer
-from scheduler.stacking.delivery import find_delivery, no_room, out_of_reach
+from scheduler.stacking.delivery import Delivery, find_delivery, no_room, out_of_reach
 from scheduler.stacking.digging import Digging
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.errands import Errands
+from scheduler.stacking.making_room import make_room
+from scheduler.stacking.rules import needs_area
 from scheduler.stacking.selection import typical_move_s
 from scheduler.stacking.task_order import predecessors
 
@@ -163,13 +165,22 @@ class Sequencer:
         if wait:
             return wait
         delivery = find_delivery(draft, self._errands, task, box)
-        if isinstance(delivery, Wait):
-            if delivery == no_room(draft, task, box) and not is_stacked:
+        if delivery == no_room(draft, task, box) and not is_stacked:
+            delivery = self._with_room_made(task, box) or delivery
+            if isinstance(delivery, Wait):
                 self._homeless[sort] = delivery
+        if isinstance(delivery, Wait):
             return delivery
         draft.deliver(task, box, delivery.slot, delivery.route, None, delivery.why)
         self._homeless.clear()
         return self._bring_back(strays) if is_stacked and draft.block.areas else None
+
+    def _with_room_made(self, task: Task, box: Box) -> Delivery | None:
+        """No task asks for those moves, so they need the site's leave for housekeeping."""
+        draft = self._draft
+        if draft.situation.housekeeping and needs_area(draft.block, box.facts):
+            return make_room(draft, self._errands, task, box)
+        return None
 
     def _rival(self, task: Task, box: Box, strays: list[Box]) -> Wait | None:
         """An arrival does not take the room that a box in the buffer is waiting for."""

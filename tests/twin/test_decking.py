@@ -152,6 +152,16 @@ def test_housekeeping_clears_an_area_for_a_box_that_needs_it():
     bench.until(lambda: is_done(bench, "cold"), HOUR_S)
 
 
+def test_room_is_made_for_a_waiting_vehicle_although_no_crane_is_idle():
+    squatters = [(f"S{bay}{t}", (bay, 1, t)) for bay in (5, 6) for t in (1, 2, 3)]
+    stream = [arrival(f"T{n}", ready_s=200.0 * n) for n in range(1, 13)]
+    cold = arrival("cold", REEFER, ready_s=0.0, priority=5)
+    bench = at_site(cold, *stream, boxes=squatters, housekeeping=True, mode=Mode.RELAY)
+    bench.until(lambda: is_done(bench, "cold"), 900)
+    assert slot_of(bench, "cold").tier == bench.twin.ledger.totals.rehandles == 2
+    assert bench.finish().done == 13
+
+
 def test_housekeeping_brings_a_called_box_nearer_its_lane():
     called = task("out", None, (0, 1, 1), container="X", ready_s=5 * HOUR_S)
     bench = at_site(called, boxes=[("X", (36, 1, 1))], housekeeping=True)
