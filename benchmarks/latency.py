@@ -1,6 +1,6 @@
 """From a task's publication to a plan with it in force, and from a status to its command.
 
-`python -m benchmarks.latency [CASE ...]` takes the cases' numbers, from 1 to 7.
+`python -m benchmarks.latency [CASE ...]` takes the cases' numbers, from 1 to 5.
 """
 
 import asyncio
@@ -72,7 +72,7 @@ async def top_up(client, twin, tasks):
     await until(lambda: twin.ledger.totals.accepted == accepted, 120)
 
 
-async def measure(folder, yard, backlog, is_crane_out, speed=SPEED):
+async def measure(folder, yard, backlog, is_crane_out):
     random, plan_s, command_s, status_at = Random(0), [], [], []
     status, send = _Port.status, BaseLink.send
 
@@ -87,7 +87,7 @@ async def measure(folder, yard, backlog, is_crane_out, speed=SPEED):
 
     with patch.object(_Port, "status", timed_status), patch.object(BaseLink, "send", timed_send):
         async with (
-            live_twin(folder, speed, yard=yard) as live,
+            live_twin(folder, SPEED, yard=yard) as live,
             aiomqtt.Client("127.0.0.1", live.site.mqtt.port) as client,
         ):
             twin, runtime, coming = live.twin, live.station.runtime, tasks(yard, random)
@@ -133,15 +133,13 @@ def main():
         ("2,000 open tasks", Yard(Block()), 2000, False),
         ("10,000 open tasks, block 85 % full", stocked(Block(), 0.85), 10_000, False),
         ("The same, with one crane out", stocked(Block(), 0.85), 10_000, True),
-        ("10,000 open tasks, at real speed", stocked(Block(), 0.85), 10_000, False, 1),
-        ("The same, with one crane out", stocked(Block(), 0.85), 10_000, True, 1),
     ]
     for name, *case in [cases[int(number) - 1] for number in sys.argv[1:]] or cases:
         with TemporaryDirectory() as folder:
             plan_s, command_s = asyncio.run(measure(Path(folder), *case))
-        print(f"{name}\n  arrival to plan: {spread(plan_s)}")
-        if len(command_s) >= 100:
-            print(f"  status to command: {spread(command_s)}")
+        print(
+            f"{name}\n  arrival to plan: {spread(plan_s)}\n  status to command: {spread(command_s)}"
+        )
 
 
 if __name__ == "__main__":
