@@ -55,7 +55,8 @@ def _loads(text: str) -> object:
         return json.loads(text, object_pairs_hook=Pairs)
     except json.JSONDecodeError as error:
         cause = f"{error.msg.lower().removesuffix(' at')} at column {error.colno}"
-        if re.search(r",\s*[\]}]$", text[: error.pos + 1]):
+        # Only from Python 3.13 does the error name that comma.
+        if "trailing comma" in cause or re.search(r",\s*[\]}]$", text[: error.pos + 1]):
             cause = "a comma stands before the closing bracket; remove it"
         return _BadJson(cause, error.lineno)
     except (ValueError, RecursionError):
