@@ -8,6 +8,9 @@ from itertools import product
 
 from tests.exhaustive.explore import FAULTS, Explorer
 
+PAIRED = [fault for fault in FAULTS if fault != "cut"]
+"""A cut link alone gives the most states by far, and in a pair too many to wait for."""
+
 
 def check(case):
     faults, wrap_at = case
@@ -19,7 +22,7 @@ def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--wraps", type=int, default=5, help="at how many commands to wrap")
     parser.add_argument("--single", nargs="*", choices=FAULTS, default=FAULTS, help="in a task")
-    parser.add_argument("--pairs", nargs="*", choices=FAULTS, default=FAULTS, help="in a pick")
+    parser.add_argument("--pairs", nargs="*", choices=FAULTS, default=PAIRED, help="in a pick")
     parser.add_argument("--processes", type=int, default=os.cpu_count())
     options = parser.parse_args(arguments)
     cases = [([fault], 1 + at) for fault in options.single for at in range(options.wraps)]
