@@ -1,10 +1,10 @@
 """Drafting tasks one after the other, each after those that must or had better come first."""
 
+import math
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 from scheduler.model.problem import Hindrance, Wait
-from scheduler.model.tasks import Task
+from scheduler.model.tasks import Objective, Task
 from scheduler.model.yard import Box
 from scheduler.stacking.buffer import clear_buffer, strays_in_buffer
 from scheduler.stacking.delivery import Delivery, find_delivery, no_room, out_of_reach
@@ -18,6 +18,9 @@ from scheduler.stacking.task_order import predecessors
 
 BY_THE_STACKS = (Hindrance.STACK, Hindrance.ROOM, Hindrance.ORDER)
 """What another task's moves can change."""
+SPARE_MOVES = 20
+"""A running twin's plan has about this many more moves than its horizon has tasks, at most.
+Each rehandle takes time to plan, and a new task waits meanwhile."""
 
 
 class Sequencer:
@@ -26,6 +29,9 @@ class Sequencer:
         self._digging = Digging(draft, errands)
         self._tasks = {task.id: task for task in situation.tasks}
         self.before = predecessors(draft.yard, situation.tasks, situation.started)
+        self._most_moves = math.inf
+        if situation.horizon and situation.objective is Objective.TURN_TIME:
+            self._most_moves = situation.horizon + SPARE_MOVES
         self._head: Sequence[Task] = ()
         """The tasks that are likely to get into the plan."""
         self._homeless: dict[object, Wait] = {}
@@ -41,10 +47,7 @@ class Sequencer:
         tried: list[Task] = []
         self._head = queue[:most]
         self._clear_buffer()
-        while len(draft.done) < most:
-            batch = list(islice(candidates, most - len(draft.done)))
-            if not batch:
-                break
+        while batch := self._next_batch(candidates, most):
             # Whoever can start first is drafted first, lest it wait for a later one's stack.
             batch.sort(key=self._start_s)
             for task in batch:
@@ -54,7 +57,21 @@ class Sequencer:
         self._errands.is_desperate = True
         self._try_again(tried, most)
         self._errands.is_desperate = False
-        return len(draft.done) >= most
+        return len(draft.done) >= most or len(draft.moves) >= self._most_moves
+
+    def _next_batch(self, candidates: Iterator[Task], most: int) -> list[Task]:
+        """As many as the plan has room for, if each can be done."""
+        draft, moves = self._draft, len(self._draft.moves)
+        batch: list[Task] = []
+        while len(draft.done) + len(batch) < most and moves < self._most_moves:
+            task = next(candidates, None)
+            if task is None:
+                break
+            batch.append(task)
+            box = draft.yard.find(task.box)
+            above = draft.yard.above(box.slot) if box else []
+            moves += 1 + sum(not draft.departures.calls(other.name) for other in above)
+        return batch
 
     def _start_s(self, task: Task) -> tuple[float, bool]:
         situation = self._draft.situation

@@ -8,7 +8,7 @@ import pytest
 from scheduler.model.areas import Area
 from scheduler.model.block import Mode, Side, Slot
 from scheduler.model.facts import Facts
-from scheduler.model.tasks import Task
+from scheduler.model.tasks import Objective, Task
 from tests.twin.bench import BLOCK, Bench, task
 from tests.twin.test_yard_faults import is_done, yard_of
 from twin.contract import Result, Verb
@@ -160,6 +160,16 @@ def test_room_is_made_for_a_waiting_vehicle_although_no_crane_is_idle():
     bench.until(lambda: is_done(bench, "cold"), 900)
     assert slot_of(bench, "cold").tier == bench.twin.ledger.totals.rehandles == 2
     assert bench.finish().done == 13
+
+
+def test_a_plan_with_much_digging_takes_fewer_tasks_and_the_rest_follow():
+    stacks = [(bay, row) for bay in range(1, 4) for row in range(1, 11)]
+    boxes = [(f"B{bay}-{row}-{t}", (bay, row, t)) for bay, row in stacks for t in (1, 2, 3)]
+    tasks = [task(f"T{b}-{r}", None, (0, 1, 1), container=f"B{b}-{r}-1") for b, r in stacks]
+    bench = at_site(*tasks, boxes=boxes, block=BLOCK, objective=Objective.TURN_TIME)
+    bench.until(lambda: len(bench.twin.replanner.agenda))
+    assert sum(o.final for o in bench.twin.replanner.agenda.plan.operations) == 20
+    assert bench.finish().done == 30
 
 
 def test_housekeeping_brings_a_called_box_nearer_its_lane():
