@@ -87,26 +87,22 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
         if entry.task.ready_s is not None and ledger.block.is_lane(box.slot):
             _serve(ledger, side, entry.task, max(0.0, start_s - entry.task.ready_s))
         if operation.final:
-            _deliver(ledger, entry.task, box)
+            go_on_from(ledger, entry.task, box)
     close_if_cancelled(ledger, operation.task)
 
 
-def _deliver(ledger: Ledger, task: Task, box: Box) -> None:
-    """If an amendment came too late to stop the drop, the task goes on from where the box is.
+def go_on_from(ledger: Ledger, task: Task, box: Box) -> None:
+    """A task's box has come to rest, perhaps not where the task now wants it.
 
-    A box on a vehicle is never lifted again, so then the task ends undone.
+    A box on a vehicle other than the one that brought it has left, so the task ends undone.
     """
     if has_arrived(ledger.block, task, box):
         finish(ledger, task, box.slot)
-    elif ledger.block.is_lane(box.slot):
+    elif ledger.block.is_lane(box.slot) and box.slot != task.origin:
         withdraw(ledger, task, box.slot)
     else:
-        restart_from(ledger, task.id, box.slot)
-
-
-def restart_from(ledger: Ledger, id: str, slot: Slot) -> None:
-    ledger.amend_task(id, origin=slot)
-    ledger.amend(id, started=None)
+        ledger.amend_task(task.id, origin=box.slot)
+        ledger.amend(task.id, started=None)
 
 
 def abandon(ledger: Ledger, side: Side) -> None:

@@ -159,10 +159,8 @@ def _place(ledger: Ledger, box: Box) -> None:
         ledger.amend_task(task.id, length_ft=box.length_ft, facts=NO_FACTS)
     if tasks and not ledger.yard.keeps(box):
         ledger.amend_task(tasks[0].id, facts=box.facts)  # The task is its only record.
-    if tasks and lifecycle.has_arrived(ledger.block, tasks[0], box):
-        lifecycle.finish(ledger, tasks[0], box.slot)
-    elif tasks:
-        lifecycle.restart_from(ledger, tasks[0].id, box.slot)
+    if tasks:
+        lifecycle.go_on_from(ledger, tasks[0], box)
     _hold_misfits(ledger, box)
 
 

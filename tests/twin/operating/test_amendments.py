@@ -2,6 +2,7 @@
 
 import pytest
 
+from scheduler.model.block import Slot
 from tests.twin.bench import INLAND, SEA, Bench, inventory, task
 from tests.twin.test_decking import HOUR_S, REEFER, arrival, at_site, leaving, slot_of
 
@@ -45,6 +46,18 @@ def test_a_box_that_reached_its_old_vehicle_stays_there_and_its_task_ends_undone
     bench.until(lambda: bench.sea.load and bench.position(SEA) <= 0)
     bench.do("amend", task="out", to_row=2)
     assert bench.finish().done == 0
+    assert [event["left_at"] for event in bench.events("task_cancelled")] == [(0, 1, 1)]
+
+
+def test_a_box_that_is_settled_on_its_old_vehicle_is_not_lifted_again():
+    bench = Bench(task("out", (20, 3, 1), (0, 1, 1)))
+    bench.until(lambda: bench.twin.ledger.cranes[SEA].load)
+    bench.do("stop")
+    bench.wait(30)
+    bench.do("amend", task="out", to_bay=5, to_row=1, to_tier=1)
+    bench.sea.load = None
+    bench.until_alarm("sea/load")
+    bench.do("settle", crane=SEA, slot=Slot(0, 1, 1))
     assert [event["left_at"] for event in bench.events("task_cancelled")] == [(0, 1, 1)]
 
 
