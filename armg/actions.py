@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from adapters.clients.typed import DESTINATION, Values
 from adapters.files.facts import FACTS
-from adapters.mqtt.typed import DESTINATION, Values
 from adapters.text.phrases import printable
 from adapters.text.problems import nearest
 from scheduler.model.errors import InputError

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from adapters.files.cells import read_values
 from adapters.files.facts import MAX_SECONDS
 from adapters.files.plans import read_plan
-from adapters.files.table import Limit
+from adapters.files.tables.table import Limit
 from adapters.files.work import load_work
 from adapters.files.yards import load_yard
 from adapters.site.settings import Site, load_site

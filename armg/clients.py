@@ -8,11 +8,11 @@ from typing import TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
+from adapters.clients.finding import Found, card, find
+from adapters.clients.remote import Remote, whoami
+from adapters.clients.yard_picture import NOT_ARRIVING
 from adapters.files.tasks import TaskRecord
-from adapters.mqtt.finding import Found, card, find
 from adapters.mqtt.messages import YARD, ControlMessage, Reply, StateMessage
-from adapters.mqtt.remote import Remote, whoami
-from adapters.mqtt.yard_picture import NOT_ARRIVING
 from adapters.site.mqtt import MqttSettings
 from adapters.site.settings import BlockSettings, Site, load_site
 from adapters.system import loops

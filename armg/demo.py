@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from adapters.emulator.server import serve
+from adapters.emulator.servers.both import serve
 from adapters.emulator.world import World
 from adapters.mqtt.broker import embedded_broker
 from adapters.reports.summary import Summary

@@ -6,14 +6,14 @@ from pathlib import Path
 from adapters.files.work import load_work
 from adapters.files.yards import load_yard
 from adapters.simulation.arrivals import Arrivals, Source
-from adapters.simulation.terminal import Terminal, opening_stock
+from adapters.simulation.traffic.terminal import Terminal, opening_stock
 from adapters.site.cranes import CraneSettings
 from adapters.site.mqtt import MqttSettings
 from adapters.site.settings import Site, load_site
 from adapters.system.ports import free_ports
+from scheduler.admission.gate import admit_all
 from scheduler.model.block import Side
 from scheduler.model.yard import Yard
-from scheduler.stacking.admission import admit_all
 
 FULL = 0.35
 SHOWCASE = {

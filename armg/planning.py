@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 
 from adapters.site.settings import Site
 from armg.arguments import FileName, Inputs, is_number, plan_of, read_inputs
+from scheduler.admission.gate import admit_all
 from scheduler.model.block import Mode
 from scheduler.model.errors import InputError, JobError
 from scheduler.model.plan import Plan
@@ -18,7 +19,6 @@ from scheduler.model.situation import Situation
 from scheduler.model.tasks import Objective, Task
 from scheduler.model.yard import Yard
 from scheduler.solve import Solver, prove, solve, warm_up
-from scheduler.stacking.admission import admit_all
 from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
 

@@ -13,7 +13,7 @@ from random import Random
 from unittest.mock import patch
 
 import armg
-from adapters.simulation.traffic import stocked
+from adapters.simulation.traffic.stream import stocked
 from armg.planning import problem_of, situation_of
 from scheduler.model.yard import Box, Yard
 from scheduler.solve import warm_up

@@ -15,12 +15,12 @@ from adapters.simulation.arrivals import Arrivals
 from adapters.simulation.loop import Simulation
 from adapters.site.settings import load_site
 from adapters.site.setup import setup_of
+from scheduler.admission.gate import admit_all
 from scheduler.model.block import Side
 from scheduler.model.plan import Action
 from scheduler.model.yard import Yard
+from scheduler.rules import area_breach
 from scheduler.solve import warm_up
-from scheduler.stacking.admission import admit_all
-from scheduler.stacking.rules import area_breach
 
 DATA = Path(__file__).parent / "data" / "flow"
 FROM_S = 7 * 86_400

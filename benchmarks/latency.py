@@ -17,7 +17,7 @@ import aiomqtt
 
 from adapters.links.base import BaseLink
 from adapters.runtime.loop import _Port
-from adapters.simulation.traffic import stocked
+from adapters.simulation.traffic.stream import stocked
 from scheduler.model.block import Block, Side, Slot
 from scheduler.model.yard import Yard
 from tests.live import live_twin

@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import fmean, geometric_mean, median
 
 from adapters.files.tasks import load_tasks
-from adapters.simulation.random_tasks import random_tasks
+from adapters.simulation.traffic.random_tasks import random_tasks
 from adapters.site.settings import Site
 from armg.planning import Method, make_plan, problem_of, situation_of
 from scheduler.model.block import Block

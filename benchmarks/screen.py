@@ -25,7 +25,7 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from adapters.runtime.bulletin import state_message
+from adapters.runtime.state_messages import state_message
 from adapters.site.settings import Site
 from scheduler.model.block import Block, Side, Slot
 from scheduler.model.facts import Facts

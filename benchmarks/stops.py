@@ -18,7 +18,7 @@ from unittest.mock import patch
 import aiomqtt
 
 from adapters.links.base import BaseLink
-from adapters.links.opcua import OpcUaLink
+from adapters.links.opcua.link import OpcUaLink
 from adapters.runtime.station import station
 from adapters.site.settings import load_site
 from adapters.site.setup import setup_of

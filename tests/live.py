@@ -6,10 +6,10 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 from adapters.emulator.panel import Emulator
-from adapters.emulator.server import serve
+from adapters.emulator.servers.both import serve
 from adapters.emulator.world import World
 from adapters.mqtt.broker import embedded_broker
-from adapters.runtime.planner_process import PlannerProcess
+from adapters.runtime.planner.process import PlannerProcess
 from adapters.runtime.station import Station, station
 from adapters.site.settings import Site
 from adapters.site.setup import setup_of

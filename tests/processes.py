@@ -8,7 +8,7 @@ from random import Random
 
 import psutil
 
-from adapters.emulator.server import serve
+from adapters.emulator.servers.both import serve
 from adapters.emulator.world import World
 from adapters.files.tasks import load_tasks
 from adapters.journal.store import open_readonly

@@ -4,14 +4,14 @@ from dataclasses import replace
 from random import Random
 
 from adapters.simulation.arrivals import Arrivals
-from adapters.simulation.faults import inject_faults
+from adapters.simulation.faults.drawing import inject_faults
 from adapters.simulation.loop import Simulation
-from adapters.simulation.random_tasks import random_tasks
-from adapters.simulation.traffic import Traffic, stocked
+from adapters.simulation.traffic.random_tasks import random_tasks
+from adapters.simulation.traffic.stream import Traffic, stocked
+from scheduler.admission.gate import admit
 from scheduler.model.block import Block, Mode
 from scheduler.model.motion import Drive, Motion
 from scheduler.model.yard import Yard
-from scheduler.stacking.admission import admit
 from twin.operating.controls import Control, Request
 from twin.setup import Setup
 

@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from random import Random
 
+from adapters.simulation.faults.staff import hire_operator, insist
 from adapters.simulation.loop import Simulation
-from adapters.simulation.staff import hire_operator, insist
-from adapters.simulation.traffic import Traffic, stocked
+from adapters.simulation.traffic.stream import Traffic, stocked
 from scheduler.model.areas import Area
 from scheduler.model.block import Mode, Side, Slot
 from scheduler.model.facts import Facts
 from scheduler.model.yard import Yard
-from scheduler.stacking.rules import area_breach
+from scheduler.rules import area_breach
 from tests.random_runs import random_block, roughened
 from twin.operating.controls import Request
 from twin.setup import Setup

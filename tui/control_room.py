@@ -4,8 +4,8 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
-from adapters.mqtt.feed import Feed
-from adapters.mqtt.remote import EVERY_BLOCK, Remote
+from adapters.clients.feed import Feed
+from adapters.clients.remote import EVERY_BLOCK, Remote
 from adapters.site.settings import Site
 from tui.app import BaseApp
 from tui.desk import Desk

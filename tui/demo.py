@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from adapters.mqtt.feed import Outage
-from adapters.mqtt.remote import whoami
+from adapters.clients.feed import Outage
+from adapters.clients.remote import whoami
 from adapters.site.settings import Site
 from tui.control_room import ControlRoom
 

@@ -7,10 +7,10 @@ from typing import Any
 from textual.app import App
 from textual.notifications import SeverityLevel
 
+from adapters.clients.remote import Remote
+from adapters.clients.typed import control_of
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.messages import Reply
-from adapters.mqtt.remote import Remote
-from adapters.mqtt.typed import control_of
 from adapters.site.settings import Site
 from adapters.text.phrases import printable
 from scheduler.model.errors import InputError, JobError

@@ -6,10 +6,10 @@ from collections import deque
 from dataclasses import replace
 from datetime import timedelta
 
+from adapters.clients.alarm_history import ALARM_EVENTS
+from adapters.clients.event_log import EventLog
+from adapters.clients.feed import Feed, Outage, Point
 from adapters.journal.history import History
-from adapters.mqtt.alarm_history import ALARM_EVENTS
-from adapters.mqtt.event_log import EventLog
-from adapters.mqtt.feed import Feed, Outage, Point
 from adapters.mqtt.messages import StateMessage
 from scheduler.model.block import Side, Span
 from twin.view import CraneView

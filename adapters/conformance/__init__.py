@@ -1,1 +1,1 @@
-"""`armg conform`: drive one crane, and judge its PLC by each rule of the handshake."""
+"""Tests of a real PLC: `armg probe` reads it, and `armg conform` drives its crane."""

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from adapters.files.facts import FACTS, MAX_SECONDS
-from adapters.files.table import Row, Table
+from adapters.files.tables.table import Row, Table
 from adapters.site.settings import Site
 from adapters.text import dates, facts, values
 from adapters.text.problems import quoted

@@ -9,13 +9,13 @@ from typing import TypeVar
 from pydantic import BaseModel, ValidationError
 
 from adapters.files.cells import CellReader, Faults, Fields
-from adapters.files.table import Row, Table
+from adapters.files.tables.table import Row, Table
 from adapters.site.settings import Site
 from adapters.text.problems import cause
 from adapters.text.values import wrong_check_digit
+from scheduler.admission.gate import outside
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
-from scheduler.stacking.admission import outside
 
 log = logging.getLogger(__name__)
 Record = TypeVar("Record", bound=BaseModel)

@@ -11,16 +11,16 @@ from pydantic import AwareDatetime, ConfigDict, Field, field_validator, model_va
 from pydantic.json_schema import SkipJsonSchema
 
 from adapters.files.facts import FACTS, MAX_SECONDS, FactsRecord, Text, dates_in, seconds_from
-from adapters.files.formats import read_table
 from adapters.files.records import Reader, refuse, require
-from adapters.files.table import Limit, Schema, Table
+from adapters.files.tables.formats import read_table
+from adapters.files.tables.table import Limit, Schema, Table
 from adapters.site.settings import Site
+from scheduler.admission.gate import admit, refusals
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.names import box_name, unusual
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
-from scheduler.stacking.admission import admit, refusals
 from twin.books.intake import Offer
 
 log = logging.getLogger(__name__)

@@ -3,7 +3,7 @@
 from datetime import datetime
 from pathlib import Path
 
-from adapters.files.table import Limit
+from adapters.files.tables.table import Limit
 from adapters.files.tasks import read_records, start_of, tasks_of
 from adapters.files.yards import read_inventory
 from adapters.site.settings import Site

@@ -9,16 +9,16 @@ from typing import Any, Literal
 
 from adapters.files.export import write_csv
 from adapters.files.facts import FACTS, FactsRecord
-from adapters.files.formats import read_table
 from adapters.files.records import Reader, refuse, require, warn_once
-from adapters.files.table import Limit, Schema
+from adapters.files.tables.formats import read_table
+from adapters.files.tables.table import Limit, Schema
 from adapters.site.settings import Site
+from scheduler.admission.gate import stock
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.names import box_name
 from scheduler.model.yard import Box, Yard
-from scheduler.stacking.admission import stock
-from scheduler.stacking.rules import area_breach
+from scheduler.rules import area_breach
 
 _HEADER = ("container", "bay", "row", "tier", "length_ft")
 _COLUMNS = (*_HEADER, "position", *FACTS)

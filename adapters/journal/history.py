@@ -10,10 +10,10 @@ from datetime import datetime, time, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
 
+from adapters.clients.feed import Point
 from adapters.journal.copies import SIMULATED, mark_of
 from adapters.journal.migrations import box_from_1
 from adapters.journal.store import CODECS, open_readonly
-from adapters.mqtt.feed import Point
 from adapters.mqtt.messages import (
     BAY,
     STATE,

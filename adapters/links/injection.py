@@ -6,9 +6,9 @@ Only the emulator has a place to take it: an OPC UA namespace, or a topic that n
 import aiomqtt
 
 from adapters.links.base import LinkError
-from adapters.links.identity import Identity
 from adapters.links.messages import FaultOrder, fault_topic
-from adapters.links.session import Session
+from adapters.links.opcua.identity import Identity
+from adapters.links.opcua.session import Session
 from adapters.mqtt.connect import client
 from adapters.site.settings import Site
 from scheduler.model.block import Side

@@ -2,7 +2,7 @@
 
 from adapters.links.base import BaseLink
 from adapters.links.gateway import GatewayLink
-from adapters.links.opcua import OpcUaLink
+from adapters.links.opcua.link import OpcUaLink
 from adapters.site.settings import Site
 from scheduler.model.block import Side
 

@@ -1,1 +1,1 @@
-"""MQTT: the messages, the clients' end of them, and the embedded broker."""
+"""MQTT: the messages, the connection to a broker, and the embedded broker."""

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from adapters.reports.summary import Tally
 from adapters.runtime.clock import watch_clock
 from adapters.runtime.pacer import Pacer
-from adapters.runtime.planner_process import PlannerProcess
+from adapters.runtime.planner.process import PlannerProcess
 from adapters.system.waiting import race, until
 from scheduler.model.block import Side
 from twin.contract import Link, Status

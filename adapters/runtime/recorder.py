@@ -5,8 +5,8 @@ import math
 from contextlib import suppress
 
 from adapters.journal.store import SqliteJournal
-from adapters.runtime.bulletin import BayNews, gist, plan_message, state_message
 from adapters.runtime.loop import Runtime
+from adapters.runtime.state_messages import BayNews, gist, plan_message, state_message
 from twin.books.records import JournalError
 
 WRITE_S = 1.0

@@ -17,7 +17,7 @@ from adapters.runtime.injections import Injections
 from adapters.runtime.loop import Runtime
 from adapters.runtime.metrics import serve_metrics
 from adapters.runtime.recorder import Recorder
-from adapters.runtime.service import Service
+from adapters.runtime.service.keeper import Service
 from adapters.site.settings import Site
 from adapters.system.waiting import cancel, race, until
 from scheduler.model.block import Side

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from adapters.mqtt.faults import CraneFault
-from adapters.simulation.mishaps import STAFFED_FAULTS, TWIN_FAULTS
+from adapters.simulation.faults.surroundings import STAFFED_FAULTS, TWIN_FAULTS
 from adapters.text.problems import quoted
 from armg.arguments import is_file
 from armg.bench.patterns import no_such

@@ -12,11 +12,11 @@ from adapters.journal.simulated import require_no_real_journal
 from adapters.mqtt.controls import parse_control
 from adapters.reports.summary import Summary
 from adapters.simulation.arrivals import Arrivals
-from adapters.simulation.faults import inject_faults
+from adapters.simulation.faults.drawing import inject_faults
+from adapters.simulation.faults.staff import hire_operator
+from adapters.simulation.faults.surroundings import equip
 from adapters.simulation.loop import Simulation
-from adapters.simulation.mishaps import equip
 from adapters.simulation.rig import Condition, Rig
-from adapters.simulation.staff import hire_operator
 from adapters.site.settings import Site
 from adapters.site.setup import setup_of
 from adapters.text.problems import quoted

@@ -10,13 +10,13 @@ from typing import Any, TypeVar
 
 import aiomqtt
 
-from adapters.emulator.server import serve
+from adapters.clients.remote import Remote
+from adapters.emulator.servers.both import serve
 from adapters.emulator.world import World
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.connect import client
 from adapters.mqtt.messages import ControlMessage, topic
-from adapters.mqtt.remote import Remote
 from adapters.reports.summary import Summary
 from adapters.runtime.station import Station, station
 from adapters.simulation.arrivals import Source

@@ -142,8 +142,8 @@ def ctl(
     group: Annotated[str | None, _fact("The boxes that it leaves with.")] = None,
 ) -> None:
     """Ask one thing of a running twin, and print its answer."""
+    from adapters.clients.typed import control_of, task_of
     from adapters.mqtt.messages import STATE
-    from adapters.mqtt.typed import control_of, task_of
     from adapters.text.phrases import printable
     from armg.actions import action_values
     from armg.clients import Client, describe, describe_found, target
@@ -186,7 +186,7 @@ def tui(
     light: Annotated[bool, typer.Option("--light", help="Dark text on a light ground.")] = False,
 ) -> None:
     """Open the operator's screen."""
-    from adapters.mqtt.remote import EVERY_BLOCK, whoami
+    from adapters.clients.remote import EVERY_BLOCK, whoami
     from armg.clients import target
     from tui.control_room import ControlRoom
 

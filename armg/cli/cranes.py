@@ -25,7 +25,7 @@ def emulate(
     as_json: JsonOption = False,
 ) -> None:
     """Run the two emulated PLCs at the site's endpoints, until Ctrl-C."""
-    from adapters.emulator.server import serve
+    from adapters.emulator.servers.both import serve
     from adapters.emulator.world import World
     from adapters.files.yards import load_yard
     from adapters.site.settings import load_site
@@ -69,8 +69,8 @@ def probe(
     """Test the site file against the PLCs, and say how to mend each fault. It only reads."""
     from dataclasses import asdict
 
-    from adapters.links import probe as probing
-    from adapters.links.findings import lines
+    from adapters.conformance.probe import probing
+    from adapters.conformance.probe.findings import lines
     from adapters.site.settings import load_site
     from adapters.system import loops
 

@@ -65,7 +65,7 @@ def schemas(
     ] = None,
 ) -> None:
     """Print the JSON Schemas of the MQTT messages."""
-    from adapters.runtime import schemas as generated
+    from adapters.runtime.service import schemas as generated
 
     if out is None or str(out) == "-":
         print(json.dumps(generated.schemas(), indent=2))

@@ -7,7 +7,7 @@ from functools import cached_property
 from importlib.metadata import version
 from itertools import product
 
-from adapters.simulation.random_tasks import random_tasks
+from adapters.simulation.traffic.random_tasks import random_tasks
 from adapters.site.settings import Site
 from armg.planning import Method, situation_of
 from armg.study.layouts import Sweep, layouts

@@ -6,9 +6,9 @@ from itertools import product
 
 from scheduler.model.block import Stack
 from scheduler.model.yard import Box
+from scheduler.rules import area_breach, needs_area
 from scheduler.stacking.draft import OUT_OF_AREA_WEIGHT, Draft, side_move
 from scheduler.stacking.errands import Errands
-from scheduler.stacking.rules import area_breach, needs_area
 
 
 def strays_in_buffer(draft: Draft) -> list[Box]:

@@ -6,10 +6,10 @@ from scheduler.model.block import Side, Slot
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
+from scheduler.rules import Use, shares_ground
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.errands import Errands
 from scheduler.stacking.routes import Route
-from scheduler.stacking.rules import Use, shares_ground
 
 
 class Delivery(NamedTuple):

@@ -13,11 +13,11 @@ from scheduler.model.block import Stack
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
+from scheduler.rules import LONGEST_STAY_S, needs_area
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.errands import Errands
 from scheduler.stacking.placement import Choice, Errand
 from scheduler.stacking.relocation import STAYS, Piles, best_rehandles, count_blockers
-from scheduler.stacking.rules import LONGEST_STAY_S, needs_area
 
 FEW_STACKS = 24
 WIDEST = 30

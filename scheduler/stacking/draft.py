@@ -8,10 +8,10 @@ from scheduler.model.problem import Move, Wait
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
+from scheduler.rules import LONGEST_STAY_S, Promises, Rules, needs_area
 from scheduler.stacking.departures import Departures
 from scheduler.stacking.placement import Placement
 from scheduler.stacking.routes import Route, Routes
-from scheduler.stacking.rules import LONGEST_STAY_S, Promises, Rules, needs_area
 from scheduler.stacking.selection import Queue, weight
 
 OUT_OF_AREA_WEIGHT = 10.0

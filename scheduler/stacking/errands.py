@@ -10,11 +10,11 @@ import numpy as np
 from scheduler.model.block import Mode, Side, Slot
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
+from scheduler.rules import Use
 from scheduler.stacking import score
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.ground import Array, ground_of
 from scheduler.stacking.placement import Choice, Errand
-from scheduler.stacking.rules import Use
 from scheduler.stacking.selection import end_of, typical_move_s
 
 NEXT_VEHICLES = 4

@@ -12,7 +12,7 @@ from scheduler.model.areas import Area
 from scheduler.model.block import Block, Slot, Span, Stack
 from scheduler.model.facts import NO_FACTS
 from scheduler.model.yard import Box
-from scheduler.stacking.rules import area_breach
+from scheduler.rules import area_breach
 
 Array = Any
 """A numpy array, or a plain number that stands for one."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from scheduler.model.block import Side, Slot
 from scheduler.model.yard import Box
+from scheduler.rules import needs_area
 from scheduler.stacking import score
 from scheduler.stacking.draft import Draft, side_move
 from scheduler.stacking.errands import Errands
@@ -20,7 +21,6 @@ from scheduler.stacking.gains import ASTRAY_S, Gains
 from scheduler.stacking.ground import ground_of
 from scheduler.stacking.idle_time import IdleTime, idle_times
 from scheduler.stacking.placement import Errand
-from scheduler.stacking.rules import needs_area
 
 IDLE_PRICE = 0.6
 """What a second of a crane's idle time costs, beside one in which a vehicle may need it."""

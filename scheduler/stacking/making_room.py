@@ -4,10 +4,10 @@ import numpy as np
 
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
+from scheduler.rules import needs_area
 from scheduler.stacking.delivery import Delivery, find_delivery
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.errands import Errands
-from scheduler.stacking.rules import needs_area
 
 MOST_TRIES = 4
 

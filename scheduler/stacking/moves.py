@@ -15,10 +15,12 @@ Wherever a slot is to be chosen, `placement` finds the best by the `score`, and 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from scheduler.admission.task_order import predecessors
 from scheduler.model.block import Stack
 from scheduler.model.problem import Hindrance, Problem
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Objective, Task
+from scheduler.rules import Promises
 from scheduler.stacking import housekeeping
 from scheduler.stacking.buffer import clear_buffer
 from scheduler.stacking.draft import Draft
@@ -26,10 +28,8 @@ from scheduler.stacking.errands import Errands
 from scheduler.stacking.knots import MOST_TASKS, find_knot
 from scheduler.stacking.precedence import needed, precedences, with_both_hands_free
 from scheduler.stacking.routes import Routes
-from scheduler.stacking.rules import Promises
 from scheduler.stacking.selection import Queue, make_queue
 from scheduler.stacking.sequencing import Sequencer
-from scheduler.stacking.task_order import predecessors
 from scheduler.stacking.unloading import unload
 from scheduler.stacking.untangling import Step, Untangler
 

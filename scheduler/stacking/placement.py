@@ -12,10 +12,10 @@ from scheduler.model.block import Slot, Stack
 from scheduler.model.plan import Action
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box, Yard
+from scheduler.rules import Promises, Rules, Use
 from scheduler.stacking import score
 from scheduler.stacking.departures import Departure, Departures
 from scheduler.stacking.ground import Array
-from scheduler.stacking.rules import Promises, Rules, Use
 from scheduler.stacking.survey import Survey
 
 SPLIT_SHARE = 0.2

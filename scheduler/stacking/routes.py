@@ -8,7 +8,7 @@ from scheduler.model.block import Mode, Side, Slot, Span, Stack
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box
-from scheduler.stacking.rules import Promises, closure_over, needs_area
+from scheduler.rules import Promises, closure_over, needs_area
 
 
 class Route(NamedTuple):

@@ -8,7 +8,7 @@ from scheduler.model.block import Block, Side
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
-from scheduler.stacking.rules import needs_area
+from scheduler.rules import needs_area
 
 PATIENCE_S = 3600.0
 """A task that has waited this long counts double, so that none starves."""

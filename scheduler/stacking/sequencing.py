@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from scheduler.admission.task_order import predecessors
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Objective, Task
 from scheduler.model.yard import Box
+from scheduler.rules import needs_area
 from scheduler.stacking.buffer import clear_buffer, strays_in_buffer
 from scheduler.stacking.delivery import Delivery, find_delivery, no_room, out_of_reach
 from scheduler.stacking.digging import Digging
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.errands import Errands
 from scheduler.stacking.making_room import make_room
-from scheduler.stacking.rules import needs_area
 from scheduler.stacking.selection import typical_move_s
-from scheduler.stacking.task_order import predecessors
 
 BY_THE_STACKS = (Hindrance.STACK, Hindrance.ROOM, Hindrance.ORDER)
 """What another task's moves can change."""

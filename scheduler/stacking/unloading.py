@@ -5,11 +5,11 @@ from scheduler.model.problem import Wait
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
+from scheduler.rules import LONGEST_STAY_S, Use
 from scheduler.stacking.delivery import find_delivery, out_of_reach
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.errands import Errands
 from scheduler.stacking.placement import Choice
-from scheduler.stacking.rules import LONGEST_STAY_S, Use
 
 LONG_WAIT_HANDLINGS = 6
 """A box whose vehicle is later than this many handlings had better wait on the ground."""

@@ -9,7 +9,7 @@ import pytest
 
 from adapters.conformance import report
 from adapters.conformance.rules import Rule
-from adapters.emulator.server import serve
+from adapters.emulator.servers.both import serve
 from adapters.emulator.world import World
 from adapters.site.settings import load_site
 from adapters.site.templates import Plc

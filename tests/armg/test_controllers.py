@@ -4,7 +4,7 @@ import asyncio
 import json
 import os
 
-from adapters.emulator.server import serve
+from adapters.emulator.servers.both import serve
 from adapters.emulator.world import World
 from adapters.mqtt.connect import client
 from adapters.site.mqtt import MqttSettings

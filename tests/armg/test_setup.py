@@ -6,7 +6,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from adapters.mqtt.messages import Reply
-from adapters.runtime.schemas import schemas
+from adapters.runtime.service.schemas import schemas
 from adapters.site.settings import Site, load_site
 from adapters.site.tags import Tags
 from adapters.site.templates import Plc, site_template

@@ -14,7 +14,7 @@ from statistics import fmean
 import psutil
 import pytest
 
-from adapters.simulation.random_tasks import random_tasks
+from adapters.simulation.traffic.random_tasks import random_tasks
 from adapters.site.settings import Site
 from adapters.system.ports import free_port
 from armg.planning import plan
@@ -23,10 +23,10 @@ from armg.study.findings import findings
 from armg.study.layouts import Sweep, layouts
 from armg.study.results import Measures
 from armg.study.tables import Row
+from scheduler.admission.gate import admit_all
 from scheduler.model.block import Block, Mode
 from scheduler.model.yard import Yard
 from scheduler.solve import Solver
-from scheduler.stacking.admission import admit_all
 from tests.armg.inline import HEADER, run_inline, write  # noqa: F401
 from tests.support import ARMG, ROOT, until
 

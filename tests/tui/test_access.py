@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from adapters.mqtt import earlier_events, feed
+from adapters.clients import earlier_events, feed
 from armg.clients import Client
 from scheduler.model.errors import JobError
 from tests.live import twin_without_cranes

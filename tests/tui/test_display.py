@@ -9,11 +9,11 @@ import pytest
 from textual._styles_cache import StylesCache
 from textual.events import Key
 
+from adapters.clients import feed
+from adapters.clients.remote import EVERY_BLOCK
 from adapters.files.plans import CraneRecord
-from adapters.mqtt import feed
 from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.messages import Connection, PlanMessage
-from adapters.mqtt.remote import EVERY_BLOCK
 from adapters.site.settings import Site
 from adapters.system.ports import free_port
 from scheduler.model.block import Mode, Side, Span

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from adapters.mqtt import feed
+from adapters.clients import feed
 from adapters.mqtt.messages import BayMessage
 from scheduler.model.areas import Area, Closure
 from scheduler.model.block import Side, Slot

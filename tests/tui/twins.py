@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 import pytest_asyncio
 
+from adapters.clients import feed
 from adapters.journal.history import History
-from adapters.mqtt import feed
 from adapters.site.cranes import CraneSettings
 from scheduler.model.block import Block, Mode, Slot
 from scheduler.model.yard import Box, Yard

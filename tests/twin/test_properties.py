@@ -2,8 +2,8 @@
 
 import pytest
 
-from adapters.simulation import stop_button
 from adapters.simulation.audit import audit
+from adapters.simulation.faults import stop_button
 from tests.random_runs import scenario
 from tests.random_yards import yard_scenario
 from tests.twin.bench import INLAND, SEAWARD, Bench

@@ -8,8 +8,8 @@ from textual.binding import BindingType
 from textual.widget import Widget
 from textual.widgets import Input, OptionList, Static
 
-from adapters.mqtt.feed import Feed
-from adapters.mqtt.finding import Found, card, find, whereabouts
+from adapters.clients.feed import Feed
+from adapters.clients.finding import Found, card, find, whereabouts
 from adapters.text.phrases import printable
 from tui.dialogs.dialog import Dialog
 

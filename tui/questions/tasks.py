@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from adapters.clients.typed import new_task_id, task_of
 from adapters.files.tasks import TaskRecord
-from adapters.mqtt.typed import new_task_id, task_of
 from adapters.text.phrases import place, read_place
 from tui.dialogs.form import Field, Form
 from tui.questions import reading

@@ -9,8 +9,8 @@ from textual.binding import Binding, BindingType
 from textual.containers import Container
 from textual.screen import Screen
 
-from adapters.mqtt.feed import Feed
-from adapters.mqtt.finding import Found, card
+from adapters.clients.feed import Feed
+from adapters.clients.finding import Found, card
 from tui.dialogs.finder import Finder
 from tui.dialogs.notice import Notice
 from tui.widgets.alarms import Alarms
@@ -19,13 +19,13 @@ from tui.widgets.chart import Chart
 from tui.widgets.cranes import Cranes
 from tui.widgets.events import Events
 from tui.widgets.figures import Figures
-from tui.widgets.keys import Keys
-from tui.widgets.lines import Lines
+from tui.widgets.parts.keys import Keys
+from tui.widgets.parts.lines import Lines
+from tui.widgets.parts.table import Table
+from tui.widgets.parts.tabs import PANES, Tabs, title
 from tui.widgets.queue import Queue
 from tui.widgets.rail import Rail
 from tui.widgets.status import Status
-from tui.widgets.table import Table
-from tui.widgets.tabs import PANES, Tabs, title
 from tui.widgets.yard.pane import Yard
 
 REDRAW_S = 0.5

@@ -6,7 +6,7 @@ from typing import ClassVar
 from textual import work
 from textual.binding import Binding, BindingType
 
-from adapters.mqtt.earlier_events import EarlierEvents
+from adapters.clients.earlier_events import EarlierEvents
 from scheduler.model.block import Mode
 from tui.desk import Desk
 from tui.questions import cranes, tasks, yard

@@ -11,7 +11,7 @@ from tui.desk import Desk
 from tui.screens.block import REDRAW_S
 from tui.screens.live import LiveScreen
 from tui.widgets.blocks import Blocks
-from tui.widgets.keys import Keys
+from tui.widgets.parts.keys import Keys
 
 
 class Overview(Screen[None]):

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import timedelta, tzinfo
 from textwrap import wrap
 
-from adapters.mqtt.alarm_history import past_alarms
-from adapters.mqtt.feed import Feed
+from adapters.clients.alarm_history import past_alarms
+from adapters.clients.feed import Feed
 from adapters.text.phrases import clock
 from tui.drawing import Line
-from tui.widgets.table import Table
+from tui.widgets.parts.table import Table
 from twin.books.events import EventType
 from twin.view import Alarm
 

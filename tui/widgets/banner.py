@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from textwrap import wrap
 
-from adapters.mqtt.feed import Feed
+from adapters.clients.feed import Feed
 from adapters.text.conditions import closure_text
 from tui.drawing import Line, fit
-from tui.widgets.lines import Lines
+from tui.widgets.parts.lines import Lines
 from twin.view import Alarm, Run, State
 
 _STANDING = {

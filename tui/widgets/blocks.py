@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from adapters.mqtt.feed import Feed
-from adapters.mqtt.remote import Remote
+from adapters.clients.feed import Feed
+from adapters.clients.remote import Remote
 from adapters.text.phrases import age, clock
 from tui.drawing import Line, Piece
 from tui.widgets.banner import foremost
+from tui.widgets.parts.table import Table
 from tui.widgets.status import condition
-from tui.widgets.table import Table
 from twin.view import Priority, Run
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from adapters.mqtt.messages import StateMessage
 from scheduler.model.block import Side
 from tui.drawing import Cells, Line
-from tui.widgets.panel import Panel
+from tui.widgets.parts.panel import Panel
 
 WINDOWS_MIN = (15, 30, 60, 6)
 PAST = 1 / 3

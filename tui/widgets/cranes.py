@@ -7,7 +7,7 @@ from adapters.text.conditions import activity_text
 from adapters.text.phrases import age, bays
 from scheduler.model.block import Side
 from tui.drawing import Line, fit, length
-from tui.widgets.panel import Panel
+from tui.widgets.parts.panel import Panel
 from twin.view import CraneView
 
 WIDE = 120

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import tzinfo
 from textwrap import wrap
 
-from adapters.mqtt.earlier_events import EarlierEvents
-from adapters.mqtt.event_text import details
-from adapters.mqtt.feed import Feed
+from adapters.clients.earlier_events import EarlierEvents
+from adapters.clients.event_text import details
+from adapters.clients.feed import Feed
 from adapters.mqtt.messages import EventMessage
 from tui.drawing import Line
-from tui.widgets.table import Table
+from tui.widgets.parts.table import Table
 
 NEAR_THE_END = 30
 

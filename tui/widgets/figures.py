@@ -4,7 +4,7 @@ from adapters.mqtt.messages import StateMessage
 from adapters.text.phrases import clock
 from scheduler.model.block import Mode
 from tui.drawing import Line, length
-from tui.widgets.panel import Panel
+from tui.widgets.parts.panel import Panel
 from twin.view import Run
 
 

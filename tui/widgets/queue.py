@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
-from adapters.mqtt.feed import Feed
+from adapters.clients.feed import Feed
 from adapters.text.phrases import clock, place
 from tui.drawing import Line, fit
-from tui.widgets.table import Table
+from tui.widgets.parts.table import Table
 from twin.view import NOT_CHOSEN, TaskStatus, TaskView
 
 WIDE = 96

@@ -4,7 +4,7 @@ from adapters.mqtt.messages import StateMessage
 from adapters.text.phrases import bays
 from scheduler.model.block import Side
 from tui.drawing import Cells, Line, Scale, spread
-from tui.widgets.panel import Panel
+from tui.widgets.parts.panel import Panel
 from tui.widgets.yard.ground import CLOSED, CLOSING
 from twin.view import CraneView
 

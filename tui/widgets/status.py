@@ -2,10 +2,10 @@
 
 from datetime import tzinfo
 
-from adapters.mqtt.feed import Feed
+from adapters.clients.feed import Feed
 from adapters.text.phrases import age
 from tui.drawing import Line, Piece, spread
-from tui.widgets.lines import Lines
+from tui.widgets.parts.lines import Lines
 from twin.view import Run
 
 _RUN_ROLES = {Run.PAUSED: "medium", Run.STOPPED: "high", Run.HALTED: "high", Run.STARTING: "low"}

@@ -5,7 +5,7 @@ from textual import events
 from adapters.text.phrases import clock
 from tui.drawing import Line
 from tui.recording import Recording
-from tui.widgets.lines import Lines
+from tui.widgets.parts.lines import Lines
 
 LABEL = 20
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
 
+from scheduler.admission.gate import admit, refusals
 from scheduler.model.tasks import Task
-from scheduler.stacking.admission import admit, refusals
 from twin.books import dates
 from twin.books.events import EventType
 from twin.books.ledger import Ledger

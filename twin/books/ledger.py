@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from scheduler.admission.gate import outside, refusals
+from scheduler.admission.open_tasks import OpenTasks
 from scheduler.model.block import Mode, Side
 from scheduler.model.errors import InputError
 from scheduler.model.facts import Facts
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
-from scheduler.stacking.admission import outside, refusals
-from scheduler.stacking.open_tasks import OpenTasks
 from twin.books.events import Event, EventType
 from twin.books.records import (
     BlockRecord,

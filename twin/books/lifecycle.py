@@ -1,13 +1,13 @@
 """What becomes of tasks and boxes as operations succeed or fail."""
 
+from scheduler.admission.gate import related
+from scheduler.admission.task_order import predecessors
 from scheduler.model.block import Block, Side, Slot
 from scheduler.model.plan import Action, Operation
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
-from scheduler.stacking.admission import related
-from scheduler.stacking.rules import area_breach, closure_over
-from scheduler.stacking.task_order import predecessors
+from scheduler.rules import area_breach, closure_over
 from twin.books.events import EventType
 from twin.books.ledger import Ledger
 from twin.books.records import Kind

@@ -7,7 +7,7 @@ an id with it, and each such group is judged as one when the list has ended.
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from scheduler.stacking.admission import refusals
+from scheduler.admission.gate import refusals
 from twin.books import intake
 from twin.books.intake import Offer
 from twin.books.ledger import Ledger

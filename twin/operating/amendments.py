@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from scheduler.admission.gate import readmit
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.facts import Facts
 from scheduler.model.tasks import Task
-from scheduler.stacking.admission import readmit
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
 from twin.operating.controls import Control

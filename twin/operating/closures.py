@@ -6,7 +6,7 @@ from dataclasses import replace
 from scheduler.model.areas import Closure, Range
 from scheduler.model.block import Side, Span
 from scheduler.model.errors import InputError
-from scheduler.stacking.rules import closure_over
+from scheduler.rules import closure_over
 from twin import safety
 from twin.books.events import EventType
 from twin.books.ledger import Ledger

@@ -1,5 +1,6 @@
 """An operator tells the twin where a box really is."""
 
+from scheduler.admission.gate import outside, unfit_destination
 from scheduler.model.block import Slot, Stack
 from scheduler.model.errors import InputError
 from scheduler.model.facts import NO_FACTS
@@ -7,7 +8,6 @@ from scheduler.model.plan import Action
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
-from scheduler.stacking.admission import outside, unfit_destination
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
 from twin.books.records import CraneRecord

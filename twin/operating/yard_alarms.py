@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.yard import Box
-from scheduler.stacking.rules import area_breach
+from scheduler.rules import area_breach
 from twin.books.ledger import Ledger
 from twin.operating.alarms import Cause
 from twin.view import Priority

@@ -5,8 +5,8 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
+from adapters.clients.event_text import details
 from adapters.files.export import write_csv
-from adapters.mqtt.event_text import details
 from adapters.reports import charts, html
 from adapters.reports.shift import drawing
 from adapters.reports.shift.clock_axis import time_format

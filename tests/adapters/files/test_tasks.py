@@ -5,9 +5,9 @@ import pytest
 from adapters.files.tasks import load_tasks, parse_task, read_records
 from adapters.files.yards import load_yard
 from adapters.site.settings import Site, load_site
+from scheduler.admission.gate import admit_all
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
-from scheduler.stacking.admission import admit_all
 from tests.adapters.files.samples import CLEAN, HEADER, problems, read, save
 from tests.support import ROOT
 

@@ -3,7 +3,7 @@
 import asyncio
 from contextlib import asynccontextmanager
 
-from adapters.emulator.server import serve
+from adapters.emulator.servers.both import serve
 from adapters.emulator.world import World
 from adapters.links.open import open_link
 from adapters.site.settings import Site

@@ -7,10 +7,10 @@ from asyncua import ua
 from asyncua.common.utils import ServiceError
 from asyncua.server.internal_session import InternalSession
 
+from adapters.conformance.probe.probing import probe
 from adapters.links.base import LinkError
-from adapters.links.identity import Identity
+from adapters.links.opcua.identity import Identity
 from adapters.links.open import open_link
-from adapters.links.probe import probe
 from adapters.links.trust import vouch
 from adapters.mqtt.connect import client
 from adapters.runtime.expiry import watch_certificates

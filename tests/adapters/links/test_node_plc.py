@@ -1,8 +1,8 @@
 """The link against an OPC UA stack that shares no code with ours."""
 
+from adapters.conformance.probe.probing import probe
 from adapters.links.certificates import make_certificate
-from adapters.links.channel import POLICIES
-from adapters.links.probe import probe
+from adapters.links.opcua.channel import POLICIES
 from adapters.site.settings import load_site
 from scheduler.model.block import Side
 from tests.adapters.links.bench import changed, linked

@@ -1,4 +1,4 @@
-from adapters.links.probe import probe
+from adapters.conformance.probe.probing import probe
 from scheduler.model.block import Side
 from tests.adapters.links.bench import changed, emulated, make_site, port_of, tags, url
 from tests.adapters.links.test_opcua import WRITE

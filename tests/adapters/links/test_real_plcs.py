@@ -10,11 +10,11 @@ from asyncua.common.connection import SecureConnection
 from asyncua.common.utils import ServiceError
 from asyncua.server.uaprocessor import UaProcessor
 
-from adapters.emulator.opcua import TagService
-from adapters.links.findings import Finding, Report
+from adapters.conformance.probe.findings import Finding, Report
+from adapters.conformance.probe.plausibility import judge_heartbeat
+from adapters.conformance.probe.probing import probe
+from adapters.emulator.servers.opcua import TagService
 from adapters.links.open import open_link
-from adapters.links.plausibility import judge_heartbeat
-from adapters.links.probe import probe
 from adapters.simulation.memory import MemoryJournal
 from adapters.system.waiting import race
 from scheduler.model.block import Block, Side
@@ -151,7 +151,7 @@ async def test_a_renewal_waits_for_the_crane_to_stand_and_may_outlast_the_timeou
         await link.reads()
         link.send(Command(1, Verb.MOVE, 300, 3.25))
         await until(lambda: link.statuses[-1].phase is Phase.TRAVELLING)
-        monkeypatch.setattr("adapters.links.channel.RENEW_WHEN_QUIET", 0)
+        monkeypatch.setattr("adapters.links.opcua.channel.RENEW_WHEN_QUIET", 0)
         await link.reads(5)
         link.send(Command(2, Verb.STOP))
         await until(lambda: phases)

@@ -1,7 +1,7 @@
 from datetime import UTC, datetime, timedelta
 
-from adapters.mqtt.alarm_history import past_alarms
-from adapters.mqtt.event_log import EventLog
+from adapters.clients.alarm_history import past_alarms
+from adapters.clients.event_log import EventLog
 from adapters.mqtt.messages import EventMessage
 
 START = datetime(2026, 3, 1, tzinfo=UTC)

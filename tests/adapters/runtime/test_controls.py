@@ -4,10 +4,10 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from adapters.clients.remote import Remote
 from adapters.files.tasks import parse_task
 from adapters.mqtt.messages import ControlMessage
-from adapters.mqtt.remote import Remote
-from adapters.runtime import control_desk
+from adapters.runtime.service import control_desk
 from adapters.site.settings import JournalSettings, Site
 from tests.adapters.runtime.terminal import Terminal, later_tasks, task
 from tests.support import full_disk, until

@@ -7,11 +7,11 @@ from random import Random
 from adapters.files.tasks import TaskRecord
 from adapters.journal.store import SqliteJournal
 from adapters.mqtt.messages import ControlMessage
-from adapters.runtime.bulletin import state_message
-from adapters.runtime.control_desk import ControlDesk
-from adapters.runtime.inbox import Inbox
-from adapters.runtime.lines import Arrival
 from adapters.runtime.loop import Runtime
+from adapters.runtime.service.control_desk import ControlDesk
+from adapters.runtime.service.inbox import Inbox
+from adapters.runtime.service.lines import Arrival
+from adapters.runtime.state_messages import state_message
 from adapters.site.settings import Limits, Site
 from adapters.site.setup import setup_of
 from tests.twin.bench import inventory

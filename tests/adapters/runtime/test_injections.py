@@ -6,13 +6,13 @@ from unittest.mock import patch
 
 import pytest
 
-from adapters.emulator.server import serve
+from adapters.emulator.servers.both import serve
 from adapters.emulator.world import World
 from adapters.links.base import LinkError
 from adapters.links.injection import deliver
 from adapters.links.messages import FaultOrder
 from adapters.mqtt.broker import embedded_broker
-from adapters.runtime.planner_process import PlannerProcess
+from adapters.runtime.planner.process import PlannerProcess
 from adapters.runtime.station import station
 from adapters.site.settings import load_site
 from adapters.site.setup import setup_of

@@ -1,7 +1,7 @@
 import pickle
 from dataclasses import replace
 
-from adapters.runtime.parcels import Packer, Unpacker
+from adapters.runtime.planner.plan_requests import Packer, Unpacker
 from scheduler.model.block import Mode, Slot
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box

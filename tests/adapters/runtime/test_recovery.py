@@ -9,11 +9,12 @@ from datetime import UTC, datetime, timedelta
 import aiomqtt
 import pytest
 
+from adapters.clients.remote import Remote
 from adapters.journal.copies import write_copy
 from adapters.journal.store import FILE, open_readonly
 from adapters.mqtt.connect import client
-from adapters.mqtt.remote import Remote
-from adapters.runtime import publisher, service
+from adapters.runtime.service import keeper as service
+from adapters.runtime.service import publisher
 from tests.adapters.runtime.terminal import Terminal, task
 from tests.support import until
 from twin.view import Run

@@ -7,7 +7,7 @@ import time
 
 import aiomqtt
 
-from adapters.runtime.inbox import Inbox
+from adapters.runtime.service.inbox import Inbox
 from adapters.site.settings import Limits, Site
 from tests.adapters.runtime.terminal import Terminal, task
 from tests.live import twin_without_cranes

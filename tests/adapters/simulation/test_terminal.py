@@ -1,10 +1,10 @@
 """What the demo shows, in virtual time."""
 
 from adapters.simulation.loop import Simulation
-from adapters.simulation.terminal import RUSH, Terminal
+from adapters.simulation.traffic.terminal import RUSH, Terminal
 from adapters.site.setup import setup_of
 from armg.demo_inputs import demo_site, work
-from scheduler.stacking.rules import area_breach
+from scheduler.rules import area_breach
 from tests.support import ROOT
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import armg
-from adapters.simulation.mishaps import TWIN_FAULTS
+from adapters.simulation.faults.surroundings import TWIN_FAULTS
 from armg.bench.arguments import FAULTS
 
 ROOT = Path(__file__).parents[3]

@@ -6,12 +6,12 @@ from dataclasses import replace
 from adapters.files.tasks import load_tasks
 from adapters.site.settings import Site
 from armg.planning import problem_of, situation_of
+from scheduler.admission.gate import admit
 from scheduler.model.block import Block, Mode, Side, Slot
 from scheduler.model.motion import Drive, Motion
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
-from scheduler.stacking.admission import admit
 from scheduler.stacking.moves import make_problem
 from tests.support import DATA
 

@@ -4,13 +4,13 @@ import math
 import random
 from itertools import product
 
+from scheduler.admission.gate import admit_all
 from scheduler.model.block import Block, Mode, Side, Slot
 from scheduler.model.errors import InputError
 from scheduler.model.motion import Motion
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Objective, Task
 from scheduler.model.yard import Yard
-from scheduler.stacking.admission import admit_all
 
 
 def tiny_situation(seed, mode, timed=False):

@@ -4,11 +4,11 @@ import csv
 
 from adapters.files.tasks import load_tasks
 from adapters.site.settings import Site
+from scheduler.admission.gate import admit_all
 from scheduler.model.block import Block, Mode, Slot
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
-from scheduler.stacking.admission import admit_all
 from scheduler.stacking.moves import make_problem
 from tests.support import DATA
 

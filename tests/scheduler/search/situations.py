@@ -3,14 +3,14 @@
 from dataclasses import replace
 from itertools import product
 
+from scheduler.admission.gate import admit, refusals
+from scheduler.admission.open_tasks import OpenTasks
 from scheduler.model.block import Block, Mode, Side, Slot, Span
 from scheduler.model.motion import Drive, Motion, Pace
 from scheduler.model.plan import Action
 from scheduler.model.situation import CraneStart, Load, Situation
 from scheduler.model.tasks import Objective, Task
 from scheduler.model.yard import Box, Yard
-from scheduler.stacking.admission import admit, refusals
-from scheduler.stacking.open_tasks import OpenTasks
 
 
 def random_block(random):

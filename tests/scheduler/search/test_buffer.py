@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from scheduler.admission.gate import admit_all
 from scheduler.model.areas import Area
 from scheduler.model.block import Block, Mode, Slot
 from scheduler.model.facts import Facts
@@ -12,7 +13,6 @@ from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
 from scheduler.solve import solve
-from scheduler.stacking.admission import admit_all
 from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
 from tests.scheduler.search.lists import finishing_order, task

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
+from scheduler.admission.gate import admit_all, stock
 from scheduler.model.block import Block, Mode, Side, Slot
 from scheduler.model.errors import InputError
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
-from scheduler.stacking.admission import admit_all, stock
 from scheduler.stacking.moves import make_problem
 
 BLOCK = Block()

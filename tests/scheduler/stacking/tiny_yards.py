@@ -3,11 +3,11 @@
 from itertools import product
 from random import Random
 
+from scheduler.admission.gate import admit, refusals
 from scheduler.model.block import Block, Mode, Slot
 from scheduler.model.motion import Motion
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
-from scheduler.stacking.admission import admit, refusals
 
 
 def tiny_case(seed):

@@ -2,7 +2,7 @@
 
 from textwrap import wrap
 
-from adapters.mqtt.finding import facts_text
+from adapters.clients.finding import facts_text
 from adapters.text.conditions import closure_text
 from adapters.text.phrases import place, printable
 from scheduler.model.block import Slot

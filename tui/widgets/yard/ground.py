@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from adapters.mqtt.yard_picture import YardPicture
+from adapters.clients.yard_picture import YardPicture
 from scheduler.model.areas import Area, Closure
 from scheduler.model.block import Slot
 from tui.drawing import Piece

@@ -7,11 +7,11 @@ from textual import events
 from textual.binding import Binding, BindingType
 from textual.geometry import Size
 
-from adapters.mqtt.finding import facts_text, task_text
+from adapters.clients.finding import facts_text, task_text
 from adapters.mqtt.messages import StateMessage
 from scheduler.model.block import Slot
 from tui.drawing import MARGIN, SECTION_WIDTH, Line, Scale, window
-from tui.widgets.panel import Panel
+from tui.widgets.parts.panel import Panel
 from tui.widgets.yard import caption
 from tui.widgets.yard.ground import Ground
 from tui.widgets.yard.map import Map

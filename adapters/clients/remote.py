@@ -1,0 +1,246 @@
+"""A client of running twins: it follows their blocks, and asks until it has an answer."""
+
+import asyncio
+import getpass
+import json
+import re
+import socket
+import time
+import uuid
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from contextlib import asynccontextmanager, suppress
+from datetime import timedelta
+from typing import Any
+
+import aiomqtt
+
+from adapters.clients.feed import Feed, Outage
+from adapters.files.tasks import TaskRecord
+from adapters.mqtt.connect import client
+from adapters.mqtt.event_pages import EventPage, EventRequest
+from adapters.mqtt.messages import ROOT, YARD, ControlMessage, Reply, topic
+from adapters.site.mqtt import MqttSettings
+from adapters.system.waiting import cancel, until
+from scheduler.model.errors import InputError, JobError
+from twin.operating.controls import BRAKES
+
+EVERY_BLOCK = "+"
+EVERYTHING = ("connection", "state", "plan", "events", "replies")
+RECONNECT_S = 0.5
+RESEND_S = 2.0
+TASKS_PER_MESSAGE = 500
+"""Each gets a reply of its own, and a broker queues only so many."""
+
+Key = tuple[str, str, str]
+"""A question's block, kind and id."""
+
+
+def whoami() -> str:
+    try:
+        return f"{getpass.getuser()}@{socket.gethostname()}"
+    except (KeyError, OSError):  # a container's user may have no name
+        return socket.gethostname()
+
+
+def _no_broker(settings: MqttSettings, error: Exception) -> Outage:
+    why = re.sub(r"^\[Errno -?\d+\] ", "", str(error))
+    check = "the broker and the network" if settings.url else "`armg run`, which starts this broker"
+    action = f"Check {check}. The cranes may still be moving."
+    return Outage("NO BROKER", f"{settings.address}: {why}", action)
+
+
+class Remote:
+    def __init__(
+        self, settings: MqttSettings, block: str = EVERY_BLOCK, topics: Sequence[str] = EVERYTHING
+    ) -> None:
+        settings.password()  # a missing one is bad input, not an outage
+        self.settings = settings
+        self.feeds: dict[str, Feed] = {}
+        self.on_change: Callable[[Feed], None] = lambda _: None
+        self.outage: Outage | None = Outage("CONNECTING", f"to {settings.address}", "")
+        self._block, self._topics = block, topics
+        self._client: aiomqtt.Client | None = None
+        self._bays_topic: str | None = None
+        self._awaited: dict[Key, asyncio.Future[Reply]] = {}
+        self._pages: dict[str, asyncio.Future[EventPage]] = {}
+
+    def feed(self, block: str) -> Feed:
+        if block not in self.feeds:
+            self.feeds[block] = Feed(block)
+            self.feeds[block].broker_outage = self.outage
+        return self.feeds[block]
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator["Remote"]:
+        task = asyncio.create_task(self.run())
+        try:
+            yield self
+        finally:
+            await cancel([task])
+
+    async def run(self) -> None:
+        """Stay connected until cancelled."""
+        while True:
+            try:
+                await self._listen()
+            except (aiomqtt.MqttError, InputError) as error:
+                self._set_outage(_no_broker(self.settings, error))
+            await asyncio.sleep(RECONNECT_S)
+
+    async def follow_every_block(self) -> None:
+        topics = [topic(self._block, name) for name in self._topics]
+        self._block = EVERY_BLOCK
+        if connection := self._client:
+            with suppress(aiomqtt.MqttError):  # the next connection subscribes afresh
+                await connection.unsubscribe(topics)
+                await self._subscribe(connection)
+
+    async def follow_yard(self, block: str) -> None:
+        """Also hear which boxes stand where. That is much, so it is for one block at a time."""
+        before, self._bays_topic = self._bays_topic, topic(block, f"{YARD}+")
+        connection = self._client
+        if connection is None or before == self._bays_topic:
+            return
+        with suppress(aiomqtt.MqttError):  # the next connection subscribes afresh
+            await connection.subscribe(self._bays_topic)
+            if before:
+                await connection.unsubscribe(before)
+
+    async def control(self, block: str, message: ControlMessage, timeout_s: float) -> Reply:
+        """Raises JobError without an answer."""
+        given_up_at = time.monotonic() + timeout_s
+        if message.action not in BRAKES:
+            # A request that was given up must not move a crane later. The twin's clock judges
+            # that, and ours may differ from it either way.
+            feed = self.feed(block)
+            await until(lambda: feed.fresh and not feed.outage, timeout_s)
+            if not (feed.state and feed.fresh) or feed.outage:
+                raise self.silence(block, timeout_s)
+            left = timedelta(seconds=feed.age_s + given_up_at - time.monotonic())
+            message = message.model_copy(update={"expires": feed.state.timestamp + left})
+        body = {message.id: message.model_dump(mode="json", exclude_none=True)}
+        return (await self._ask(block, "control", body, timeout_s))[0]
+
+    async def events(
+        self,
+        block: str,
+        timeout_s: float,
+        from_number: int | None = None,
+        limit: int = 200,
+        types: Sequence[str] = (),
+    ) -> EventPage:
+        """Past events: those from a number on, or the latest. Raises JobError without an answer."""
+        id = uuid.uuid4().hex
+        question = EventRequest(id=id, from_number=from_number, limit=limit, types=list(types))
+        answer = self._pages[id] = asyncio.Future[EventPage]()
+        try:
+            async with asyncio.timeout(timeout_s):
+                while not answer.done():
+                    sent = await self._request_page(block, question)
+                    await asyncio.wait([answer], timeout=RESEND_S if sent else 0.05)
+        except TimeoutError:
+            raise self.silence(block, timeout_s) from None
+        finally:
+            del self._pages[id]
+        return answer.result()
+
+    async def _request_page(self, block: str, question: EventRequest) -> bool:
+        if self._client is None:
+            return False
+        with suppress(aiomqtt.MqttError):
+            await self._client.subscribe(topic(block, "event_pages"))
+        return await self._publish(block, "event_requests", question.model_dump(exclude_none=True))
+
+    async def submit(
+        self, block: str, records: Sequence[TaskRecord], by: str, timeout_s: float
+    ) -> AsyncIterator[Reply]:
+        """Send tasks in their order, and yield each answer. Raises JobError when none comes."""
+        for start in range(0, len(records), TASKS_PER_MESSAGE):
+            bodies = {
+                record.id: {"by": by} | record.message()
+                for record in records[start : start + TASKS_PER_MESSAGE]
+            }
+            for reply in await self._ask(block, "task", bodies, timeout_s):
+                yield reply
+
+    async def add(self, block: str, record: TaskRecord, by: str, timeout_s: float) -> Reply:
+        (reply,) = [reply async for reply in self.submit(block, [record], by, timeout_s)]
+        return reply
+
+    def silence(self, block: str, timeout_s: float) -> JobError:
+        """The error for a twin that has not answered."""
+        outage = self.feed(block).outage
+        why = f"{outage.text}. {outage.action}" if outage else "check its name and `armg run`."
+        return JobError(f"no answer from block {block} in {timeout_s:g} s: {why}")
+
+    async def _ask(
+        self, block: str, kind: str, bodies: Mapping[str, Mapping[str, Any]], timeout_s: float
+    ) -> list[Reply]:
+        """Only a reply proves delivery, and a repeat changes nothing: send until answered."""
+        loop = asyncio.get_running_loop()
+        answers = {
+            name: self._awaited.setdefault((block, kind, name), loop.create_future())
+            for name in bodies
+        }
+        try:
+            async with asyncio.timeout(timeout_s):
+                while left := [name for name, answer in answers.items() if not answer.done()]:
+                    if kind == "task":
+                        sent = await self._publish(block, "tasks", [bodies[name] for name in left])
+                    else:
+                        sent = await self._publish(block, "control", bodies[left[0]])
+                    await asyncio.wait(answers.values(), timeout=RESEND_S if sent else 0.05)
+        except TimeoutError:
+            raise self.silence(block, timeout_s) from None
+        finally:
+            for name in bodies:
+                self._awaited.pop((block, kind, name), None)
+        return [answer.result() for answer in answers.values()]
+
+    async def _publish(self, block: str, name: str, body: object) -> bool:
+        if self._client is None:
+            return False
+        try:
+            await self._client.publish(topic(block, name), json.dumps(body), 1, timeout=RESEND_S)
+        except aiomqtt.MqttError:
+            return False
+        return True
+
+    async def _listen(self) -> None:
+        async with client(self.settings) as connection:
+            try:
+                await self._subscribe(connection)
+                self._client = connection
+                if self._bays_topic:
+                    await connection.subscribe(self._bays_topic)
+                self._set_outage(None)
+                async for message in connection.messages:
+                    self._take(message)
+            finally:
+                self._client = None
+
+    async def _subscribe(self, connection: aiomqtt.Client) -> None:
+        for name in self._topics:
+            await connection.subscribe(topic(self._block, name), int(name in ("replies", "events")))
+
+    def _take(self, message: aiomqtt.Message) -> None:
+        block, _, kind = message.topic.value.removeprefix(f"{ROOT}/").partition("/")
+        with suppress(ValueError):  # a twin whose messages cannot be read shows as silent
+            if kind == "replies":
+                reply = Reply.model_validate_json(message.payload)
+                answer = self._awaited.get((block, reply.kind, reply.id or ""))
+                if answer and not answer.done():
+                    answer.set_result(reply)
+            elif kind == "event_pages":
+                page = EventPage.model_validate_json(message.payload)
+                wanted = self._pages.get(page.id or "")
+                if wanted and not wanted.done():
+                    wanted.set_result(page)
+            elif message.payload:
+                self.feed(block).take(kind, message.payload, message.retain)
+                self.on_change(self.feed(block))
+
+    def _set_outage(self, outage: Outage | None) -> None:
+        self.outage = outage
+        for feed in self.feeds.values():
+            feed.broker_outage = outage

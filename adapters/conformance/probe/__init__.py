@@ -1,0 +1,1 @@
+"""`armg probe`: test a site file against a PLC, by reading alone."""

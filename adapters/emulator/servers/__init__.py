@@ -1,0 +1,1 @@
+"""The emulated PLCs on real sockets. Start at `both`."""

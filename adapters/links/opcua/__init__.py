@@ -1,0 +1,1 @@
+"""The link to a crane over OPC UA. Start at `link`."""

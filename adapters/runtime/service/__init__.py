@@ -1,0 +1,1 @@
+"""The twin's end of MQTT. Start at `keeper`."""

@@ -1,0 +1,1 @@
+"""What goes wrong in a simulation, and the operator who answers it."""

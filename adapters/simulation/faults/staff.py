@@ -1,0 +1,63 @@
+"""A simulated operator, who answers each alarm as its text suggests, knowing what is true."""
+
+from random import Random
+from typing import Any
+
+from adapters.emulator.faults import FALSE_POSITIONS
+from adapters.emulator.scripts import Script
+from adapters.simulation.faults.stop_button import STOP_BUTTON
+from adapters.simulation.rig import Rig
+from scheduler.model.block import Side
+from twin.contract import CraneMode, Result, Verb
+from twin.operating.controls import Request
+
+ROUND_S = (5, 60)
+"""The least and the most time between two looks at the alarms."""
+
+
+def hire_operator(rig: Rig, random: Random) -> None:
+    if not rig.has_operator:
+        rig.has_operator = True
+        rig.play(_answer_alarms(rig, random))
+
+
+def insist(rig: Rig, action: Request, **fields: Any) -> Script:
+    while not rig.command(action, **fields).accepted:
+        yield 5.0
+
+
+def has_questions(rig: Rig) -> bool:
+    """Whether the twin has yet to learn what a crane carries."""
+    records, plcs = rig.twin.ledger.cranes, rig.world.plcs
+    return any(records[s].doubt or bool(records[s].load) != bool(plcs[s].load) for s in Side)
+
+
+def _answer_alarms(rig: Rig, random: Random) -> Script:
+    while True:
+        yield random.uniform(*ROUND_S)
+        for id in list(rig.twin.alarms.raised):
+            match id.split("/", 1):
+                case ["task", task]:
+                    rig.command(Request.RETRY, task=task)
+                case ["stack", _]:
+                    rig.command(Request.ACKNOWLEDGE, alarm=id)
+                case [_, "position"] if not rig.injector.is_in_force(*FALSE_POSITIONS, STOP_BUTTON):
+                    rig.command(Request.RESUME)
+                case [side, "load"]:
+                    _settle(rig, Side(side))
+
+
+def _settle(rig: Rig, side: Side) -> None:
+    plc, record = rig.world.plcs[side], rig.twin.ledger.cranes[side]
+    if plc.mode is CraneMode.MANUAL:
+        return
+    truth: dict[str, Any] = {}
+    if plc.load:
+        is_named = not plc.load.name.startswith("#")
+        truth["container"] = plc.load.name if is_named or not record.work else record.work.box
+    if record.load and truth.get("container") != record.load.box:
+        own = (e for e in reversed(rig.world.log) if e.side is side and e.result is Result.OK)
+        truth["slot"] = next(entry.slot for entry in own if entry.verb is Verb.DROP)
+    elif record.intent and not (record.load or plc.load):
+        truth["slot"] = record.intent.operation.slot
+    rig.command(Request.SETTLE, crane=side, **truth)

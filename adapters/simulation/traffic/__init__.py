@@ -1,0 +1,1 @@
+"""Made-up yards and tasks."""

@@ -1,0 +1,1 @@
+"""Which tasks make sense for a block. Start at `gate`."""

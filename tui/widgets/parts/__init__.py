@@ -1,0 +1,1 @@
+"""What the other widgets are built from."""
