@@ -16,8 +16,8 @@ import armg
 from adapters.simulation.traffic.stream import stocked
 from armg.planning import problem_of, situation_of
 from scheduler.model.yard import Box, Yard
+from scheduler.placement.placement import Placement
 from scheduler.solve import warm_up
-from scheduler.stacking.placement import Placement
 
 
 def made_up():

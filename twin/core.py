@@ -12,8 +12,8 @@ from typing import NamedTuple
 from scheduler.model.block import Side
 from scheduler.model.errors import InputError
 from scheduler.model.plan import Action
+from scheduler.model.work import typical_move_s
 from scheduler.model.yard import Yard
-from scheduler.stacking.selection import typical_move_s
 from twin.books import geometry, intake
 from twin.books.events import EventType
 from twin.books.intake import Offer

@@ -8,9 +8,9 @@ from scheduler.model.problem import Move, Wait
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
+from scheduler.placement.departures import Departures
+from scheduler.placement.placement import Placement
 from scheduler.rules import LONGEST_STAY_S, Promises, Rules, needs_area
-from scheduler.stacking.departures import Departures
-from scheduler.stacking.placement import Placement
 from scheduler.stacking.routes import Route, Routes
 from scheduler.stacking.selection import Queue, weight
 

@@ -21,17 +21,17 @@ from scheduler.model.problem import Hindrance, Problem
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Objective, Task
 from scheduler.rules import Promises
-from scheduler.stacking import housekeeping
-from scheduler.stacking.buffer import clear_buffer
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.errands import Errands
-from scheduler.stacking.knots import MOST_TASKS, find_knot
+from scheduler.stacking.housekeeping import tidying
 from scheduler.stacking.precedence import needed, precedences, with_both_hands_free
 from scheduler.stacking.routes import Routes
 from scheduler.stacking.selection import Queue, make_queue
-from scheduler.stacking.sequencing import Sequencer
-from scheduler.stacking.unloading import unload
-from scheduler.stacking.untangling import Step, Untangler
+from scheduler.stacking.slots import SlotFinder
+from scheduler.stacking.stages.buffer import clear_buffer
+from scheduler.stacking.stages.conflicts import MOST_TASKS, find_conflict
+from scheduler.stacking.stages.sequencing import Sequencer
+from scheduler.stacking.stages.unloading import unload
+from scheduler.stacking.stages.untangling import Step, Untangler
 
 
 def make_problem(situation: Situation) -> Problem:
@@ -73,7 +73,7 @@ def _problem_of(situation: Situation) -> Problem:
         occupied |= left
     review_s = draft.review_s
     if situation.housekeeping:
-        review_s = min(review_s, situation.now_s + housekeeping.REVIEW_S)
+        review_s = min(review_s, situation.now_s + tidying.REVIEW_S)
     moves = with_both_hands_free(draft.moves)
     order, has_more = precedences(situation, moves), is_cut_short or bool(draft.waits)
     return Problem(situation, moves, order, buffer, draft.waits, review_s, has_more)
@@ -104,21 +104,21 @@ def _best_draft(
     # A few tasks are drafted whole, to see that nothing done now shuts out a later one.
     is_few = len(situation.tasks) <= MOST_TASKS
     tasks = queue.pressing + queue.later if is_few else queue.pressing
-    draft, errands, is_cut_short = _drafted(situation, queue, tasks, occupied)
-    knot = find_knot(draft, tasks)
-    if knot:
+    draft, finder, is_cut_short = _drafted(situation, queue, tasks, occupied)
+    conflict = find_conflict(draft, tasks)
+    if conflict:
         blank = Draft(situation, queue, occupied)
         before = predecessors(situation.yard, situation.tasks, situation.started)
-        steps = Untangler(blank, before).search(knot)
-        if sum(step.is_final for step in steps) > sum(task.id in draft.done for task in knot):
-            draft, errands, is_cut_short = _drafted(situation, queue, tasks, occupied, steps)
+        steps = Untangler(blank, before).search(conflict)
+        if sum(step.is_final for step in steps) > sum(task.id in draft.done for task in conflict):
+            draft, finder, is_cut_short = _drafted(situation, queue, tasks, occupied, steps)
     if is_few and queue.later:
         draft.take_back(needed(draft.moves, {task.id for task in queue.pressing}))
     is_batch = situation.objective is Objective.MAKESPAN and bool(draft.done)
     if situation.housekeeping and situation.yard.complete and not is_batch:
-        housekeeping.tidy(draft, errands)
+        tidying.tidy(draft, finder)
     if situation.block.areas:
-        clear_buffer(draft, errands)
+        clear_buffer(draft, finder)
     return draft, is_cut_short
 
 
@@ -128,13 +128,13 @@ def _drafted(
     tasks: Sequence[Task],
     occupied: Collection[Stack],
     opening: Sequence[Step] = (),
-) -> tuple[Draft, Errands, bool]:
+) -> tuple[Draft, SlotFinder, bool]:
     """The tasks drafted one by one, after the `opening` steps."""
     most = situation.horizon or len(situation.tasks)
     draft = Draft(situation, queue, occupied)
-    errands = Errands(draft, tasks[: 2 * most])
+    finder = SlotFinder(draft, tasks[: 2 * most])
     if opening:
         Untangler(draft, {}).apply(opening)
-    unload(draft, errands)
-    is_full = Sequencer(draft, errands).draft_all(tasks, most)
-    return draft, errands, is_full and len(draft.done) < len(tasks)
+    unload(draft, finder)
+    is_full = Sequencer(draft, finder).draft_all(tasks, most)
+    return draft, finder, is_full and len(draft.done) < len(tasks)

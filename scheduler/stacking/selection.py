@@ -4,9 +4,9 @@ import math
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
-from scheduler.model.block import Block, Side
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
+from scheduler.model.work import end_of, is_landward, typical_move_s
 from scheduler.model.yard import Box
 from scheduler.rules import needs_area
 
@@ -33,29 +33,12 @@ def weight(situation: Situation, task: Task) -> float:
     return task.priority * (1 + (waited_s / PATIENCE_S) ** 2) if waited_s > 0 else task.priority
 
 
-def end_of(block: Block, task: Task) -> Side:
-    """The end of the block whose crane a task needs most."""
-    return Side.LAND if _is_landward(block, task) else Side.SEA
-
-
-def _is_landward(block: Block, task: Task) -> bool:
-    slot = task.origin
-    if slot is None or (task.destination and 1 <= slot.bay <= block.bays):
-        slot = task.destination
-    return slot is not None and 2 * slot.bay > block.bays
-
-
-def typical_move_s(block: Block) -> float:
-    """A pick, a drop, and the way there and back."""
-    return 2 * block.handling_s((block.tiers + 1) // 2) + 2 * block.travel_s(block.bays / 4)
-
-
 def make_queue(situation: Situation) -> Queue:
     if situation.horizon is None:
         return Queue(sorted(situation.tasks, key=lambda task: -task.priority), [], math.inf)
     block, sea, land = situation.block, [], []
     for task in situation.tasks:
-        if _is_landward(block, task):
+        if is_landward(block, task):
             land.append(task)
         else:
             sea.append(task)

@@ -10,7 +10,7 @@ from scheduler.model.plan import Action, Plan
 from scheduler.model.problem import Wait
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Objective, Task
-from scheduler.stacking.selection import typical_move_s
+from scheduler.model.work import typical_move_s
 from twin.books.ledger import Ledger
 from twin.cranes.agenda import Agenda
 from twin.cranes.crane import Crane

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
-from scheduler.stacking.buried import needs_digging
+from scheduler.placement.buried import needs_digging
 from twin.books.ledger import Ledger
 from twin.view import BayView, BoxTask, BoxView
 

@@ -12,11 +12,11 @@ from scheduler.model.block import Slot, Stack
 from scheduler.model.plan import Action
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box, Yard
+from scheduler.placement import score
+from scheduler.placement.departures import Departure, Departures
+from scheduler.placement.ground import Array
+from scheduler.placement.survey import Survey
 from scheduler.rules import Promises, Rules, Use
-from scheduler.stacking import score
-from scheduler.stacking.departures import Departure, Departures
-from scheduler.stacking.ground import Array
-from scheduler.stacking.survey import Survey
 
 SPLIT_SHARE = 0.2
 """What it costs, as a share of a rehandle, to take open ground from a 40 ft box."""
@@ -29,7 +29,7 @@ STEADY_S = 15.0
 
 
 @dataclass(frozen=True)
-class Errand:
+class SlotRequest:
     """A box in search of a slot."""
 
     box: Box
@@ -40,7 +40,7 @@ class Errand:
     """How long the crane may take over this before a vehicle has to wait."""
     to_area: str | None = None
     avoid: Collection[Stack] = field(default=())
-    is_desperate: bool = False
+    may_use_promised: bool = False
     """It may take room that was promised to a task, unless that task names the very tier."""
 
 
@@ -107,40 +107,40 @@ class Placement:
         shares = SPLIT_SHARE * survey.splits_a_pair(length_ft) + PROMISED_SHARE * self._is_promised
         return score.rehandle_s(survey.ground) * shares
 
-    def best(self, errand: Errand) -> Choice | None:
-        fits = self.fits(errand.box, errand.to_area) & np.isfinite(errand.put_s)
+    def best(self, request: SlotRequest) -> Choice | None:
+        fits = self.fits(request.box, request.to_area) & np.isfinite(request.put_s)
         if not fits.any():
             return None
-        cost_s = np.where(fits, self._cost_s(errand), np.inf)
+        cost_s = np.where(fits, self._cost_s(request), np.inf)
         for index in np.argsort(cost_s, kind="stable")[: fits.sum()].tolist():
-            slot = self.permitted(errand, index)
+            slot = self.permitted(request, index)
             if slot:
-                return Choice(slot, self.why(errand.box._replace(slot=slot), errand.departure))
+                return Choice(slot, self.why(request.box._replace(slot=slot), request.departure))
         return None
 
-    def permitted(self, errand: Errand, index: int) -> Slot | None:
+    def permitted(self, request: SlotRequest, index: int) -> Slot | None:
         """The top of a stack, by its index, if the box may be set down there."""
-        box, ground = errand.box, self.survey.ground
-        refused = self._refused[box.length_ft, box.facts.bears_load, errand.is_desperate]
+        box, ground = request.box, self.survey.ground
+        refused = self._refused[box.length_ft, box.facts.bears_load, request.may_use_promised]
         if index in refused:
             return None
         placed = box._replace(slot=self._yard.top(ground.stacks[index]))
-        if any(s in errand.avoid for s in ground.block.stacks(placed.slot, box.length_ft)):
+        if any(s in request.avoid for s in ground.block.stacks(placed.slot, box.length_ft)):
             return None
-        if self._promises.spoiled_by(placed, exact_only=errand.is_desperate):
+        if self._promises.spoiled_by(placed, exact_only=request.may_use_promised):
             refused.add(index)
             return None
-        objection = self._rules.objection(self._yard, placed, Use.CHOSEN, errand.to_area)
+        objection = self._rules.objection(self._yard, placed, Use.CHOSEN, request.to_area)
         return None if objection else placed.slot
 
-    def _cost_s(self, errand: Errand) -> Array:
-        survey, box, departure = self.survey, errand.box, errand.departure
+    def _cost_s(self, request: SlotRequest) -> Array:
+        survey, box, departure = self.survey, request.box, request.departure
         ground, tier = survey.ground, survey.beneath.height + 1
-        put_s = np.minimum(errand.put_s, 1e9) + ground.handling_s[tier]
+        put_s = np.minimum(request.put_s, 1e9) + ground.handling_s[tier]
         leaving = score.Leaving(departure.in_s, departure.is_in_order)
         cost_s = (
             put_s
-            + score.hurry_s(put_s, errand.spare_s)
+            + score.hurry_s(put_s, request.spare_s)
             + score.fetching_s(ground, departure.end, self._situation.mode, box.length_ft, tier)
             + score.stacking_s(ground, leaving, survey.beneath)
             + score.reserved_s(ground, box, survey.beneath.height)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.model.yard import Box
-from scheduler.stacking import score
+from scheduler.placement import score
+from scheduler.placement.ground import Array
+from scheduler.placement.survey import ENDS
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.ground import Array
-from scheduler.stacking.survey import ENDS
 
 CALLED_WEIGHT = 1.2
 """Once a box is called, the seconds of fetching it are sure to count."""

@@ -9,10 +9,10 @@ import numpy as np
 from scheduler.model.block import Side, Stack
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box, Yard
+from scheduler.placement.departures import Departures, by_estimate_s
+from scheduler.placement.ground import Array, Ground, ground_of
+from scheduler.placement.score import Beneath
 from scheduler.rules import area_breach
-from scheduler.stacking.departures import Departures, by_estimate_s
-from scheduler.stacking.ground import Array, Ground, ground_of
-from scheduler.stacking.score import Beneath
 
 ENDS = (None, Side.SEA, Side.LAND)
 _OPEN, _NOTHING = 0, -1

@@ -6,7 +6,7 @@ from scheduler.model.block import Block, Stack
 from scheduler.model.problem import Hindrance
 from scheduler.model.tasks import Task
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.sequencing import BY_THE_STACKS
+from scheduler.stacking.stages.sequencing import BY_THE_STACKS
 
 MOST_TASKS = 12
 SMALL_YARD_STACKS = 24
@@ -17,7 +17,7 @@ def is_small(block: Block) -> bool:
     return (block.bays - block.buffer[1] + block.buffer[0] - 1) * block.rows <= SMALL_YARD_STACKS
 
 
-def find_knot(draft: Draft, tasks: Sequence[Task]) -> list[Task]:
+def find_conflict(draft: Draft, tasks: Sequence[Task]) -> list[Task]:
     """The tasks that another order might get done, with those that they are tangled up with."""
     waits = draft.waits
     stuck_ids = {id for id, wait in waits.items() if wait.cause in BY_THE_STACKS}
@@ -29,13 +29,13 @@ def find_knot(draft: Draft, tasks: Sequence[Task]) -> list[Task]:
         stuck = [task for task in stuck if _has_a_rival(draft, task, tried)]
     if not stuck:
         return []
-    knot = tried
+    conflict = tried
     if len(tried) > MOST_TASKS:
         contested = set().union(*(_ground(draft, task) for task in stuck))
         boxes = {task.box for task in tried if task in stuck or _ground(draft, task) & contested}
-        knot = [task for task in tried if task.box in boxes]
-    knot = _without_skipping(draft, knot)
-    return knot if len(knot) <= MOST_TASKS else []
+        conflict = [task for task in tried if task.box in boxes]
+    conflict = _without_skipping(draft, conflict)
+    return conflict if len(conflict) <= MOST_TASKS else []
 
 
 def _has_a_rival(draft: Draft, task: Task, tried: Sequence[Task]) -> bool:
@@ -53,12 +53,12 @@ def _ground(draft: Draft, task: Task) -> set[Stack]:
     return {stack for slot in slots for stack in draft.block.stacks(slot, task.length_ft)}
 
 
-def _without_skipping(draft: Draft, knot: list[Task]) -> list[Task]:
+def _without_skipping(draft: Draft, conflict: list[Task]) -> list[Task]:
     """A box's tasks keep their order, so one cannot come in without those before it."""
-    ids, boxes = {task.id for task in knot}, {task.box for task in knot}
+    ids, boxes = {task.id for task in conflict}, {task.box for task in conflict}
     for task in draft.situation.tasks:
         if task.id not in ids:
             boxes.discard(task.box)
         elif task.box not in boxes:
             ids.remove(task.id)
-    return [task for task in knot if task.id in ids]
+    return [task for task in conflict if task.id in ids]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from scheduler.model.block import Side, Span
 from scheduler.model.problem import Move
+from scheduler.model.work import typical_move_s
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.selection import typical_move_s
 
 MARGIN_MOVES = 0.5
 """Kept in hand, in typical moves, for the way back and for what an estimate misses."""

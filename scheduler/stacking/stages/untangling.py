@@ -13,12 +13,12 @@ from scheduler.model.block import Side, Slot
 from scheduler.model.problem import Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
+from scheduler.placement.ground import ground_of
 from scheduler.rules import Use, shares_ground
-from scheduler.stacking.delivery import named_slot
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.ground import ground_of
-from scheduler.stacking.knots import is_small
-from scheduler.stacking.unloading import task_of
+from scheduler.stacking.stages.conflicts import is_small
+from scheduler.stacking.stages.delivery import named_slot
+from scheduler.stacking.stages.unloading import task_of
 
 EFFORT, LARGE_YARD_EFFORT = 20_000, 1500
 """How many slots the search may look at: in a small yard, and in any other."""

@@ -5,17 +5,17 @@ from scheduler.model.problem import Wait
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
+from scheduler.placement.placement import Choice
 from scheduler.rules import LONGEST_STAY_S, Use
-from scheduler.stacking.delivery import find_delivery, out_of_reach
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.errands import Errands
-from scheduler.stacking.placement import Choice
+from scheduler.stacking.slots import SlotFinder
+from scheduler.stacking.stages.delivery import find_delivery, out_of_reach
 
 LONG_WAIT_HANDLINGS = 6
 """A box whose vehicle is later than this many handlings had better wait on the ground."""
 
 
-def unload(draft: Draft, errands: Errands) -> None:
+def unload(draft: Draft, finder: SlotFinder) -> None:
     """A crane that can do neither keeps its box, and takes no other work."""
     relayed: list[Box] = []
     for side in sorted(draft.aloft, key=lambda side: _needs_relay(draft, side)):
@@ -24,11 +24,11 @@ def unload(draft: Draft, errands: Errands) -> None:
             continue
         task = task_of(draft, load)
         if task and _is_long_wait(draft, task, side):
-            _try_to_park(draft, errands, side)
+            _try_to_park(draft, finder, side)
         if task and side in draft.aloft:
-            _try_to_deliver(draft, errands, task, side, relayed)
+            _try_to_deliver(draft, finder, task, side, relayed)
         if side in draft.aloft:
-            _try_to_park(draft, errands, side)
+            _try_to_park(draft, finder, side)
         if side in draft.aloft:
             draft.routes.leave_idle(side)
 
@@ -61,13 +61,13 @@ def _is_long_wait(draft: Draft, task: Task, side: Side) -> bool:
 
 
 def _try_to_deliver(
-    draft: Draft, errands: Errands, task: Task, side: Side, relayed: list[Box]
+    draft: Draft, finder: SlotFinder, task: Task, side: Side, relayed: list[Box]
 ) -> None:
     box = draft.aloft[side].record
     if out_of_reach(draft, task, box, side):
         return
     handover = _room_in_buffer(draft, box, relayed)
-    delivery = find_delivery(draft, errands, task, box, side, relays=handover is not None)
+    delivery = find_delivery(draft, finder, task, box, side, relays=handover is not None)
     if isinstance(delivery, Wait):
         return
     if handover and delivery.route.relay:
@@ -84,13 +84,13 @@ def _room_in_buffer(draft: Draft, box: Box, relayed: list[Box]) -> Slot | None:
     return next((slot for slot in slots if not yard.obstacle(slot, box.length_ft)), None)
 
 
-def _try_to_park(draft: Draft, errands: Errands, side: Side) -> None:
+def _try_to_park(draft: Draft, finder: SlotFinder, side: Side) -> None:
     load = draft.aloft[side]
     box, mode = load.record, draft.mode_of(load.task)
-    choice = errands.slot_aside(box, mode, side)
+    choice = finder.slot_aside(box, mode, side)
     if not choice and not load.rehandle and draft.yard.complete:
         choice = _way_back(draft, box, side)
-    choice = choice or errands.slot_in_buffer(box, mode, side) or _way_back(draft, box, side)
+    choice = choice or finder.slot_in_buffer(box, mode, side) or _way_back(draft, box, side)
     if choice:
         draft.set_aside(side, *choice)
 

@@ -13,11 +13,11 @@ from scheduler.model.block import Stack
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
+from scheduler.placement.placement import Choice, SlotRequest
 from scheduler.rules import LONGEST_STAY_S, needs_area
+from scheduler.stacking.digging.relocation import STAYS, Piles, best_rehandles, count_blockers
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.errands import Errands
-from scheduler.stacking.placement import Choice, Errand
-from scheduler.stacking.relocation import STAYS, Piles, best_rehandles, count_blockers
+from scheduler.stacking.slots import SlotFinder
 
 FEW_STACKS = 24
 WIDEST = 30
@@ -27,8 +27,8 @@ EFFORT, LIVE_EFFORT = 150_000, 30_000
 
 
 class Digging:
-    def __init__(self, draft: Draft, errands: Errands) -> None:
-        self._draft, self._errands = draft, errands
+    def __init__(self, draft: Draft, finder: SlotFinder) -> None:
+        self._draft, self._finder = draft, finder
         self._effort = LIVE_EFFORT if draft.situation.horizon else EFFORT
         self._advice: deque[Stack] = deque()
         """Where the next rehandles should go."""
@@ -39,13 +39,13 @@ class Digging:
         """Add the rehandles that free a box, or say why not. The caller takes back a failed try."""
         draft, mode = self._draft, self._draft.mode_of(task.id)
         for blocker in draft.yard.above(box.slot):
-            choice = self._advised(blocker, task) or self._errands.slot_aside(blocker, mode)
+            choice = self._advised(blocker, task) or self._finder.slot_aside(blocker, mode)
             if not choice and needs_area(draft.block, blocker.facts):
                 from_s = task.available_s - LONGEST_STAY_S / 2
                 if draft.situation.horizon and from_s > draft.situation.now_s:
                     draft.review_s = min(draft.review_s, from_s)
                     return Wait(Hindrance.ORDER, f"it is too early to put {blocker.name} aside")
-                choice = self._errands.slot_in_buffer(blocker, mode)
+                choice = self._finder.slot_in_buffer(blocker, mode)
             if not choice:
                 self._advice.clear()
                 reason = f"it is under {blocker.name}, and no stack within reach can take that box"
@@ -59,22 +59,22 @@ class Digging:
             return None
         if blocker.facts.all_kinds in self._roomy:
             return None
-        errand = self._errands.aside(blocker, draft.mode_of(task.id))
+        request = self._finder.aside(blocker, draft.mode_of(task.id))
         if not self._advice:
-            self._advice = deque(self._look_ahead(errand, task))
+            self._advice = deque(self._look_ahead(request, task))
         if not self._advice:
             return None
         index = draft.placement.survey.ground.index(self._advice.popleft())
-        slot = draft.placement.permitted(errand, index)
-        if slot is None or errand.put_s[index] == np.inf:
+        slot = draft.placement.permitted(request, index)
+        if slot is None or request.put_s[index] == np.inf:
             self._advice.clear()  # The yard is no longer what was looked through.
             return None
         return Choice(slot, "the fewest rehandles for the known order of departures")
 
-    def _look_ahead(self, errand: Errand, task: Task) -> Sequence[Stack]:
-        draft, blocker = self._draft, errand.box
+    def _look_ahead(self, request: SlotRequest, task: Task) -> Sequence[Stack]:
+        draft, blocker = self._draft, request.box
         ground = draft.placement.survey.ground
-        heights = np.where(errand.put_s < np.inf, ground.top_tiers(blocker), 0)
+        heights = np.where(request.put_s < np.inf, ground.top_tiers(blocker), 0)
         indices = np.flatnonzero(heights).tolist()
         if len(indices) > FEW_STACKS:
             self._roomy.add(blocker.facts.all_kinds)

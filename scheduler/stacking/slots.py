@@ -9,26 +9,28 @@ import numpy as np
 
 from scheduler.model.block import Mode, Side, Slot
 from scheduler.model.tasks import Task
+from scheduler.model.work import end_of, typical_move_s
 from scheduler.model.yard import Box
+from scheduler.placement import score
+from scheduler.placement.ground import Array, ground_of
+from scheduler.placement.placement import Choice, SlotRequest
 from scheduler.rules import Use
-from scheduler.stacking import score
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.ground import Array, ground_of
-from scheduler.stacking.placement import Choice, Errand
-from scheduler.stacking.selection import end_of, typical_move_s
 
 NEXT_VEHICLES = 4
 """How many of the vehicles that follow are looked at, to see whether a crane must hurry."""
 
 
-class Errands:
+class SlotFinder:
     def __init__(self, draft: Draft, tasks: Iterable[Task]) -> None:
         """`tasks` are those whose vehicles a slow move could keep waiting."""
         self._draft, self._block, self._tasks = draft, draft.block, tasks
-        self.is_desperate = False
+        self.may_use_promised = False
         """Whether a box that is in the way may now take room that was promised to a task."""
 
-    def arrival(self, task: Task, box: Box, aboard: Side | None, relays: bool = True) -> Errand:
+    def arrival(
+        self, task: Task, box: Box, aboard: Side | None, relays: bool = True
+    ) -> SlotRequest:
         """For a task that leaves the stack to the twin."""
         draft, ground, mode = self._draft, ground_of(self._block), self._draft.mode_of(task.id)
         lifters = (aboard,) if aboard else draft.routes.reaching(mode, box.slot, box.length_ft)
@@ -44,9 +46,9 @@ class Errands:
         spare_s = self._spare_s(aboard or end_of(self._block, task), task, aboard)
         avoid = () if aboard else self._block.stacks(box.slot, box.length_ft)
         departure = draft.departures.of(box, after=task)
-        return Errand(box, departure, put_s, spare_s, task.to_area, avoid)
+        return SlotRequest(box, departure, put_s, spare_s, task.to_area, avoid)
 
-    def aside(self, box: Box, mode: Mode, aboard: Side | None = None) -> Errand:
+    def aside(self, box: Box, mode: Mode, aboard: Side | None = None) -> SlotRequest:
         """For a box that is in the way, or that a crane must get rid of."""
         draft, ground = self._draft, ground_of(self._block)
         lifters = (aboard,) if aboard else draft.routes.reaching(mode, box.slot, box.length_ft)
@@ -55,9 +57,11 @@ class Errands:
             put_s = np.minimum(
                 put_s, self._if_in_reach(2 * self._way_s(box, side, aboard), side, mode, box)
             )
-        errand = Errand(box, draft.departures.of(box), put_s, is_desperate=self.is_desperate)
-        errand = replace(errand, avoid=self._block.stacks(box.slot, box.length_ft))
-        return replace(errand, spare_s=self._spare_s(aboard, None, aboard)) if aboard else errand
+        request = SlotRequest(
+            box, draft.departures.of(box), put_s, may_use_promised=self.may_use_promised
+        )
+        request = replace(request, avoid=self._block.stacks(box.slot, box.length_ft))
+        return replace(request, spare_s=self._spare_s(aboard, None, aboard)) if aboard else request
 
     def slot_aside(self, box: Box, mode: Mode, aboard: Side | None = None) -> Choice | None:
         """Without an inventory, only the buffer is known."""

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Sequence
 from scheduler.admission.task_order import predecessors
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Objective, Task
+from scheduler.model.work import typical_move_s
 from scheduler.model.yard import Box
 from scheduler.rules import needs_area
-from scheduler.stacking.buffer import clear_buffer, strays_in_buffer
-from scheduler.stacking.delivery import Delivery, find_delivery, no_room, out_of_reach
-from scheduler.stacking.digging import Digging
+from scheduler.stacking.digging.uncovering import Digging
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.errands import Errands
-from scheduler.stacking.making_room import make_room
-from scheduler.stacking.selection import typical_move_s
+from scheduler.stacking.slots import SlotFinder
+from scheduler.stacking.stages.buffer import clear_buffer, strays_in_buffer
+from scheduler.stacking.stages.delivery import Delivery, find_delivery, no_room, out_of_reach
+from scheduler.stacking.stages.making_room import make_room
 
 BY_THE_STACKS = (Hindrance.STACK, Hindrance.ROOM, Hindrance.ORDER)
 """What another task's moves can change."""
@@ -24,9 +24,9 @@ Each rehandle takes time to plan, and a new task waits meanwhile."""
 
 
 class Sequencer:
-    def __init__(self, draft: Draft, errands: Errands) -> None:
-        self._draft, self._errands, situation = draft, errands, draft.situation
-        self._digging = Digging(draft, errands)
+    def __init__(self, draft: Draft, finder: SlotFinder) -> None:
+        self._draft, self._finder, situation = draft, finder, draft.situation
+        self._digging = Digging(draft, finder)
         self._tasks = {task.id: task for task in situation.tasks}
         self.before = predecessors(draft.yard, situation.tasks, situation.started)
         self._most_moves = math.inf
@@ -34,7 +34,7 @@ class Sequencer:
             self._most_moves = situation.horizon + SPARE_MOVES
         self._head: Sequence[Task] = ()
         """The tasks that are likely to get into the plan."""
-        self._homeless: dict[object, Wait] = {}
+        self._without_room: dict[object, Wait] = {}
         """The sorts of arrival for which there was no room, since the last box left."""
 
     def draft_all(self, queue: Sequence[Task], most: int) -> bool:
@@ -54,9 +54,9 @@ class Sequencer:
                 self._work_towards(task)
             tried += batch
         self._try_again(tried, most)
-        self._errands.is_desperate = True
+        self._finder.may_use_promised = True
         self._try_again(tried, most)
-        self._errands.is_desperate = False
+        self._finder.may_use_promised = False
         return len(draft.done) >= most or len(draft.moves) >= self._most_moves
 
     def _next_batch(self, candidates: Iterator[Task], most: int) -> list[Task]:
@@ -174,29 +174,29 @@ class Sequencer:
         draft, box = self._draft, self._draft.box_of(task)
         assert box
         sort = box.length_ft, box.facts.all_kinds, box.slot.bay, task.to_area
-        if not task.destination and sort in self._homeless:
-            return self._homeless[sort]
+        if not task.destination and sort in self._without_room:
+            return self._without_room[sort]
         is_stacked = draft.yard.find(box.name) is not None
         strays = strays_in_buffer(draft) if draft.block.areas else []
         wait = self._digging.uncover(task, box) if is_stacked else self._rival(task, box, strays)
         if wait:
             return wait
-        delivery = find_delivery(draft, self._errands, task, box)
+        delivery = find_delivery(draft, self._finder, task, box)
         if delivery == no_room(draft, task, box) and not is_stacked:
             delivery = self._with_room_made(task, box) or delivery
             if isinstance(delivery, Wait):
-                self._homeless[sort] = delivery
+                self._without_room[sort] = delivery
         if isinstance(delivery, Wait):
             return delivery
         draft.deliver(task, box, delivery.slot, delivery.route, None, delivery.why)
-        self._homeless.clear()
+        self._without_room.clear()
         return self._bring_back(strays) if is_stacked and draft.block.areas else None
 
     def _with_room_made(self, task: Task, box: Box) -> Delivery | None:
         """No task asks for those moves, so they need the site's leave for housekeeping."""
         draft = self._draft
         if draft.situation.housekeeping and needs_area(draft.block, box.facts):
-            return make_room(draft, self._errands, task, box)
+            return make_room(draft, self._finder, task, box)
         return None
 
     def _rival(self, task: Task, box: Box, strays: list[Box]) -> Wait | None:
@@ -216,14 +216,14 @@ class Sequencer:
         if draft.block.areas and strays_in_buffer(draft):
             tasks = [task for task in self._head if self._is_untried(task)]
             boxes = filter(None, (draft.yard.find(task.box) for task in tasks))
-            clear_buffer(draft, self._errands, {box.slot[:2] for box in boxes})
+            clear_buffer(draft, self._finder, {box.slot[:2] for box in boxes})
 
     def _bring_back(self, strays: list[Box]) -> Wait | None:
         """A box that needs an area was dug into the buffer only if it can go on from there."""
         draft = self._draft
         self._clear_buffer()
         if any(box not in strays for box in strays_in_buffer(draft)):
-            clear_buffer(draft, self._errands)
+            clear_buffer(draft, self._finder)
         left = [box for box in strays_in_buffer(draft) if box not in strays]
         if left:
             reason = f"it is under {left[0].name}, and that box's area has no room for it"

@@ -8,7 +8,7 @@ from scheduler.model.block import Stack
 from scheduler.model.yard import Box
 from scheduler.rules import area_breach, needs_area
 from scheduler.stacking.draft import OUT_OF_AREA_WEIGHT, Draft, side_move
-from scheduler.stacking.errands import Errands
+from scheduler.stacking.slots import SlotFinder
 
 
 def strays_in_buffer(draft: Draft) -> list[Box]:
@@ -20,7 +20,7 @@ def strays_in_buffer(draft: Draft) -> list[Box]:
     return list(dict.fromkeys(strays))
 
 
-def clear_buffer(draft: Draft, errands: Errands, digs: Collection[Stack] = ()) -> None:
+def clear_buffer(draft: Draft, finder: SlotFinder, digs: Collection[Stack] = ()) -> None:
     """No task asks for these moves, so they count as housekeeping. But they do not wait.
 
     Tasks are about to take boxes from the stacks in `digs`, so those are left alone.
@@ -32,7 +32,7 @@ def clear_buffer(draft: Draft, errands: Errands, digs: Collection[Stack] = ()) -
             continue
         if draft.rules.closure_at(box.slot, box.length_ft):
             continue
-        choice = draft.placement.best(replace(errands.aside(box, mode), avoid={*digs, *stacks}))
+        choice = draft.placement.best(replace(finder.aside(box, mode), avoid={*digs, *stacks}))
         if choice:
             direct = draft.routes.route(box, choice.slot, mode).direct
             why = f"it may not stay in the buffer; {choice.why}"

@@ -5,19 +5,19 @@ import numpy as np
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from scheduler.rules import needs_area
-from scheduler.stacking.delivery import Delivery, find_delivery
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.errands import Errands
+from scheduler.stacking.slots import SlotFinder
+from scheduler.stacking.stages.delivery import Delivery, find_delivery
 
 MOST_TRIES = 4
 
 
-def make_room(draft: Draft, errands: Errands, task: Task, box: Box) -> Delivery | None:
+def make_room(draft: Draft, finder: SlotFinder, task: Task, box: Box) -> Delivery | None:
     """Add the fewest rehandles that free a slot for the box. None, and no move, if none do."""
     count = len(draft.moves)
     for in_the_way in sorted(_clearable(draft, task, box), key=len)[:MOST_TRIES]:
-        if _move_aside(draft, errands, task, in_the_way):
-            delivery = find_delivery(draft, errands, task, box)
+        if _move_aside(draft, finder, task, in_the_way):
+            delivery = find_delivery(draft, finder, task, box)
             if isinstance(delivery, Delivery):
                 return delivery
         draft.take_back(count)
@@ -38,11 +38,11 @@ def _clearable(draft: Draft, task: Task, box: Box) -> list[list[Box]]:
     return found
 
 
-def _move_aside(draft: Draft, errands: Errands, task: Task, boxes: list[Box]) -> bool:
+def _move_aside(draft: Draft, finder: SlotFinder, task: Task, boxes: list[Box]) -> bool:
     for box in boxes:
         if draft.rules.closure_at(box.slot, box.length_ft):
             return False
-        choice = errands.slot_aside(box, draft.mode_of(task.id))
+        choice = finder.slot_aside(box, draft.mode_of(task.id))
         if not choice:
             return False
         draft.rehandle(task, box, choice.slot, f"its area is needed for {task.box}; {choice.why}")

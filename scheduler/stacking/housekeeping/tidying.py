@@ -13,14 +13,14 @@ import numpy as np
 
 from scheduler.model.block import Side, Slot
 from scheduler.model.yard import Box
+from scheduler.placement import score
+from scheduler.placement.ground import ground_of
+from scheduler.placement.placement import SlotRequest
 from scheduler.rules import needs_area
-from scheduler.stacking import score
 from scheduler.stacking.draft import Draft, side_move
-from scheduler.stacking.errands import Errands
-from scheduler.stacking.gains import ASTRAY_S, Gains
-from scheduler.stacking.ground import ground_of
-from scheduler.stacking.idle_time import IdleTime, idle_times
-from scheduler.stacking.placement import Errand
+from scheduler.stacking.housekeeping.gains import ASTRAY_S, Gains
+from scheduler.stacking.housekeeping.idle_time import IdleTime, idle_times
+from scheduler.stacking.slots import SlotFinder
 
 IDLE_PRICE = 0.6
 """What a second of a crane's idle time costs, beside one in which a vehicle may need it."""
@@ -42,7 +42,7 @@ class _Option(NamedTuple):
     side: Side
 
 
-def tidy(draft: Draft, errands: Errands) -> None:
+def tidy(draft: Draft, finder: SlotFinder) -> None:
     """Add the moves that are worth making now."""
     idle = idle_times(draft)
     if not idle:
@@ -58,7 +58,7 @@ def tidy(draft: Draft, errands: Errands) -> None:
             left_s[option.side] -= option.work_s
     are_both_free = [time.seconds for time in idle.values()] == [math.inf, math.inf]
     if len(draft.moves) == count and are_both_free:
-        _hand_over(draft, errands, gains)
+        _hand_over(draft, finder, gains)
 
 
 def _options(
@@ -89,15 +89,15 @@ def _try_to_add(draft: Draft, gains: Gains, option: _Option) -> bool:
     box, placement = gains.top(option.source), draft.placement
     if not placement.busy.isdisjoint(draft.block.stacks(box.slot, box.length_ft)):
         return False
-    errand = Errand(box, draft.departures.of(box), None, avoid=placement.busy)
-    slot = placement.permitted(errand, option.target)
+    request = SlotRequest(box, draft.departures.of(box), None, avoid=placement.busy)
+    slot = placement.permitted(request, option.target)
     if slot:
-        there = placement.why(box._replace(slot=slot), errand.departure)
+        there = placement.why(box._replace(slot=slot), request.departure)
         _add(draft, box, slot, (option.side,), f"{gains.reason(option.source)}; new place: {there}")
     return slot is not None
 
 
-def _hand_over(draft: Draft, errands: Errands, gains: Gains) -> None:
+def _hand_over(draft: Draft, finder: SlotFinder, gains: Gains) -> None:
     """A box whose area only the other crane reaches goes there by way of the buffer."""
     block, mode = draft.block, draft.situation.mode
     for index in np.flatnonzero(gains.urge_s == ASTRAY_S).tolist():
@@ -106,8 +106,8 @@ def _hand_over(draft: Draft, errands: Errands, gains: Gains) -> None:
             continue
         if not gains.is_usable(box.length_ft)[index] or not draft.placement.fits(box).any():
             continue
-        choice = errands.slot_in_buffer(box, mode)
-        if choice and errands.slot_aside(box._replace(slot=choice.slot), mode):
+        choice = finder.slot_in_buffer(box, mode)
+        if choice and finder.slot_aside(box._replace(slot=choice.slot), mode):
             direct = draft.routes.route(box, choice.slot, mode).direct
             _add(draft, box, choice.slot, direct, gains.reason(index))
             return

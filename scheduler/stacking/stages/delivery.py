@@ -8,8 +8,8 @@ from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
 from scheduler.rules import Use, shares_ground
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.errands import Errands
 from scheduler.stacking.routes import Route
+from scheduler.stacking.slots import SlotFinder
 
 
 class Delivery(NamedTuple):
@@ -43,7 +43,7 @@ def named_slot(draft: Draft, yard: Yard, task: Task, box: Box, is_aloft: bool) -
 
 def find_delivery(
     draft: Draft,
-    errands: Errands,
+    finder: SlotFinder,
     task: Task,
     box: Box,
     aboard: Side | None = None,
@@ -54,7 +54,7 @@ def find_delivery(
     if task.destination:
         slot = named_slot(draft, draft.yard, task, box, aboard is not None)
     else:
-        choice = draft.placement.best(errands.arrival(task, box, aboard, relays))
+        choice = draft.placement.best(finder.arrival(task, box, aboard, relays))
         slot, why = choice or (no_room(draft, task, box), "")
     if isinstance(slot, Wait):
         return slot

@@ -11,8 +11,8 @@ import numpy as np
 
 from scheduler.model.block import Mode, Side
 from scheduler.model.yard import Box
-from scheduler.stacking.departures import HOUR_S
-from scheduler.stacking.ground import Array, Ground
+from scheduler.placement.departures import HOUR_S
+from scheduler.placement.ground import Array, Ground
 
 REHANDLE_HANDLINGS = 5.0
 """A rehandle costs this many handlings: its two, its travel, and the vehicles that wait for it."""

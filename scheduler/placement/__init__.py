@@ -1,0 +1,1 @@
+"""Which permitted slot is best for a box, and why."""

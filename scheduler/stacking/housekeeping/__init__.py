@@ -1,0 +1,1 @@
+"""Moves that no task asks for, made in idle time."""

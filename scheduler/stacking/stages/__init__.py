@@ -1,0 +1,1 @@
+"""The stages that add the tasks' moves to a draft."""
