@@ -19,6 +19,8 @@ LOOK_S = 1.0
 """A fault in force looks this often whether it is to end."""
 LATE_WRITE_S = 5.0
 """A write from a broken session lands within this time, or never."""
+SLIP_M = 50.0
+MANY = 10**9
 MOMENTARY = (
     CraneFault.CANNOT_LIFT,
     CraneFault.CANNOT_SET_DOWN,
@@ -26,9 +28,10 @@ MOMENTARY = (
     CraneFault.BREAKS_OFF,
     CraneFault.PLC_RESTART,
     CraneFault.LOST_COMMAND,
+    CraneFault.IGNORES_STOP,
 )
 """If nobody says how long, these happen once."""
-FALSE_POSITIONS = (CraneFault.BAD_POSITION, CraneFault.NO_POSITION)
+FALSE_POSITIONS = (CraneFault.BAD_POSITION, CraneFault.NO_POSITION, CraneFault.SLIP)
 
 
 class Target(NamedTuple):
@@ -107,6 +110,13 @@ def _no_position(target: Target) -> Script:
     yield from _garbled(target, lambda read: [read._replace(gantry_m=math.nan)])
 
 
+def _slip(target: Target) -> Script:
+    """The encoder slips, so the false position and the target agree with each other."""
+    target.line.plc.slip_m = SLIP_M
+    yield from target.duration
+    target.line.plc.slip_m = 0.0
+
+
 def _garbled(target: Target, garble: Callable[[Status], list[Status]]) -> Script:
     for wait_s in target.duration:
         target.line.garble = garble
@@ -150,6 +160,14 @@ def _fails(result: Result, target: Target) -> Script:
         plc.failures.discard(result)
 
 
+def _ignores_stop(target: Target) -> Script:
+    """The next stop on the way is ignored, and so is each further one within the time."""
+    plc = target.line.plc
+    plc.stops_to_ignore = MANY
+    yield from target.duration
+    plc.stops_to_ignore = 1 if plc.stops_to_ignore == MANY else 0
+
+
 CRANE_FAULTS: dict[str, Callable[[Target], Script]] = {
     CraneFault.LINK: _link,
     CraneFault.FAULT: _fault,
@@ -168,4 +186,6 @@ CRANE_FAULTS: dict[str, Callable[[Target], Script]] = {
     CraneFault.OLD_MESSAGES: _old_messages,
     CraneFault.BAD_POSITION: _bad_position,
     CraneFault.NO_POSITION: _no_position,
+    CraneFault.SLIP: _slip,
+    CraneFault.IGNORES_STOP: _ignores_stop,
 }

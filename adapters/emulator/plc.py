@@ -61,6 +61,10 @@ class Plc:
         """When the pick or drop under way began, and when it ends."""
         self.failures: set[Result] = set()
         """Each ends the next command that can end so."""
+        self.slip_m = 0.0
+        """Its position and its target read this much nearer the land than they are."""
+        self.stops_to_ignore = 0
+        """So many stops that find it on its way are acknowledged, and it drives on."""
         self._frozen: Status | None = None
         self.restart()
 
@@ -85,12 +89,13 @@ class Plc:
             hoist_m -= depth * self._stroke_m(job.slot)
         else:
             phase = Phase.TRAVELLING if now < self._rest_s() else Phase.IDLE
+        target_m = self.gantry.rest_m if job and job.verb is not Verb.STOP else gantry_m
         return Status(
             self.heartbeat,
-            gantry_m,
+            gantry_m + self.slip_m,
             gantry_mps,
             self.trolley.at(now)[0],
-            self.gantry.rest_m if job and job.verb is not Verb.STOP else gantry_m,
+            target_m + self.slip_m,
             self.load is not None,
             self.mode,
             phase,
@@ -158,6 +163,10 @@ class Plc:
         self._ack_seq = self.tags["cmd_seq"]
         if self.mode is not CraneMode.AUTO:
             self._finish(Result.STOPPED)
+            return
+        is_on_its_way = self._job is not None and self._job.verb is not Verb.STOP
+        if self.stops_to_ignore and is_on_its_way and self.tags["cmd_action"] == Verb.STOP:
+            self.stops_to_ignore -= 1
             return
         if self.fault or not self._is_watched():
             job = Job(Verb.STOP, result=Result.STOPPED)

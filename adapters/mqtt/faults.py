@@ -24,6 +24,8 @@ class CraneFault(StrEnum):
     OLD_MESSAGES = "old_messages"
     BAD_POSITION = "bad_position"
     NO_POSITION = "no_position"
+    SLIP = "slip"
+    IGNORES_STOP = "ignores_stop"
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from scheduler.model.block import Side
 
 CRANE_EVERY_S = 400.0
 MACHINE_EVERY_S = 1200.0
+DRAWN = [f for f in CraneFault if f not in (CraneFault.SLIP, CraneFault.IGNORES_STOP)]
 GARBLING = (CraneFault.TORN_READS, CraneFault.OLD_MESSAGES)
 GARBLING_S = 200.0
 """They matter only when a handshake falls within them, so they always last long."""
@@ -68,7 +69,7 @@ def _stop_meanwhile(rig: Rig, after_s: float, for_s: float) -> Script:
 
 
 def _crane_fault(rig: Rig, side: Side, random: Random) -> Script:
-    fault, for_s = random.choice([*CraneFault, *STAFFED_FAULTS, *QUIRKS]), _a_while(random)
+    fault, for_s = random.choice([*DRAWN, *STAFFED_FAULTS, *QUIRKS]), _a_while(random)
     if fault in FALSE_POSITIONS:
         yield from _false_position(rig, fault, side, for_s)
         return

@@ -26,6 +26,7 @@ SIGNS = {
     "offline": "sea/offline",
     "out_of_service": "sea/offline",
     "bad_position": "sea/position",
+    "slip": "sea/position",
     "cannot_lift": "task/A",
     "cannot_set_down": "task/A",
     "refuses": "sea/commands",
