@@ -34,7 +34,7 @@ class Entry(NamedTuple):
     """For a box that was set down over nothing: when the lift began that left the gap."""
 
 
-class Ground:
+class EmulatedYard:
     """With an inventory every lift and set-down is checked; without, only against known boxes."""
 
     def __init__(self, block: Block, yard: Yard | None, log_limit: int | None) -> None:

@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from adapters.emulator.axis import Axis, stroke_s
-from adapters.emulator.ground import Entry, Ground, Load
+from adapters.emulator.ground import EmulatedYard, Entry, Load
 from scheduler.model.block import Block, Side, Slot
 from twin.contract import CraneMode, Phase, Result, Status, Verb
 
@@ -38,7 +38,7 @@ class Plc:
         self,
         side: Side,
         block: Block,
-        ground: Ground,
+        ground: EmulatedYard,
         watchdog_s: float,
         seq_max: int,
         heartbeat_max: int,

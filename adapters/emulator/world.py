@@ -1,6 +1,6 @@
 """Both cranes and the boxes, in block time and without any I/O."""
 
-from adapters.emulator.ground import Ground
+from adapters.emulator.ground import EmulatedYard
 from adapters.emulator.plc import Plc
 from scheduler.model.block import Block, Side, Slot
 from scheduler.model.yard import Yard
@@ -17,7 +17,7 @@ class World:
         log_limit: int | None = None,
     ) -> None:
         self.block = block
-        self._ground = Ground(block, yard, log_limit)
+        self._ground = EmulatedYard(block, yard, log_limit)
         self.plcs = {
             side: Plc(side, block, self._ground, watchdog_s, seq_max, heartbeat_max)
             for side in Side

@@ -51,8 +51,6 @@ class Bench:
     A refusal, or an event that does not come, raises `JobError`.
     """
 
-    _chronicle: Chronicle | None = None
-
     def __init__(
         self,
         tasks: Iterable[Task] | FileName = (),
@@ -94,7 +92,13 @@ class Bench:
             rig = LiveRig(site, setup, start.yard, source)
         else:
             rig = Simulation(setup_of(site, start.mode), start.yard, source, method.solver, seed)
-        self._take(rig, site)
+        self.rig, self._site = rig, site
+        """The twin and the emulator themselves. Unlike the rest, this may change in any release."""
+        self._events: list[Told] = []
+        self._passed = 0
+        """How many events `wait_for` no longer looks at."""
+        self._ids = count(1)
+        equip(rig)
         rig.injector.random = Random(seed)
         if faults:
             inject_faults(rig, seed)
@@ -106,15 +110,6 @@ class Bench:
         except BaseException:
             rig.close()
             raise
-
-    def _take(self, rig: Rig, site: Site) -> None:
-        self.rig, self._site = rig, site
-        """The twin and the emulator themselves. Unlike the rest, this may change in any release."""
-        self._events: list[Told] = []
-        self._passed = 0
-        """How many events `wait_for` no longer looks at."""
-        self._ids = count(1)
-        equip(rig)
 
     def __enter__(self) -> Self:
         return self

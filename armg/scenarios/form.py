@@ -26,7 +26,7 @@ class Part(BaseModel):
             raise ValueError(f"{given[0]}: this goes only with {' or '.join(leaders)}")
 
 
-class Step(Part):
+class ScenarioStep(Part):
     """One thing to do, at a time or after an event."""
 
     at_s: Seconds | None = None
@@ -87,5 +87,5 @@ class ScenarioFile(Part):
     until_s: Seconds | None = None
     operator: bool = False
     faults: bool = False
-    step: list[Step] = []
+    step: list[ScenarioStep] = []
     expect: list[Expectation] = []

@@ -7,7 +7,7 @@ from adapters.reports.summary import Summary
 from armg.bench.arguments import LONGEST_S
 from armg.bench.bench import Bench, Refusal
 from armg.bench.patterns import Pattern
-from armg.scenarios.form import Step
+from armg.scenarios.form import ScenarioStep
 from armg.scenarios.reading import Scenario
 from armg.scenarios.spelling import pattern_of
 from armg.scenarios.verdict import Failure
@@ -22,7 +22,7 @@ class _Cue:
     """A step that has yet to be carried out."""
 
     line: int
-    step: Step
+    step: ScenarioStep
     trigger: Pattern | None
     due_s: float
     """Infinite until its trigger has come."""

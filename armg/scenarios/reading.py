@@ -18,12 +18,12 @@ from adapters.text.problems import cause
 from armg.arguments import Inputs, read_inputs
 from armg.bench.patterns import no_such
 from armg.planning import situation_of
-from armg.scenarios.form import FORMAT, Expectation, Part, ScenarioFile, Step
+from armg.scenarios.form import FORMAT, Expectation, Part, ScenarioFile, ScenarioStep
 from armg.scenarios.places import Location, Places
 from armg.scenarios.spelling import Spelling
 from scheduler.model.errors import InputError
 
-_PARTS: dict[str, type[Part]] = {"step": Step, "expect": Expectation}
+_PARTS: dict[str, type[Part]] = {"step": ScenarioStep, "expect": Expectation}
 
 
 @dataclass(frozen=True)

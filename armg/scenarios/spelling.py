@@ -10,7 +10,7 @@ from armg.bench import arguments
 from armg.bench.messages import require_control_keys, require_task_keys
 from armg.bench.patterns import Pattern, no_such
 from armg.scenarios.figures import FIGURES
-from armg.scenarios.form import Expectation, ScenarioFile, Step, Table
+from armg.scenarios.form import Expectation, ScenarioFile, ScenarioStep, Table
 from armg.scenarios.places import Location
 from scheduler.model.errors import InputError
 from scheduler.model.names import box_name
@@ -58,7 +58,7 @@ class Spelling:
             except InputError as error:
                 yield from ((location, why.removeprefix("task, ")) for why in error.problems)
 
-    def _check_action(self, step: Step) -> None:
+    def _check_action(self, step: ScenarioStep) -> None:
         if step.inject is not None:
             arguments.injection(step.inject, step.crane, step.for_s)
             return
@@ -72,7 +72,7 @@ class Spelling:
             if not step.refused:  # Else it tests that the twin refuses a malformed message.
                 raise
 
-    def _read_message(self, step: Step) -> None:
+    def _read_message(self, step: ScenarioStep) -> None:
         if step.task is not None:
             self._learn(task=step.task.get("id"), container=step.task.get("container"))
             record = parse_task(step.task, self._site)

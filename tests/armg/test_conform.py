@@ -15,7 +15,7 @@ from adapters.site.settings import load_site
 from adapters.site.templates import Plc
 from adapters.site.templates.program import program_template
 from scheduler.model.block import Side
-from tests.adapters.conformance.bench import Bench
+from tests.adapters.conformance.bench import CraneBench
 from tests.adapters.links.bench import url
 from tests.armg.inline import run_inline  # noqa: F401
 from tests.mosquitto import Mosquitto
@@ -93,7 +93,7 @@ async def test_without_a_yes_nothing_is_written_to_the_plc(tmp_path):
 
 
 def test_a_failure_is_reported_with_what_was_seen_and_its_cure(tmp_path):
-    findings = Bench(PROGRAM.replace("PT := watchdog", "PT := T#9s")).examine()
+    findings = CraneBench(PROGRAM.replace("PT := watchdog", "PT := T#9s")).examine()
     report.write_page(tmp_path / "page.html", findings)
     cases = ElementTree.fromstring(report.as_junit(findings)).iter("testcase")
     outcomes = {case.get("name"): case[0] for case in cases}

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from adapters.links.values import command_writes
 from tests.exhaustive.plc import BLOCK, Plc
-from tests.exhaustive.rig import SEQ_MAX, TASK, Rig
+from tests.exhaustive.rig import SEQ_MAX, TASK, OneCraneRig
 from tests.exhaustive.snapshot import Snapshot
 from twin.contract import Status, Verb
 
@@ -60,7 +60,7 @@ class Twins:
     """Numbers the states of the real twin, and runs it only once for each event in each state."""
 
     def __init__(self):
-        self._rig = Rig()
+        self._rig = OneCraneRig()
         self._numbers, self._snapshots, self.outlooks = {}, [], []
         self.after = cache(self._after)
         self._number(None)

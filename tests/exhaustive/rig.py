@@ -55,7 +55,7 @@ class Outlook(NamedTuple):
     doubt: str | None
 
 
-class Rig:
+class OneCraneRig:
     """Tell it what happens with `happen`."""
 
     def __init__(self):

@@ -10,7 +10,7 @@ from adapters.conformance.rules import Outcome, Rule
 from adapters.site.tags import Tags
 from adapters.site.templates import Plc, site_template
 from adapters.site.templates.program import program_template
-from tests.adapters.conformance.bench import EVERYTHING, Bench, rules
+from tests.adapters.conformance.bench import EVERYTHING, CraneBench, rules
 from tests.armg.inline import HEADER, write
 from tests.structured_text.crane import PROGRAM, programmed
 from tests.structured_text.interpreter import FunctionBlock
@@ -18,7 +18,7 @@ from twin.contract import CraneMode, Phase, Result, Verb
 
 
 def test_it_passes_every_rule_of_conform():
-    assert rules(Bench(PROGRAM).examine(**EVERYTHING), Outcome.PASSED) == set(Rule)
+    assert rules(CraneBench(PROGRAM).examine(**EVERYTHING), Outcome.PASSED) == set(Rule)
 
 
 def test_the_twin_does_a_task_list_with_it_in_both_cranes(tmp_path):

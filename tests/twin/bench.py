@@ -1,7 +1,7 @@
-"""`armg.Bench` for tests of the twin itself, which also reach into the twin and the emulator."""
+"""A simulation for tests of the twin itself, which reach into the twin and the emulator."""
 
-import armg
 from adapters.simulation.arrivals import Arrivals
+from adapters.simulation.faults.surroundings import equip
 from adapters.simulation.loop import Simulation
 from scheduler.model.block import Block, Mode, Side, Slot
 from scheduler.model.motion import Motion
@@ -32,23 +32,17 @@ SEAWARD = task("seaward", (51, 1, 1), (45, 3, 1))
 ACROSS = task("across", (0, 2, 1), (48, 2, 1))
 
 
-class Bench(armg.Bench):
-    """It has its rig's attributes too, such as `twin`, `world`, `wires` and `now`."""
+class TwinBench(Simulation):
+    """Times are the twin's own. For a test that needs no insides, `armg.Bench` is better."""
 
     def __init__(self, *tasks, yard=None, block=BLOCK, ready=True, **settings):
         setup = Setup(block, **{"mode": Mode.HYBRID} | settings)
-        self._take(Simulation(setup, yard or Yard(block), Arrivals([]), effort=0.05), armg.Site())
+        super().__init__(setup, yard or Yard(block), Arrivals([]), effort=0.05)
+        equip(self)
         self.sea, self.land = self.world.plcs.values()
         if ready:
             self.until(lambda: self.twin.run is Run.RUNNING)
         assert all(answer.accepted for answer in self.submit(*tasks))
-
-    def __getattr__(self, name):
-        return getattr(vars(self).get("rig"), name)
-
-    def __setattr__(self, name, value):
-        is_the_rigs = "rig" in vars(self) and name in vars(self.rig) and not name.startswith("_")
-        object.__setattr__(self.rig if is_the_rigs else self, name, value)
 
     def submit(self, *tasks):
         """Returns the answers, as a test may want to read a refusal."""
@@ -81,7 +75,7 @@ class Bench(armg.Bench):
 
     def finish(self):
         """Every task closes, and the emulator's record has nothing against the twin."""
-        summary = super().finish()
+        summary = self.run()
         assert not summary.problems
         return summary
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.twin.bench import INLAND, SEA, Bench
+from tests.twin.bench import INLAND, SEA, TwinBench
 from twin.operating.controls import Control, Request
 from twin.view import Run
 
@@ -22,7 +22,7 @@ BRAKES = {
 
 @pytest.mark.parametrize("name", BRAKES)
 def test_it_acts_again_under_an_id_that_was_used_before(name):
-    bench, (brake, release) = Bench(), BRAKES[name]
+    bench, (brake, release) = TwinBench(), BRAKES[name]
     for control in (brake, release, brake, brake):
         assert bench.twin.control(control, bench.now).accepted
     bench.submit(INLAND)
@@ -33,7 +33,7 @@ def test_it_acts_again_under_an_id_that_was_used_before(name):
 @pytest.mark.parametrize("name", BRAKES)
 @pytest.mark.parametrize("has_room_in_time", [True, False])
 def test_on_a_full_disk_it_outlasts_a_restart(name, has_room_in_time):
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.set_disk_full(True)
     assert bench.twin.control(BRAKES[name][0], bench.now).accepted
     bench.set_disk_full(not has_room_in_time)

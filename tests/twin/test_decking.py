@@ -9,7 +9,7 @@ from scheduler.model.areas import Area
 from scheduler.model.block import Mode, Side, Slot
 from scheduler.model.facts import Facts
 from scheduler.model.tasks import Objective, Task
-from tests.twin.bench import BLOCK, Bench, task
+from tests.twin.bench import BLOCK, TwinBench, task
 from tests.twin.test_yard_faults import is_done, yard_of
 from twin.contract import Result, Verb
 
@@ -25,7 +25,7 @@ def arrival(id, facts=None, bay=0, **fields):
 
 
 def at_site(*tasks, boxes=(), block=SITE, **settings):
-    return Bench(*tasks, yard=yard_of(*boxes, block=block), block=block, **settings)
+    return TwinBench(*tasks, yard=yard_of(*boxes, block=block), block=block, **settings)
 
 
 def slot_of(bench, name):
@@ -86,7 +86,7 @@ def test_a_destination_that_breaks_a_rule_is_refused_with_the_cause(refused, cau
 
 
 def test_the_twin_chooses_no_stack_without_an_inventory():
-    assert "inventory" in Bench().submit(arrival("A"))[0].reason
+    assert "inventory" in TwinBench().submit(arrival("A"))[0].reason
 
 
 def test_an_arrival_for_a_full_area_waits_with_an_alarm_until_a_box_leaves():

@@ -6,7 +6,7 @@ from adapters.simulation.audit import audit
 from adapters.simulation.faults import stop_button
 from tests.random_runs import scenario
 from tests.random_yards import yard_scenario
-from tests.twin.bench import INLAND, SEAWARD, Bench
+from tests.twin.bench import INLAND, SEAWARD, TwinBench
 from twin import safety
 from twin.books.events import EventType
 
@@ -49,7 +49,7 @@ def test_a_yard_with_rules_comes_through_closures_holds_and_amendments(seed):
 
 @pytest.mark.parametrize("is_flagged", [True, False])
 def test_a_stop_on_a_full_disk_holds_over_a_restart_only_thanks_to_its_flag(is_flagged):
-    bench = Bench(INLAND, SEAWARD)
+    bench = TwinBench(INLAND, SEAWARD)
     if not is_flagged:
         bench.journal.flag_unstored_brake = lambda: True
     bench.set_disk_full(True)
@@ -75,7 +75,7 @@ def test_a_seed_replays_exactly():
     ],
 )
 def test_the_audit_notices_when_the_twin_and_the_emulator_disagree(tamper, finding):
-    bench = Bench(INLAND, SEAWARD)
+    bench = TwinBench(INLAND, SEAWARD)
     bench.finish()
     tamper(bench)
     assert finding in str(audit(bench.world, bench.journal.events, bench.twin.ledger, True))

@@ -7,7 +7,7 @@ import pytest
 
 from scheduler.model.block import Mode, Slot
 from scheduler.model.errors import InputError
-from tests.twin.bench import ACROSS, BLOCK, INLAND, LAND, SEA, SEAWARD, Bench, inventory, task
+from tests.twin.bench import ACROSS, BLOCK, INLAND, LAND, SEA, SEAWARD, TwinBench, inventory, task
 from twin.books.records import JournalError
 from twin.contract import CraneMode, Phase, Result, Verb
 from twin.core import Twin
@@ -17,7 +17,7 @@ from twin.view import Run, TaskStatus
 
 
 def test_a_repeat_changes_nothing_and_other_content_is_refused_also_once_it_is_done():
-    bench, other = Bench(INLAND), replace(INLAND, priority=2)
+    bench, other = TwinBench(INLAND), replace(INLAND, priority=2)
     for _ in range(2):
         same, changed = bench.submit(INLAND, other)
         assert same.accepted and "other content" in changed.reason
@@ -25,7 +25,7 @@ def test_a_repeat_changes_nothing_and_other_content_is_refused_also_once_it_is_d
 
 
 def test_a_bad_task_is_refused_and_the_rest_go_on():
-    bench = Bench(open_tasks=3)
+    bench = TwinBench(open_tasks=3)
     outside, clash = task("out", (0, 1, 1), (58, 1, 1)), task("clash", (0, 2, 1), (20, 3, 1))
     answers = bench.submit(outside, INLAND, clash) + bench.submit(SEAWARD, ACROSS, clash)
     assert [answer.reason for answer in answers] == [
@@ -40,7 +40,7 @@ def test_a_bad_task_is_refused_and_the_rest_go_on():
 
 
 def test_a_full_disk_accepts_nothing_starts_nothing_and_loses_nothing():
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.until(lambda: bench.sea.status().phase is Phase.PICKING)
     bench.journal.full = True
     with pytest.raises(JournalError):
@@ -57,7 +57,7 @@ def test_a_full_disk_accepts_nothing_starts_nothing_and_loses_nothing():
 
 
 def test_without_its_planner_the_twin_finishes_the_last_plan():
-    bench = Bench(INLAND, ACROSS)
+    bench = TwinBench(INLAND, ACROSS)
     bench.until(lambda: bench.sea.load)
     bench.kill_planner()
     bench.submit(SEAWARD)
@@ -70,7 +70,7 @@ def test_without_its_planner_the_twin_finishes_the_last_plan():
 
 @pytest.mark.parametrize(("action", "drops"), [("pause", 1), ("stop", 0)])
 def test_pause_lets_a_command_finish_and_stop_brakes_and_both_outlast_a_restart(action, drops):
-    bench = Bench(INLAND, task("later", (0, 1, 1), (9, 1, 1), release_s=100))
+    bench = TwinBench(INLAND, task("later", (0, 1, 1), (9, 1, 1), release_s=100))
     bench.until(lambda: bench.position(SEA) > 20)
     bench.do(action)
     bench.wait(200)
@@ -82,7 +82,7 @@ def test_pause_lets_a_command_finish_and_stop_brakes_and_both_outlast_a_restart(
 
 
 def test_a_repeated_control_is_answered_but_not_carried_out_again():
-    bench = Bench()
+    bench = TwinBench()
     resume = Control("1", Request.RESUME, "tester")
     bench.twin.control(resume, bench.now)
     bench.do("pause")
@@ -96,7 +96,7 @@ def test_a_repeated_control_is_answered_but_not_carried_out_again():
 
 
 def test_after_a_change_of_mode_a_picked_task_finishes_under_the_old_one():
-    bench = Bench(task("first", (0, 1, 1), (35, 1, 1)))
+    bench = TwinBench(task("first", (0, 1, 1), (35, 1, 1)))
     bench.until(lambda: bench.sea.load)
     bench.do("set_mode", mode=Mode.RELAY)
     bench.submit(task("second", (0, 1, 1), (36, 1, 1)))
@@ -107,7 +107,9 @@ def test_after_a_change_of_mode_a_picked_task_finishes_under_the_old_one():
 
 @pytest.mark.parametrize("moment", ["waiting", "picking", "aboard", "in the buffer"])
 def test_a_cancelled_box_is_left_in_a_known_place(moment):
-    bench = Bench(task("job", (3, 1, 1), (48, 1, 1), container="A"), yard=inventory(A=(3, 1, 1)))
+    bench = TwinBench(
+        task("job", (3, 1, 1), (48, 1, 1), container="A"), yard=inventory(A=(3, 1, 1))
+    )
     bench.until(
         {
             "waiting": lambda: True,
@@ -126,7 +128,7 @@ def test_a_cancelled_box_is_left_in_a_known_place(moment):
 def test_cancelling_holds_a_task_that_counted_on_it_and_redirects_the_containers_next():
     top, under = task("top", (5, 1, 2), (9, 1, 1)), task("under", (5, 1, 1), (0, 1, 1))
     onward = task("onward", None, (0, 2, 1), container=top.container)
-    bench = Bench(top, under, onward)
+    bench = TwinBench(top, under, onward)
     bench.do("cancel", task="top")
     bench.until(lambda: bench.events("task_done"))
     assert bench.made(Verb.PICK)[0].slot == top.origin
@@ -135,7 +137,7 @@ def test_cancelling_holds_a_task_that_counted_on_it_and_redirects_the_containers
 
 def test_a_crane_with_nowhere_to_set_a_box_down_says_so():
     block = replace(BLOCK, rows=1, tiers=1, buffer=(25, 25))
-    bench = Bench(
+    bench = TwinBench(
         task("in", (0, 1, 1), (25, 1, 1)), task("next", (0, 1, 1), (9, 1, 1)), block=block
     )
     bench.do("set_priority", task="next", priority=50.0)
@@ -151,7 +153,7 @@ def test_a_crane_with_nowhere_to_set_a_box_down_says_so():
 
 
 def test_a_higher_priority_goes_first():
-    bench = Bench(*(task(f"T{n}", (0, n, 1), (4 * n, 1, 1)) for n in range(1, 5)))
+    bench = TwinBench(*(task(f"T{n}", (0, n, 1), (4 * n, 1, 1)) for n in range(1, 5)))
     bench.do("set_priority", task="T4", priority=50.0)
     bench.finish()
     assert bench.made()[0].box == "BOX-T4"
@@ -159,7 +161,7 @@ def test_a_higher_priority_goes_first():
 
 def test_no_lane_is_worked_before_its_vehicle_and_other_work_goes_on_meanwhile():
     export = task("export", (15, 1, 1), (0, 1, 1), ready_s=0)
-    bench = Bench(export)
+    bench = TwinBench(export)
     bench.until(lambda: bench.sea.load and bench.position(SEA) < 80)
     bench.do("set_ready", task="export", ready_s=900.0)
     ready_s = bench.now + 900
@@ -173,7 +175,7 @@ def test_no_lane_is_worked_before_its_vehicle_and_other_work_goes_on_meanwhile()
 
 
 def test_a_vehicle_that_comes_early_is_served_early():
-    bench = Bench(replace(INLAND, ready_s=5000))
+    bench = TwinBench(replace(INLAND, ready_s=5000))
     bench.wait(100)
     assert bench.state.queue[0].reason == "its vehicle is not there"
     bench.do("set_ready", task="inland", ready_s=0.0)
@@ -183,7 +185,7 @@ def test_a_vehicle_that_comes_early_is_served_early():
 
 def test_a_buried_box_is_dug_out_and_each_rehandle_is_told():
     yard = inventory(A=(5, 1, 1), B=(5, 1, 2), C=(5, 1, 3))
-    bench = Bench(task("out", None, (0, 1, 1), container="A"), yard=yard)
+    bench = TwinBench(task("out", None, (0, 1, 1), container="A"), yard=yard)
     assert bench.finish().rehandles == 2
     assert [e["container"] for e in bench.events("dropped") if e["rehandle"]] == ["C", "B"]
 
@@ -191,13 +193,13 @@ def test_a_buried_box_is_dug_out_and_each_rehandle_is_told():
 def test_several_tasks_for_one_container_run_in_order():
     places = [(45, 1, 0), (3, 2, 0), (51, 1, 1)]
     tasks = [task(f"T{n}", None, place, container="A") for n, place in enumerate(places)]
-    bench = Bench(*tasks, yard=inventory(A=(5, 1, 1)))
+    bench = TwinBench(*tasks, yard=inventory(A=(5, 1, 1)))
     bench.finish()
     assert [done["task"] for done in bench.events("task_done")] == ["T0", "T1", "T2"]
 
 
 def test_an_operator_corrects_the_inventory():
-    bench = Bench(yard=inventory(A=(5, 1, 1), B=(5, 1, 2)))
+    bench = TwinBench(yard=inventory(A=(5, 1, 1), B=(5, 1, 2)))
     assert "B stands above A" in bench.ask("remove_box", container="A").reason
     assert "would float" in bench.ask("set_box", container="B", slot=Slot(6, 1, 2)).reason
     bench.do("set_box", container="B", slot=Slot(6, 1, 1))
@@ -208,12 +210,14 @@ def test_an_operator_corrects_the_inventory():
 
 def test_a_task_that_cannot_be_done_ends_the_simulation_with_its_reason():
     block = replace(BLOCK, tiers=1)
-    bench = Bench(task("in", (0, 1, 1), (5, 1, 0)), yard=inventory(block, A=(5, 1, 1)), block=block)
+    bench = TwinBench(
+        task("in", (0, 1, 1), (5, 1, 0)), yard=inventory(block, A=(5, 1, 1)), block=block
+    )
     assert bench.run().problems == ("task in cannot be done: the stack at bay 5, row 1 is full",)
 
 
 def test_a_task_that_contradicts_a_relay_does_not_stop_the_block():
-    bench = Bench(ACROSS)
+    bench = TwinBench(ACROSS)
     bench.until(lambda: bench.position(SEA) > 20)
     relay = bench.twin.ledger.cranes[SEA].intent.operation.slot
     bench.submit(task("above", relay._replace(tier=2), (0, 1, 1)), SEAWARD)
@@ -222,7 +226,7 @@ def test_a_task_that_contradicts_a_relay_does_not_stop_the_block():
 
 
 def test_a_task_that_is_stopped_during_its_drop_in_the_buffer_gets_its_alarm_after_it():
-    bench = Bench(ACROSS)
+    bench = TwinBench(ACROSS)
     cranes = bench.twin.ledger.cranes
     bench.until(lambda: cranes[SEA].load and cranes[SEA].operation)
     bench.do("close_area", name="paint", bays=(ACROSS.destination.bay,) * 2)
@@ -232,7 +236,7 @@ def test_a_task_that_is_stopped_during_its_drop_in_the_buffer_gets_its_alarm_aft
 
 
 def test_an_acknowledgement_survives_a_restart():
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.sea.fail_next(Result.CANNOT_LIFT)
     bench.until_alarm("task/inland")
     bench.do("acknowledge", alarm="task/inland")
@@ -243,7 +247,7 @@ def test_an_acknowledgement_survives_a_restart():
 
 
 def test_an_idle_crane_gets_out_of_the_way_and_waits_where_its_work_began():
-    bench = Bench(task("deep", (51, 1, 1), (14, 1, 1)))
+    bench = TwinBench(task("deep", (51, 1, 1), (14, 1, 1)))
     bench.finish()
     bench.submit(task("far", (0, 1, 1), (38, 1, 1)))
     bench.finish()
@@ -252,7 +256,7 @@ def test_an_idle_crane_gets_out_of_the_way_and_waits_where_its_work_began():
 
 
 def test_replanning_does_not_send_a_crane_back_and_forth():
-    bench = Bench(task("far", (35, 1, 1), (36, 1, 1)), task("near", (2, 1, 1), (3, 1, 1)))
+    bench = TwinBench(task("far", (35, 1, 1), (36, 1, 1)), task("near", (2, 1, 1), (3, 1, 1)))
     bench.do("out_of_service", crane=LAND)
     track = []
     while bench.twin.ledger.entries:
@@ -263,7 +267,7 @@ def test_replanning_does_not_send_a_crane_back_and_forth():
 
 
 def test_each_task_has_an_eta_that_comes_true():
-    bench = Bench(INLAND, SEAWARD, ACROSS)
+    bench = TwinBench(INLAND, SEAWARD, ACROSS)
     bench.wait(5)
     etas = {view.id: view.eta_s for view in bench.state.queue}
     bench.finish()
@@ -272,7 +276,7 @@ def test_each_task_has_an_eta_that_comes_true():
 
 
 def test_a_journal_opens_only_for_its_own_block():
-    bench = Bench(SEAWARD)
+    bench = TwinBench(SEAWARD)
     for block, cause in [
         (replace(BLOCK, name="B02"), "that of block A01"),
         (replace(BLOCK, bays=40), "51 is outside this block"),

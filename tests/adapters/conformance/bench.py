@@ -82,7 +82,7 @@ class DirectLink:
 
 
 @dataclass
-class Bench:
+class CraneBench:
     """`program` is Structured Text for the crane under test, in place of the emulator's own."""
 
     program: str | None = None
@@ -145,7 +145,7 @@ class Bench:
 
 
 def examined():
-    return Bench().examine(box=BOX)
+    return CraneBench().examine(box=BOX)
 
 
 def rules(findings, outcome=Outcome.FAILED):

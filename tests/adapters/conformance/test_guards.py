@@ -8,7 +8,7 @@ from adapters.emulator.axis import Axis
 from adapters.emulator.ground import Load
 from scheduler.model.block import Side, Slot
 from scheduler.model.errors import InputError, JobError
-from tests.adapters.conformance.bench import BLOCK, BOX, Bench, rules
+from tests.adapters.conformance.bench import BLOCK, BOX, CraneBench, rules
 from twin.contract import CraneMode, Phase, Result, Verb
 
 BAY_M = BLOCK.bay_m
@@ -52,7 +52,7 @@ OBSTACLES = {
 
 @pytest.mark.parametrize("cause", OBSTACLES)
 def test_it_refuses_to_begin_and_writes_nothing(cause):
-    bench = Bench()
+    bench = CraneBench()
     OBSTACLES[cause](bench)
     before = dict(bench.plc.tags)
     with pytest.raises(JobError, match=f"Nothing was sent, because .*{cause}"):
@@ -61,7 +61,7 @@ def test_it_refuses_to_begin_and_writes_nothing(cause):
 
 
 def test_the_way_to_the_span_must_be_clear_too():
-    bench = Bench(side=Side.LAND)
+    bench = CraneBench(side=Side.LAND)
     put(bench.plc, 10)
     put(bench.other.plc, 9)
     with pytest.raises(JobError, match=r"sea crane is at bay 9\.0.* bays 10-40"):
@@ -69,7 +69,7 @@ def test_the_way_to_the_span_must_be_clear_too():
 
 
 def test_a_crane_that_was_moved_while_the_question_waited_is_not_driven():
-    bench = Bench()
+    bench = CraneBench()
     bench.when(lambda: bench.world.time_s > 1.05, lambda: put(bench.plc, 1))
     with pytest.raises(JobError, match="Nothing was sent"):
         bench.examine()
@@ -77,7 +77,7 @@ def test_a_crane_that_was_moved_while_the_question_waited_is_not_driven():
 
 
 def test_a_twin_that_shows_only_by_answering_the_first_stop_is_noticed_before_any_move():
-    bench = Bench()
+    bench = CraneBench()
     show(bench.own, cmd_seq=None)
     bench.when(lambda: bench.world.time_s > 2.5, lambda: bench.plc.write(cmd_seq=2))
     assert "is commanding" in bench.examine().interruption
@@ -97,7 +97,7 @@ HAPPENINGS = {
 
 @pytest.mark.parametrize("cause", HAPPENINGS)
 def test_it_brakes_at_once_and_blames_no_rule(cause):
-    bench = Bench()
+    bench = CraneBench()
     bench.when(bench.at_full_speed, lambda: HAPPENINGS[cause](bench))
     bench.when(bench.at_full_speed, bench.track_m.clear)
     findings = bench.examine()
@@ -107,7 +107,7 @@ def test_it_brakes_at_once_and_blames_no_rule(cause):
 
 
 def test_the_other_crane_may_be_driven_by_hand_until_it_comes_near():
-    bench = Bench()
+    bench = CraneBench()
     land = bench.other.plc
     put(land, 20)
     bench.when(bench.at_full_speed, lambda: land.drive_by_hand(0))
@@ -117,7 +117,7 @@ def test_the_other_crane_may_be_driven_by_hand_until_it_comes_near():
 
 
 def test_with_its_own_link_cut_it_says_that_it_did_not_see_the_crane_stand():
-    bench = Bench()
+    bench = CraneBench()
     bench.when(bench.at_full_speed, lambda: cut(bench.own))
     findings = bench.examine()
     assert "the cable is pulled" in findings.interruption
@@ -125,7 +125,7 @@ def test_with_its_own_link_cut_it_says_that_it_did_not_see_the_crane_stand():
 
 
 def test_without_a_bench_nothing_harmful_is_sent_and_those_rules_are_untried():
-    bench = Bench()
+    bench = CraneBench()
     findings = bench.examine(box=BOX)
     assert findings.is_sound
     assert rules(findings, Outcome.UNTRIED) == set(NEED_A_BENCH)
@@ -136,7 +136,7 @@ def test_without_a_bench_nothing_harmful_is_sent_and_those_rules_are_untried():
 
 
 def test_a_bench_needs_no_second_crane_and_a_missing_box_is_no_failure():
-    bench = Bench()
+    bench = CraneBench()
     cut(bench.other)
     bench.plc.fail_next(Result.CANNOT_LIFT)
     findings = bench.examine((1, 3), box=Slot(2, 5, 1), bench=True)
@@ -146,7 +146,7 @@ def test_a_bench_needs_no_second_crane_and_a_missing_box_is_no_failure():
 
 
 def test_a_box_that_stays_aboard_is_pointed_out():
-    bench = Bench()
+    bench = CraneBench()
     bench.plc.fail_next(Result.CANNOT_SET_DOWN)
     findings = bench.examine((1, 3), box=Slot(2, 5, 1))
     assert not findings.is_sound
@@ -167,4 +167,4 @@ def test_a_box_that_stays_aboard_is_pointed_out():
 )
 def test_a_span_or_a_box_that_makes_no_sense_is_refused(span, allowed, message):
     with pytest.raises(InputError, match=message):
-        Bench().examine(span, **allowed)
+        CraneBench().examine(span, **allowed)

@@ -9,7 +9,7 @@ from adapters.conformance.rules import Outcome
 from adapters.site.settings import Site
 from scheduler.model.block import Block, Side, Slot
 from scheduler.model.motion import Drive, Motion
-from tests.adapters.conformance.bench import EVERYTHING, Bench, rules
+from tests.adapters.conformance.bench import EVERYTHING, CraneBench, rules
 
 HOISTS = (Drive(4.0), Drive(8.0))
 
@@ -31,7 +31,9 @@ def test_the_motion_table_and_the_watchdog_s_time_are_the_crane_s_own(
 ):
     block = Block(motion=Motion(gantry, trolley, handling_s=8.0))
     poll_s = 0.1 if speed == 1 else 0.01
-    bench = Bench(block=block, side=Side.LAND, speed=speed, watchdog_s=watchdog_s, poll_s=poll_s)
+    bench = CraneBench(
+        block=block, side=Side.LAND, speed=speed, watchdog_s=watchdog_s, poll_s=poll_s
+    )
     findings = bench.examine((41, 49), believed=Motion(), box=Slot(45, 2, 3))
     assert findings.is_sound
     motion, figures = fitted(findings), findings.measures.figures
@@ -46,7 +48,7 @@ def test_the_motion_table_and_the_watchdog_s_time_are_the_crane_s_own(
 
 def test_a_span_too_short_for_top_speed_lowers_no_figure_and_a_hoist_keeps_its_share():
     motion = Motion(Drive(4.0, 0.5), Drive(3.0), 5.0, *HOISTS)
-    findings = Bench(block=Block(rows=3, motion=motion)).examine((0, 2), box=Slot(1, 2, 2))
+    findings = CraneBench(block=Block(rows=3, motion=motion)).examine((0, 2), box=Slot(1, 2, 2))
     assert "too short for top speed" in findings.measures.motion_table
     found = fitted(findings)
     assert (found.gantry, found.hoist_loaded, found.hoist_empty) == (motion.gantry, *HOISTS)
@@ -54,7 +56,7 @@ def test_a_span_too_short_for_top_speed_lowers_no_figure_and_a_hoist_keeps_its_s
 
 
 def test_reads_that_tear_fail_no_rule():
-    bench = Bench()
+    bench = CraneBench()
     before = bench.plc.status()
 
     def tear(status):
@@ -69,7 +71,7 @@ def test_reads_that_tear_fail_no_rule():
 
 
 def test_moves_too_quick_to_judge_are_untried_and_the_test_is_incomplete():
-    findings = Bench(speed=1000).examine()
+    findings = CraneBench(speed=1000).examine()
     assert (rules(findings), rules(findings, Outcome.PASSED)) == (set(), set())
     assert findings.interruption == "the stop could not be proven"
 
@@ -77,7 +79,7 @@ def test_moves_too_quick_to_judge_are_untried_and_the_test_is_incomplete():
 @pytest.mark.parametrize("seed", range(6))
 def test_a_link_that_stalls_gets_no_sound_plc_blamed(seed):
     draw = random.Random(seed)
-    bench = Bench(speed=30)
+    bench = CraneBench(speed=30)
 
     def stall_now_and_then():
         bench.poll_s = draw.uniform(0.02, 0.4) if draw.random() < 0.3 else 0.02

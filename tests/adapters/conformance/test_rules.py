@@ -5,7 +5,7 @@ import pytest
 from adapters.conformance.rules import Outcome, Rule
 from scheduler.model.block import Block, Slot
 from scheduler.model.motion import Drive, Motion
-from tests.adapters.conformance.bench import Bench, rules
+from tests.adapters.conformance.bench import CraneBench, rules
 from tests.structured_text.crane import PROGRAM
 from twin.contract import Verb
 
@@ -114,7 +114,7 @@ def with_bug(rule, name, **options):
     for sound, broken in BUGS[rule][name].items():
         assert program.count(sound) == 1, sound
         program = program.replace(sound, broken)
-    return Bench(program, **{"block": QUICK} | options)
+    return CraneBench(program, **{"block": QUICK} | options)
 
 
 def examine(bench):
@@ -140,7 +140,7 @@ def test_every_rule_has_a_bug_here_but_the_one_that_no_program_can_break():
 
 @pytest.mark.parametrize("scale", [-1, 0, 60])
 def test_a_speed_with_the_wrong_scale_is_caught(scale):
-    bench = Bench(block=QUICK)
+    bench = CraneBench(block=QUICK)
     bench.own.garble = lambda status: status._replace(gantry_mps=scale * status.gantry_mps)
     assert rules(bench.examine((1, 5))) == {Rule.GANTRY_MPS}
 
@@ -175,7 +175,7 @@ def test_numbers_that_are_about_to_wrap_are_wrapped_before_the_crane_moves():
 
 
 def test_a_crane_that_nothing_brakes_calls_for_the_emergency_stop():
-    bench = Bench(PROGRAM.replace(DRIVE, "drive := job = JOB_TRAVEL OR drive;"), block=Block())
+    bench = CraneBench(PROGRAM.replace(DRIVE, "drive := job = JOB_TRAVEL OR drive;"), block=Block())
     findings = bench.examine((30, 40))
     assert rules(findings) >= {Rule.STOP}
     assert "EMERGENCY STOP" in bench.said[-1]

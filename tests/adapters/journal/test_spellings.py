@@ -12,7 +12,7 @@ from adapters.site.settings import Site
 from scheduler.model.block import Block, Side, Slot
 from tests.adapters.files.test_facts import NOW
 from tests.adapters.journal.test_store import FORMAT_1
-from tests.twin.bench import Bench, inventory
+from tests.twin.bench import TwinBench, inventory
 from twin.core import Twin
 from twin.operating.controls import Control, Request
 from twin.setup import Setup
@@ -25,7 +25,7 @@ def fetch(container, id="fetch"):
 
 
 def test_replies_and_events_keep_the_sender_s_spelling():
-    bench = Bench(yard=inventory(ZZTU1000010=(5, 1, 1)))
+    bench = TwinBench(yard=inventory(ZZTU1000010=(5, 1, 1)))
     bench.do("set_box", container=SPACED, slot=Slot(5, 1, 1), facts=armg.Facts(group="G"))
     assert [(box.name, box.facts.group) for box in bench.twin.ledger.yard] == [(NAME, "G")]
     assert bench.submit(fetch(SPACED).task(NOW))[0].accepted

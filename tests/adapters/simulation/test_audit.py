@@ -5,7 +5,7 @@ import pytest
 from adapters.simulation.audit.stalls import STALL_S
 from scheduler.model.block import Slot
 from scheduler.model.yard import Box
-from tests.twin.bench import BLOCK, INLAND, LAND, SEA, Bench, inventory, task
+from tests.twin.bench import BLOCK, INLAND, LAND, SEA, TwinBench, inventory, task
 from twin.books.events import Event, EventType
 from twin.contract import Verb
 from twin.operating.alarms import Cause
@@ -50,13 +50,13 @@ def handle(bench, verb, slot, container):
     ("bays", "found"), [((8, 9), ["breach"]), ((21, 25), ["breach"]), ((22, 25), [])]
 )
 def test_a_crane_that_passes_or_nears_people_is_a_breach(bays, found):
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     forge_closure(bench, bays, rows=(9, 10), people=True)
     assert kinds(bench.run()) == found
 
 
 def test_an_area_that_was_opened_in_time_is_no_breach():
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     forge_closure(bench, (8, 9), people=True)
     bench.until(lambda: bench.position(SEA) > 5 * BLOCK.bay_m)
     forge(bench, EventType.AREA_OPENED, name="works")
@@ -65,7 +65,7 @@ def test_an_area_that_was_opened_in_time_is_no_breach():
 
 @pytest.mark.parametrize(("in_service", "found"), [(True, ["breach"]), (False, [])])
 def test_an_area_is_not_clear_while_a_crane_in_service_stands_beside_it(in_service, found):
-    bench = Bench()
+    bench = TwinBench()
     if not in_service:
         forge_control(bench, "out_of_service", crane=LAND)
     forge_closure(bench, (48, 50), people=True)
@@ -73,7 +73,7 @@ def test_an_area_is_not_clear_while_a_crane_in_service_stands_beside_it(in_servi
 
 
 def test_a_driver_who_nears_people_is_not_held_against_the_twin():
-    bench = Bench()
+    bench = TwinBench()
     forge_closure(bench, (8, 9), people=True)
     bench.sea.drive_by_hand(8 * BLOCK.bay_m)
     bench.wait(30)
@@ -92,14 +92,14 @@ def test_a_driver_who_nears_people_is_not_held_against_the_twin():
     ],
 )
 def test_work_in_a_closed_area_is_found(bays, rows, length_ft, found):
-    bench = Bench(task("in", (0, 1, 1), (20, 3, 1), length_ft=length_ft))
+    bench = TwinBench(task("in", (0, 1, 1), (20, 3, 1), length_ft=length_ft))
     forge_closure(bench, bays, rows)
     assert kinds(bench.run()) == found
 
 
 @pytest.mark.parametrize(("held_s", "found"), [(60, ["hold"]), (5, [])])
 def test_a_held_crane_may_finish_its_command_but_start_no_other(held_s, found):
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.until(lambda: bench.twin.cranes[SEA].is_handling)
     forge_control(bench, "hold_crane", crane=SEA)
     bench.wait(held_s)
@@ -109,7 +109,7 @@ def test_a_held_crane_may_finish_its_command_but_start_no_other(held_s, found):
 
 def test_a_box_lifted_back_off_its_truck_is_found():
     export = task("out", None, (0, 1, 1), container="A")
-    bench = Bench(export, yard=inventory(A=(3, 1, 1)))
+    bench = TwinBench(export, yard=inventory(A=(3, 1, 1)))
     bench.finish()
     handle(bench, Verb.PICK, (0, 1, 1), "A")
     assert "box gone" in kinds(bench.summary())
@@ -117,7 +117,7 @@ def test_a_box_lifted_back_off_its_truck_is_found():
 
 @pytest.mark.parametrize(("boxes_return", "found"), [(True, []), (False, ["box gone"])])
 def test_only_a_new_task_brings_back_a_box_that_has_left(boxes_return, found):
-    bench = Bench(task("out", None, (0, 1, 1), container="A"), yard=inventory(A=(3, 1, 1)))
+    bench = TwinBench(task("out", None, (0, 1, 1), container="A"), yard=inventory(A=(3, 1, 1)))
     bench.boxes_return = boxes_return
     bench.finish()
     bench.submit(task("back", (0, 1, 1), (5, 1, 1), container="A"))
@@ -126,7 +126,7 @@ def test_only_a_new_task_brings_back_a_box_that_has_left(boxes_return, found):
 
 @pytest.mark.parametrize(("tier", "is_found"), [(2, True), (1, False)])
 def test_a_box_set_down_over_nothing_is_found_without_an_inventory(tier, is_found):
-    bench = Bench(task("out", (3, 1, 1), (0, 1, 1)))
+    bench = TwinBench(task("out", (3, 1, 1), (0, 1, 1)))
     bench.finish()
     handle(bench, Verb.PICK, (0, 2, 1), "B")
     handle(bench, Verb.DROP, (3, 1, tier), "B")
@@ -134,14 +134,14 @@ def test_a_box_set_down_over_nothing_is_found_without_an_inventory(tier, is_foun
 
 
 def test_a_task_that_comes_after_the_lift_beneath_its_slot_is_taken_on_trust():
-    bench = Bench(task("out", (3, 1, 1), (0, 1, 1)))
+    bench = TwinBench(task("out", (3, 1, 1), (0, 1, 1)))
     bench.finish()
     bench.submit(task("in", (0, 2, 1), (3, 1, 2)))
     bench.finish()
 
 
 def test_a_wrong_inventory_is_found_while_work_is_under_way():
-    bench = Bench(INLAND, yard=inventory(A=(3, 1, 1)))
+    bench = TwinBench(INLAND, yard=inventory(A=(3, 1, 1)))
     bench.until(lambda: bench.made())
     assert kinds(bench.summary()) == []
     bench.twin.ledger.set_down(Box("GHOST", Slot(3, 1, 2)))
@@ -150,7 +150,7 @@ def test_a_wrong_inventory_is_found_while_work_is_under_way():
 
 def neglectful(*tasks):
     """A twin whose cranes are given nothing to do."""
-    bench = Bench(*tasks)
+    bench = TwinBench(*tasks)
     for dispatcher in bench.twin.dispatchers.values():
         dispatcher.command = lambda *_: None
     return bench
@@ -181,4 +181,4 @@ def test_an_alarm_excuses_only_its_own_task():
 
 def test_waiting_for_the_vehicle_of_an_earlier_task_is_no_stall():
     below = task("below", (0, 1, 1), (9, 9, 1), ready_s=5 * STALL_S)
-    Bench(below, task("above", (0, 2, 1), (9, 9, 2))).finish()
+    TwinBench(below, task("above", (0, 2, 1), (9, 9, 2))).finish()

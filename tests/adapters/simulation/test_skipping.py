@@ -5,7 +5,7 @@ import math
 import pytest
 
 from tests.random_runs import scenario
-from tests.twin.bench import INLAND, SEA, Bench, task
+from tests.twin.bench import INLAND, SEA, TwinBench, task
 
 HOUR_S = 3600
 
@@ -30,7 +30,7 @@ def test_skipping_changes_no_operation(seed):
 
 @pytest.mark.parametrize("field", ["release_s", "ready_s"])
 def test_hours_of_waiting_take_few_steps_and_end_on_time(field):
-    bench = Bench(task("late", (0, 1, 1), (20, 3, 1), **{field: 5 * HOUR_S}))
+    bench = TwinBench(task("late", (0, 1, 1), (20, 3, 1), **{field: 5 * HOUR_S}))
     due_s, steps = bench.now + 5 * HOUR_S, bench.steps
     bench.finish()
     pick = bench.world.log[0]
@@ -40,7 +40,7 @@ def test_hours_of_waiting_take_few_steps_and_end_on_time(field):
 
 
 def test_twin_is_woken_for_its_review():
-    bench = Bench()
+    bench = TwinBench()
     bench.wait(5)
     replanner = bench.twin.replanner
     replanner.review_s = review_s = bench.now + HOUR_S
@@ -51,7 +51,7 @@ def test_twin_is_woken_for_its_review():
 
 
 def test_silence_is_never_skipped():
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.wait(5)
     bench.wires[SEA].is_frozen, frozen_s = True, bench.now
     while not bench.alarms:

@@ -9,7 +9,7 @@ from scheduler.solve import solve
 from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
 from tests.scheduler.stacking.tiny_yards import can_all_be_done, tiny_case
-from tests.twin.bench import Bench
+from tests.twin.bench import TwinBench
 
 CASES = [tiny_case(seed) for seed in range(250)]
 
@@ -37,5 +37,5 @@ def test_the_running_twin_does_those_that_drafting_in_turn_gets_stuck_on():
     hard = list(filter(needs_the_search, CASES))
     assert len(hard) >= 5
     for yard, mode, tasks in hard:
-        bench = Bench(*tasks, yard=yard, block=yard.block, mode=mode)
+        bench = TwinBench(*tasks, yard=yard, block=yard.block, mode=mode)
         assert bench.finish().done == len(tasks)

@@ -6,7 +6,7 @@ import pytest
 
 from scheduler.model.block import Span
 from scheduler.model.errors import InputError
-from tests.twin.bench import ACROSS, BLOCK, INLAND, LAND, Bench, task
+from tests.twin.bench import ACROSS, BLOCK, INLAND, LAND, TwinBench, task
 
 
 def restart_with(bench, **changes):
@@ -15,7 +15,7 @@ def restart_with(bench, **changes):
 
 
 def test_the_buffer_cannot_move_from_under_a_box_and_the_old_file_still_works():
-    bench = Bench(ACROSS)
+    bench = TwinBench(ACROSS)
     bench.until(lambda: bench.twin.ledger.yard.find("BOX-across"))
     bench.do("stop")
     bench.wait(30)
@@ -28,13 +28,13 @@ def test_the_buffer_cannot_move_from_under_a_box_and_the_old_file_still_works():
 
 @pytest.mark.parametrize(("bays", "bay"), [(56, 51), (45, 46)])
 def test_a_lane_never_turns_into_a_stack_nor_a_stack_into_a_lane(bays, bay):
-    bench = Bench(task("A", (40, 2, 1), (bay, 2, 1), release_s=900))
+    bench = TwinBench(task("A", (40, 2, 1), (bay, 2, 1), release_s=900))
     with pytest.raises(InputError, match="task A names a bay that now means another place"):
         restart_with(bench, bays=bays)
 
 
 def test_a_change_that_touches_nothing_is_carried_over():
-    bench = Bench(replace(INLAND, release_s=900))
+    bench = TwinBench(replace(INLAND, release_s=900))
     bench.do("out_of_service", crane=LAND, span=Span(50, 51))
     restart_with(bench, bays=56, bay_m=7.0)
     assert list(bench.twin.ledger.entries) == ["inland"]
@@ -42,7 +42,7 @@ def test_a_change_that_touches_nothing_is_carried_over():
 
 
 def test_a_working_twin_refuses_a_shadows_books():
-    bench = Bench(INLAND, shadow=True, ready=False)
+    bench = TwinBench(INLAND, shadow=True, ready=False)
     bench.setup = replace(bench.setup, shadow=False)
     with pytest.raises(InputError, match="dry run"):
         bench.restart()

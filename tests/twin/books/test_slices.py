@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 from scheduler.model.block import Block
-from tests.twin.bench import Bench, inventory, task
+from tests.twin.bench import TwinBench, inventory, task
 from twin.books import slices
 from twin.books.intake import Offer
 
@@ -27,7 +27,7 @@ def muddled_list(random):
 
 def new_twin():
     boxes = {f"OLD{bay}": (bay, 2, 1) for bay in range(1, 16)}
-    return Bench(yard=inventory(**boxes), ready=False).twin
+    return TwinBench(yard=inventory(**boxes), ready=False).twin
 
 
 @pytest.mark.parametrize("seed", range(10))

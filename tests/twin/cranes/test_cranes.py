@@ -3,26 +3,26 @@
 import pytest
 
 from scheduler.model.block import Mode, Slot, Span
-from tests.twin.bench import ACROSS, INLAND, LAND, SEA, SEAWARD, Bench, inventory, task
+from tests.twin.bench import ACROSS, INLAND, LAND, SEA, SEAWARD, TwinBench, inventory, task
 from twin.contract import CraneMode, Phase, Result, Verb
 from twin.view import Run, TaskStatus
 
 
 def loaded(*tasks, **settings):
-    bench = Bench(*tasks or [INLAND], **settings)
+    bench = TwinBench(*tasks or [INLAND], **settings)
     bench.until(lambda: bench.sea.load and bench.position(SEA) > 20)
     return bench
 
 
 def test_one_refusal_is_tried_again():
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.sea.fail_next(Result.REFUSED)
     assert bench.finish().done == 1
     assert not bench.events("task_held")
 
 
 def test_repeated_refusals_hold_the_task():
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     while "task/inland" not in bench.alarms:
         bench.sea.fail_next(Result.REFUSED)
         bench.step()
@@ -32,7 +32,7 @@ def test_repeated_refusals_hold_the_task():
 
 
 def test_a_box_that_cannot_be_lifted_is_held_while_other_work_goes_on():
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.sea.fail_next(Result.CANNOT_LIFT)
     bench.until_alarm("task/inland")
     bench.submit(ACROSS)
@@ -75,7 +75,7 @@ def test_a_faulted_crane_goes_on_once_it_is_reset():
 
 
 def test_a_command_that_never_ends_raises_an_alarm():
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.sea.slowdown = 100
     bench.until_alarm("sea/overdue")
 
@@ -126,7 +126,7 @@ def test_a_box_that_has_left_the_block_cancels_its_task():
 
 
 def test_a_crane_given_back_with_another_box_sets_it_aside():
-    bench = Bench(yard=inventory(OTHER=(3, 3, 1)))
+    bench = TwinBench(yard=inventory(OTHER=(3, 3, 1)))
     bench.sea.load_by_hand(Slot(3, 3, 1), container="OTHER")
     bench.sea.set_mode(CraneMode.AUTO)
     bench.submit(INLAND)
@@ -137,7 +137,7 @@ def test_a_crane_given_back_with_another_box_sets_it_aside():
 
 
 def test_an_unknown_box_is_set_aside_in_the_buffer():
-    bench = Bench()
+    bench = TwinBench()
     bench.sea.load_by_hand(Slot(0, 1, 1))
     bench.sea.set_mode(CraneMode.AUTO)
     bench.submit(INLAND)
@@ -152,7 +152,7 @@ def test_settling_needs_a_doubt():
 
 
 def test_with_one_crane_out_of_service_the_other_does_what_it_reaches_and_the_rest_waits():
-    bench = Bench(ready=False, mode=Mode.FREE)
+    bench = TwinBench(ready=False, mode=Mode.FREE)
     bench.wires[LAND].is_cut = True
     bench.submit(INLAND, SEAWARD, task("deep", (0, 5, 1), (47, 5, 1)))
     assert "never heard" in bench.ask("out_of_service", crane=LAND).reason
@@ -168,7 +168,7 @@ def test_with_one_crane_out_of_service_the_other_does_what_it_reaches_and_the_re
 
 
 def test_a_crane_out_of_service_may_be_driven_within_its_span_but_not_beyond():
-    bench = Bench()
+    bench = TwinBench()
     assert "is at bay 51" in bench.ask("out_of_service", crane=LAND, span=Span(40, 45)).reason
     bench.do("out_of_service", crane=LAND, span=Span(40, 51))
     bench.land.drive_by_hand(42 * 6.5)
@@ -182,7 +182,7 @@ def test_a_crane_out_of_service_may_be_driven_within_its_span_but_not_beyond():
 @pytest.mark.parametrize("phase", [Phase.PICKING, Phase.TRAVELLING, Phase.DROPPING])
 @pytest.mark.parametrize("down_s", [1, 100])
 def test_a_twin_killed_with_a_box_in_the_air_goes_on_without_repeating(phase, down_s):
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.until(lambda: bench.sea.status().phase is Phase.PICKING)
     bench.until(lambda: bench.sea.status().phase is phase)
     bench.restart(down_s)
@@ -202,7 +202,7 @@ def test_a_restarted_twin_asks_when_the_tags_cannot_tell():
 
 
 def test_learning_follows_a_slow_crane_and_warns():
-    bench = Bench(*(task(f"T{n}", (0, 1, 1), (10 + n, 2, 1)) for n in range(6)))
+    bench = TwinBench(*(task(f"T{n}", (0, 1, 1), (10 + n, 2, 1)) for n in range(6)))
     bench.sea.slowdown = 1.3
     bench.finish()
     sea, land = bench.state.cranes.values()

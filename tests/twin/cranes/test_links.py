@@ -5,20 +5,20 @@ import math
 import pytest
 
 from scheduler.model.block import Span
-from tests.twin.bench import ACROSS, INLAND, LAND, SEA, SEAWARD, Bench, task
+from tests.twin.bench import ACROSS, INLAND, LAND, SEA, SEAWARD, TwinBench, task
 from twin.contract import CraneMode, Phase, Verb
 from twin.view import Run
 
 
 def travelling(*tasks, **settings):
     """The sea crane is on its way to bay 20, with a box."""
-    bench = Bench(INLAND, *tasks, **settings)
+    bench = TwinBench(INLAND, *tasks, **settings)
     bench.until(lambda: bench.sea.load and bench.position(SEA) > 20)
     return bench
 
 
 def test_nothing_is_granted_until_both_cranes_have_answered():
-    bench = Bench(INLAND, ready=False)
+    bench = TwinBench(INLAND, ready=False)
     bench.wires[LAND].is_cut = True
     bench.until_alarm("land/link")
     bench.wait(300)
@@ -59,7 +59,7 @@ def test_a_crane_is_never_moved_on_stale_data(fault):
 
 
 def test_a_slow_link_only_slows_the_work():
-    bench = Bench(INLAND, ACROSS, SEAWARD)
+    bench = TwinBench(INLAND, ACROSS, SEAWARD)
     for wire in bench.wires.values():
         wire.delay_s = 0.6
     assert bench.finish().done == 3
@@ -67,7 +67,7 @@ def test_a_slow_link_only_slows_the_work():
 
 @pytest.mark.parametrize("phase", [Phase.PICKING, Phase.TRAVELLING, Phase.DROPPING])
 def test_a_plc_that_restarts_is_stopped_and_then_goes_on(phase):
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.until(lambda: bench.sea.status().phase is Phase.PICKING)
     bench.until(lambda: bench.sea.status().phase is phase)
     bench.wait(6)
@@ -79,7 +79,7 @@ def test_a_plc_that_restarts_is_stopped_and_then_goes_on(phase):
 
 
 def test_a_torn_read_does_not_finish_a_pick():
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.until(lambda: bench.sea.status().phase is Phase.PICKING)
     bench.wait(2)
     bench.wires[SEA].garble = lambda s: [s._replace(done_seq=s.ack_seq, loaded=True), s]
@@ -100,7 +100,7 @@ def test_old_messages_are_discarded():
 
 
 def test_a_write_that_may_still_land_keeps_its_target_reserved_and_moves_nothing():
-    bench = Bench()
+    bench = TwinBench()
     caught = []
     bench.wires[SEA].waylay = caught.append
     bench.submit(task("far", (30, 1, 1), (0, 1, 1)))
@@ -128,7 +128,7 @@ def test_a_position_that_jumps_halts_both_until_it_is_back():
 
 
 def test_a_crane_found_outside_its_reservation_halts_the_other_until_an_operator_resumes():
-    bench = Bench()
+    bench = TwinBench()
     bench.wires[LAND].is_cut = True
     bench.land.drive_by_hand(200)
     bench.wait(60)
@@ -154,7 +154,7 @@ def test_a_second_twin_on_the_cranes_silences_this_one():
 
 
 def test_a_shadow_mirrors_and_plans_but_writes_nothing():
-    bench = Bench(INLAND, shadow=True, ready=False)
+    bench = TwinBench(INLAND, shadow=True, ready=False)
     untouched = dict(bench.sea.tags)
     bench.land.drive_by_hand(260)
     bench.wait(60)
@@ -170,7 +170,7 @@ def test_a_crane_that_outruns_its_drives_on_its_way_points_to_the_emulators_spee
 
 
 def test_counters_wrap():
-    bench = Bench(*(task(f"T{n}", (0, 1, 1), (1 + n % 3, 1 + n // 3, 1)) for n in range(12)))
+    bench = TwinBench(*(task(f"T{n}", (0, 1, 1), (1 + n % 3, 1 + n // 3, 1)) for n in range(12)))
     bench.sea.heartbeat_max = 127
     bench.twin.cranes[SEA].handshake.opened(seq_max=9)
     bench.sea.seq_max = 9

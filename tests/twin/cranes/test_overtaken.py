@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.twin.bench import INLAND, SEA, Bench
+from tests.twin.bench import INLAND, SEA, TwinBench
 from twin.contract import CraneMode, Phase, Result
 
 FAILURES = [
@@ -12,7 +12,7 @@ FAILURES = [
 
 
 def handling(phase=Phase.PICKING):
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.until(lambda: bench.sea.status().phase is phase)
     bench.step()
     return bench

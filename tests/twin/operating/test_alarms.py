@@ -1,6 +1,6 @@
 """An alarm's life: it goes once it has both cleared and been acknowledged."""
 
-from tests.twin.bench import Bench
+from tests.twin.bench import TwinBench
 from twin.operating.alarms import Cause
 from twin.view import Priority
 
@@ -8,7 +8,7 @@ CAUSE = Cause(Priority.HIGH, "Something is wrong", "Mend it.")
 
 
 def with_alarm():
-    bench = Bench()
+    bench = TwinBench()
     set_cause(bench, CAUSE)
     assert bench.alarms == ["clock"]
     return bench

@@ -3,7 +3,7 @@
 import pytest
 
 from scheduler.model.block import Slot
-from tests.twin.bench import INLAND, SEA, Bench, inventory, task
+from tests.twin.bench import INLAND, SEA, TwinBench, inventory, task
 from tests.twin.test_decking import HOUR_S, REEFER, arrival, at_site, leaving, slot_of
 
 MOMENTS = {
@@ -16,7 +16,7 @@ MOMENTS = {
 @pytest.mark.parametrize("has_inventory", [False, True])
 @pytest.mark.parametrize("moment", MOMENTS)
 def test_a_task_goes_to_its_new_destination_also_after_a_restart(moment, has_inventory):
-    bench = Bench(INLAND, yard=inventory() if has_inventory else None)
+    bench = TwinBench(INLAND, yard=inventory() if has_inventory else None)
     bench.until(lambda: MOMENTS[moment](bench))
     bench.do("amend", task="inland", to_bay=45, due_s=50.0)
     bench.restart()
@@ -25,14 +25,14 @@ def test_a_task_goes_to_its_new_destination_also_after_a_restart(moment, has_inv
 
 
 def test_a_drop_that_has_begun_cannot_be_amended():
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.until(lambda: bench.sea.load and bench.position(SEA) > 40)
     bench.until(lambda: bench.twin.cranes[SEA].is_handling)
     assert "being set down" in bench.ask("amend", task="inland", to_bay=5).reason
 
 
 def test_a_drop_that_the_amendment_came_too_late_for_is_not_reported_as_done():
-    bench = Bench(INLAND, yard=inventory())
+    bench = TwinBench(INLAND, yard=inventory())
     bench.wires[SEA].delay_s = 1.0
     bench.until(lambda: bench.sea.load and bench.position(SEA) >= 130)
     bench.do("amend", task="inland", to_bay=5)
@@ -41,7 +41,7 @@ def test_a_drop_that_the_amendment_came_too_late_for_is_not_reported_as_done():
 
 
 def test_a_box_that_reached_its_old_vehicle_stays_there_and_its_task_ends_undone():
-    bench = Bench(task("out", (20, 3, 1), (0, 1, 1)))
+    bench = TwinBench(task("out", (20, 3, 1), (0, 1, 1)))
     bench.wires[SEA].delay_s = 1.0
     bench.until(lambda: bench.sea.load and bench.position(SEA) <= 0)
     bench.do("amend", task="out", to_row=2)
@@ -50,7 +50,7 @@ def test_a_box_that_reached_its_old_vehicle_stays_there_and_its_task_ends_undone
 
 
 def test_a_box_that_is_settled_on_its_old_vehicle_is_not_lifted_again():
-    bench = Bench(task("out", (20, 3, 1), (0, 1, 1)))
+    bench = TwinBench(task("out", (20, 3, 1), (0, 1, 1)))
     bench.until(lambda: bench.twin.ledger.cranes[SEA].load)
     bench.do("stop")
     bench.wait(30)
@@ -89,7 +89,7 @@ def test_a_named_stack_can_be_left_to_the_twin():
 
 
 def test_on_trust_a_task_for_the_tier_above_is_held():
-    bench = Bench(INLAND, task("up", (0, 2, 1), (20, 3, 2)))
+    bench = TwinBench(INLAND, task("up", (0, 2, 1), (20, 3, 2)))
     bench.do("amend", task="inland", to_bay=5)
     assert [event["task"] for event in bench.events("task_held")] == ["up"]
 

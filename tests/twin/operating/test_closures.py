@@ -3,7 +3,7 @@
 import pytest
 
 from scheduler.model.block import Mode, Span
-from tests.twin.bench import BLOCK, INLAND, LAND, SEA, SEAWARD, Bench, inventory, task
+from tests.twin.bench import BLOCK, INLAND, LAND, SEA, SEAWARD, TwinBench, inventory, task
 from tests.twin.test_yard_faults import is_done
 from twin.contract import CraneMode, Verb
 from twin.view import Run
@@ -13,7 +13,7 @@ LIMIT_M = 12 * BLOCK.bay_m - BLOCK.safety_m + BLOCK.tolerance_m
 
 
 def test_work_in_a_closed_area_waits_over_a_restart_and_other_work_goes_on():
-    bench = Bench()
+    bench = TwinBench()
     bench.do("close_area", name="paint", bays=(19, 21), rows=(3, 3))
     bench.submit(INLAND, task("beside", (0, 1, 1), (20, 4, 1)))
     bench.until(lambda: is_done(bench, "beside"))
@@ -27,7 +27,7 @@ def test_work_in_a_closed_area_waits_over_a_restart_and_other_work_goes_on():
 
 
 def test_an_area_with_people_is_announced_only_once_the_cranes_have_left_for_good():
-    bench = Bench(INLAND, task("near", (0, 2, 1), (10, 1, 1), release_s=200), mode=Mode.FREE)
+    bench = TwinBench(INLAND, task("near", (0, 2, 1), (10, 1, 1), release_s=200), mode=Mode.FREE)
     bench.until(lambda: bench.sea.load and bench.position(SEA) > 16 * BLOCK.bay_m)
     bench.do("close_area", **PEOPLE)
     assert not bench.events("area_closed")
@@ -45,7 +45,7 @@ def test_an_area_with_people_is_announced_only_once_the_cranes_have_left_for_goo
 
 
 def test_a_crane_that_is_found_among_the_people_halts_the_block():
-    bench = Bench()
+    bench = TwinBench()
     bench.do("close_area", **PEOPLE)
     bench.until(lambda: bench.events("area_closed"))
     bench.sea.set_mode(CraneMode.MANUAL)
@@ -61,7 +61,7 @@ def test_a_crane_that_is_found_among_the_people_halts_the_block():
 
 
 def test_people_at_the_end_of_the_rail_need_that_crane_out_of_service():
-    bench, at_the_end = Bench(), PEOPLE | {"bays": (1, 3)}
+    bench, at_the_end = TwinBench(), PEOPLE | {"bays": (1, 3)}
     assert "take it out of service first" in bench.ask("close_area", **at_the_end).reason
     bench.do("out_of_service", crane=SEA, span=Span(0, 0))
     bench.do("close_area", **at_the_end)
@@ -81,14 +81,14 @@ def test_people_at_the_end_of_the_rail_need_that_crane_out_of_service():
     ],
 )
 def test_a_closure_may_be_repeated_or_widened_but_not_narrowed(fields, cause):
-    bench = Bench()
+    bench = TwinBench()
     bench.do("close_area", **PEOPLE)
     answer = bench.ask("close_area", **PEOPLE | fields)
     assert cause in answer.reason if cause else answer.accepted
 
 
 def test_a_held_crane_finishes_its_command_and_stays_until_it_is_released():
-    bench = Bench(INLAND, SEAWARD, yard=inventory())
+    bench = TwinBench(INLAND, SEAWARD, yard=inventory())
     bench.until(lambda: bench.twin.ledger.cranes[SEA].intent)
     bench.do("hold_crane", crane=SEA)
     for action in ("pause", "resume"):
@@ -103,7 +103,7 @@ def test_a_held_crane_finishes_its_command_and_stays_until_it_is_released():
 
 
 def test_a_held_crane_does_not_give_way_nor_leave_an_area_and_the_twin_says_so():
-    bench = Bench(INLAND)
+    bench = TwinBench(INLAND)
     bench.until(lambda: bench.twin.ledger.cranes[SEA].load and bench.position(SEA) > 20)
     bench.do("hold_crane", crane=SEA)
     bench.until(lambda: is_done(bench, "inland"))

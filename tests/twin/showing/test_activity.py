@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from scheduler.model.block import Mode, Side
-from tests.twin.bench import Bench, task
+from tests.twin.bench import TwinBench, task
 from twin.showing.activity import activity
 
 
@@ -20,7 +20,7 @@ def mixed_tasks(random):
 
 def activities(seed):
     """What both cranes say at each step of a run."""
-    bench = Bench(*mixed_tasks(Random(seed)), mode=Mode.FREE)
+    bench = TwinBench(*mixed_tasks(Random(seed)), mode=Mode.FREE)
     while bench.twin.ledger.entries:
         bench.step()
         yield {side: activity(bench.twin, side, bench.now) for side in Side}
@@ -42,7 +42,7 @@ def test_cranes_never_each_wait_for_the_other_and_name_the_vehicle_behind_it():
 
 
 def test_wait_for_a_vehicle_ends_when_it_was_said_to():
-    bench = Bench(task("T1", (0, 1, 1), (5, 1, 1), ready_s=300))
+    bench = TwinBench(task("T1", (0, 1, 1), (5, 1, 1), ready_s=300))
     ready_s = bench.twin.ledger.entries["T1"].task.ready_s
     bench.wait(100)
     assert activity(bench.twin, Side.SEA, bench.now) == ("waits for the vehicle of T1", ready_s)

@@ -2,7 +2,7 @@
 
 from scheduler.model.block import Side, Slot
 from scheduler.model.yard import Box, Yard
-from tests.twin.bench import BLOCK, Bench, task
+from tests.twin.bench import BLOCK, TwinBench, task
 from twin.showing.view_builder import ViewBuilder
 from twin.view import BoxTask
 
@@ -10,7 +10,7 @@ BOXES = [Box("UNDER", Slot(5, 1, 1)), Box("OVER", Slot(5, 1, 2)), Box("LONG", Sl
 
 
 def test_each_box_is_in_one_bay_or_on_a_crane_and_only_its_bay_changes():
-    bench = Bench(yard=Yard(BLOCK, BOXES, complete=True))
+    bench = TwinBench(yard=Yard(BLOCK, BOXES, complete=True))
     views = ViewBuilder(bench.twin)
     views.state(bench.now)
     before = views.bays
