@@ -19,7 +19,8 @@ from adapters.links.base import BaseLink
 from adapters.runtime.loop import _Port
 from adapters.simulation.traffic.stream import stocked
 from scheduler.model.block import Block, Side, Slot
-from scheduler.model.yard import Yard
+from scheduler.model.yard import Box, Yard
+from scheduler.rules import obstacle
 from tests.live import live_twin
 from tests.support import until
 from twin.operating.controls import Control, Request
@@ -43,7 +44,7 @@ def tasks(yard, random):
         else:
             slot = yard.top(stack)
             ends = [lane, slot._replace(tier=None)]
-            if yard.obstacle(slot, 20):
+            if obstacle(yard, Box("", slot)):
                 continue
         names = (f"{end}_{axis}" for end in ("from", "to") for axis in Slot._fields)
         task = {"id": f"T{number}"} | dict(zip(names, (*ends[0], *ends[1]), strict=True))

@@ -1,6 +1,7 @@
 """The inventory file."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from itertools import product
@@ -18,7 +19,7 @@ from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.names import box_name
 from scheduler.model.yard import Box, Yard
-from scheduler.rules import area_breach
+from scheduler.rules import area_breach, breach
 
 _HEADER = ("container", "bay", "row", "tier", "length_ft")
 _COLUMNS = (*_HEADER, "position", *FACTS)
@@ -84,26 +85,21 @@ def read_inventory(path: Path | None, site: Site) -> Inventory:
     except InputError as error:
         problems += _own_faults(error.problems, records, reader.remains)
     refuse(problems)
-    warn_once(list(_outside_their_areas(yard, boxes)))
-    warn_once(list(_wrongly_buried(yard, boxes)))
+    for warnings in _misplaced(yard, boxes).values():
+        warn_once(warnings)
     dates = {box_name(record.container): record.leaves for record, _ in records if record.leaves}
     return Inventory(yard, dates)
 
 
-def _outside_their_areas(yard: Yard, boxes: list[tuple[Box, str]]) -> Iterator[str]:
+def _misplaced(yard: Yard, boxes: list[tuple[Box, str]]) -> dict[str, list[str]]:
     """A box is where it is, even if the twin would not have put it there."""
+    warnings = defaultdict(list)
     for box, place in boxes:
-        breach = area_breach(yard.block, box)
-        if breach:
-            yield f"{place}: {box.name} is outside its area: {breach}"
-
-
-def _wrongly_buried(yard: Yard, boxes: list[tuple[Box, str]]) -> Iterator[str]:
-    for box, place in boxes:
-        above = [] if box.facts.bears_load else yard.above(box.slot)
-        if above:
-            code = box.facts.size_type
-            yield f"{place}: nothing may stand on {box.name}, a {code}, but {above[-1].name} does"
+        cause = breach(yard, box)
+        if cause:
+            fault = "outside its area" if cause == area_breach(yard.block, box) else "misplaced"
+            warnings[fault].append(f"{place}: {box.name} is {fault}: {cause}")
+    return warnings
 
 
 def _own_faults(

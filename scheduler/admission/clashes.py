@@ -9,7 +9,9 @@ from typing import NamedTuple
 from scheduler.admission.task_order import predecessors, successors
 from scheduler.model.block import Slot, Stack
 from scheduler.model.tasks import Task
-from scheduler.model.yard import Yard, unfit_base
+from scheduler.model.yard import Box, Yard
+from scheduler.rules.rule import Force, Without
+from scheduler.rules.stacking import first_objection
 
 Claims = dict[tuple[Stack, int], Task]
 """By stack and tier, the task that has a box there."""
@@ -66,17 +68,29 @@ def _askew(yard: Yard, destinations: Claims, task: Task) -> Iterator[Clash]:
         other = destinations.get((stack, slot.tier + step))
         if not (other and other.destination):
             continue
-        lower = other if step < 0 else task
+        lower, upper = (other, task) if step < 0 else (task, other)
         ids = task.id, other.id
         if (other.destination.bay, other.length_ft) != (slot.bay, task.length_ft):
             yield Clash(ids, "to_bay: its box and that of task {other} would not stack squarely")
-        elif not lower.facts.bears_load:
-            yield Clash(ids, f"to_tier: nothing may stand on the box of task {lower.id}")
+            continue
+        base = _delivered(yard, lower)._replace(name=f"the box of task {lower.id}")
+        stacked = Yard(yard.block, [base], complete=True)
+        if cause := first_objection(stacked, _delivered(yard, upper), Force.EVERY_DROP):
+            yield Clash(ids, f"to_tier: {cause}")
+
+
+def _delivered(yard: Yard, task: Task) -> Box:
+    """A task's box at the destination that it names."""
+    assert task.destination
+    slot = task.destination if task.destination.tier else yard.top(task.destination[:2])
+    box = yard.find(task.box) or Box(task.box, slot, task.length_ft)
+    return task.applied_to(box._replace(slot=slot))
 
 
 def _against_the_yard(yard: Yard, tasks: Sequence[Task]) -> Iterator[Clash]:
     """A destination that a box stays in, or that would have nothing fit beneath it."""
     leaving = {task.box for task in tasks}
+    staying = Without(yard, leaving)
     emptied = {task.origin for task in tasks if not yard.complete}
     arriving = Counter(task.destination[:2] for task in tasks if task.destination)
     for task in tasks:
@@ -84,7 +98,6 @@ def _against_the_yard(yard: Yard, tasks: Sequence[Task]) -> Iterator[Clash]:
         if slot is None or yard.block.is_lane(slot):
             continue
         taken_by, height = yard.at(slot), yard.height(slot[:2])
-        under = yard.at(slot._replace(tier=slot.tier - 1 if slot.tier else height))
         if taken_by and taken_by.name not in leaving and slot not in emptied:
             yield Clash(
                 (task.id,), f"to_tier: {slot} is taken by {taken_by.name}, and no task moves it"
@@ -93,8 +106,8 @@ def _against_the_yard(yard: Yard, tasks: Sequence[Task]) -> Iterator[Clash]:
             yield Clash(
                 (task.id,), f"to_tier: a box at {slot} would float: the stack is {height} high"
             )
-        elif under and not under.facts.bears_load and under.name not in leaving:
-            yield Clash((task.id,), f"to_bay: {unfit_base(under)}")
+        elif cause := first_objection(staying, _delivered(yard, task), Force.EVERY_DROP):
+            yield Clash((task.id,), f"to_bay: {cause}")
 
 
 def _over_thin_air(yard: Yard, origins: Claims, tasks: Sequence[Task]) -> Iterator[Clash]:

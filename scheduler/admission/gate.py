@@ -10,7 +10,7 @@ from scheduler.model.block import Block, Slot, Stack
 from scheduler.model.errors import InputError
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
-from scheduler.rules import area_breach, shares_ground
+from scheduler.rules import area_breach, impossibility, shares_ground
 
 
 def outside(block: Block, slot: Slot, length_ft: int, prefix: str = "") -> Iterator[str]:
@@ -141,7 +141,7 @@ def stock(block: Block, boxes: Sequence[tuple[Box, str]]) -> Yard:
         elif namesake:
             problems[index] = f"{place}, container: {box.name} is also at {namesake.slot}"
         else:
-            obstacle = yard.obstacle(box.slot, box.length_ft, as_found=True)
+            obstacle = impossibility(yard, box)
             if obstacle:
                 problems[index] = f"{place}: {obstacle}"
             yard.add(box)  # Even so, lest every box above it be blamed too.

@@ -1,7 +1,8 @@
 """What is known of a box, apart from its length and its place."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import lru_cache
+from typing import NamedTuple
 
 from scheduler.model.block import Side
 
@@ -30,22 +31,10 @@ class Facts:
     group: str | None = None
     """Boxes of one group leave together. Groups leave in the order of their estimates."""
 
-    @cached_property
-    def all_kinds(self) -> frozenset[str]:
-        """The kinds that an area can ask for."""
-        overhangs = (self.size_type or "").startswith("L")
-        implied = {REEFER: self.reefer, IMDG: self.imdg, OVERHANGING: overhangs}
-        return frozenset(self.kinds or ()).union(kind for kind in implied if implied[kind])
-
     @property
     def length_ft(self) -> int | None:
         """The length that `size_type` gives, if any."""
         return LENGTHS_FT.get((self.size_type or "")[:1])
-
-    @property
-    def bears_load(self) -> bool:
-        """Whether another box may stand on it."""
-        return not self.size_type or self.size_type[2:3] not in tuple(OPEN_TYPES)
 
     def given(self) -> dict[str, object]:
         """The facts that somebody has stated, by name."""
@@ -63,3 +52,24 @@ class Facts:
 
 
 NO_FACTS = Facts()
+
+
+class Profile(NamedTuple):
+    """All that a stacking rule may know of a box. So boxes with equal profiles are alike."""
+
+    length_ft: int
+    kinds: frozenset[str]
+    """Those that an area can ask for."""
+    bears_load: bool
+    """Whether another box may stand on it."""
+
+
+@lru_cache(maxsize=16384)
+def profile_of(length_ft: int, facts: Facts) -> Profile:
+    code = facts.size_type or ""
+    implied = {REEFER: facts.reefer, IMDG: facts.imdg, OVERHANGING: code.startswith("L")}
+    return Profile(
+        length_ft,
+        kinds=frozenset(facts.kinds or ()).union(kind for kind in implied if implied[kind]),
+        bears_load=code[2:3] not in tuple(OPEN_TYPES),
+    )

@@ -46,7 +46,7 @@ class Move:
     """No task asked for it. Its weight is tiny, so it goes wherever it delays no other move."""
     why: str = ""
     """In a line, why the planner chose this box or its slot."""
-    bears_load: bool = True
+    may_be_covered: bool = True
     """Whether another box may stand on it in the buffer."""
     longest_stay_s: float = math.inf
     """How long a relay may leave it in the buffer."""

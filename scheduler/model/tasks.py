@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from scheduler.model.block import Slot
-from scheduler.model.facts import NO_FACTS, Facts
+from scheduler.model.facts import NO_FACTS, Facts, Profile, profile_of
 from scheduler.model.yard import Box
 
 
@@ -45,6 +45,11 @@ class Task:
         """When it is released and its vehicle is there."""
         release_s, ready_s = self.release_s or 0.0, self.ready_s or 0.0
         return release_s if release_s > ready_s else ready_s
+
+    @property
+    def profile(self) -> Profile:
+        """Its box's, as far as the task itself tells."""
+        return profile_of(self.length_ft, self.facts)
 
     def as_spelt(self, text: str) -> str:
         """A name or a reason, with this task's container as its sender wrote it."""

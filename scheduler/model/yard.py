@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from scheduler.model.block import Block, Slot, Stack
-from scheduler.model.facts import NO_FACTS, Facts
+from scheduler.model.facts import NO_FACTS, Facts, Profile, profile_of
 
 
 class Box(NamedTuple):
@@ -15,9 +15,9 @@ class Box(NamedTuple):
     length_ft: int = 20
     facts: Facts = NO_FACTS
 
-
-def unfit_base(box: Box) -> str:
-    return f"nothing may stand on {box.name}, a box of the type {box.facts.size_type}"
+    @property
+    def profile(self) -> Profile:
+        return profile_of(self.length_ft, self.facts)
 
 
 class Yard:
@@ -117,26 +117,3 @@ class Yard:
         below = box.slot._replace(tier=box.slot.tier - 1)
         if below.tier and not self.at(below):
             self.add(Box("#{}-{}-{}".format(*below), below, box.length_ft))
-
-    def obstacle(self, slot: Slot, length_ft: int, as_found: bool = False) -> str | None:
-        """Why a box cannot be set down in a slot, or None if it can.
-
-        `as_found` asks only whether one could stand there, as an inventory or an operator says.
-        """
-        if slot.tier > self.block.tiers:
-            return f"the stack at {slot._replace(tier=0)} is full"
-        for stack in self.block.stacks(slot, length_ft):
-            boxes = self.stack(stack)
-            if self.height(stack) >= slot.tier:
-                return f"{slot} is taken by {(self.at(slot) or boxes[-1]).name}"
-            if boxes and (boxes[-1].length_ft, boxes[-1].slot.bay) != (length_ft, slot.bay):
-                under = boxes[-1]
-                return (
-                    f"a {length_ft} ft box at {slot} would not stand squarely on {under.name}, "
-                    f"a {under.length_ft} ft box at {under.slot}"
-                )
-            if boxes and not (as_found or boxes[-1].facts.bears_load):
-                return unfit_base(boxes[-1])
-            if self.complete and self.height(stack) < slot.tier - 1:
-                return f"a box at {slot} would float: the stack is {self.height(stack)} high"
-        return None

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.model.block import Side
+from scheduler.model.ground import Array
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
 from scheduler.model.work import end_of, typical_move_s
 from scheduler.model.yard import Box
-from scheduler.placement.ground import Array
 
 HOUR_S = 3600.0
 TURN_S = 60.0

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.model.block import Slot, Stack
+from scheduler.model.facts import Profile
+from scheduler.model.ground import Array
 from scheduler.model.plan import Action
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box, Yard
 from scheduler.placement import score
 from scheduler.placement.departures import Departure, Departures
-from scheduler.placement.ground import Array
 from scheduler.placement.survey import Survey
 from scheduler.rules import Promises, Rules, Use
 
@@ -60,7 +61,7 @@ class Placement:
         self._uses: Counter[Stack] = Counter()
         self._survey: Survey | None = None
         self._stale: set[Stack] = set()
-        self._refused: dict[tuple[int, bool, bool], set[int]] = defaultdict(set)
+        self._refused: dict[tuple[Profile, bool], set[int]] = defaultdict(set)
         """The stacks that turned down such a box, so that each is asked once."""
         self._planned: Mapping[str, Slot] = {
             o.box: o.slot for o in situation.previous if o.action is Action.DROP
@@ -95,12 +96,6 @@ class Placement:
         promised = (stack for stack, tasks in self._promises.arrivals.items() if tasks)
         return self.survey.ground.mask(promised)
 
-    def fits(self, box: Box, to_area: str | None = None) -> Array:
-        """The stacks that may well take a box. It is only a sieve for the rules."""
-        survey = self.survey
-        is_low = survey.beneath.height < survey.ground.top_tiers(box, to_area)
-        return survey.has_room(box.length_ft) & is_low
-
     def spoiling_s(self, length_ft: int) -> Array:
         """By stack: what a box of that length would spoil for others, whatever its departure."""
         survey = self.survey
@@ -108,7 +103,7 @@ class Placement:
         return score.rehandle_s(survey.ground) * shares
 
     def best(self, request: SlotRequest) -> Choice | None:
-        fits = self.fits(request.box, request.to_area) & np.isfinite(request.put_s)
+        fits = self.survey.fits(request.box.profile, request.to_area) & np.isfinite(request.put_s)
         if not fits.any():
             return None
         cost_s = np.where(fits, self._cost_s(request), np.inf)
@@ -121,7 +116,7 @@ class Placement:
     def permitted(self, request: SlotRequest, index: int) -> Slot | None:
         """The top of a stack, by its index, if the box may be set down there."""
         box, ground = request.box, self.survey.ground
-        refused = self._refused[box.length_ft, box.facts.bears_load, request.may_use_promised]
+        refused = self._refused[box.profile, request.may_use_promised]
         if index in refused:
             return None
         placed = box._replace(slot=self._yard.top(ground.stacks[index]))
@@ -168,7 +163,7 @@ class Placement:
         else:
             reasons = [f"the cheapest stack, with a {chance:.0%} chance of digging"]
         for area in block.areas:
-            if area.takes & box.facts.all_kinds and area.covers(*box.slot[:2]):
+            if area.takes & box.profile.kinds and area.covers(*box.slot[:2]):
                 reasons.append(f"in {area.name}")
         if departure.end:
             bays = abs(box.slot.bay - block.home_bay(departure.end))

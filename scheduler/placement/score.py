@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.model.block import Mode, Side
+from scheduler.model.ground import Array, Ground
 from scheduler.model.yard import Box
 from scheduler.placement.departures import HOUR_S
-from scheduler.placement.ground import Array, Ground
 
 REHANDLE_HANDLINGS = 5.0
 """A rehandle costs this many handlings: its two, its travel, and the vehicles that wait for it."""
@@ -111,7 +111,7 @@ def reserved_s(ground: Ground, box: Box, heights: Array) -> Array:
     """
     shares = np.zeros(len(heights))
     for area in ground.block.areas:
-        if area.takes and not area.takes & box.facts.all_kinds:
+        if area.takes and not area.takes & box.profile.kinds:
             inside = ground.in_area(area, 20) & ~ground.in_buffer
             tiers = min(area.tiers or ground.block.tiers, ground.block.tiers)
             free = np.maximum(tiers - heights[inside], 0).sum() / max(tiers * inside.sum(), 1)

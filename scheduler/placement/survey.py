@@ -1,23 +1,25 @@
 """The yard as it stands, as arrays that the score can read. It follows each move of a draft."""
 
 from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from scheduler.model.block import Side, Stack
+from scheduler.model.facts import Profile
+from scheduler.model.ground import Array, Ground, ground_of
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box, Yard
 from scheduler.placement.departures import Departures, by_estimate_s
-from scheduler.placement.ground import Array, Ground, ground_of
 from scheduler.placement.score import Beneath
-from scheduler.rules import area_breach
+from scheduler.rules import breach
+from scheduler.rules.areas import top_tiers
+from scheduler.rules.stacking import RULES
 
 ENDS = (None, Side.SEA, Side.LAND)
-_OPEN, _NOTHING = 0, -1
-"""In `takes_ft`: open ground, and a stack on which no box can be set down."""
-_STACK = np.dtype([(name, int) for name in ("height", "takes_ft", "top_ft", "top_end")])
+_STACK = np.dtype([(name, int) for name in ("height", "top_ft", "top_end")])
 """A 40 ft box counts at its first bay alone. `top_end` is an index into `ENDS`."""
 _SLOT = np.dtype([("leaves_s", float), ("is_in_order", bool), ("is_astray", bool)])
 
@@ -29,6 +31,11 @@ class _Boxes(NamedTuple):
     stacks: Array
     slots: Array
     """By stack and tier."""
+    notes: Array
+    """By stack and rule."""
+
+    def copy(self) -> "_Boxes":
+        return _Boxes(*(column.copy() for column in self))
 
 
 _latest: WeakKeyDictionary[Ground, _Boxes] = WeakKeyDictionary()
@@ -39,8 +46,8 @@ class Survey:
     def __init__(self, situation: Situation, yard: Yard, departures: Departures) -> None:
         self.ground = ground = ground_of(yard.block)
         self._situation, self._yard, self._departures = situation, yard, departures
-        boxes = _read(ground, yard)
-        self.stacks, self.slots = boxes.stacks.copy(), boxes.slots.copy()
+        self._boxes = _read(ground, yard).copy()
+        self.stacks, self.slots = self._boxes.stacks, self._boxes.slots
         self.in_s = by_estimate_s(self.slots["leaves_s"], situation.now_s)
         """By stack and tier: how long each box stays."""
         self.is_called = np.zeros(self.in_s.shape, bool)
@@ -48,9 +55,9 @@ class Survey:
         self.beneath = self.up_to(self.stacks["height"])
 
     def refresh(self, stacks: Iterable[Stack]) -> None:
-        for stack in stacks:
+        for stack in _in_sight(self.ground, stacks):
             index, pile = self.ground.index(stack), self._yard.stack(stack)
-            self.stacks[index], self.slots[index] = _describe(self.ground, stack, pile)
+            _describe(self._boxes, index, self._yard, stack)
             self.in_s[index] = by_estimate_s(self.slots["leaves_s"][index], self._situation.now_s)
             self.is_called[index] = False
             self._note_calls(box for box in pile if box.slot.bay == stack[0])
@@ -80,18 +87,24 @@ class Survey:
         )
         return Beneath(heights, first_s, is_first.sum(axis=1), unknown, is_called)
 
-    def has_room(self, length_ft: int) -> Array:
-        """The stacks on which a box of that length would stand squarely."""
-        takes_ft, block = self.stacks["takes_ft"], self.ground.block
-        is_open = takes_ft == _OPEN
-        if length_ft == 40:
-            is_open = is_open & np.concatenate([is_open[block.rows :], np.zeros(block.rows, bool)])
-        return is_open | ((takes_ft == length_ft) & (self.stacks["height"] < block.tiers))
+    def fits(self, profile: Profile, to_area: str | None = None) -> Array:
+        """The stacks on which such a box may well stay: those that pass every rule's sieve."""
+        ground, heights = self.ground, self.stacks["height"]
+        fits = heights < self.top_tiers(profile, to_area)
+        for rule, notes in zip(RULES, self._boxes.notes.T, strict=True):
+            fits &= rule.sieve(ground, heights, notes, profile)
+        return fits
+
+    def top_tiers(self, profile: Profile, to_area: str | None = None) -> Array:
+        """How high such a box may stay on each stack, whatever that holds; 0 for not at all."""
+        ground, length_ft = self.ground, profile.length_ft
+        is_storage = ground.throughout(~ground.in_buffer, length_ft)
+        return is_storage * top_tiers(ground, length_ft, profile.kinds, to_area)
 
     def splits_a_pair(self, length_ft: int) -> Array:
         """The open ground where a box would leave a bay over, in which no 40 ft box fits."""
         block = self.ground.block
-        is_open = (self.stacks["takes_ft"] == _OPEN) & ~self.ground.in_buffer
+        is_open = (self.stacks["height"] == 0) & ~self.ground.in_buffer
         seaward = _runs(is_open.reshape(block.bays, block.rows)).ravel()
         landward = _runs(is_open.reshape(block.bays, block.rows)[::-1])[::-1].ravel()
         taken = length_ft // 20
@@ -107,30 +120,38 @@ def _runs(is_open: Array) -> Array:
 
 
 def _read(ground: Ground, yard: Yard) -> _Boxes:
-    by_stack, last = yard.stacks(), _latest.get(ground)
-    piles = [by_stack.get(stack, ()) for stack in ground.stacks]
-    stacks = last.stacks.copy() if last else np.zeros(len(piles), _STACK)
-    slots = last.slots.copy() if last else np.zeros((len(piles), ground.block.tiers), _SLOT)
-    for index, pile in enumerate(piles):
-        if not last or (pile is not last.piles[index] and pile != last.piles[index]):
-            stacks[index], slots[index] = _describe(ground, ground.stacks[index], pile)
-    _latest[ground] = boxes = _Boxes(piles, stacks, slots)
+    count, boxes = len(ground.stacks), _latest.get(ground)
+    if boxes:
+        boxes, piles = boxes.copy(), zip(ground.stacks, boxes.piles, strict=True)
+        by_stack = yard.stacks()
+        changed = [stack for stack, pile in piles if pile != by_stack.get(stack, ())]
+    else:
+        stacks, slots = np.zeros(count, _STACK), np.zeros((count, ground.block.tiers), _SLOT)
+        boxes = _Boxes([()] * count, stacks, slots, np.zeros((count, len(RULES))))
+        changed = ground.stacks
+    for stack in _in_sight(ground, changed):
+        _describe(boxes, ground.index(stack), yard, stack)
+    _latest[ground] = boxes
     return boxes
 
 
-def _describe(
-    ground: Ground, stack: Stack, pile: tuple[Box, ...]
-) -> tuple[tuple[int, ...], list[tuple[float, bool, bool]]]:
-    """One stack's entries in `stacks` and `slots`."""
-    slots = [(np.inf, False, False)] * ground.block.tiers
-    if not pile:
-        return (0, _OPEN, 0, 0), slots
-    top = pile[-1]
-    if top.slot.bay != stack[0]:
-        return (top.slot.tier, _NOTHING, 0, 0), slots
-    for box in pile:
+def _in_sight(ground: Ground, stacks: Iterable[Stack]) -> set[Stack]:
+    """These stacks, and those whose boxes a rule may judge otherwise once these have changed."""
+    block = ground.block
+    sight = max(rule.sight(block) for rule in RULES)
+    seaward = sight + 1 if sight else 0  # A 40 ft box is judged at its first bay.
+    steps = list(product(range(-seaward, sight + 1), range(-sight, sight + 1)))
+    near = {(bay + bays, row + rows) for bay, row in stacks for bays, rows in steps}
+    return {(bay, row) for bay, row in near if 1 <= bay <= block.bays and 1 <= row <= block.rows}
+
+
+def _describe(boxes: _Boxes, index: int, yard: Yard, stack: Stack) -> None:
+    """Write one stack's entries."""
+    boxes.piles[index] = pile = yard.stack(stack)
+    boxes.notes[index] = [rule.note(stack, pile) for rule in RULES]
+    boxes.stacks[index], boxes.slots[index] = (yard.height(stack), 0, 0), (np.inf, False, False)
+    for box in (box for box in pile if box.slot.bay == stack[0]):
         leaves_s = np.inf if box.facts.leaves_s is None else box.facts.leaves_s
-        is_astray = area_breach(ground.block, box) is not None
-        slots[box.slot.tier - 1] = leaves_s, box.facts.group is not None, is_astray
-    takes_ft = top.length_ft if top.facts.bears_load else _NOTHING
-    return (top.slot.tier, takes_ft, top.length_ft, ENDS.index(top.facts.leaves_by)), slots
+        is_astray = breach(yard, box) is not None
+        boxes.slots[index, box.slot.tier - 1] = leaves_s, box.facts.group is not None, is_astray
+        boxes.stacks[index] = box.slot.tier, box.length_ft, ENDS.index(box.facts.leaves_by)

@@ -180,7 +180,7 @@ def _places(situation: Situation, move: Move) -> list[tuple[int, ...]]:
         return x, slot.row, slot.tier, False, NONE
 
     origin = place(move.origin)
-    in_buffer = (0, 0, 1, True if move.bears_load else CLOSED, NONE)
+    in_buffer = (0, 0, 1, True if move.may_be_covered else CLOSED, NONE)
     if move.aboard:
         crane = situation.cranes[move.aboard]
         origin = (round(2 * crane.bay), crane.row, 1, False, NONE)
@@ -225,7 +225,7 @@ def _stock_buffer(problem: Problem, places: Array) -> Array:
         # Where a box is set aside for a while, relays keep off until the last one has left.
         closed = not visited.isdisjoint(stacks)
         if not closed or all(tops[stack] == NONE for stack in stacks):
-            places["stacked"][4 * m] = CLOSED if closed or not move.bears_load else True
+            places["stacked"][4 * m] = CLOSED if closed or not move.may_be_covered else True
             places["below"][4 * m] = tops[stacks[0]]
             for stack in stacks:
                 tops[stack] = 4 * m

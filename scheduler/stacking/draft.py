@@ -10,7 +10,7 @@ from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
 from scheduler.placement.departures import Departures
 from scheduler.placement.placement import Placement
-from scheduler.rules import LONGEST_STAY_S, Promises, Rules, needs_area
+from scheduler.rules import LONGEST_STAY_S, Promises, Rules, may_be_covered, needs_area
 from scheduler.stacking.routes import Route, Routes
 from scheduler.stacking.selection import Queue, weight
 
@@ -60,7 +60,7 @@ class Draft:
         pick_from_s = max(task.release_s or 0.0, ready_s if is_lane(box.slot) else 0.0)
         drop_from_s = ready_s if is_lane(slot) else 0.0
         cost = weight(self.situation, task)
-        is_restless = needs_area(self.block, box.facts)
+        is_restless = needs_area(self.block, box.profile)
         if is_restless and route.relay:
             pick_from_s = max(pick_from_s, drop_from_s - LONGEST_STAY_S / 2)
         if is_restless and self.block.in_buffer(box.slot.bay):
@@ -77,7 +77,7 @@ class Draft:
         direct = self.routes.route(box, slot, self.mode_of(task.id)).direct
         move = side_move(task.id, box, slot, direct, why)
         from_s = task.release_s or 0.0
-        if self.block.in_buffer(slot.bay) and needs_area(self.block, box.facts):
+        if self.block.in_buffer(slot.bay) and needs_area(self.block, box.profile):
             from_s = max(from_s, task.available_s - LONGEST_STAY_S / 2)
         self.add(replace(move, pick_from_s=from_s), box)
 
@@ -88,10 +88,10 @@ class Draft:
         self.add(replace(move, aboard=side, housekeeping=load.housekeeping), load.record)
 
     def add(self, move: Move, box: Box) -> None:
-        if needs_area(self.block, box.facts):
+        if needs_area(self.block, box.profile):
             move = replace(move, longest_stay_s=LONGEST_STAY_S)
-        if not box.facts.bears_load:
-            move = replace(move, bears_load=False)
+        if not may_be_covered(self.block, box.profile):
+            move = replace(move, may_be_covered=False)
         self.moves.append(move)
         self._boxes.append(box)
         if move.aboard:

@@ -8,7 +8,7 @@ from scheduler.model.block import Mode, Side, Slot, Span, Stack
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box
-from scheduler.rules import Promises, closure_over, needs_area
+from scheduler.rules import Promises, closure_over, may_be_covered, needs_area
 
 
 class Route(NamedTuple):
@@ -109,7 +109,8 @@ class Routes:
     def _may_gain(self, box: Box, mode: Mode, aboard: Side | None) -> bool:
         """Whether a relay is worth weighing, although one crane could do the whole move."""
         has_been_relayed = not aboard and self._block.in_buffer(box.slot.bay)
-        suits_buffer = box.facts.bears_load and not needs_area(self._block, box.facts)
+        block, profile = self._block, box.profile
+        suits_buffer = may_be_covered(block, profile) and not needs_area(block, profile)
         return mode is Mode.FREE and suits_buffer and not has_been_relayed
 
     def obstacle(

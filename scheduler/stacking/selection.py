@@ -72,7 +72,7 @@ def _latest_starts_s(situation: Situation, tasks: list[Task]) -> dict[str, float
         work_s = each_s * (1 + DIGGING_SHARE * rehandles)
         start_s = min(start_s, task.available_s) - work_s
         starts_s[task.id] = max(start_s, task.release_s or 0.0)
-        if box and needs_area(block, box.facts) and not _is_in_reach(situation, task, box):
+        if box and needs_area(block, box.profile) and not _is_in_reach(situation, task, box):
             starts_s[task.id] = task.available_s - each_s  # It may not wait in the buffer.
     return starts_s
 

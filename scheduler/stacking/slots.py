@@ -8,11 +8,11 @@ from itertools import islice, product
 import numpy as np
 
 from scheduler.model.block import Mode, Side, Slot
+from scheduler.model.ground import Array, ground_of
 from scheduler.model.tasks import Task
 from scheduler.model.work import end_of, typical_move_s
 from scheduler.model.yard import Box
 from scheduler.placement import score
-from scheduler.placement.ground import Array, ground_of
 from scheduler.placement.placement import Choice, SlotRequest
 from scheduler.rules import Use
 from scheduler.stacking.draft import Draft

@@ -7,7 +7,7 @@ from scheduler.model.plan import Action, Operation
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
-from scheduler.rules import area_breach, closure_over
+from scheduler.rules import area_breach, closure_over, obstacle
 from twin.books.events import EventType
 from twin.books.ledger import Ledger
 from twin.books.records import Kind
@@ -21,7 +21,7 @@ def is_possible(ledger: Ledger, operation: Operation) -> bool:
         return False
     if operation.action is Action.DROP:
         carried = load is not None and load.box == operation.box
-        return carried and not yard.obstacle(operation.slot, operation.length_ft)
+        return carried and not obstacle(yard, handled(ledger, operation))
     entry, known = ledger.entries.get(operation.task), yard.find(operation.box)
     is_wanted = operation.housekeeping or (entry and not (entry.held or entry.cancelled))
     if load or not is_wanted:

@@ -8,6 +8,7 @@ from scheduler.model.plan import Action
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
+from scheduler.rules import impossibility
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
 from twin.books.records import CraneRecord
@@ -198,7 +199,7 @@ def _check_fits(ledger: Ledger, box: Box) -> None:
     _check_on_top(ledger, box.name)
     yard = ledger.yard.copy()
     yard.remove(box.name)
-    obstacle = yard.obstacle(box.slot, box.length_ft, as_found=True)
+    obstacle = impossibility(yard, box)
     if obstacle:
         raise InputError(obstacle)
 

@@ -91,7 +91,7 @@ def _short_kinds(yard: Yard, open_tasks: list[Task]) -> list[str]:
     block, teu = yard.block, Counter[str]()
     holders: list[Box | Task] = [*yard, *open_tasks]
     for holder in holders:
-        teu.update(dict.fromkeys(holder.facts.all_kinds, holder.length_ft // 20))
+        teu.update(dict.fromkeys(holder.profile.kinds, holder.length_ft // 20))
     short = []
     for area, kind in _kinds(block):
         ground = product(range(1, block.bays + 1), range(1, block.rows + 1))

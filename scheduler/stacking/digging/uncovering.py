@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scheduler.model.block import Stack
+from scheduler.model.facts import Profile
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
@@ -32,7 +33,7 @@ class Digging:
         self._effort = LIVE_EFFORT if draft.situation.horizon else EFFORT
         self._advice: deque[Stack] = deque()
         """Where the next rehandles should go."""
-        self._roomy: set[frozenset[str]] = set()
+        self._roomy: set[Profile] = set()
         """The kinds of box that have too many stacks to choose from to look ahead."""
 
     def uncover(self, task: Task, box: Box) -> Wait | None:
@@ -40,7 +41,7 @@ class Digging:
         draft, mode = self._draft, self._draft.mode_of(task.id)
         for blocker in draft.yard.above(box.slot):
             choice = self._advised(blocker, task) or self._finder.slot_aside(blocker, mode)
-            if not choice and needs_area(draft.block, blocker.facts):
+            if not choice and needs_area(draft.block, blocker.profile):
                 from_s = task.available_s - LONGEST_STAY_S / 2
                 if draft.situation.horizon and from_s > draft.situation.now_s:
                     draft.review_s = min(draft.review_s, from_s)
@@ -57,7 +58,7 @@ class Digging:
         draft = self._draft
         if not draft.yard.complete or not (self._advice or self._effort > 0):
             return None
-        if blocker.facts.all_kinds in self._roomy:
+        if blocker.profile in self._roomy:
             return None
         request = self._finder.aside(blocker, draft.mode_of(task.id))
         if not self._advice:
@@ -74,10 +75,12 @@ class Digging:
     def _look_ahead(self, request: SlotRequest, task: Task) -> Sequence[Stack]:
         draft, blocker = self._draft, request.box
         ground = draft.placement.survey.ground
-        heights = np.where(request.put_s < np.inf, ground.top_tiers(blocker), 0)
+        heights = np.where(
+            request.put_s < np.inf, draft.placement.survey.top_tiers(blocker.profile), 0
+        )
         indices = np.flatnonzero(heights).tolist()
         if len(indices) > FEW_STACKS:
-            self._roomy.add(blocker.facts.all_kinds)
+            self._roomy.add(blocker.profile)
             return ()
         source = ground.index(blocker.slot[:2])
         indices = [i for i in dict.fromkeys([source, *indices]) if self._is_like(i, blocker)]
@@ -94,11 +97,8 @@ class Digging:
     def _is_like(self, index: int, blocker: Box) -> bool:
         """Whether a stack holds only boxes that may trade places with the blocker."""
         stack = self._draft.placement.survey.ground.stacks[index]
-        wanted = stack[0], blocker.length_ft, blocker.facts.all_kinds, True
-        return all(
-            (box.slot.bay, box.length_ft, box.facts.all_kinds, box.facts.bears_load) == wanted
-            for box in self._draft.yard.stack(stack)
-        )
+        wanted = stack[0], blocker.profile
+        return all((box.slot.bay, box.profile) == wanted for box in self._draft.yard.stack(stack))
 
     def _piles(self, stacks: Sequence[Stack], task: Task) -> Piles:
         """Each box as its turn to leave, starting with the task's."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scheduler.model.ground import Array
 from scheduler.model.yard import Box
 from scheduler.placement import score
-from scheduler.placement.ground import Array
 from scheduler.placement.survey import ENDS
 from scheduler.stacking.draft import Draft
 
@@ -59,7 +59,7 @@ class Gains:
         is_settled = ground.in_buffer & (self.urge_s == 0)
         sources = np.flatnonzero((survey.stacks["top_ft"] == length_ft) & is_usable & ~is_settled)
         is_wanted_now = survey.beneath.first_s == 0
-        targets = np.flatnonzero(survey.has_room(length_ft) & is_usable & ~is_wanted_now)
+        targets = np.flatnonzero((heights < ground.block.tiers) & is_usable & ~is_wanted_now)
         staying_s, going_s = self._places_s(sources, targets, length_ft)
         staying_s += self.urge_s[sources]
         leaving = score.Leaving(*(column[sources] for column in self._leaving))
@@ -95,7 +95,7 @@ class Gains:
         ends, is_called = self._survey.stacks["top_end"][sources], self._is_called[sources]
         by_kinds = defaultdict(list)
         for row, box in enumerate(boxes):
-            by_kinds[box.facts.all_kinds].append(row)
+            by_kinds[box.profile].append(row)
         now_s, then_s = (
             np.array([score.fetching_s(ground, end, mode, length_ft, tiers) for end in ENDS])
             for tiers in (heights, heights + 1)
@@ -113,7 +113,7 @@ class Gains:
         for rows in by_kinds.values():
             sample = boxes[rows[0]]
             reserved_s = score.reserved_s(ground, sample, heights)
-            is_too_high = heights[targets] >= ground.top_tiers(sample)[targets]
+            is_too_high = ~self._survey.fits(sample.profile)[targets]
             staying_s[rows] += reserved_s[sources[rows]]
             going_s[rows] += np.where(is_too_high, np.inf, reserved_s[targets])
         for row in np.flatnonzero(self.urge_s[sources] == CROWDING_S).tolist():
@@ -146,13 +146,13 @@ class Gains:
         if draft.waits:
             waiting = (draft.box_of(t) for t in draft.situation.tasks if t.id in draft.waits)
             boxes += filter(None, waiting)
-        sorts = {(box.length_ft, box.facts.all_kinds): box for box in boxes}
-        homeless = (box for box in sorts.values() if not draft.placement.fits(box).any())
-        kinds = {kind for box in homeless for kind in box.facts.all_kinds}
+        sorts = {box.profile: box for box in boxes}
+        homeless = (box for box in sorts.values() if not self._survey.fits(box.profile).any())
+        kinds = {kind for box in homeless for kind in box.profile.kinds}
         crowded = [area for area in ground.block.areas if area.takes & kinds]
         found = []
         for stack, pile in draft.yard.stacks().items() if crowded else ():
             around = [area for area in crowded if area.covers(*stack)]
-            if pile and around and not any(a.takes & pile[-1].facts.all_kinds for a in around):
+            if pile and around and not any(a.takes & pile[-1].profile.kinds for a in around):
                 found.append(pile[-1].slot[:2])
         return ground.mask(found)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.model.block import Side, Slot
+from scheduler.model.ground import ground_of
 from scheduler.model.yard import Box
 from scheduler.placement import score
-from scheduler.placement.ground import ground_of
 from scheduler.placement.placement import SlotRequest
 from scheduler.rules import needs_area
 from scheduler.stacking.draft import Draft, side_move
@@ -102,9 +102,12 @@ def _hand_over(draft: Draft, finder: SlotFinder, gains: Gains) -> None:
     block, mode = draft.block, draft.situation.mode
     for index in np.flatnonzero(gains.urge_s == ASTRAY_S).tolist():
         box = draft.yard.stack(ground_of(block).stacks[index])[-1]
-        if block.in_buffer(box.slot.bay) or not needs_area(block, box.facts):
+        if block.in_buffer(box.slot.bay) or not needs_area(block, box.profile):
             continue
-        if not gains.is_usable(box.length_ft)[index] or not draft.placement.fits(box).any():
+        if (
+            not gains.is_usable(box.length_ft)[index]
+            or not draft.placement.survey.fits(box.profile).any()
+        ):
             continue
         choice = finder.slot_in_buffer(box, mode)
         if choice and finder.slot_aside(box._replace(slot=choice.slot), mode):

@@ -16,7 +16,7 @@ def strays_in_buffer(draft: Draft) -> list[Box]:
     block = draft.block
     ground = product(range(block.buffer[0], block.buffer[1] + 1), range(1, block.rows + 1))
     boxes = [box for stack in ground for box in reversed(draft.yard.stack(stack))]
-    strays = [box for box in boxes if needs_area(block, box.facts) and area_breach(block, box)]
+    strays = [box for box in boxes if needs_area(block, box.profile) and area_breach(block, box)]
     return list(dict.fromkeys(strays))
 
 

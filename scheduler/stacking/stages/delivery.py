@@ -65,6 +65,6 @@ def find_delivery(
 
 
 def no_room(draft: Draft, task: Task, box: Box) -> Wait:
-    kinds = " ".join([f"{box.length_ft} ft", *sorted(box.facts.all_kinds)])
+    kinds = " ".join([f"{box.length_ft} ft", *sorted(box.profile.kinds)])
     where = f"in {task.to_area}" if task.to_area else "within reach"
     return Wait(Hindrance.ROOM, f"no stack {where} can take a {kinds} box")

@@ -27,13 +27,13 @@ def make_room(draft: Draft, finder: SlotFinder, task: Task, box: Box) -> Deliver
 def _clearable(draft: Draft, task: Task, box: Box) -> list[list[Box]]:
     """For each stack that could be made low enough: the boxes to take off, from the top."""
     survey = draft.placement.survey
-    top_tiers = survey.ground.top_tiers(box, task.to_area)
+    top_tiers = survey.top_tiers(box.profile, task.to_area)
     is_suitable = (top_tiers > 0) & (survey.stacks["top_ft"] == box.length_ft)
     found = []
     for index in np.flatnonzero(is_suitable).tolist():
         pile = draft.yard.stack(survey.ground.stacks[index])
         in_the_way = list(reversed(pile[top_tiers[index] - 1 :]))
-        if in_the_way and not any(needs_area(draft.block, other.facts) for other in in_the_way):
+        if in_the_way and not any(needs_area(draft.block, other.profile) for other in in_the_way):
             found.append(in_the_way)
     return found
 

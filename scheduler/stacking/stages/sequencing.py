@@ -8,7 +8,7 @@ from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Objective, Task
 from scheduler.model.work import typical_move_s
 from scheduler.model.yard import Box
-from scheduler.rules import needs_area
+from scheduler.rules import needs_area, obstacle
 from scheduler.stacking.digging.uncovering import Digging
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.slots import SlotFinder
@@ -126,11 +126,11 @@ class Sequencer:
         in_the_way = yard.above(box.slot) if box else []
         for stack in draft.block.stacks(slot, task.length_ft):
             assert slot
-            is_unfit = bool(yard.obstacle(yard.top(slot[:2]), task.length_ft))
+            is_unfit = bool(obstacle(yard, Box("", yard.top(slot[:2]), task.length_ft)))
             for other in reversed(yard.stack(stack)):
                 if other.slot.tier >= slot.tier and (slot.tier or is_unfit):
                     yield from draft.departures.calls(other.name)[:1]
-                    is_unfit = bool(yard.obstacle(yard.top(slot[:2]), task.length_ft))
+                    is_unfit = bool(obstacle(yard, Box("", yard.top(slot[:2]), task.length_ft)))
                 elif not slot.tier:
                     in_the_way.append(other)
         by_then_s = self._start_s(task)[0] + typical_move_s(draft.block) / 2
@@ -173,7 +173,7 @@ class Sequencer:
     def _draft_task(self, task: Task) -> Wait | None:
         draft, box = self._draft, self._draft.box_of(task)
         assert box
-        sort = box.length_ft, box.facts.all_kinds, box.slot.bay, task.to_area
+        sort = box.profile, box.slot.bay, task.to_area
         if not task.destination and sort in self._without_room:
             return self._without_room[sort]
         is_stacked = draft.yard.find(box.name) is not None
@@ -195,18 +195,14 @@ class Sequencer:
     def _with_room_made(self, task: Task, box: Box) -> Delivery | None:
         """No task asks for those moves, so they need the site's leave for housekeeping."""
         draft = self._draft
-        if draft.situation.housekeeping and needs_area(draft.block, box.facts):
+        if draft.situation.housekeeping and needs_area(draft.block, box.profile):
             return make_room(draft, self._finder, task, box)
         return None
 
     def _rival(self, task: Task, box: Box, strays: list[Box]) -> Wait | None:
         """An arrival does not take the room that a box in the buffer is waiting for."""
         for stray in () if task.destination else strays:
-            is_alike = (stray.length_ft, stray.facts.all_kinds) == (
-                box.length_ft,
-                box.facts.all_kinds,
-            )
-            if is_alike and not self._draft.departures.calls(stray.name):
+            if stray.profile == box.profile and not self._draft.departures.calls(stray.name):
                 return Wait(Hindrance.ROOM, f"the next room in its area is for {stray.name}")
         return None
 

@@ -6,7 +6,7 @@ from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from scheduler.placement.placement import Choice
-from scheduler.rules import LONGEST_STAY_S, Use
+from scheduler.rules import LONGEST_STAY_S, Use, obstacle
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages.delivery import find_delivery, out_of_reach
@@ -81,7 +81,7 @@ def _room_in_buffer(draft: Draft, box: Box, relayed: list[Box]) -> Slot | None:
     for other in relayed:
         yard.add(other)
     slots = (yard.top(stack) for stack in draft.routes.buffer[box.length_ft])
-    return next((slot for slot in slots if not yard.obstacle(slot, box.length_ft)), None)
+    return next((slot for slot in slots if not obstacle(yard, box._replace(slot=slot))), None)
 
 
 def _try_to_park(draft: Draft, finder: SlotFinder, side: Side) -> None:

@@ -10,10 +10,10 @@ from itertools import count, islice
 from typing import NamedTuple
 
 from scheduler.model.block import Side, Slot
+from scheduler.model.ground import ground_of
 from scheduler.model.problem import Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
-from scheduler.placement.ground import ground_of
 from scheduler.rules import Use, shares_ground
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.stages.conflicts import is_small

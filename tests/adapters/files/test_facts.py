@@ -84,13 +84,13 @@ def test_a_fact_is_read_as_people_write_it(caplog, name, cell, value):
 @pytest.mark.parametrize("heading", ["size_type", "ISO Code", "iso", "SzTp", "length_ft"])
 def test_an_iso_code_gives_the_length_under_its_usual_headings(heading):
     task = task_with(**{heading: "42U1"})
-    assert (task.length_ft, task.facts.bears_load) == (40, False)
+    assert (task.length_ft, task.profile.bears_load) == (40, False)
 
 
 @pytest.mark.parametrize("ours", ["size_type", "length_ft"])
 def test_an_iso_code_is_read_through_a_mapping(ours):
     site = Site.model_validate({"files": {"columns": {ours: "Maat"}}})
-    assert task_with(site, Maat="L5G1").facts.all_kinds == {"45ft"}
+    assert task_with(site, Maat="L5G1").profile.kinds == {"45ft"}
 
 
 UNREADABLE = [
@@ -223,6 +223,5 @@ def test_a_client_without_the_site_file_leaves_an_unreadable_fact_for_the_twin_t
 def test_a_box_that_stands_where_it_should_not_is_accepted_with_a_warning(tmp_path, caplog):
     lines = "container,bay,row,tier,reefer,size_type\nA,20,1,1,y,\nB,3,1,1,y,22P1\nC,3,1,2,,"
     assert load_yard(save(tmp_path, lines), site_for("reefer")).count == 3
-    outside, buried = caplog.messages
-    assert "line 2: A is outside its area" in outside
-    assert "line 3: nothing may stand on B" in buried
+    assert "line 2: A is outside its area" in caplog.text
+    assert "line 4: C is misplaced: nothing may stand on B" in caplog.text

@@ -11,6 +11,7 @@ from scheduler.model.plan import Action
 from scheduler.model.situation import CraneStart, Load, Situation
 from scheduler.model.tasks import Objective, Task
 from scheduler.model.yard import Box, Yard
+from scheduler.rules import obstacle
 
 
 def random_block(random):
@@ -40,7 +41,7 @@ def random_yard(random, block):
         length_ft = random.choice([20, 20, 40])
         slot = yard.top((random.randint(1, block.bays - 1), random.randint(1, block.rows)))
         in_buffer = block.in_buffer(slot.bay) and random.random() < 0.8
-        if not in_buffer and not yard.obstacle(slot, length_ft):
+        if not in_buffer and not obstacle(yard, Box("", slot, length_ft)):
             yard.add(Box(f"Y{number}", slot, length_ft))
     return yard
 

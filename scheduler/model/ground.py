@@ -1,7 +1,6 @@
 """A block's ground as flat arrays with one entry for each stack: what never changes about it."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import lru_cache
 from itertools import product
 from typing import Any
@@ -10,9 +9,6 @@ import numpy as np
 
 from scheduler.model.areas import Area
 from scheduler.model.block import Block, Slot, Span, Stack
-from scheduler.model.facts import NO_FACTS
-from scheduler.model.yard import Box
-from scheduler.rules import area_breach
 
 Array = Any
 """A numpy array, or a plain number that stands for one."""
@@ -28,7 +24,6 @@ class Ground:
         """By tier."""
         self._gantry_s = np.array([block.travel_s(x / 2) for x in range(2 * block.bays + 4)])
         self._trolley_s = np.array([block.travel_s(0, row) for row in range(block.rows + 1)])
-        self._top_tiers: dict[tuple[int, frozenset[str], str | None], Array] = {}
         self._lanes_s: dict[tuple[int, int], Array] = {}
         self._in_area: dict[tuple[Area, int], Array] = {}
 
@@ -63,26 +58,10 @@ class Ground:
             self._lanes_s[lane_bay, length_ft] = np.mean(each_s, axis=0)
         return self._lanes_s[lane_bay, length_ft]
 
-    def top_tiers(self, box: Box, to_area: str | None = None) -> Array:
-        """The highest tier of each stack at which the areas let such a box stay; 0 for none."""
-        kinds = box.facts.all_kinds
-        key = box.length_ft, kinds, to_area
-        if key not in self._top_tiers:
-            sample = box._replace(facts=replace(NO_FACTS, kinds=tuple(kinds)))
-            tiers = [self._top_tier(sample, stack, to_area) for stack in self.stacks]
-            self._top_tiers[key] = np.array(tiers)
-        return self._top_tiers[key]
-
-    def _top_tier(self, box: Box, stack: Stack, to_area: str | None) -> int:
-        block = self.block
-        bays = [bay for bay, _ in block.stacks(Slot(*stack, 1), box.length_ft)]
-        if bays[-1] > block.bays or any(block.in_buffer(bay) for bay in bays):
-            return 0
-        limits = {block.tiers, *(area.tiers for area in block.areas if area.tiers)}
-        for tier in sorted(limits, reverse=True):
-            if not area_breach(block, box._replace(slot=Slot(*stack, tier)), to_area):
-                return min(tier, block.tiers)
-        return 0
+    def throughout(self, holds: Array, length_ft: int) -> Array:
+        """The stacks at which something holds for all the ground under a box of that length."""
+        rows = self.block.rows
+        return holds if length_ft == 20 else holds & np.append(holds[rows:], np.zeros(rows, bool))
 
     def in_area(self, area: Area, length_ft: int) -> Array:
         """The stacks on which a box of that length would stand in an area, at least in part."""
