@@ -8,6 +8,7 @@ NAMES = (
     "simulated",
     "speed",
     "digging",
+    "one_bay",
     "flow",
     "latency",
     "stops",

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from scheduler.model.situation import Situation
 from scheduler.model.yard import Box, Yard
 from scheduler.placement import score
 from scheduler.placement.departures import Departure, Departures
+from scheduler.placement.look_ahead import FEW_STACKS, LookAhead
 from scheduler.placement.survey import Survey
 from scheduler.rules import Promises, Rules, Use
 
@@ -41,8 +42,8 @@ class SlotRequest:
     """How long the crane may take over this before a vehicle has to wait."""
     to_area: str | None = None
     avoid: Collection[Stack] = field(default=())
-    may_use_promised: bool = False
-    """It may take room that was promised to a task, unless that task names the very tier."""
+    is_in_the_way: bool = False
+    """Failing all else, it may take room that is promised to a task which names no tier."""
 
 
 class Choice(NamedTuple):
@@ -58,6 +59,7 @@ class Placement:
         self._situation, self._yard = situation, yard
         self._promises, self._departures = promises, departures
         self._rules = Rules(situation)
+        self._look_ahead = LookAhead(is_live=situation.horizon is not None)
         self._uses: Counter[Stack] = Counter()
         self._survey: Survey | None = None
         self._stale: set[Stack] = set()
@@ -96,33 +98,57 @@ class Placement:
         promised = (stack for stack, tasks in self._promises.arrivals.items() if tasks)
         return self.survey.ground.mask(promised)
 
-    def spoiling_s(self, length_ft: int) -> Array:
-        """By stack: what a box of that length would spoil for others, whatever its departure."""
-        survey = self.survey
-        shares = SPLIT_SHARE * survey.splits_a_pair(length_ft) + PROMISED_SHARE * self._is_promised
-        return score.rehandle_s(survey.ground) * shares
+    def spoiling_s(self, profile: Profile) -> Array:
+        """By stack: what such a box would spoil for others, whatever its departure."""
+        survey, ground = self.survey, self.survey.ground
+        shares = SPLIT_SHARE * survey.splits_a_pair(profile.length_ft)
+        shares += PROMISED_SHARE * self._is_promised
+        reserved_s = score.reserved_s(ground, profile, survey.beneath.height)
+        return score.rehandle_s(ground) * shares + reserved_s
 
-    def best(self, request: SlotRequest) -> Choice | None:
+    def best(self, request: SlotRequest, digs_for: Box | None = None) -> Choice | None:
+        """`digs_for` is the box that this one covers, if that is why it moves."""
         fits = self.survey.fits(request.box.profile, request.to_area) & np.isfinite(request.put_s)
         if not fits.any():
             return None
+        slot = digs_for and self._looked_ahead(request, digs_for)
+        if slot:
+            return Choice(slot, "the fewest rehandles for the expected order of departures")
         cost_s = np.where(fits, self._cost_s(request), np.inf)
-        for index in np.argsort(cost_s, kind="stable")[: fits.sum()].tolist():
-            slot = self.permitted(request, index)
-            if slot:
-                return Choice(slot, self.why(request.box._replace(slot=slot), request.departure))
-        return None
+        slot = self.cheapest(request, cost_s)
+        if not slot and request.is_in_the_way:
+            slot = self.cheapest(request, cost_s, may_use_promised=True)
+        return slot and Choice(slot, self.why(request.box._replace(slot=slot), request.departure))
 
-    def permitted(self, request: SlotRequest, index: int) -> Slot | None:
+    def cheapest(
+        self, request: SlotRequest, cost_s: Array, may_use_promised: bool = False
+    ) -> Slot | None:
+        """Of the stacks with a finite cost, the best that the rules permit."""
+        indices = np.argsort(cost_s, kind="stable")[: np.isfinite(cost_s).sum()].tolist()
+        slots = (self.permitted(request, index, may_use_promised) for index in indices)
+        return next(filter(None, slots), None)
+
+    def _looked_ahead(self, request: SlotRequest, wanted: Box) -> Slot | None:
+        survey, profile = self.survey, request.box.profile
+        limits = survey.top_tiers(profile) * np.isfinite(request.put_s)
+        if np.count_nonzero(limits) > FEW_STACKS:
+            return None
+        tolls = self.spoiling_s(profile) / score.rehandle_s(survey.ground)
+        permitted = partial(self.permitted, request)
+        return self._look_ahead.slot(survey, wanted, limits, tolls, permitted)
+
+    def permitted(
+        self, request: SlotRequest, index: int, may_use_promised: bool = False
+    ) -> Slot | None:
         """The top of a stack, by its index, if the box may be set down there."""
         box, ground = request.box, self.survey.ground
-        refused = self._refused[box.profile, request.may_use_promised]
+        refused = self._refused[box.profile, may_use_promised]
         if index in refused:
             return None
         placed = box._replace(slot=self._yard.top(ground.stacks[index]))
         if any(s in request.avoid for s in ground.block.stacks(placed.slot, box.length_ft)):
             return None
-        if self._promises.spoiled_by(placed, exact_only=request.may_use_promised):
+        if self._promises.spoiled_by(placed, exact_only=may_use_promised):
             refused.add(index)
             return None
         objection = self._rules.objection(self._yard, placed, Use.CHOSEN, request.to_area)
@@ -138,8 +164,7 @@ class Placement:
             + score.hurry_s(put_s, request.spare_s)
             + score.fetching_s(ground, departure.end, self._situation.mode, box.length_ft, tier)
             + score.stacking_s(ground, leaving, survey.beneath)
-            + score.reserved_s(ground, box, survey.beneath.height)
-            + self.spoiling_s(box.length_ft)
+            + self.spoiling_s(box.profile)
         )
         if departure.end and departure.spare_s < np.inf:
             mode, spare_s = self._situation.mode, departure.spare_s

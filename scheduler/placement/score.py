@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.model.block import Mode, Side
+from scheduler.model.facts import Profile
 from scheduler.model.ground import Array, Ground
-from scheduler.model.yard import Box
 from scheduler.placement.departures import HOUR_S
 
 REHANDLE_HANDLINGS = 5.0
@@ -104,19 +104,19 @@ def stacking_s(ground: Ground, box: Leaving, stack: Beneath) -> Array:
     return rehandle_s(ground) * rehandles
 
 
-def reserved_s(ground: Ground, box: Box, heights: Array) -> Array:
+def reserved_s(ground: Ground, profile: Profile, heights: Array) -> Array:
     """By stack: the room that a box would take in an area meant for other kinds.
 
     The less room that area has left, the more it costs.
     """
     shares = np.zeros(len(heights))
     for area in ground.block.areas:
-        if area.takes and not area.takes & box.profile.kinds:
+        if area.takes and not area.takes & profile.kinds:
             inside = ground.in_area(area, 20) & ~ground.in_buffer
             tiers = min(area.tiers or ground.block.tiers, ground.block.tiers)
             free = np.maximum(tiers - heights[inside], 0).sum() / max(tiers * inside.sum(), 1)
             scarcity = max(1.0, SCARCE / max(free, SCARCE / 5))
-            shares += ground.in_area(area, box.length_ft) * RESERVED_SHARE * scarcity
+            shares += ground.in_area(area, profile.length_ft) * RESERVED_SHARE * scarcity
     return rehandle_s(ground) * shares
 
 

@@ -1,13 +1,12 @@
 """For each reason to choose a slot: which stacks a crane can get to, and what the way costs."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 from itertools import islice, product
 
 import numpy as np
 
-from scheduler.model.block import Mode, Side, Slot
+from scheduler.model.block import Mode, Side, Slot, Stack
 from scheduler.model.ground import Array, ground_of
 from scheduler.model.tasks import Task
 from scheduler.model.work import end_of, typical_move_s
@@ -25,8 +24,6 @@ class SlotFinder:
     def __init__(self, draft: Draft, tasks: Iterable[Task]) -> None:
         """`tasks` are those whose vehicles a slow move could keep waiting."""
         self._draft, self._block, self._tasks = draft, draft.block, tasks
-        self.may_use_promised = False
-        """Whether a box that is in the way may now take room that was promised to a task."""
 
     def arrival(
         self, task: Task, box: Box, aboard: Side | None, relays: bool = True
@@ -48,7 +45,9 @@ class SlotFinder:
         departure = draft.departures.of(box, after=task)
         return SlotRequest(box, departure, put_s, spare_s, task.to_area, avoid)
 
-    def aside(self, box: Box, mode: Mode, aboard: Side | None = None) -> SlotRequest:
+    def aside(
+        self, box: Box, mode: Mode, aboard: Side | None = None, avoid: Collection[Stack] = ()
+    ) -> SlotRequest:
         """For a box that is in the way, or that a crane must get rid of."""
         draft, ground = self._draft, ground_of(self._block)
         lifters = (aboard,) if aboard else draft.routes.reaching(mode, box.slot, box.length_ft)
@@ -57,17 +56,23 @@ class SlotFinder:
             put_s = np.minimum(
                 put_s, self._if_in_reach(2 * self._way_s(box, side, aboard), side, mode, box)
             )
-        request = SlotRequest(
-            box, draft.departures.of(box), put_s, may_use_promised=self.may_use_promised
-        )
-        request = replace(request, avoid=self._block.stacks(box.slot, box.length_ft))
-        return replace(request, spare_s=self._spare_s(aboard, None, aboard)) if aboard else request
+        spare_s = self._spare_s(aboard, None, aboard) if aboard else np.inf
+        avoid = {*avoid, *self._block.stacks(box.slot, box.length_ft)}
+        departure = draft.departures.of(box)
+        return SlotRequest(box, departure, put_s, spare_s, avoid=avoid, is_in_the_way=True)
 
-    def slot_aside(self, box: Box, mode: Mode, aboard: Side | None = None) -> Choice | None:
-        """Without an inventory, only the buffer is known."""
+    def slot_aside(
+        self,
+        box: Box,
+        mode: Mode,
+        aboard: Side | None = None,
+        avoid: Collection[Stack] = (),
+        digs_for: Box | None = None,
+    ) -> Choice | None:
+        """`digs_for` is the box that it covers. Without an inventory, only the buffer is known."""
         if not self._draft.yard.complete:
             return self.slot_in_buffer(box, mode, aboard)
-        return self._draft.placement.best(self.aside(box, mode, aboard))
+        return self._draft.placement.best(self.aside(box, mode, aboard, avoid), digs_for)
 
     def slot_in_buffer(self, box: Box, mode: Mode, aboard: Side | None = None) -> Choice | None:
         """The lowest and nearest, for a box that has nowhere else to go."""

@@ -64,7 +64,7 @@ class Gains:
         staying_s += self.urge_s[sources]
         leaving = score.Leaving(*(column[sources] for column in self._leaving))
         staying_s += score.stacking_s(ground, leaving, self._below_top.at(sources))
-        going_s += self._draft.placement.spoiling_s(length_ft)[targets]
+        going_s += 0.2 * score.rehandle_s(ground) * survey.splits_a_pair(length_ft)[targets]
         lift_s = ground.handling_s[heights[sources]]
         has_hope = staying_s - going_s.min(axis=1, initial=np.inf) > least_s + lift_s / 2
         sources, staying_s, going_s = sources[has_hope], staying_s[has_hope], going_s[has_hope]
@@ -80,7 +80,9 @@ class Gains:
         leaving = score.Leaving(*(column[index] for column in self._leaving))
         if score.chance_of_digging(leaving, self._below_top.at(index)) > 0.3:
             return "it covers a box that may leave sooner"
-        if score.reserved_s(self._ground, self.top(index), self._survey.beneath.height)[index]:
+        if score.reserved_s(self._ground, self.top(index).profile, self._survey.beneath.height)[
+            index
+        ]:
             return "it takes room in an area for other boxes"
         return "it is called" if self._is_called[index] else "it has a better place"
 
@@ -112,12 +114,14 @@ class Gains:
                 going_s[row] += late_s(heights + 1)[targets]
         for rows in by_kinds.values():
             sample = boxes[rows[0]]
-            reserved_s = score.reserved_s(ground, sample, heights)
+            reserved_s = score.reserved_s(ground, sample.profile, heights)
             is_too_high = ~self._survey.fits(sample.profile)[targets]
             staying_s[rows] += reserved_s[sources[rows]]
             going_s[rows] += np.where(is_too_high, np.inf, reserved_s[targets])
         for row in np.flatnonzero(self.urge_s[sources] == CROWDING_S).tolist():
-            going_s[row, score.reserved_s(ground, boxes[row], heights)[targets] > 0] = np.inf
+            going_s[row, score.reserved_s(ground, boxes[row].profile, heights)[targets] > 0] = (
+                np.inf
+            )
         return staying_s, going_s
 
     def _off_limits(self) -> set[tuple[int, int]]:

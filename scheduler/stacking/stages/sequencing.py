@@ -54,9 +54,6 @@ class Sequencer:
                 self._work_towards(task)
             tried += batch
         self._try_again(tried, most)
-        self._finder.may_use_promised = True
-        self._try_again(tried, most)
-        self._finder.may_use_promised = False
         return len(draft.done) >= most or len(draft.moves) >= self._most_moves
 
     def _next_batch(self, candidates: Iterator[Task], most: int) -> list[Task]:
