@@ -10,7 +10,7 @@ class Rule(Enum):
     STOP = (
         "A stop brakes the gantry and the trolley",
         "Take cmd_action = stop in every cycle, also while travelling, and brake both drives at "
-        "once. End it as ok or as stopped.",
+        "once. End it as ok or as stopped. Read cmd_seq once in a cycle, before cmd_action.",
     )
     WATCHDOG = (
         "The crane brakes, and starts nothing, when cmd_heartbeat stands still",
@@ -108,6 +108,7 @@ BY_HAND = (
     "Pick from an empty slot, and have a drop meet an obstacle, by a forced signal if need be. "
     "They must end as cannot_lift and cannot_set_down, with the spreader up.",
     "Compare gantry_m, trolley_m and the tiers with the ground.",
+    "Read the program: it must copy cmd_seq once in a cycle, before the other cmd_ tags.",
     "Behind a gateway: it must drop a command that is retained, late or out of order.",
 )
 """What no command can bring about or show, so that a person must try it."""

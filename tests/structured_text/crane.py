@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from unittest.mock import patch
 
 from adapters.emulator.plc import COMMAND_TAGS, Job, Plc
@@ -12,6 +13,8 @@ from tests.structured_text.interpreter import FunctionBlock
 from twin.contract import Phase, Result, Status, Verb
 
 PROGRAM = program_template(Vendor.EMULATOR)
+RELEASED = Path(__file__).with_name("released.st").read_text()
+"""The program of release 9c03718. Cranes still run it, though it reads `cmd_seq` late."""
 SCAN_S = 0.05
 
 

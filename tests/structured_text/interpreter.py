@@ -50,6 +50,8 @@ class FunctionBlock(SimpleNamespace):
         vars(self).update(inputs)
         self._body(self, now_s)
 
+    __call__ = scan
+
 
 @cache
 def _compile(source):

@@ -9,10 +9,10 @@ import armg
 from adapters.conformance.rules import Outcome, Rule
 from adapters.site.tags import Tags
 from adapters.site.templates import Plc, site_template
-from adapters.site.templates.program import program_template
+from adapters.site.templates.program import READ_FIRST, program_template
 from tests.adapters.conformance.bench import EVERYTHING, CraneBench, rules
 from tests.armg.inline import HEADER, write
-from tests.structured_text.crane import PROGRAM, programmed
+from tests.structured_text.crane import PROGRAM, RELEASED, programmed
 from tests.structured_text.interpreter import FunctionBlock
 from twin.contract import CraneMode, Phase, Result, Verb
 
@@ -21,12 +21,13 @@ def test_it_passes_every_rule_of_conform():
     assert rules(CraneBench(PROGRAM).examine(**EVERYTHING), Outcome.PASSED) == set(Rule)
 
 
-def test_the_twin_does_a_task_list_with_it_in_both_cranes(tmp_path):
+@pytest.mark.parametrize("source", [PROGRAM, RELEASED], ids=["ours", "released"])
+def test_the_twin_does_a_task_list_with_it_in_both_cranes(tmp_path, source):
     block = "[block]\nbays = 12\n[motion]\nhandling_s = 4\ngantry_mps2 = 1.5"
     site = armg.load_site(write(tmp_path / "site.toml", block))
     rows = ["A,0,2,1,11,3,1", "B,13,1,1,2,4,1", "C,5,5,1,0,1,1", "D,8,5,1,13,2,1"]
     tasks = armg.load_tasks(write(tmp_path / "tasks.csv", HEADER, *rows), site)
-    with programmed():
+    with programmed(source):
         summary = armg.simulate(tasks, site, mode="relay", solver="fifo")
     assert (summary.done, summary.problems) == (4, ())
     assert summary.min_gap_m >= site.block.safety_m
@@ -88,5 +89,6 @@ def test_its_call_joins_each_of_the_vendor_s_tags_to_the_variable_of_that_name(v
         variable = re.escape(tag.node.removeprefix("|var|CranePLC.Application."))
         assert re.search(rf"{variable} : \w+;", call)
         if name in variables:
-            assert re.search(rf" {name} := .*{variable}|{variable} := .*Twin\.{name}\b", call)
+            taker = READ_FIRST.get(name, name)
+            assert re.search(rf" {taker} := .*{variable}|{variable} := .*Twin\.{name}\b", call)
     assert tags.used().keys() - variables.keys() == {"gantry_mps"}

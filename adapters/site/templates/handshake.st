@@ -85,8 +85,17 @@ VAR CONSTANT
 END_VAR
 
 VAR
+    (* This cycle's copy of the tags that the twin writes. *)
+    new_seq : DINT;
+    new_beat : DINT;
+    new_action : INT;
+    new_gantry_m : LREAL;
+    new_trolley_m : LREAL;
+    new_tier : DINT;
+    new_length_ft : DINT;
+
     job : INT := 0;
-    job_action : INT;           (* cmd_action, as it was when the command was taken *)
+    job_action : INT;           (* the action of the command that was taken *)
     outcome : INT;              (* what result will be *)
     has_run : BOOL;
     has_beaten : BOOL;
@@ -100,49 +109,59 @@ VAR
     arrived : BOOL;
 END_VAR
 
-(* 1. Show that this program runs. *)
+(* 1. Read each of the twin's tags once, and in this order. The server may write them between any
+      two statements. A number that is read late can be that of a stop, with the action of the
+      move before it: the stop would be acknowledged, and the crane would drive on. *)
+new_seq := cmd_seq;
+new_beat := cmd_heartbeat;
+new_action := cmd_action;
+new_gantry_m := cmd_gantry_m;
+new_trolley_m := cmd_trolley_m;
+new_tier := cmd_tier;
+new_length_ft := cmd_length_ft;
+
+(* 2. Show that this program runs. *)
 IF heartbeat < 2000000000 THEN
     heartbeat := heartbeat + 1;
 ELSE
     heartbeat := 0;
 END_IF;
 
-(* 2. The watchdog. A value that is found at start-up is no sign of a twin. *)
-IF has_run AND cmd_heartbeat <> last_beat THEN
+(* 3. The watchdog. A value that is found at start-up is no sign of a twin. *)
+IF has_run AND new_beat <> last_beat THEN
     has_beaten := TRUE;
 END_IF;
-silence(IN := cmd_heartbeat = last_beat, PT := watchdog);
-last_beat := cmd_heartbeat;
+silence(IN := new_beat = last_beat, PT := watchdog);
+last_beat := new_beat;
 has_run := TRUE;
 healthy := mode = MODE_AUTO AND fault = 0;
 allowed := healthy AND has_beaten AND NOT silence.Q;
 
-(* 3. Take a new command. It replaces any travel, but waits for a pick or a drop.
+(* 4. Take a new command. It replaces any travel, but waits for a pick or a drop.
       The numbers wrap, so they are only ever compared for a difference. *)
-IF cmd_seq <> ack_seq AND job <> JOB_HANDLE THEN
-    on_rail := cmd_gantry_m >= -tolerance_m AND cmd_gantry_m <= rail_m + tolerance_m;
-    on_bridge := cmd_trolley_m >= -tolerance_m AND cmd_trolley_m <= bridge_m + tolerance_m;
-    can_handle := (cmd_action = DO_PICK AND NOT locked) OR (cmd_action = DO_DROP AND locked);
-    can_handle := can_handle AND cmd_tier >= 1 AND cmd_tier <= tiers;
-    IF cmd_action = DO_STOP OR NOT allowed THEN
+IF new_seq <> ack_seq AND job <> JOB_HANDLE THEN
+    on_rail := new_gantry_m >= -tolerance_m AND new_gantry_m <= rail_m + tolerance_m;
+    on_bridge := new_trolley_m >= -tolerance_m AND new_trolley_m <= bridge_m + tolerance_m;
+    can_handle := (new_action = DO_PICK AND NOT locked) OR (new_action = DO_DROP AND locked);
+    can_handle := can_handle AND new_tier >= 1 AND new_tier <= tiers;
+    IF new_action = DO_STOP OR NOT allowed THEN
         job := JOB_END;
         outcome := ENDS_STOPPED;
-    ELSIF on_rail AND on_bridge AND (cmd_action = DO_MOVE OR can_handle) THEN
-        (* Work from a copy: the twin writes its next command over these tags. *)
+    ELSIF on_rail AND on_bridge AND (new_action = DO_MOVE OR can_handle) THEN
         job := JOB_TRAVEL;
-        job_action := cmd_action;
-        go_gantry_m := cmd_gantry_m;
-        go_trolley_m := cmd_trolley_m;
-        tier := cmd_tier;
-        length_ft := cmd_length_ft;
+        job_action := new_action;
+        go_gantry_m := new_gantry_m;
+        go_trolley_m := new_trolley_m;
+        tier := new_tier;
+        length_ft := new_length_ft;
     ELSE
         job := JOB_END;
         outcome := ENDS_REFUSED;
     END_IF;
-    ack_seq := cmd_seq;
+    ack_seq := new_seq;
 END_IF;
 
-(* 4. Travel. Once it is ended, only a new command can start it again. *)
+(* 5. Travel. Once it is ended, only a new command can start it again. *)
 IF job = JOB_TRAVEL THEN
     arrived := standing AND ABS(gantry_m - go_gantry_m) <= tolerance_m
         AND ABS(trolley_m - go_trolley_m) <= tolerance_m;
@@ -157,7 +176,7 @@ IF job = JOB_TRAVEL THEN
     END_IF;
 END_IF;
 
-(* 5. Pick or drop. The watchdog does not end this: a box is never left half locked. *)
+(* 6. Pick or drop. The watchdog does not end this: a box is never left half locked. *)
 IF job = JOB_HANDLE THEN
     IF handled THEN
         job := JOB_END;
@@ -174,12 +193,12 @@ IF job = JOB_HANDLE THEN
     END_IF;
 END_IF;
 
-(* 6. Tell the machine. *)
+(* 7. Tell the machine. *)
 drive := job = JOB_TRAVEL;
 pick := job = JOB_HANDLE AND job_action = DO_PICK;
 drop := job = JOB_HANDLE AND job_action = DO_DROP;
 
-(* 7. Tell the twin. done_seq comes last, so that whoever sees it also sees the rest. *)
+(* 8. Tell the twin. done_seq comes last, so that whoever sees it also sees the rest. *)
 IF drive OR pick OR drop THEN
     target_m := go_gantry_m;
 ELSE

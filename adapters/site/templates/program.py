@@ -19,6 +19,8 @@ INPUTS = (
     "mode",
     "fault",
 )
+READ_FIRST = {"cmd_seq": "TwinSeq", "cmd_heartbeat": "TwinBeat"}
+"""In this order, each into a variable of its own: a compiler may copy arguments in any order."""
 OUTPUTS = ("heartbeat", "target_m", "loaded", "phase", "result", "ack_seq", "done_seq")
 """In the order in which they must be published."""
 MACHINE = {"standing": "DrivesStand", "locked": "TwistlocksHold", "handled": "HandlingOver"}
@@ -36,8 +38,14 @@ def program_template(plc: Plc) -> str:
         "",
         *(f"     {line}" for line in _declarations(tags)),
         "",
-        "   Declare Twin : TwinHandshake, and run this in every cycle. Put in your own signals for",
-        "   the last three inputs, and add each setting that differs from its default:",
+        "   Declare these too, and do not publish them:",
+        "",
+        "     Twin : TwinHandshake;",
+        *(f"     {variable} : DINT;" for variable in READ_FIRST.values()),
+        "",
+        "   Run this in every cycle. Keep the first two statements first, and out of the call, so",
+        "   that a new number never comes with an old command. Put in your own signals for the",
+        "   last three inputs, and add each setting that differs from its default:",
         "",
         *(f"     {line}" for line in _call(tags)),
         "*)",
@@ -72,7 +80,9 @@ def _declarations(tags: dict[str, Tag]) -> Iterator[str]:
 
 
 def _call(tags: dict[str, Tag]) -> Iterator[str]:
-    arguments = {name: _read(name, tags[name]) for name in INPUTS} | MACHINE
+    arguments = {name: _read(name, tags[name]) for name in INPUTS} | READ_FIRST | MACHINE
+    for name, variable in READ_FIRST.items():
+        yield f"{variable} := {_read(name, tags[name])};"
     yield "Twin("
     yield from ",\n".join(f"    {name} := {value}" for name, value in arguments.items()).split("\n")
     yield ");"

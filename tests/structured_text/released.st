@@ -1,0 +1,260 @@
+(* A crane's side of the handshake with armg-twin, in IEC 61131-3 Structured Text.
+
+   Call one instance in every cycle, of 100 ms or less. It decides what the crane should do.
+   Your program moves the drives, the hoist and the twistlocks, and keeps all its own interlocks:
+   this block is not safety-rated. Prove the whole with `armg conform` before the twin drives it.
+
+   What your program must do for it:
+     While drive is TRUE, take the gantry to go_gantry_m and the trolley to go_trolley_m, with
+       the spreader up. Both may change on the way: go on to the new ones without a halt.
+     While drive is FALSE, brake both, and stay.
+     While pick or drop is TRUE, lower to the tier, lock or unlock, and hoist clear again. Then
+       set handled, also if it failed; locked tells the two apart. Reset it when both are FALSE.
+     If pick or drop goes FALSE before handled, the crane has a fault or has left auto: halt. *)
+
+FUNCTION_BLOCK TwinHandshake
+
+VAR_INPUT
+    (* The tags that the twin writes. *)
+    cmd_action : INT;           (* stop 0, move 1, pick 2, drop 3 *)
+    cmd_gantry_m : LREAL;
+    cmd_trolley_m : LREAL;
+    cmd_tier : DINT;
+    cmd_length_ft : DINT;       (* optional: 20 or 40 *)
+    cmd_seq : DINT;
+    cmd_heartbeat : DINT;
+
+    (* The tags that your program gives the twin, and this block too. *)
+    gantry_m : LREAL;
+    trolley_m : LREAL;
+    mode : INT;                 (* auto 1; any other code forbids motion *)
+    fault : DINT;               (* 0, or your code *)
+
+    (* From the machine. *)
+    standing : BOOL;            (* neither the gantry nor the trolley moves *)
+    locked : BOOL;              (* the twistlocks hold a box *)
+    handled : BOOL;             (* the pick or drop is over, and the spreader is up *)
+
+    (* Settings, which must agree with the site file. *)
+    rail_m : LREAL := 331.5;    (* bay_m times one more than the bays *)
+    bridge_m : LREAL := 35.75;  (* row_m times one more than the rows *)
+    tiers : DINT := 6;
+    tolerance_m : LREAL := 0.05;
+    watchdog : TIME := T#2s;
+END_VAR
+
+VAR_OUTPUT
+    (* The tags that the twin reads. Publish them in this order, in every cycle. *)
+    heartbeat : DINT;
+    target_m : LREAL;
+    loaded : BOOL;
+    phase : INT;                (* idle 0, travelling 1, picking 2, dropping 3 *)
+    result : INT;               (* ok 0, refused 1, cannot_lift 2, cannot_set_down 3, stopped 4 *)
+    ack_seq : DINT;
+    done_seq : DINT;
+
+    (* To the machine. *)
+    drive : BOOL;
+    go_gantry_m : LREAL;
+    go_trolley_m : LREAL;
+    pick : BOOL;
+    drop : BOOL;
+    tier : DINT;
+    length_ft : DINT;
+END_VAR
+
+VAR CONSTANT
+    MODE_AUTO : INT := 1;
+    DO_STOP : INT := 0;
+    DO_MOVE : INT := 1;
+    DO_PICK : INT := 2;
+    DO_DROP : INT := 3;
+    PHASE_IDLE : INT := 0;
+    PHASE_TRAVELLING : INT := 1;
+    PHASE_PICKING : INT := 2;
+    PHASE_DROPPING : INT := 3;
+    ENDS_OK : INT := 0;
+    ENDS_REFUSED : INT := 1;
+    ENDS_CANNOT_LIFT : INT := 2;
+    ENDS_CANNOT_SET_DOWN : INT := 3;
+    ENDS_STOPPED : INT := 4;
+    JOB_NONE : INT := 0;
+    JOB_TRAVEL : INT := 1;
+    JOB_HANDLE : INT := 2;
+    JOB_END : INT := 3;         (* brake, and report once the crane stands *)
+END_VAR
+
+VAR
+    job : INT := 0;
+    job_action : INT;           (* cmd_action, as it was when the command was taken *)
+    outcome : INT;              (* what result will be *)
+    has_run : BOOL;
+    has_beaten : BOOL;
+    last_beat : DINT;
+    silence : TON;
+    healthy : BOOL;
+    allowed : BOOL;
+    on_rail : BOOL;
+    on_bridge : BOOL;
+    can_handle : BOOL;
+    arrived : BOOL;
+END_VAR
+
+(* 1. Show that this program runs. *)
+IF heartbeat < 2000000000 THEN
+    heartbeat := heartbeat + 1;
+ELSE
+    heartbeat := 0;
+END_IF;
+
+(* 2. The watchdog. A value that is found at start-up is no sign of a twin. *)
+IF has_run AND cmd_heartbeat <> last_beat THEN
+    has_beaten := TRUE;
+END_IF;
+silence(IN := cmd_heartbeat = last_beat, PT := watchdog);
+last_beat := cmd_heartbeat;
+has_run := TRUE;
+healthy := mode = MODE_AUTO AND fault = 0;
+allowed := healthy AND has_beaten AND NOT silence.Q;
+
+(* 3. Take a new command. It replaces any travel, but waits for a pick or a drop.
+      The numbers wrap, so they are only ever compared for a difference. *)
+IF cmd_seq <> ack_seq AND job <> JOB_HANDLE THEN
+    on_rail := cmd_gantry_m >= -tolerance_m AND cmd_gantry_m <= rail_m + tolerance_m;
+    on_bridge := cmd_trolley_m >= -tolerance_m AND cmd_trolley_m <= bridge_m + tolerance_m;
+    can_handle := (cmd_action = DO_PICK AND NOT locked) OR (cmd_action = DO_DROP AND locked);
+    can_handle := can_handle AND cmd_tier >= 1 AND cmd_tier <= tiers;
+    IF cmd_action = DO_STOP OR NOT allowed THEN
+        job := JOB_END;
+        outcome := ENDS_STOPPED;
+    ELSIF on_rail AND on_bridge AND (cmd_action = DO_MOVE OR can_handle) THEN
+        (* Work from a copy: the twin writes its next command over these tags. *)
+        job := JOB_TRAVEL;
+        job_action := cmd_action;
+        go_gantry_m := cmd_gantry_m;
+        go_trolley_m := cmd_trolley_m;
+        tier := cmd_tier;
+        length_ft := cmd_length_ft;
+    ELSE
+        job := JOB_END;
+        outcome := ENDS_REFUSED;
+    END_IF;
+    ack_seq := cmd_seq;
+END_IF;
+
+(* 4. Travel. Once it is ended, only a new command can start it again. *)
+IF job = JOB_TRAVEL THEN
+    arrived := standing AND ABS(gantry_m - go_gantry_m) <= tolerance_m
+        AND ABS(trolley_m - go_trolley_m) <= tolerance_m;
+    IF NOT allowed THEN
+        job := JOB_END;
+        outcome := ENDS_STOPPED;
+    ELSIF arrived AND job_action = DO_MOVE THEN
+        job := JOB_END;
+        outcome := ENDS_OK;
+    ELSIF arrived AND NOT handled THEN
+        job := JOB_HANDLE;
+    END_IF;
+END_IF;
+
+(* 5. Pick or drop. The watchdog does not end this: a box is never left half locked. *)
+IF job = JOB_HANDLE THEN
+    IF handled THEN
+        job := JOB_END;
+        IF job_action = DO_PICK AND NOT locked THEN
+            outcome := ENDS_CANNOT_LIFT;
+        ELSIF job_action = DO_DROP AND locked THEN
+            outcome := ENDS_CANNOT_SET_DOWN;
+        ELSE
+            outcome := ENDS_OK;
+        END_IF;
+    ELSIF NOT healthy THEN
+        job := JOB_END;
+        outcome := ENDS_STOPPED;
+    END_IF;
+END_IF;
+
+(* 6. Tell the machine. *)
+drive := job = JOB_TRAVEL;
+pick := job = JOB_HANDLE AND job_action = DO_PICK;
+drop := job = JOB_HANDLE AND job_action = DO_DROP;
+
+(* 7. Tell the twin. done_seq comes last, so that whoever sees it also sees the rest. *)
+IF drive OR pick OR drop THEN
+    target_m := go_gantry_m;
+ELSE
+    target_m := gantry_m;
+END_IF;
+
+IF pick THEN
+    phase := PHASE_PICKING;
+ELSIF drop THEN
+    phase := PHASE_DROPPING;
+ELSIF drive OR NOT standing THEN
+    phase := PHASE_TRAVELLING;
+ELSE
+    phase := PHASE_IDLE;
+END_IF;
+
+IF job <> JOB_HANDLE THEN
+    loaded := locked;
+END_IF;
+
+IF job = JOB_END AND standing THEN
+    job := JOB_NONE;
+    result := outcome;
+    done_seq := ack_seq;
+END_IF;
+
+END_FUNCTION_BLOCK
+
+(* How to call it, with the tags of `armg init --plc emulator`.
+
+   Declare these, and publish them on the OPC UA server. Your program sets those marked
+   with +, before the call. Only the twin writes those marked with <.
+
+       heartbeat : DINT;
+     + gantry_m : LREAL;
+     + gantry_mps : LREAL;
+     + trolley_m : LREAL;
+       target_m : LREAL;
+       loaded : BOOL;
+     + mode : INT;
+       phase : INT;
+     + fault : DINT;
+       ack_seq : DINT;
+       done_seq : DINT;
+       result : INT;
+     < cmd_action : INT;
+     < cmd_gantry_m : LREAL;
+     < cmd_trolley_m : LREAL;
+     < cmd_tier : DINT;
+     < cmd_seq : DINT;
+     < cmd_heartbeat : DINT;
+
+   Declare Twin : TwinHandshake, and run this in every cycle. Put in your own signals for
+   the last three inputs, and add each setting that differs from its default:
+
+     Twin(
+         cmd_action := cmd_action,
+         cmd_gantry_m := cmd_gantry_m,
+         cmd_trolley_m := cmd_trolley_m,
+         cmd_tier := cmd_tier,
+         cmd_seq := cmd_seq,
+         cmd_heartbeat := cmd_heartbeat,
+         gantry_m := gantry_m,
+         trolley_m := trolley_m,
+         mode := mode,
+         fault := fault,
+         standing := DrivesStand,
+         locked := TwistlocksHold,
+         handled := HandlingOver
+     );
+     heartbeat := Twin.heartbeat;
+     target_m := Twin.target_m;
+     loaded := Twin.loaded;
+     phase := Twin.phase;
+     result := Twin.result;
+     ack_seq := Twin.ack_seq;
+     done_seq := Twin.done_seq;
+*)
