@@ -30,11 +30,13 @@ def _key(name):
     return rsa.generate_private_key(65537, 2048)
 
 
-def issue(name, by=None, ca=False, days=(-9, 400), uri=True, path_length=None):
-    """For 127.0.0.1, valid between these days from now."""
+def issue(name, by=None, ca=False, days=(-9, 400), uri=True, path_length=None, host=None):
+    """For 127.0.0.1 and that host, valid between these days from now."""
     key, subject = _key(name), x509.Name.from_rfc4514_string(f"CN={name}")
     dates = (datetime.now(UTC) + timedelta(day) for day in days)
     names = [x509.IPAddress(ipaddress.ip_address("127.0.0.1"))]
+    if host:
+        names.append(x509.DNSName(host))
     if uri:
         names.append(x509.UniformResourceIdentifier(f"urn:test:{name}"))
     issuer = by.certificate.subject if by else subject

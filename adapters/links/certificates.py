@@ -108,7 +108,13 @@ def fingerprint(certificate: x509.Certificate) -> str:
 
 
 def is_made_out_to(certificate: x509.Certificate, host: str) -> bool:
-    return _host_name(host) in _names(certificate)
+    """DNS names compare without case, and a final dot makes no difference."""
+    wanted, names = _host_name(host.rstrip(".").lower()), _names(certificate)
+    if isinstance(wanted, x509.IPAddress):
+        return wanted in names
+    return any(
+        it.rstrip(".").lower() == wanted.value for it in names.get_values_for_type(x509.DNSName)
+    )
 
 
 def _names(certificate: x509.Certificate) -> x509.SubjectAlternativeName:

@@ -61,7 +61,8 @@ def command_writes(command: Command) -> list[dict[str, Any]]:
 
     A call can land in part, and late: even between the two calls of the next session's stop. So
     the action waits for the whole target, or it could be carried out at the previous one. The
-    target goes with it again, in case the PLC has restarted since and forgotten it.
+    target goes with it again, in case the PLC has restarted since and forgotten it. The
+    action leads that call, so that this holds also where a server has it split.
     """
     tags, number = command_tags(command), {"cmd_seq": command.seq}
     target = {name: value for name, value in tags.items() if name != "cmd_action"}

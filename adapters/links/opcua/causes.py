@@ -12,6 +12,7 @@ CURES = {
     "BadUserAccessDenied": "check username and password, and that user's rights",
     "BadIdentityToken": "check username and password",
     "BadNotWritable": "make it writable in the PLC",
+    "BadOutOfRange": "widen that tag's range or length in the PLC",
     "BadNotReadable": "make it readable in the PLC",
     "BadCertificateTimeInvalid": "the PLC finds the twin's certificate out of date; "
     "renew it, or set the PLC's clock",
@@ -33,9 +34,10 @@ CURES = {
     "use RSA with 2048 to 4096 bits",
     "BadCertificate": TRUST_LIST,
     "BadSecurityChecksFailed": TRUST_LIST,
-    "BadSecurityPolicyRejected": "give certificate, private_key and trusted",
+    "BadSecurityPolicyRejected": "give certificate, private_key and trusted, and a security "
+    "that the PLC offers",
     "BadTooManySessions": "close another client, or allow more sessions in the PLC",
-    "BadTooManyOperations": "let the PLC's server take six nodes or more in one call",
+    "BadTooManyOperations": "let the PLC's server take five nodes or more in a Read",
 }
 """By how the name of a status begins. The first that fits counts."""
 
@@ -63,7 +65,18 @@ def of_error(error: Exception, waited_s: float, flaw: str | None) -> str:
         return f"no answer in {waited_s:g} s; {cure}"
     if isinstance(error, OSError):
         return f"{error.strerror or 'the connection broke'}; {cure}"
+    if isinstance(error, ua.UaError):
+        return f"{error!s:.200}; see the diagnostics of the PLC"
     return f"an answer made no sense ({type(error).__name__}); check the address"
+
+
+def is_turned_away(error: Exception) -> bool:
+    """Whether a server that is there would not open the channel. Some say so; some hang up."""
+    is_hang_up = isinstance(error, ConnectionError) and not isinstance(
+        error, ConnectionRefusedError
+    )
+    is_status = isinstance(error, ua.UaStatusCodeError)
+    return is_hang_up or (is_status and ua.StatusCode(error.code).name.startswith("BadSecurity"))
 
 
 def clock_text(ahead_s: float) -> str:

@@ -6,13 +6,15 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from itertools import product
 from typing import Any
 from urllib.parse import urlsplit
 
 from asyncua import Client, ua
 from asyncua.crypto import security_policies
+from cryptography import x509
 
-from adapters.links import trust
+from adapters.links import certificates, trust
 from adapters.links.base import LinkError
 from adapters.links.opcua import causes
 from adapters.links.opcua.identity import Identity
@@ -31,9 +33,10 @@ CLOSE_S = 0.5
 
 
 class _Client(Client):  # type: ignore[misc]
-    """asyncua 2.1, less two habits that stop a crane."""
+    """asyncua 2.1, less three habits that stop a crane."""
 
     clock_ahead_s: float | None = None
+    endpoint_certificate: bytes | None = None
 
     async def open_secure_channel(self, renew: bool = False) -> None:
         """asyncua dates a token by the PLC's clock, and judges it by ours. Date it on receipt."""
@@ -43,6 +46,18 @@ class _Client(Client):  # type: ignore[misc]
         if not renew:
             self.clock_ahead_s = (connection.security_token.CreatedAt - now).total_seconds()
         connection.security_token.CreatedAt = connection.next_security_token.CreatedAt = now
+
+    def _encrypt_password(self, password: str, policy_uri: str) -> Any:
+        """asyncua looks for the server's key only in the session, where open62541 gives none."""
+        policy = self.security_policy
+        if self.endpoint_certificate and not policy.peer_certificate:
+            own = trust.split_chain(self.endpoint_certificate)[0]
+            policy.peer_certificate = own.public_bytes(certificates.DER)
+        if not policy.peer_certificate:
+            raise LinkError(
+                "the PLC wants the password encrypted, but shows no certificate; give it one"
+            )
+        return super()._encrypt_password(password, policy_uri)
 
     def _start_renew_loop(self) -> None:
         """asyncua would renew the token whatever the crane is doing. `Channel` chooses when."""
@@ -88,7 +103,7 @@ class Channel:
             client.set_user(settings.username)
             client.set_password(self._identity.password or "")
         with self.explained():
-            self._choose(await client.connect_and_get_server_endpoints())
+            self._choose(await self._discover())
         with self.explained(self._identity.flaw(self.clock_ahead_s)):
             await client.connect()
 
@@ -98,21 +113,53 @@ class Channel:
     def _allow(self, call_s: float) -> None:
         self._call_s = self.client.uaclient.protocol.timeout = call_s
 
+    @property
+    def _allowed_policies(self) -> list[str]:
+        return [self._settings.security] if self._settings.security else list(POLICIES)
+
+    async def _discover(self) -> Any:
+        """The server's endpoints. Most servers tell them over an unsecured channel."""
+        try:
+            return await self.client.connect_and_get_server_endpoints()
+        except (ua.UaStatusCodeError, ConnectionError) as error:
+            if not (self._settings.secure and causes.is_turned_away(error)):
+                raise
+        return await self._discover_securely()
+
+    async def _discover_securely(self) -> Any:
+        """That needs the server's own certificate, so try each trusted one that could be it."""
+        identity = self._identity
+        servers = [it for it in identity.trusted if certificates.application_uri(it)]
+        servers.sort(key=lambda it: not certificates.is_made_out_to(it, self._host))
+        for server, policy in product(servers, self._allowed_policies):
+            self._encrypt(policy, server)
+            with suppress(ua.UaError, OSError):
+                return await self.client.connect_and_get_server_endpoints()
+        cure = "name the PLC's own certificate in trusted"
+        if servers:
+            cure = identity.flaw(None) or (
+                f"check that trusted holds its own certificate, that it offers "
+                f"{' or '.join(self._allowed_policies)}, and {causes.TRUST_LIST}"
+            )
+        raise LinkError(f"the PLC opens no channel, not even to show its certificate; {cure}")
+
     def _choose(self, endpoints: Sequence[Any]) -> None:
         if self._settings.secure:
             self._secure(endpoints)
-        elif not any(it.SecurityMode == ua.MessageSecurityMode.None_ for it in endpoints):
+            return
+        if not any(it.SecurityMode == ua.MessageSecurityMode.None_ for it in endpoints):
             raise LinkError("the PLC refuses plain text; give certificate, private_key and trusted")
+        shown = (it.ServerCertificate for it in endpoints if it.ServerCertificate)
+        self.client.endpoint_certificate = next(shown, None)
 
     def _secure(self, endpoints: Sequence[Any]) -> None:
         """Judge the server's certificate first: a wrong one would only show as a timeout."""
-        client, identity, mode = self.client, self._identity, ua.MessageSecurityMode.SignAndEncrypt
         offers = {
             endpoint.SecurityPolicyUri.rpartition("#")[2]: endpoint
             for endpoint in endpoints
-            if endpoint.SecurityMode == mode
+            if endpoint.SecurityMode == ua.MessageSecurityMode.SignAndEncrypt
         }
-        allowed = [self._settings.security] if self._settings.security else list(POLICIES)
+        allowed = self._allowed_policies
         policy = next((name for name in allowed if name in offers), None)
         if policy is None:
             raise LinkError(
@@ -120,10 +167,14 @@ class Channel:
                 f"enable it there (it offers {', '.join(offers) or 'no encryption'})"
             )
         presented = trust.split_chain(offers[policy].ServerCertificate)
-        self.policy, self.chain = policy, trust.vouch(presented, identity.trusted, self._host)
-        client.security_policy = POLICIES[policy](
-            presented[0], identity.certificate, identity.key, mode
-        )
+        if not presented:
+            raise LinkError(f"the PLC offers {policy}, but shows no certificate; give it one")
+        self.policy, self.chain = policy, trust.vouch(presented, self._identity.trusted, self._host)
+        self._encrypt(policy, presented[0])
+
+    def _encrypt(self, policy: str, server: x509.Certificate) -> None:
+        client, identity, mode = self.client, self._identity, ua.MessageSecurityMode.SignAndEncrypt
+        client.security_policy = POLICIES[policy](server, identity.certificate, identity.key, mode)
         client.uaclient.set_security(client.security_policy)
 
     # The keys of a channel are good for one token's lifetime, usually an hour.

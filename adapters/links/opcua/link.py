@@ -1,14 +1,18 @@
 """The link to a crane over OPC UA: it polls, and has one read or write under way at a time."""
 
+import logging
 import time
+from dataclasses import replace
 
 from adapters.links.base import BaseLink, LinkError
 from adapters.links.opcua.identity import Identity
-from adapters.links.opcua.session import Poll, Session
+from adapters.links.opcua.session import Poll, Session, ValueRefused
 from adapters.links.values import command_tags, command_writes, from_plc
 from adapters.site.cranes import CraneSettings
 from scheduler.model.block import Side
-from twin.contract import Command, Listener, Phase, Status
+from twin.contract import Command, Listener, Phase, Result, Status, Verb
+
+log = logging.getLogger(__name__)
 
 READ_BACK = ("cmd_seq", "cmd_heartbeat")
 EXPIRY_MARGIN = 1.25
@@ -23,6 +27,8 @@ class OpcUaLink(BaseLink):
         self._tags = settings.tags.used()
         self._own = [self._identity.certificate] if self._identity.certificate else []
         self.certificates = self._own
+        self._refused_seq: int | None = None
+        """The last command for which a stop was written, as its tags could not hold it."""
 
     def can_carry(self, command: Command) -> bool:
         try:
@@ -58,6 +64,8 @@ class OpcUaLink(BaseLink):
         raw = await self._plc.read(poll)
         values = {name: from_plc(name, self._tags[name], value) for name, value in raw.items()}
         rival = self._heartbeat.is_rival(values.pop("cmd_heartbeat", None))
+        if values["done_seq"] == self._refused_seq:
+            values["result"] = Result.REFUSED
         return Status(**values, rival=rival)
 
     def _report(self, listener: Listener, status: Status) -> None:
@@ -79,6 +87,28 @@ class OpcUaLink(BaseLink):
             channel.renew()
 
     async def _write_command(self, command: Command) -> None:
+        """A command that the tags cannot hold ends like one that the program refuses."""
+        if command.seq == self._refused_seq:
+            self._refused_seq = None  # The numbers have wrapped.
+        try:
+            await self._write_named_if_possible(command)
+        except ValueRefused as refusal:
+            if command.verb is Verb.STOP:
+                raise
+            log.warning("the %s crane refuses a command: %s", self._side, refusal)
+            self._refused_seq = command.seq
+            await self._write_tags(Command(command.seq, Verb.STOP))
+
+    async def _write_named_if_possible(self, command: Command) -> None:
+        try:
+            await self._write_tags(command)
+        except ValueRefused as refusal:
+            if not command.container:
+                raise
+            await self._write_tags(replace(command, container=""))
+            log.warning("the %s crane works without its box's name: %s", self._side, refusal)
+
+    async def _write_tags(self, command: Command) -> None:
         for tags in command_writes(command):
             await self._plc.write(tags)
 

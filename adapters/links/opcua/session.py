@@ -31,6 +31,14 @@ So nothing is older than the `heartbeat` and the `ack_seq` that vouch for it.
 """
 MAY_BE_ABSENT = ("hoist_m", "cmd_seq", "cmd_heartbeat")
 """The twin does without these in a read where their status is not good."""
+TOO_LARGE = ("BadOutOfRange", "BadEncodingLimitsExceeded", "BadRequestTooLarge", "BadTypeMismatch")
+"""How servers say that a tag of the right type cannot hold one value."""
+LIMITS = ("BadTooManyOperations", *TOO_LARGE)
+"""After these, a value has certainly not been written, and will not be."""
+
+
+class ValueRefused(LinkError):
+    """A tag cannot hold this value, though the link is sound."""
 
 
 class Node(NamedTuple):
@@ -59,7 +67,7 @@ class Session:
         self.channel = Channel(settings, identity)
         self._client = self.channel.client
         self.nodes: dict[str, Node] = {}
-        self.nodes_per_read = len(self._tags)
+        self.nodes_per_read = self.nodes_per_write = len(self._tags)
         self.unanswered = False
         """Whether a write has failed, or is still on its way."""
         self._uris: list[str] = []
@@ -149,23 +157,42 @@ class Session:
         return raw
 
     async def write(self, values: Mapping[str, Any]) -> None:
-        """Write those of the tags that the site uses, in one call. It can partly succeed."""
-        names = [name for name in values if name in self.nodes]
-        with self.channel.explained():
-            writes = [
-                # An S7-1500 refuses a value that comes with a timestamp or a status.
-                ua.WriteValue(
-                    NodeId=self.nodes[name].id,
-                    AttributeId=ua.AttributeIds.Value,
-                    Value=ua.DataValue(self.variant(name, values[name]), StatusCode=None),
-                )
-                for name in names
-            ]
-            self.unanswered = True
-            answers = await self._client.uaclient.write(ua.WriteParameters(NodesToWrite=writes))
-            for name, status in zip(names, answers, strict=True):
+        """Write those of the tags that the site uses, in their order. It can partly succeed.
+
+        They go in one call, or in as few as the server takes.
+        """
+        left = [(name, self.variant(name, it)) for name, it in values.items() if name in self.nodes]
+        while left:
+            part = left[: self.nodes_per_write]
+            with self.channel.explained():
+                answers = dict(zip(dict(part), await self._write(part), strict=True))
+            if len(part) > 1 and any(it.name == "BadTooManyOperations" for it in answers.values()):
+                self.nodes_per_write = len(part) - 1
+                continue
+            for name, status in answers.items():
                 self._check("write", name, status)
-            self.unanswered = False
+            left = left[len(part) :]
+
+    async def _write(self, variants: Sequence[tuple[str, Any]]) -> list[Any]:
+        """The status of each. If the call is too much for the server, that is the status of all."""
+        writes = [
+            # An S7-1500 refuses a value that comes with a timestamp or a status.
+            ua.WriteValue(
+                NodeId=self.nodes[name].id,
+                AttributeId=ua.AttributeIds.Value,
+                Value=ua.DataValue(variant, StatusCode=None),
+            )
+            for name, variant in variants
+        ]
+        self.unanswered = True
+        try:
+            answers = await self._client.uaclient.write(ua.WriteParameters(NodesToWrite=writes))
+        except ua.UaStatusCodeError as error:
+            answers = [ua.StatusCode(error.code)] * len(writes)
+            if answers[0].name not in LIMITS:
+                raise
+        self.unanswered = any(not it.is_good() and it.name not in LIMITS for it in answers)
+        return list(answers)
 
     def variant(self, name: str, value: Any) -> Any:
         """A value of the twin's, in the tag's own units and data type."""
@@ -177,7 +204,7 @@ class Session:
                 return ua.Variant(float(raw), ua.VariantType[kind])
             if kind in WHOLE and WHOLE[kind][0] <= round(raw) <= WHOLE[kind][1]:
                 return ua.Variant(round(raw), ua.VariantType[kind])
-        raise LinkError(
+        raise ValueRefused(
             f"{name} is {kind or 'of no simple type'} in the PLC and cannot hold {raw!r}; "
             "change its data type, or its scale, offset or values"
         )
@@ -185,7 +212,9 @@ class Session:
     def _check(self, verb: str, name: str, status: Any) -> None:
         problem = causes.of_status(status)
         if problem:
-            raise LinkError(f"cannot {verb} {name} ({self._tags[name].node}): {problem}")
+            reason = f"cannot {verb} {name} ({self._tags[name].node}): {problem}"
+            is_too_large = verb == "write" and status.name in TOO_LARGE
+            raise ValueRefused(reason) if is_too_large else LinkError(reason)
 
 
 def _request(ids: Sequence[Any], attribute: Any) -> Any:

@@ -49,6 +49,14 @@ def test_a_chain_holds_only_if_each_link_is_an_authority_in_date():
     assert "PLC's certificate expired on" in verdict([expired], [issuing])
 
 
+def test_host_names_compare_without_case():
+    root = issue("root", ca=True)
+    server = issue("server", root, host="SEA-PLC.Example")
+    for host in ("sea-plc.example", "Sea-Plc.example."):
+        assert verdict([server], [root], host) == "trusted"
+    assert "not made out to" in verdict([server], [root], "land-plc.example")
+
+
 def tls_broker(folder, keys):
     config = f"allow_anonymous true\ncertfile {keys['certificate']}\nkeyfile {keys['private_key']}"
     return Mosquitto(folder, config)

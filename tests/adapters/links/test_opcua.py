@@ -228,14 +228,13 @@ async def test_a_partial_write_ends_the_session_before_the_number_is_written(ben
     assert 7 not in link.events
 
 
-async def test_a_value_that_its_tag_cannot_hold_is_never_written(bench):
-    _, proxy, site = bench
+async def test_a_value_that_its_tag_cannot_hold_is_never_written(bench, caplog):
+    plc, _, site = bench
     site = changed(site, tags=tags(cmd_tier={"node": "cmd_tier", "scale": 1e-12}))
     async with linked(site, beats=False) as link:
-        await link.reads()
-        link.send(Command(1, Verb.PICK, 65, 3.25, 1))
-        assert "cmd_tier is Int32 in the PLC and cannot hold" in await link.failure()
-    assert WRITE not in proxy.sent
+        done = await link.do(Command(1, Verb.PICK, 65, 3.25, 1))
+    assert "cmd_tier is Int32 in the PLC and cannot hold" in caplog.text
+    assert (done.result, plc.tags["cmd_gantry_m"], link.reasons) == (Result.REFUSED, 0, [])
 
 
 @pytest.mark.parametrize(

@@ -191,7 +191,7 @@ async def test_a_read_is_split_with_the_handshake_first_and_whole(monkeypatch, l
         monkeypatch.setattr(TagService, "read", read_few)
         async with linked(site) as link:
             if limit < 5:
-                assert "six nodes or more in one call" in await link.failure()
+                assert "five nodes or more in a Read" in await link.failure()
                 return
             await link.reads()
             calls.clear()
