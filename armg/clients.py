@@ -12,7 +12,7 @@ from adapters.clients.finding import Found, card, find
 from adapters.clients.remote import Remote, whoami
 from adapters.clients.yard_picture import NOT_ARRIVING
 from adapters.files.tasks import TaskRecord
-from adapters.mqtt.messages import YARD, ControlMessage, Reply, StateMessage
+from adapters.mqtt.messages import ControlMessage, Reply, StateMessage
 from adapters.site.mqtt import MqttSettings
 from adapters.site.settings import BlockSettings, Site, load_site
 from adapters.system import loops
@@ -48,9 +48,9 @@ class Client:
         self.site, self.block = site, site.block.name
         self.by, self.timeout_s = by or whoami(), timeout_s
 
-    def _run(self, question: Callable[[Remote], Awaitable[Answer]], *more_topics: str) -> Answer:
+    def _run(self, question: Callable[[Remote], Awaitable[Answer]]) -> Answer:
         async def connected() -> Answer:
-            topics = ("replies", "connection", "state", *more_topics)
+            topics = ("replies", "connection", "state")
             async with Remote(self.site.mqtt, self.block, topics).running() as remote:
                 return await question(remote)
 
@@ -113,6 +113,7 @@ class Client:
 
         async def search(remote: Remote) -> tuple[list[Found], State]:
             feed = remote.feed(self.block)
+            await remote.follow_yard(self.block)
 
             def is_complete() -> bool:
                 return feed.state is not None and feed.yard.agrees_with(feed.state)
@@ -126,7 +127,7 @@ class Client:
                 raise JobError(f"block {self.block} cannot be searched: {problem}")
             return find(text, feed.state, feed.yard), feed.state
 
-        found, state = self._run(search, f"{YARD}+")
+        found, state = self._run(search)
         if found:
             return found, state
         missing = f"no container in block {self.block} has {quoted(text)} in its number"

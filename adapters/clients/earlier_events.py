@@ -23,6 +23,8 @@ class EarlierEvents:
         self.problem: str | None = None
         self._wanted = PAGE
         """How many of the latest events the screen should have."""
+        self._page = PAGE
+        """How many to ask for at a time. The broker may take fewer."""
         self._oldest: int | None = None
         """The first that the twin still keeps. None until it has given its latest."""
 
@@ -53,8 +55,10 @@ class EarlierEvents:
             missing = feed.events.newest_missing()
             if missing < self._oldest or feed.events[-1].number - missing >= self._wanted:
                 return
-            first = max(missing - PAGE + 1, self._oldest)
+            first = max(missing - self._page + 1, self._oldest)
             page = await ask(feed.name, TIMEOUT_S, first, missing - first + 1)
+            if page.warnings:
+                self._page = max(1, len(page.events))
         for event in page.events:
             feed.take_event(event)
         self._oldest, self.problem = page.oldest, None

@@ -7,7 +7,7 @@ import re
 import socket
 import time
 import uuid
-from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
 from datetime import timedelta
 from typing import Any
@@ -16,11 +16,11 @@ import aiomqtt
 
 from adapters.clients.feed import Feed, Outage
 from adapters.files.tasks import TaskRecord
-from adapters.mqtt.connect import client
+from adapters.mqtt.connect import SMALL_BYTES, Client, client
 from adapters.mqtt.event_pages import EventPage, EventRequest
 from adapters.mqtt.messages import ROOT, YARD, ControlMessage, Reply, topic
 from adapters.site.mqtt import MqttSettings
-from adapters.system.waiting import cancel, until
+from adapters.system.waiting import cancel, race, until
 from scheduler.model.errors import InputError, JobError
 from twin.operating.controls import BRAKES
 
@@ -28,6 +28,7 @@ EVERY_BLOCK = "+"
 EVERYTHING = ("connection", "state", "plan", "events", "replies")
 RECONNECT_S = 0.5
 RESEND_S = 2.0
+LOOK_S = 0.25
 TASKS_PER_MESSAGE = 500
 """Each gets a reply of its own, and a broker queues only so many."""
 
@@ -59,8 +60,10 @@ class Remote:
         self.on_change: Callable[[Feed], None] = lambda _: None
         self.outage: Outage | None = Outage("CONNECTING", f"to {settings.address}", "")
         self._block, self._topics = block, topics
-        self._client: aiomqtt.Client | None = None
-        self._bays_topic: str | None = None
+        self._client: Client | None = None
+        self._yard_block: str | None = None
+        """The block whose bays are followed."""
+        self._tasks_per_message = TASKS_PER_MESSAGE
         self._awaited: dict[Key, asyncio.Future[Reply]] = {}
         self._pages: dict[str, asyncio.Future[EventPage]] = {}
 
@@ -97,14 +100,14 @@ class Remote:
 
     async def follow_yard(self, block: str) -> None:
         """Also hear which boxes stand where. That is much, so it is for one block at a time."""
-        before, self._bays_topic = self._bays_topic, topic(block, f"{YARD}+")
+        before, self._yard_block = self._yard_block, block
         connection = self._client
-        if connection is None or before == self._bays_topic:
+        if connection is None or before == block:
             return
         with suppress(aiomqtt.MqttError):  # the next connection subscribes afresh
-            await connection.subscribe(self._bays_topic)
+            await connection.subscribe(topic(block, f"{YARD}+"))
             if before:
-                await connection.unsubscribe(before)
+                await connection.unsubscribe(topic(before, f"{YARD}+"))
 
     async def control(self, block: str, message: ControlMessage, timeout_s: float) -> Reply:
         """Raises JobError without an answer."""
@@ -142,6 +145,8 @@ class Remote:
             raise self.silence(block, timeout_s) from None
         finally:
             del self._pages[id]
+        if reason := answer.result().reason:
+            raise JobError(f"block {block} refuses to tell past events: {reason}")
         return answer.result()
 
     async def _request_page(self, block: str, question: EventRequest) -> bool:
@@ -186,7 +191,7 @@ class Remote:
             async with asyncio.timeout(timeout_s):
                 while left := [name for name, answer in answers.items() if not answer.done()]:
                     if kind == "task":
-                        sent = await self._publish(block, "tasks", [bodies[name] for name in left])
+                        sent = await self._publish_tasks(block, [bodies[name] for name in left])
                     else:
                         sent = await self._publish(block, "control", bodies[left[0]])
                     await asyncio.wait(answers.values(), timeout=RESEND_S if sent else 0.05)
@@ -196,6 +201,19 @@ class Remote:
             for name in bodies:
                 self._awaited.pop((block, kind, name), None)
         return [answer.result() for answer in answers.values()]
+
+    async def _publish_tasks(self, block: str, bodies: Sequence[Mapping[str, Any]]) -> bool:
+        """A broker hangs up on a message that is too large for it, so then send smaller ones."""
+        if self._client is None:
+            return False
+        size = self._tasks_per_message
+        for first in range(0, len(bodies), size):
+            part = bodies[first : first + size]
+            if not await self._publish(block, "tasks", part):
+                if len(json.dumps(part)) > SMALL_BYTES:
+                    self._tasks_per_message = max(1, len(part) // 2)
+                return False
+        return True
 
     async def _publish(self, block: str, name: str, body: object) -> bool:
         if self._client is None:
@@ -208,16 +226,40 @@ class Remote:
 
     async def _listen(self) -> None:
         async with client(self.settings) as connection:
+            connection.keep_dots(topic(self._block, ""))
             try:
                 await self._subscribe(connection)
                 self._client = connection
-                if self._bays_topic:
-                    await connection.subscribe(self._bays_topic)
+                if self._yard_block:
+                    await connection.subscribe(topic(self._yard_block, f"{YARD}+"))
                 self._set_outage(None)
-                async for message in connection.messages:
-                    self._take(message)
+                await race(self._take_messages(connection), self._fetch_retained(connection))
             finally:
                 self._client = None
+
+    async def _take_messages(self, connection: Client) -> None:
+        async for message in connection.messages:
+            self._take(message)
+
+    async def _fetch_retained(self, connection: Client) -> None:
+        """RabbitMQ sends no retained message to a wildcard subscription, so ask by name too."""
+        asked: set[str] = set()
+        while True:
+            await asyncio.sleep(LOOK_S)
+            lacking = set(self._lacking_topics())
+            if names := sorted(lacking - asked):
+                await connection.subscribe([(name, 0) for name in names])
+                await connection.unsubscribe(names)
+            asked = lacking
+
+    def _lacking_topics(self) -> Iterator[str]:
+        for block, feed in self.feeds.items():
+            if feed.state is None:
+                continue
+            if self._block == EVERY_BLOCK and "plan" in self._topics and feed.plan is None:
+                yield topic(block, "plan")
+            if block == self._yard_block and not feed.yard.agrees_with(feed.state):
+                yield from (topic(block, f"{YARD}{n + 1}") for n in range(feed.state.block.bays))
 
     async def _subscribe(self, connection: aiomqtt.Client) -> None:
         for name in self._topics:

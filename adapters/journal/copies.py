@@ -1,9 +1,11 @@
 """Copies of a journal: making one, and knowing one when a twin starts from it."""
 
 import sqlite3
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from adapters.journal.folder import log_of
 from scheduler.model.errors import InputError, JobError
 
 COPY = int.from_bytes(b"ARMG")
@@ -22,7 +24,8 @@ def write_copy(journal: sqlite3.Connection, out: Path) -> None:
     partial = out.with_name(f"{out.name}.partial")
     try:
         partial.unlink(missing_ok=True)
-        journal.execute("VACUUM INTO ?", (str(partial.absolute()),))
+        with _undisturbed(journal):
+            journal.execute("VACUUM INTO ?", (str(partial.absolute()),))
         with closing(sqlite3.connect(partial)) as copy:
             copy.execute(f"PRAGMA application_id = {COPY}")  # This also flushes it to the disk.
         partial.replace(out)
@@ -31,6 +34,17 @@ def write_copy(journal: sqlite3.Connection, out: Path) -> None:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+@contextmanager
+def _undisturbed(journal: sqlite3.Connection) -> Iterator[None]:
+    """A journal that is read without its log is not locked against a twin that starts."""
+    path = Path(journal.execute("PRAGMA database_list").fetchone()[2])
+    is_locked = journal.execute("PRAGMA journal_mode").fetchone()[0] == "wal"
+    written_ns = path.stat().st_mtime_ns
+    yield
+    if not is_locked and path.stat().st_mtime_ns != written_ns:
+        raise JobError(f"{path}: a twin started on it while it was copied; back it up again")
 
 
 def _is_replaceable(path: Path) -> bool:
@@ -64,6 +78,6 @@ def unmark(database: sqlite3.Connection) -> None:
 
 def set_aside_foreign_log(path: Path) -> None:
     """A copy may have replaced a killed twin's journal. That journal's log would ruin it."""
-    log = path.with_name(f"{path.name}-wal")
+    log = log_of(path)
     if path.is_file() and log.is_file() and _header(path)[_LOG_MODE_BYTE] == _WITHOUT_LOG:
         log.replace(log.with_name(f"{log.name}.replaced"))

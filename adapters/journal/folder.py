@@ -14,6 +14,7 @@ SHADOW = "shadow"
 """The folder, inside the data folder, where a shadow twin keeps a journal of its own."""
 
 _BAD_FILE = (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR)
+_NO_RIGHT = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM)
 _BAD_PATH = (FileExistsError, FileNotFoundError, NotADirectoryError, PermissionError)
 
 
@@ -27,7 +28,21 @@ def opening(path: Path) -> Iterator[None]:
         if isinstance(error, _BAD_PATH) or primary_code in _BAD_FILE:
             raise InputError(f"{path}: cannot be opened as a journal: {error}") from None
         cure = "check that its disk has room and can be written"
+        if primary_code in _NO_RIGHT:
+            cure = "check that this user may write the file and its folder"
         raise JobError(f"{path}: cannot be opened just now: {error}; {cure}") from None
+
+
+def log_of(path: Path) -> Path:
+    """SQLite's write-ahead log. It is there while a twin runs, and after one was killed."""
+    return path.with_name(f"{path.name}-wal")
+
+
+def lost(path: Path, how: str) -> InputError:
+    return InputError(
+        f"{path}: {how}, so any stop, hold or closed area in it would be forgotten; "
+        "restore a backup, or use an empty data folder to begin anew"
+    )
 
 
 def lock(folder: Path) -> sqlite3.Connection:
@@ -56,6 +71,10 @@ class Seal:
 
     def exists(self) -> bool:
         return self.is_broken or self._whole.exists()
+
+    def remove(self) -> None:
+        self._whole.unlink(missing_ok=True)
+        self._broken.unlink(missing_ok=True)
 
     def break_(self) -> None:
         """Raises OSError."""

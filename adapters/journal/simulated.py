@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from adapters.journal.copies import SIMULATED, mark_of
-from adapters.journal.folder import FILE, opening
+from adapters.journal.folder import FILE, Seal, opening
 from adapters.journal.store import SqliteJournal
 from scheduler.model.errors import InputError
 
@@ -30,6 +30,7 @@ def new_simulated_journal(folder: Path) -> SqliteJournal:
     with opening(folder / FILE):
         for ending in ("", "-wal", "-shm"):
             (folder / f"{FILE}{ending}").unlink(missing_ok=True)
+        Seal(folder).remove()
     journal = SqliteJournal(folder)
     journal.database.execute(f"PRAGMA application_id = {SIMULATED}")
     return journal

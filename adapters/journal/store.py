@@ -16,7 +16,7 @@ from pydantic import TypeAdapter
 
 from adapters.journal import copies
 from adapters.journal.folder import FILE as FILE
-from adapters.journal.folder import SHADOW, Seal, lock, opening
+from adapters.journal.folder import SHADOW, Seal, lock, log_of, lost, opening
 from adapters.journal.migrations import KEPT_IDS_TABLE, SERIES_TABLE, migrate
 from adapters.journal.outbox import Outbox
 from adapters.text.phrases import age
@@ -96,10 +96,37 @@ def open_readonly(folder: Path) -> sqlite3.Connection:
     if not path.is_file():
         raise InputError(f"{folder}: there is no journal here; name the twin's folder with --data")
     with opening(path):
-        database = sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)
+        database = _connect_readonly(path)
         if _format(database, path) == 0:
             raise InputError(f"{path}: the journal is empty")
     return database
+
+
+def _connect_readonly(path: Path) -> sqlite3.Connection:
+    """Even to read, SQLite makes files beside a journal that was closed, unless it is immutable."""
+    address = f"{path.absolute().as_uri()}?mode=ro"
+    database = sqlite3.connect(address, uri=True)
+    try:
+        database.execute("PRAGMA user_version")
+    except sqlite3.OperationalError:
+        database.close()
+        if log_of(path).exists():
+            raise
+        return sqlite3.connect(f"{address}&immutable=1", uri=True)
+    return database
+
+
+def _create(path: Path, seal: Seal) -> None:
+    """It gets its name only once it is whole. So a journal that is empty or gone has been lost."""
+    draft = path.with_name(f"{path.name}.new")
+    was_cut_short = draft.exists()
+    if log_of(path).exists() or (seal.exists() and not was_cut_short):
+        raise lost(path, "is gone, though a twin has worked in this folder")
+    draft.write_bytes(b"")
+    with closing(sqlite3.connect(draft)) as database:
+        database.executescript(SCHEMA)
+    seal.renew()
+    draft.replace(path)
 
 
 def _format(database: sqlite3.Connection, path: Path) -> int:
@@ -137,21 +164,24 @@ class SqliteJournal:
         path = folder / FILE
         folder.mkdir(parents=True, exist_ok=True)
         opened.enter_context(closing(lock(folder)))
+        seal = self._seal = Seal(folder)
+        if not path.exists():
+            _create(path, seal)
+        if not path.stat().st_size:  # SQLite would delete its log, which may be all that is left.
+            raise lost(path, "is empty")
         copies.set_aside_foreign_log(path)
         database = self.database = opened.enter_context(closing(sqlite3.connect(path, timeout=0.2)))
         version = _format(database, path)
+        if version == 0:
+            raise lost(path, "holds no journal")
         if copies.mark_of(database) == copies.SIMULATED:
             raise InputError(f"{folder}: holds a simulation's journal; a twin needs another folder")
-        seal = self._seal = Seal(folder)
         if version < FIRST_SEALED and not seal.exists():
             seal.renew()
         self._is_copy = copies.is_marked(database) or not seal.exists()
         database.execute("PRAGMA journal_mode = WAL")
         database.execute("PRAGMA synchronous = FULL")
-        if version == 0:
-            database.executescript(SCHEMA)
-        else:
-            migrate(database, version)
+        migrate(database, version)
         database.execute("PRAGMA wal_checkpoint")  # So that even a plain copy knows what it is.
 
     def doubts(self) -> list[str]:

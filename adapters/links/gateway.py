@@ -12,6 +12,7 @@ from adapters.links.base import BaseLink, LinkError
 from adapters.links.messages import CraneCommand, CraneStatus, command_topic, status_topic
 from adapters.links.values import command_tags, from_plc
 from adapters.mqtt.connect import client
+from adapters.mqtt.messages import topic
 from adapters.site.settings import Site
 from adapters.system.waiting import cancel
 from scheduler.model.block import Side
@@ -28,6 +29,7 @@ class GatewayLink(BaseLink):
     def __init__(self, site: Site, side: Side, shadow: bool) -> None:
         super().__init__(site.cranes[side], shadow)
         self._mqtt, self._tags = site.mqtt, self._settings.tags.used()
+        self._root = topic(site.block.name, "")
         self._statuses = status_topic(site.block.name, side)
         self._orders = command_topic(site.block.name, side)
         self._echo = self._beat = 0
@@ -38,6 +40,8 @@ class GatewayLink(BaseLink):
         self._silence = f"no status on {self._statuses}; check the gateway and its rights"
         try:
             self._client = client(self._mqtt)
+            self._client.cut_messages(MESSAGE_BYTES)
+            self._client.keep_dots(self._root)
             self._client.timeout = self._settings.patience_s
             await self._exit.enter_async_context(self._client)
             self._client.timeout = self._settings.timeout_s

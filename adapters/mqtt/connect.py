@@ -4,6 +4,7 @@ import asyncio
 import os
 import socket
 import ssl
+import uuid
 from collections.abc import Awaitable
 from typing import Any, TypeVar
 
@@ -14,12 +15,51 @@ from adapters.site.mqtt import MqttSettings
 from scheduler.model.errors import InputError
 
 KEEPALIVE_S = 10
+HEADER_BYTES = 2 + 65_535 + 2
+"""The most that can come before a message's payload: its topic and its number."""
+PIECE_BYTES = 65_536
+SMALL_BYTES = 32_000
+"""Any broker is taken to carry a message of this size."""
 
 Result = TypeVar("Result")
 
 
-class _Client(aiomqtt.Client):
-    """aiomqtt 2.5.1, less two races."""
+class Client(aiomqtt.Client):
+    """aiomqtt 2.5.1, less two races, and fit for more brokers and for messages of any size."""
+
+    has_session = False
+    """Whether the broker still knew this client when it connected."""
+    _dotted: tuple[str, ...] = ()
+    """The beginnings of the subscribed topics that have a dot."""
+
+    @property
+    def is_connected(self) -> bool:
+        return not self._disconnected.done()
+
+    def cut_messages(self, limit: int) -> None:
+        """Of a message over the limit, keep only enough to see that it is."""
+        paho, receive = self._client, self._client._sock_recv
+
+        def receive_piece(bufsize: int) -> bytes:
+            del paho._in_packet["packet"][HEADER_BYTES + limit + 1 :]
+            return receive(min(bufsize, PIECE_BYTES))
+
+        paho._sock_recv = receive_piece  # type: ignore[method-assign]
+
+    def keep_dots(self, beginning: str) -> None:
+        """RabbitMQ delivers a topic's dots as slashes. Undo that for topics that begin so."""
+        if "." in beginning and beginning not in self._dotted:
+            self._dotted += (beginning,)
+
+    def _on_message(self, client: Any, userdata: Any, message: Any) -> None:
+        for beginning in self._dotted:
+            if message.topic.startswith(beginning.replace(".", "/")):
+                message.topic = (beginning + message.topic[len(beginning) :]).encode()
+        super()._on_message(client, userdata, message)
+
+    def _on_connect(self, client: Any, userdata: Any, flags: Any, *rest: Any) -> None:
+        self.has_session = flags.session_present
+        super()._on_connect(client, userdata, flags, *rest)
 
     async def _wait_for(self, fut: Awaitable[Result], timeout: float | None) -> Result:
         """In Python 3.11, `asyncio.wait_for` loses a cancellation that comes with the answer."""
@@ -52,18 +92,18 @@ def client(
     identifier: str | None = None,
     will: aiomqtt.Will | None = None,
     clean_session: bool = True,
-) -> aiomqtt.Client:
+) -> Client:
     """Make one for each attempt: a reused client delivers old, failed publishes.
 
     ARMG_MQTT_USERNAME and ARMG_MQTT_PASSWORD come before the site file, so that the twin and its
-    operators can share one.
+    operators can share one. A broker may refuse a client with no id, or one over 23 characters.
     """
-    return _Client(
+    return Client(
         settings.host,
         settings.port,
         username=os.environ.get("ARMG_MQTT_USERNAME") or settings.username,
         password=os.environ.get("ARMG_MQTT_PASSWORD") or settings.password(),
-        identifier=identifier,
+        identifier=identifier or f"armg-{uuid.uuid4().hex[:18]}",
         will=will,
         clean_session=clean_session,
         keepalive=KEEPALIVE_S,

@@ -27,6 +27,9 @@ class EventPage(Sent):
     newest: int
     events: list[EventMessage] = Field(default_factory=list)
     reason: str | None = Field(None, description="Why the request was refused")
+    warnings: list[str] = Field(
+        default_factory=list, description="What was ignored in the request, or left out of the page"
+    )
 
 
 class Bookmark(Sent):
@@ -34,3 +37,7 @@ class Bookmark(Sent):
 
     series: str
     number: int = Field(ge=0)
+    bays: int = Field(0, ge=0, le=10_000, description="How many bays have a retained topic")
+    brakes: list[str] = Field(
+        default_factory=list, description="What restrains the cranes, in case the journal is lost"
+    )

@@ -155,6 +155,9 @@ class Connection(Sent):
     status: Literal["online", "offline", "broken"]
     series: str | None = Field(None, description="That of the events to come")
     shadow: bool = Field(False, description="The twin only watches")
+    will: bool = Field(
+        False, description="The broker sent it for the twin; `timestamp` is when the twin connected"
+    )
 
 
 class PlanMessage(Sent, PlanFile):

@@ -79,7 +79,8 @@ async def station(
         if site.mqtt.url is None:
             from adapters.mqtt.broker import embedded_broker
 
-            await stack.enter_async_context(embedded_broker(site.mqtt.port))
+            broker = embedded_broker(site.mqtt.port, site.limits.message_bytes)
+            await stack.enter_async_context(broker)
         if site.metrics.port:
             address = site.metrics.host, site.metrics.port
             checks = (lambda: None), whole.unreadiness

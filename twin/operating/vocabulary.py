@@ -46,7 +46,7 @@ ALARMS = (
     *("task/<task>", "stack/<bay>-<row>", "area/<name>", "box/<container>", "yard/misplaced"),
     *(f"waiting/{cause}" for cause in ("held", "crane", "area", "stack", "room", "buffer")),
     *(f"certificate/{peer}" for peer in ("sea", "land", "broker")),
-    *("journal", "books", "planner", "rival", "broker", "broker/id", "clock"),
+    *("journal", "books", "planner", "rival", "broker", "broker/id", "broker/size", "clock"),
 )
 """Their ids. A word in angle brackets stands for any of its kind."""
 

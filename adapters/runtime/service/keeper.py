@@ -22,6 +22,7 @@ from adapters.runtime.service.session import (
     client_ids,
     is_working_twin,
 )
+from adapters.runtime.service.sizes import Sizes
 from adapters.site.settings import Site
 from scheduler.model.errors import InputError
 from twin.books.records import JournalError
@@ -40,7 +41,8 @@ class Service:
         self._runtime, self._site = runtime, site
         self._inbox = Inbox(runtime, site)
         self._publisher = Publisher(runtime, outbox)
-        self._session = Session(runtime, site, self._inbox, self._publisher)
+        self._sizes = Sizes()
+        self._session = self._new_session()
         self._block = site.block.name
         """The name in its topics."""
         self._dropped_at = deque([-math.inf] * EVICTIONS, maxlen=EVICTIONS)
@@ -56,11 +58,11 @@ class Service:
 
     @property
     def is_up_to_date(self) -> bool:
-        return self.is_online and self._publisher.is_up_to_date
+        return self.is_online and self._session.has_caught_up and self._publisher.is_up_to_date
 
     async def run(self) -> None:
         while True:
-            self._session = Session(self._runtime, self._site, self._inbox, self._publisher)
+            self._session = self._new_session()
             try:
                 await self._visit()
             except Displaced:
@@ -71,21 +73,20 @@ class Service:
             except (aiomqtt.MqttError, InputError, JournalError) as error:
                 self._with_express = True
                 self._report(error)
-            self._runtime.twin.awaits_mail = False
+                self._runtime.twin.awaits_mail = False
             task = asyncio.current_task()
             if task and task.cancelling():
                 raise asyncio.CancelledError
             await asyncio.sleep(RETRY_S)
 
+    def _new_session(self) -> Session:
+        return Session(self._runtime, self._site, self._inbox, self._publisher, self._sizes)
+
     async def _visit(self) -> None:
-        settings = self._site.mqtt
         if self._runtime.twin.setup.shadow:
-            last_word = await read_retained(settings, topic(self._block, "connection"))
+            last_word = await read_retained(self._site, topic(self._block, "connection"))
             if is_working_twin(last_word):
                 raise Displaced
-        if settings.url:  # The embedded broker keeps nothing for absent clients.
-            bookmark = await read_retained(settings, topic(self._block, "bookmark"))
-            self._publisher.go_on_from(bookmark)
         await self._session.run(self._block, self._with_express)
 
     def _move_aside(self) -> None:
@@ -98,12 +99,15 @@ class Service:
         outside, address = self._runtime.twin.outside, self._site.mqtt.address
         ids = " or ".join(client_ids(self._site))
         is_dropped = self._session.has_connected and isinstance(error, aiomqtt.MqttError)
-        if is_dropped and not isinstance(error, SubscriptionRefused):
-            self._dropped_at.append(time.monotonic())
-            check = f"the broker, and that no other client has the id {ids}"
-        else:
+        if not is_dropped or isinstance(error, SubscriptionRefused):
+            self._sizes.forget()
             self._dropped_at.extend([-math.inf] * EVICTIONS)
             check = "the broker" if isinstance(error, aiomqtt.MqttError) else "that file"
+        elif self._sizes.dropped():
+            check = "how large a message the broker takes"
+        else:
+            self._dropped_at.append(time.monotonic())
+            check = f"the broker, and that no other client has the id {ids}"
         outside["broker"] = Cause(
             Priority.MEDIUM,
             f"The broker at {address} is lost: {error}",
@@ -118,5 +122,14 @@ class Service:
 
     def _watch(self, now: float) -> None:
         self.was_online |= self.is_online
+        outside, refused = self._runtime.twin.outside, self._sizes.refused
+        if not refused:
+            outside.pop("broker/size", None)
+        elif self.is_online:  # So the broker is up.
+            outside["broker/size"] = Cause(
+                Priority.MEDIUM,
+                f"The broker dropped the twin for {refused.size} bytes on {refused.topic}",
+                "Raise its largest packet size. Until then, large messages are cut or left out.",
+            )
         if time.monotonic() - self._dropped_at[-1] > EVICTIONS_S:
-            self._runtime.twin.outside.pop("broker/id", None)
+            outside.pop("broker/id", None)

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import aiomqtt
 
-from adapters.mqtt.connect import client
+from adapters.mqtt.connect import Client, client
 from adapters.mqtt.messages import topic
-from adapters.site.mqtt import MqttSettings
+from adapters.runtime.service.sizes import Outgoing, Sizes
+from adapters.site.settings import Site
 
 TIMEOUT_S = 10.0
 AT_ONCE = 20
@@ -38,15 +39,22 @@ class Arrival(NamedTuple):
 
 
 class Line:
-    def __init__(self, connection: aiomqtt.Client, block: str, greeting: bytes) -> None:
+    def __init__(self, connection: Client, block: str, greeting: bytes, sizes: Sizes) -> None:
         """The twin sends the `greeting` once subscribed. All that arrives before it is backlog."""
-        self._client, self._block, self._greeting = connection, block, greeting
-        self._has_caught_up = False
+        self._client, self._block, self._greeting, self.sizes = connection, block, greeting, sizes
+        connection.keep_dots(topic(block, ""))
+        self.bookmark = b""
+        """As the broker had retained it."""
+        self._is_greeted = self._has_caught_up = False
         self._waiting_since = math.inf
+        self._trial = asyncio.Lock()
 
     @property
     def has_caught_up(self) -> bool:
-        """A broker whose queue is full drops the greeting, so silence counts too."""
+        """Whether its reader is through with the backlog.
+
+        A broker whose queue is full drops the greeting, so silence counts too.
+        """
         return self._has_caught_up or time.monotonic() - self._waiting_since > QUIET_S
 
     async def subscribe(self, *names: str) -> None:
@@ -58,12 +66,17 @@ class Line:
         """Nothing is queued on this topic while the twin is away."""
         await self._client.subscribe(topic(self._block, name), 0)
 
+    async def ask_for_retained(self, name: str) -> None:
+        await self.subscribe_if_allowed(name)
+        await self._client.unsubscribe(topic(self._block, name))
+
     async def receive(self) -> list[Arrival]:
         """The next message, and those that wait behind it."""
         incoming = self._client.messages
-        self._waiting_since = time.monotonic()
+        self._has_caught_up, self._waiting_since = self._is_greeted, time.monotonic()
         messages = [await anext(incoming)]
-        self._has_caught_up, self._waiting_since = self.has_caught_up, math.inf
+        self._is_greeted = self._has_caught_up = self.has_caught_up
+        self._waiting_since = math.inf
         for _ in range(min(len(incoming), BATCH)):
             messages.append(self._client._queue.get_nowait())  # `anext` takes turns of the loop.
         return [self._arrival(message) for message in messages]
@@ -75,31 +88,46 @@ class Line:
     async def publish(self, name: str, payloads: Sequence[str]) -> None:
         """In order, and each at least once."""
         for first in range(0, len(payloads), AT_ONCE):
-            sends = (
-                self._client.publish(topic(self._block, name), payload, 1)
-                for payload in payloads[first : first + AT_ONCE]
-            )
+            sends = (self._send(name, it.encode(), 1) for it in payloads[first : first + AT_ONCE])
             for outcome in await asyncio.gather(*sends, return_exceptions=True):
                 if outcome:
                     raise outcome
 
     async def publish_retained(self, name: str, payload: bytes | str, qos: int = 0) -> None:
-        await self._client.publish(topic(self._block, name), payload, qos, retain=True)
+        """If the broker will not take so much, it is left out: a later one may be smaller."""
+        data = payload.encode() if isinstance(payload, str) else payload
+        if self.sizes.is_worth_trying(len(data)):
+            await self._send(name, data, qos, retain=True)
+
+    async def _send(self, name: str, payload: bytes, qos: int, retain: bool = False) -> None:
+        full_topic = topic(self._block, name)
+        if len(payload) <= self.sizes.taken:
+            await self._client.publish(full_topic, payload, qos, retain)
+            return
+        async with self._trial:
+            if not self._client.is_connected:
+                raise aiomqtt.MqttError("the connection has ended")
+            self.sizes.on_trial = Outgoing(name, len(payload))
+            await self._client.publish(full_topic, payload, 1, retain)
+            self.sizes.confirmed(len(payload))
 
     def _arrival(self, message: aiomqtt.Message) -> Arrival:
         name = message.topic.value.removeprefix(topic(self._block, ""))
         if name == "connection" and message.payload == self._greeting:
-            self._has_caught_up = True
-        is_late = not self._has_caught_up
+            self._is_greeted = True
+        elif name == "bookmark" and message.retain:
+            self.bookmark = message.payload
+        is_late = not self._is_greeted
         return Arrival(name, message.payload, message.retain, is_late, message.mid, message.qos)
 
 
 @asynccontextmanager
 async def connected(
-    settings: MqttSettings, identifier: str | None, will: aiomqtt.Will | None = None
-) -> AsyncIterator[aiomqtt.Client]:
+    site: Site, identifier: str | None, will: aiomqtt.Will | None = None
+) -> AsyncIterator[Client]:
     """With an `identifier`, the broker keeps what arrives for it while it is away."""
-    connection = client(settings, identifier=identifier, will=will, clean_session=not identifier)
+    connection = client(site.mqtt, identifier=identifier, will=will, clean_session=not identifier)
+    connection.cut_messages(site.limits.message_bytes)
     connection.timeout = TIMEOUT_S
     connection.pending_calls_threshold = 10 * AT_ONCE
     # Otherwise a message is acknowledged on arrival, and lost if the twin dies just then.
@@ -108,9 +136,12 @@ async def connected(
         yield connection
 
 
-async def read_retained(settings: MqttSettings, full_topic: str) -> bytes:
-    """What the broker has retained on a topic, which may be nothing."""
-    async with connected(settings, None) as connection:
+async def read_retained(site: Site, full_topic: str) -> bytes:
+    """What the broker has retained on a topic, which may be nothing.
+
+    Only for a shadow: where a user has one connection, this would erase a twin's session.
+    """
+    async with connected(site, None) as connection:
         await connection.subscribe(full_topic)
         await connection.unsubscribe(full_topic)  # Its answer comes after the retained message.
         incoming = connection.messages

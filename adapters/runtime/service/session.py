@@ -18,7 +18,9 @@ from adapters.runtime.loop import Runtime
 from adapters.runtime.service.control_desk import ControlDesk
 from adapters.runtime.service.inbox import Inbox
 from adapters.runtime.service.lines import Arrival, Line, SubscriptionRefused, connected
+from adapters.runtime.service.pages import Pages
 from adapters.runtime.service.publisher import Publisher
+from adapters.runtime.service.sizes import Sizes
 from adapters.runtime.state_messages import state_message
 from adapters.site.settings import Site
 from adapters.system.waiting import race, until
@@ -37,7 +39,7 @@ class Displaced(Exception):
 
 
 class OneLineOnly(Exception):
-    """The broker has ended the express line as soon as the main one began."""
+    """The broker has refused the main line, or has ended the express line for it."""
 
 
 def client_ids(site: Site) -> tuple[str, str]:
@@ -53,26 +55,39 @@ def is_working_twin(connection_message: bytes) -> bool:
 
 
 class Session:
-    def __init__(self, runtime: Runtime, site: Site, inbox: Inbox, publisher: Publisher) -> None:
+    def __init__(
+        self, runtime: Runtime, site: Site, inbox: Inbox, publisher: Publisher, sizes: Sizes
+    ) -> None:
         self._runtime, self._site, self._inbox, self._publisher = runtime, site, inbox, publisher
+        self._sizes, self._memory, self._pages = sizes, publisher.memory, Pages(publisher.outbox)
         self._desk = ControlDesk(runtime, site)
         self._is_shadow = runtime.twin.setup.shadow
         self._express: Line | None = None
         self._is_taking_tasks = False
         self._early_replies = asyncio.Queue[list[Reply]]()
-        self.has_connected = self.is_online = False
+        self.has_connected = self.is_online = self.has_caught_up = False
 
     async def run(self, block: str, with_express: bool) -> None:
         """On the topics of `block`. Raises MqttError, Displaced or OneLineOnly."""
-        settings, greeting = self._site.mqtt, self._connection("online")
+        greeting, last_word = self._connection("online"), self._connection("broken", will=True)
         main_id, express_id = (None, None) if self._is_shadow else client_ids(self._site)
-        will = aiomqtt.Will(topic(block, "connection"), self._connection("broken"), 1, retain=True)
+        will = aiomqtt.Will(topic(block, "connection"), last_word, 1, retain=True)
         async with AsyncExitStack() as stack:
+
+            async def open_line(identifier: str | None, will: aiomqtt.Will | None = None) -> Line:
+                connection = await stack.enter_async_context(
+                    connected(self._site, identifier, will)
+                )
+                if identifier and not self._express:  # This is the line that brings the brakes.
+                    self._memory.has_lost_session |= not connection.has_session
+                return Line(connection, block, greeting, self._sizes)
+
             if with_express:
-                express = await stack.enter_async_context(connected(settings, express_id))
-                self._express = Line(express, block, greeting)
-            main = await stack.enter_async_context(connected(settings, main_id, will))
-            self._main, self.has_connected = Line(main, block, greeting), True
+                self._express = await open_line(express_id)
+            try:
+                self._main, self.has_connected = await open_line(main_id, will), True
+            except aiomqtt.MqttCodeError as error:
+                raise (OneLineOnly() if self._express else error) from None
             try:
                 await self._work(greeting)
             except aiomqtt.MqttError:
@@ -90,17 +105,29 @@ class Session:
         if express:
             await _subscribe_express(express)
         await (express or main).subscribe_if_allowed("event_requests")
+        await (express or main).ask_for_retained("bookmark")
         await main.publish_retained("connection", greeting, qos=1)
         self.is_online = True
         self._runtime.twin.outside.pop("broker", None)
         log.info("online at %s", self._site.mqtt.address)
         tellers = (
-            publisher.tell_events(main),
+            self._catch_up(express or main),
             publisher.tell_state(main),
-            publisher.tell_pages(main),
+            self._pages.tell(main),
         )
         listeners = [self._listen_express(express), self._reply_express(express)] if express else []
         await race(*listeners, self._listen_main(), *tellers)
+
+    async def _catch_up(self, line: Line) -> None:
+        """No work starts before the brakes that waited at the broker, or that it has lost, act."""
+        await until(lambda: line.has_caught_up)
+        series = self._publisher.series
+        await self._memory.review(line.bookmark, self._main)
+        self._runtime.twin.awaits_mail = False
+        if self._publisher.series != series:
+            await self._main.publish_retained("connection", self._connection("online"), qos=1)
+        self.has_caught_up = True
+        await self._publisher.tell_events(self._main)
 
     async def _leave(self, status: Status) -> None:
         """A clean disconnection sends no will."""
@@ -118,7 +145,7 @@ class Session:
                         await asyncio.sleep(0 if arrival.is_late else COURTESY_S)
                     self._early_replies.put_nowait(self._desk.take_early(arrival))
                 elif arrival.name == "event_requests" and not arrival.is_replay:
-                    self._publisher.take_request(arrival.payload)
+                    self._pages.take_request(arrival.payload)
                 line.acknowledge([arrival])
 
     async def _reply_express(self, line: Line) -> None:
@@ -130,7 +157,6 @@ class Session:
         express, line = self._express, self._main
         if express:
             await until(lambda: express.has_caught_up)
-            self._runtime.twin.awaits_mail = False
         while True:
             for name, group in groupby(await line.receive(), lambda arrival: arrival.name):
                 arrivals = list(group)
@@ -143,10 +169,8 @@ class Session:
                     await self._hear_connection(arrivals[-1].payload)
                 elif name == "event_requests":
                     for arrival in (arrival for arrival in arrivals if not arrival.is_replay):
-                        self._publisher.take_request(arrival.payload)
+                        self._pages.take_request(arrival.payload)
                 line.acknowledge(arrivals)
-            if line.has_caught_up:
-                self._runtime.twin.awaits_mail = False
 
     async def _take_tasks(self, arrivals: list[Arrival]) -> None:
         self._is_taking_tasks = True
@@ -160,8 +184,9 @@ class Session:
         if b'"online"' not in payload:  # That was the last word of an earlier session.
             await self._main.publish_retained("connection", self._connection("online"), qos=1)
 
-    def _connection(self, status: Status) -> bytes:
-        message = Connection(status=status, series=self._publisher.series, shadow=self._is_shadow)
+    def _connection(self, status: Status, will: bool = False) -> bytes:
+        series = self._publisher.series
+        message = Connection(status=status, series=series, shadow=self._is_shadow, will=will)
         return message.model_dump_json().encode()
 
 

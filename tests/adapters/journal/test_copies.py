@@ -1,10 +1,15 @@
+import os
 import shutil
+import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
 
+from adapters.journal.folder import Seal
 from adapters.journal.store import FILE, SqliteJournal
-from scheduler.model.errors import JobError
+from scheduler.model.errors import InputError, JobError
 from tests.support import armg, full_disk
 from twin.books.records import Kind
 
@@ -37,3 +42,46 @@ def test_a_full_disk_at_the_start_is_no_bad_input(tmp_path):
         SqliteJournal(tmp_path)
     with closing(SqliteJournal(tmp_path)) as journal:
         assert not journal.doubts()
+
+
+def empty(path):
+    path.write_bytes(b"")
+
+
+def foreign(path):
+    path.unlink()
+    with closing(sqlite3.connect(path)) as database:
+        database.execute("CREATE TABLE other (x)")
+
+
+@pytest.mark.parametrize("lose", [empty, foreign, os.remove])
+def test_a_journal_that_is_lost_is_never_taken_for_a_new_block(tmp_path, lose):
+    SqliteJournal(tmp_path).close()
+    lose(tmp_path / FILE)
+    for _ in range(2):
+        with pytest.raises(InputError, match="restore a backup"):
+            SqliteJournal(tmp_path)
+
+
+def test_a_first_start_that_is_cut_short_loses_nothing(tmp_path, monkeypatch):
+    with full_disk(), pytest.raises(JobError):
+        SqliteJournal(tmp_path)
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr(Seal, "_sync", lambda _: sys.exit())
+        SqliteJournal(tmp_path)
+    with closing(SqliteJournal(tmp_path)) as journal:
+        assert not journal.doubts()
+
+
+def test_a_stopped_twin_is_backed_up_by_a_user_who_may_only_read(tmp_path):
+    data, restored = tmp_path / "data", tmp_path / "restored"
+    restored.mkdir()
+    with closing(SqliteJournal(data)) as journal:
+        store(journal, "kept")
+    data.chmod(0o555)
+    heeding_rights = [] if os.geteuid() else ["setpriv", "--bounding-set=-dac_override"]
+    backup = [sys.executable, "-m", "armg", "backup", "--data", data, "--out", restored / FILE]
+    subprocess.run([*heeding_rights, *backup], check=True)
+    data.chmod(0o755)
+    with closing(SqliteJournal(restored)) as journal:
+        assert list(journal.load(Kind.CLOSED)) == ["kept"]

@@ -14,3 +14,13 @@ async def test_the_embedded_broker_sends_retained_messages_only_to_their_subscri
             await terminal.subscribe("replies")
             await screen.publish("replies", "wanted", 1)
             assert (await anext(terminal.messages)).payload == b"wanted"
+
+
+async def test_the_embedded_broker_keeps_little_more_of_a_message_than_the_limit():
+    port = free_port()
+    async with embedded_broker(port, 5_000_000), aiomqtt.Client("127.0.0.1", port) as twin:
+        await twin.subscribe("tasks")
+        for size in (5_000_000, 12_000_000, 3):
+            await twin.publish("tasks", b"x" * size, 1)
+        sizes = [len((await anext(twin.messages)).payload) for _ in range(3)]
+    assert sizes[::2] == [5_000_000, 3] and 5_000_000 < sizes[1] < 5_100_000

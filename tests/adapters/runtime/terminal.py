@@ -27,14 +27,15 @@ def later_tasks(count):
 class Terminal:
     """It has a session that the broker keeps."""
 
-    def __init__(self, broker, block="A01", name="tos"):
+    def __init__(self, broker, block="A01", name="tos", **login):
         self.port, self.heard = broker.port, defaultdict(list)
+        self._login = login
         self._name, self._root = f"{name}-{block}", f"armg/v1/{block}/"
 
     @asynccontextmanager
     async def online(self):
         session = {"identifier": self._name, "clean_session": False}
-        self.client = aiomqtt.Client("127.0.0.1", self.port, **session)
+        self.client = aiomqtt.Client("127.0.0.1", self.port, **session, **self._login)
         async with self.client:
             await self.client.subscribe(f"{self._root}#", 1)
             listener = asyncio.create_task(self._listen())

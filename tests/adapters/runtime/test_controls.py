@@ -168,7 +168,7 @@ async def test_a_client_lets_the_twins_clock_date_a_control(
         return answer(desk, letter, *more)
 
     monkeypatch.setattr(control_desk.ControlDesk, "_answer", noting)
-    for module in ("control_desk", "bulletin"):
+    for module in ("service.control_desk", "state_messages"):
         monkeypatch.setattr(f"adapters.runtime.{module}.datetime", TwinsClock)
     async with desk_twin() as live, Remote(live.site.mqtt, "A01").running() as remote:
         assert (

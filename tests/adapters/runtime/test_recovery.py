@@ -14,7 +14,7 @@ from adapters.journal.copies import write_copy
 from adapters.journal.store import FILE, open_readonly
 from adapters.mqtt.connect import client
 from adapters.runtime.service import keeper as service
-from adapters.runtime.service import publisher
+from adapters.runtime.service import memory
 from tests.adapters.runtime.terminal import Terminal, task
 from tests.support import until
 from twin.view import Run
@@ -32,7 +32,7 @@ def numbers(tos):
 async def test_events_that_a_killed_broker_had_confirmed_are_sent_again(
     broker, desk_twin, monkeypatch
 ):
-    monkeypatch.setattr(publisher, "UNSAVED_S", 0)  # Only the bookmark can tell.
+    monkeypatch.setattr(memory, "UNSAVED_S", 0)  # Only the bookmark can tell.
     tos, sender = Terminal(broker), Terminal(broker, name="sender")
     async with tos.online():
         pass

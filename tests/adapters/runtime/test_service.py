@@ -1,19 +1,13 @@
 """The twin on a real Mosquitto, as a terminal system sees it."""
 
 import asyncio
-import json
 import os
 import time
-
-import aiomqtt
 
 from adapters.runtime.service.inbox import Inbox
 from adapters.site.settings import Limits, Site
 from tests.adapters.runtime.terminal import Terminal, task
-from tests.live import twin_without_cranes
-from tests.mosquitto import Mosquitto, write_passwords
 from tests.support import until
-from twin.view import Run
 
 
 async def test_tasks_and_controls_are_answered_and_bad_ones_harm_nothing(broker, twin):
@@ -116,17 +110,3 @@ async def test_a_flood_is_refused_and_does_not_cost_a_stop(broker, desk_twin):
         reasons = [r["reason"] or "" for r in tos.heard["replies"] if r["kind"] == kind]
         assert any("limit of 1 messages a second" in reason for reason in reasons)
     assert tos.replies("S") == [(True, None)]
-
-
-async def test_a_broker_that_allows_one_connection_for_each_user_still_serves(tmp_path):
-    passwords = write_passwords(tmp_path / "passwords", {"twin": "secret", "tos": "secret"})
-    config = f"password_file {passwords}\nuse_username_as_clientid true"
-    (tmp_path / "secret").write_text("secret")
-    with Mosquitto(tmp_path, config) as broker:
-        login = {"username": "twin", "password_file": tmp_path / "secret"}
-        terminal = aiomqtt.Client("127.0.0.1", broker.port, username="tos", password="secret")
-        async with twin_without_cranes(tmp_path, broker, login=login) as live, terminal as tos:
-            await tos.publish("armg/v1/A01/tasks", json.dumps(task("A")), 1)
-            await until(lambda: live.twin.ledger.entries)
-            await tos.publish("armg/v1/A01/control", json.dumps({"id": 1, "action": "stop"}), 1)
-            await until(lambda: live.twin.run is Run.STOPPED)
