@@ -72,11 +72,9 @@ def of_error(error: Exception, waited_s: float, flaw: str | None) -> str:
 
 def is_turned_away(error: Exception) -> bool:
     """Whether a server that is there would not open the channel. Some say so; some hang up."""
-    is_hang_up = isinstance(error, ConnectionError) and not isinstance(
-        error, ConnectionRefusedError
-    )
-    is_status = isinstance(error, ua.UaStatusCodeError)
-    return is_hang_up or (is_status and ua.StatusCode(error.code).name.startswith("BadSecurity"))
+    if isinstance(error, ua.UaStatusCodeError):
+        return str(ua.StatusCode(error.code).name).startswith("BadSecurity")
+    return isinstance(error, ConnectionError) and not isinstance(error, ConnectionRefusedError)
 
 
 def clock_text(ahead_s: float) -> str:

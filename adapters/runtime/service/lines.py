@@ -13,6 +13,7 @@ from adapters.mqtt.connect import Client, client
 from adapters.mqtt.messages import topic
 from adapters.runtime.service.sizes import Outgoing, Sizes
 from adapters.site.settings import Site
+from adapters.system.waiting import until
 
 TIMEOUT_S = 10.0
 AT_ONCE = 20
@@ -69,6 +70,11 @@ class Line:
     async def ask_for_retained(self, name: str) -> None:
         await self.subscribe_if_allowed(name)
         await self._client.unsubscribe(topic(self._block, name))
+
+    async def watch(self) -> None:
+        """Raises MqttError once it is cut. Whoever awaits a confirmation would only time out."""
+        await until(lambda: not self._client.is_connected)
+        raise aiomqtt.MqttError("the connection has ended")
 
     async def receive(self) -> list[Arrival]:
         """The next message, and those that wait behind it."""

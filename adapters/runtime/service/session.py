@@ -116,7 +116,7 @@ class Session:
             self._pages.tell(main),
         )
         listeners = [self._listen_express(express), self._reply_express(express)] if express else []
-        await race(*listeners, self._listen_main(), *tellers)
+        await race(*listeners, self._listen_main(), main.watch(), *tellers)
 
     async def _catch_up(self, line: Line) -> None:
         """No work starts before the brakes that waited at the broker, or that it has lost, act."""
