@@ -1,7 +1,11 @@
-"""Every benchmark, or those named: `python -m benchmarks [NAME ...]`. Keep the machine quiet."""
+"""Every benchmark, or those named: `python -m benchmarks [NAME ...]`. Keep the machine quiet.
+
+Options after the names go to each of them.
+"""
 
 import subprocess
 import sys
+from itertools import takewhile
 
 NAMES = (
     "planning",
@@ -16,11 +20,15 @@ NAMES = (
     "resources",
     "kills",
     "faults",
+    "stories",
     "handshake",
 )
 
-if unknown := set(sys.argv[1:]) - set(NAMES):
+names = list(takewhile(lambda word: not word.startswith("-"), sys.argv[1:]))
+options = sys.argv[1 + len(names) :]
+if unknown := set(names) - set(NAMES):
     sys.exit(f"there is no benchmark {min(unknown)!r}; choose from {', '.join(NAMES)}")
-for name in sys.argv[1:] or NAMES:
+for name in names or NAMES:
     print(f"\n== {name}", flush=True)
-    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
+    if status := subprocess.call([sys.executable, "-m", f"benchmarks.{name}", *options]):
+        sys.exit(status)

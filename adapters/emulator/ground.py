@@ -93,6 +93,15 @@ class EmulatedYard:
             self._place(slot, Load(load.name, length_ft))
         return True
 
+    def put(self, name: str, slot: Slot | None) -> None:
+        old, length_ft = self.boxes.pop(name)
+        for cell in _cells(old, length_ft):
+            del self._cells[cell]
+        if slot:
+            self._place(slot, Load(name, length_ft))
+            for bay, row, _ in _cells(slot, length_ft):
+                self._emptied.pop((bay, row), None)
+
     def record(self, entry: Entry) -> None:
         if entry.result is Result.OK and not self._is_lane(entry.slot):
             entry = self._follow_heights(entry)

@@ -64,6 +64,10 @@ class Injector:
     def is_in_force(self, *faults: str) -> bool:
         return any(fault in faults for fault, _ in self._in_force)
 
+    def in_force(self) -> list[tuple[str, Side | None]]:
+        """Each fault that has begun and not ended, with its crane."""
+        return list(self._in_force)
+
     def since(self, start_s: float) -> list[Injection]:
         """All that were injected, with times that count from `start_s`."""
         return [

@@ -41,6 +41,10 @@ class World:
         """For when an unseen crane moves boxes too: every pick and drop succeeds from now on."""
         self._ground.forget()
 
+    def put_box(self, name: str, slot: Slot | None) -> None:
+        """People move a standing box without a crane, or take it away. Nothing is recorded."""
+        self._ground.put(name, slot)
+
     def advance(self, seconds: float) -> None:
         """Whatever happens within the step happens at its own time."""
         sea, land = self._sea, self._land

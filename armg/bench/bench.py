@@ -82,16 +82,20 @@ class Bench:
         folder = arguments.folder("data", data)
         if folder:
             require_no_real_journal(folder)
+        # The block begins in this mode. After that, an operator's choice outlasts a restart.
+        site = site.model_copy(
+            update={"planning": site.planning.model_copy(update={"mode": start.mode})}
+        )
         rig: Rig
         if arguments.flag("live", live):
             from armg.bench.live import LiveRig  # It loads the protocols, which takes a while.
 
             if method.solver is not Solver.GA:
                 raise InputError("solver: a live twin always plans with ga")
-            setup = setup_of(site, start.mode, arguments.speed(speed))
+            setup = setup_of(site, speed=arguments.speed(speed))
             rig = LiveRig(site, setup, start.yard, source)
         else:
-            rig = Simulation(setup_of(site, start.mode), start.yard, source, method.solver, seed)
+            rig = Simulation(setup_of(site), start.yard, source, method.solver, seed)
         self.rig, self._site = rig, site
         """The twin and the emulator themselves. Unlike the rest, this may change in any release."""
         self._events: list[Told] = []

@@ -1,0 +1,74 @@
+"""A restart changes nothing, and nor does a refused control."""
+
+from tests.stateful.promises.promise import Promise
+
+BRAKES = ("stop", "pause", "hold_crane", "close_area")
+"""These act again when they are repeated."""
+
+
+def books(play, twin=None):
+    """All that the twin shows of what it was told, and of what it has done."""
+    state, bays = play.look_closely(twin)
+    return {
+        "mode": state.mode,
+        "closures": {c.name: (c.bays, c.rows, c.people) for c in state.closures},
+        "clear areas": {closure.name for closure in state.closures if closure.is_clear},
+        "holds": {side: crane.held for side, crane in state.cranes.items()},
+        "cranes in service": {side: crane.in_service for side, crane in state.cranes.items()},
+        "unused stacks": state.unused_stacks,
+        "loads": {side: crane.load for side, crane in state.cranes.items()},
+        "boxes": {box.container: box for bay in bays for box in bay.boxes},
+        "tasks": {task.id: _terms(task) for task in state.queue},
+    }
+
+
+def _terms(task):
+    destination = task.to_area if task.twin_chooses else task.destination
+    times_s = task.release_s, task.due_s
+    return task.container, task.origin, destination, task.status == "held", task.priority, times_s
+
+
+def differences(before, after):
+    for part, old in before.items():
+        new = after[part]
+        if isinstance(old, dict):
+            changed = [key for key in old | new if old.get(key) != new.get(key)]
+            old, new = ({key: side.get(key) for key in changed} for side in (old, new))
+        if old != new:
+            yield part, f"from {old} to {new}"
+
+
+class RestartsChangeNothing(Promise):
+    """What a full disk has lost is excused here. `HaltsHold` sees that no stop is lost with it."""
+
+    def __init__(self, play, name):
+        super().__init__(play, name)
+        self._twin, self._is_stored = play.rig.twin, True
+
+    def after_control(self, action, fields, is_taken, is_new):
+        self._is_stored &= not self.play.has_fault("disk_full")
+
+    def watch(self, now):
+        play, old, self._twin = self.play, self._twin, self.play.rig.twin
+        if old is not self._twin and self._is_stored:
+            before, after = books(play, old), books(play)
+            after["clear areas"] &= before["clear areas"]  # The new twin has made a step.
+            for part, change in differences(before, after):
+                self.broken(f"a restart changed the {part}: {change}")
+        if play.has_fault("disk_full"):
+            self._is_stored = False
+        elif not self._is_stored:
+            self._is_stored = "journal" not in play.alarms()
+
+
+class RefusalsChangeNothing(Promise):
+    """Not in what the twin shows, nor in anything that the cranes do from then on."""
+
+    def before_control(self, action, fields):
+        self._before = books(self.play)
+
+    def after_control(self, action, fields, is_taken, is_new):
+        is_void = not is_taken or not (is_new or action in BRAKES)
+        for part, change in differences(self._before, books(self.play)) if is_void else ():
+            how = "repeated" if is_taken else "refused"
+            self.broken(f"a {how} {action} changed the {part}: {change}")
