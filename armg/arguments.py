@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from adapters.files.cells import read_values
-from adapters.files.facts import MAX_SECONDS
 from adapters.files.plans import read_plan
 from adapters.files.tables.table import Limit
 from adapters.files.work import load_work
@@ -24,6 +23,7 @@ from scheduler.model.names import box_name, unusual
 from scheduler.model.plan import Plan
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
+from twin.controls.fields import MAX_SECONDS
 
 FileName = str | PathLike[str]
 

@@ -12,7 +12,8 @@ from adapters.clients.finding import Found, card, find
 from adapters.clients.remote import Remote, whoami
 from adapters.clients.yard_picture import NOT_ARRIVING
 from adapters.files.tasks import TaskRecord
-from adapters.mqtt.messages import ControlMessage, Reply, StateMessage
+from adapters.mqtt.control_messages import ControlMessage
+from adapters.mqtt.messages import Reply, StateMessage
 from adapters.site.mqtt import MqttSettings
 from adapters.site.settings import BlockSettings, Site, load_site
 from adapters.system import loops
@@ -85,6 +86,7 @@ class Client:
         ]
         summary = f"{len(replies) - len(refused)} of {len(records)} tasks accepted"
         notes = [f"{places[r.id or '']}: {r.reason}" for r in replies if r.accepted and r.reason]
+        notes += [f"{places[r.id or '']}, {warning}" for r in replies for warning in r.warnings]
         summary = "\n".join([*map(printable, notes), summary])
         if silence:
             raise JobError("\n".join([*refused, summary, *silence]))

@@ -4,6 +4,7 @@ import asyncio
 import os
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import AsyncExitStack, suppress
 from dataclasses import replace
 from functools import partial
@@ -20,7 +21,7 @@ from adapters.site.settings import Site
 from adapters.system.waiting import race, stop_on_signals
 from armg.running import finish, stopped
 from scheduler.model.yard import Yard
-from twin.operating.controls import Control
+from twin.controls.catalogue import Inject
 from twin.setup import Setup
 
 
@@ -36,9 +37,8 @@ async def demo(
         emulator = await stack.enter_async_context(serve(site, world, setup.speed))
         whole = await stack.enter_async_context(station(site, setup, data, yard))
 
-        def inject(control: Control) -> None:
-            assert control.crane and control.fault
-            emulator.inject(control.crane, control.fault, control.for_s)
+        def inject(control: Inject) -> Callable[[], None]:
+            return partial(emulator.inject, control.crane, control.fault, control.for_s)
 
         runtime = whole.runtime
         runtime.twin.operator.inject = inject

@@ -23,7 +23,8 @@ from scheduler.model.yard import Box, Yard
 from scheduler.rules import obstacle
 from tests.live import live_twin
 from tests.support import until
-from twin.operating.controls import Control, Request
+from twin.controls.catalogue import Cancel, OutOfService
+from twin.controls.requests import Request
 
 ARRIVALS = 200
 SPEED = 150
@@ -96,7 +97,7 @@ async def measure(folder, yard, backlog, is_crane_out):
                 coming = long_backlog(yard, random)
             if is_crane_out:
                 await until(lambda: twin.replanner.is_settled)
-                twin.control(Control("out", Request.OUT_OF_SERVICE, crane=Side.LAND), runtime.now())
+                twin.control(Request("out", OutOfService(crane=Side.LAND)), runtime.now())
             entries, seen = twin.ledger.entries, {}
 
             def watch(now):
@@ -115,9 +116,7 @@ async def measure(folder, yard, backlog, is_crane_out):
                 await until(lambda: task["id"] in seen)  # noqa: B023
                 plan_s.append(seen[task["id"]] - began)
                 if len(entries) > backlog:
-                    twin.control(
-                        Control(task["id"], Request.CANCEL, task=task["id"]), runtime.now()
-                    )
+                    twin.control(Request(task["id"], Cancel(task=task["id"])), runtime.now())
                     await until(lambda: twin.replanner.is_settled)
     return plan_s, command_s
 

@@ -28,8 +28,8 @@ from tests.mosquitto import Mosquitto
 from tests.processes import write_site
 from tests.support import ARMG, until
 from twin.contract import Verb
-from twin.operating.controls import Request
-from twin.operating.operator import Operator
+from twin.controls.catalogue import Stop
+from twin.operating.answering import Answering
 from twin.view import Run
 
 BROKER = "allow_anonymous true\nmax_queued_messages 100000"
@@ -69,9 +69,9 @@ class Stopwatch:
     def __init__(self):
         self.seconds, self._under_way = [], []
 
-    def obeyed(self, control):
-        if control.action is Request.STOP:
-            self._under_way.append((float(control.id), {}))
+    def obeyed(self, request):
+        if isinstance(request.control, Stop):
+            self._under_way.append((float(request.id), {}))
 
     def made(self, link, command):
         if command.verb is Verb.STOP:
@@ -100,7 +100,7 @@ def spied_on(owner, name, spy):
 async def measure(folder, broker, site_path, tasks, per_message):
     site, stopwatch = load_site(site_path), Stopwatch()
     with (
-        spied_on(Operator, "apply", lambda _, control: stopwatch.obeyed(control)),
+        spied_on(Answering, "answer", lambda _, request: stopwatch.obeyed(request)),
         spied_on(BaseLink, "send", stopwatch.made),
         spied_on(OpcUaLink, "_write_command", stopwatch.writing),
     ):

@@ -43,7 +43,7 @@ async def live_twin(folder, speed=100, site=None, yard=None, broker_port=None):
         emulator = await stack.enter_async_context(serve(site, World(setup.block, yard), speed))
         whole = await stack.enter_async_context(station(site, setup, folder, yard))
         twin = whole.runtime.twin
-        twin.operator.inject = lambda control: emulator.inject(control.crane, control.fault)
+        twin.operator.inject = lambda it: lambda: emulator.inject(it.crane, it.fault)
         await until(lambda: twin.replanner.is_settled and whole.service.is_online, timeout=120)
         yield Live(site, twin, whole, emulator)
 

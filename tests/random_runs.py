@@ -12,7 +12,8 @@ from scheduler.admission.gate import admit
 from scheduler.model.block import Block, Mode
 from scheduler.model.motion import Drive, Motion
 from scheduler.model.yard import Yard
-from twin.operating.controls import Control, Request
+from twin.controls.catalogue import Cancel, SetMode, SetPriority, SetReady
+from twin.controls.requests import Request
 from twin.setup import Setup
 
 
@@ -40,10 +41,10 @@ def meddle(simulation, random, cancels=False):
         yield random.expovariate(1 / 200)
         task = random.choice([*simulation.twin.ledger.entries, "none"])
         controls = [
-            Control("", Request.SET_MODE, mode=random.choice(list(Mode))),
-            Control("", Request.SET_PRIORITY, task=task, priority=random.uniform(0.5, 5)),
-            Control("", Request.SET_READY, task=task, ready_s=random.uniform(-100, 900)),
-            *[Control("", Request.CANCEL, task=task)] * cancels,
+            Request("", SetMode(mode=random.choice(list(Mode)))),
+            Request("", SetPriority(task=task, priority=random.uniform(0.5, 5))),
+            Request("", SetReady(task=task, ready_s=random.uniform(-100, 900))),
+            *[Request("", Cancel(task=task))] * cancels,
         ]
         if not simulation.is_down:
             control = replace(random.choice(controls), id=f"meddle-{number}")

@@ -13,7 +13,15 @@ from scheduler.model.facts import Facts
 from scheduler.model.yard import Yard
 from scheduler.rules import area_breach
 from tests.random_runs import random_block, roughened
-from twin.operating.controls import Request
+from twin.controls.catalogue import (
+    Amend,
+    Cancel,
+    CloseArea,
+    HoldCrane,
+    OpenArea,
+    ReleaseCrane,
+    SetLeaves,
+)
 from twin.setup import Setup
 
 GROUPS = ("A", "B", "C")
@@ -120,10 +128,10 @@ def close_areas(simulation, random):
         bays = first, min(first + random.randint(0, 4), block.bays + 1)
         rows = random.choice([None, (1, random.randint(1, block.rows))])
         area = {"name": name, "bays": bays, "rows": rows, "people": random.random() < 0.6}
-        if simulation.command(Request.CLOSE_AREA, **area).accepted:
+        if simulation.command(CloseArea(**area)).accepted:
             yield a_while_s(random)
             while any(closure.name == name for closure in simulation.twin.ledger.record.closures):
-                simulation.command(Request.OPEN_AREA, name=name)
+                simulation.command(OpenArea(name=name))
                 yield 5.0
 
 
@@ -131,10 +139,10 @@ def hold_cranes(simulation, random):
     while True:
         yield random.expovariate(1 / 1000)
         side = random.choice(list(Side))
-        yield from insist(simulation, Request.HOLD_CRANE, crane=side)
+        yield from insist(simulation, HoldCrane(crane=side))
         yield a_while_s(random) / 2
         while simulation.is_down or simulation.twin.ledger.cranes[side].held:
-            simulation.command(Request.RELEASE_CRANE, crane=side)
+            simulation.command(ReleaseCrane(crane=side))
             yield 5.0
 
 
@@ -150,10 +158,12 @@ def amend_tasks(simulation, random):
             {"to_area": random.choice(block.areas).name},
             {"due_s": random.uniform(0, 2000)},
         ]
-        simulation.command(Request.AMEND, task=task, **random.choice(changes))
+        simulation.command(Amend(task=task, **random.choice(changes)))
         if random.random() < 0.2:
             leaves_s = random.uniform(0, 20_000)
-            simulation.command(Request.SET_LEAVES, group=random.choice(GROUPS), leaves_s=leaves_s)
+            simulation.command(
+                SetLeaves(container=None, group=random.choice(GROUPS), leaves_s=leaves_s)
+            )
 
 
 def give_up(simulation, random):
@@ -164,5 +174,5 @@ def give_up(simulation, random):
         for id, wait in twin.replanner.waits.items():
             alarm = twin.alarms.raised.get(f"waiting/{wait.cause}")
             if alarm and simulation.now - alarm.since_s > GIVE_UP_S:
-                simulation.command(Request.CANCEL, task=id)
+                simulation.command(Cancel(task=id))
                 break

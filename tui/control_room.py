@@ -11,7 +11,7 @@ from tui.app import BaseApp
 from tui.desk import Desk
 from tui.screens.live import LiveScreen
 from tui.screens.overview import Overview
-from twin.operating.controls import Request
+from twin.controls.catalogue import Stop
 
 
 class ControlRoom(BaseApp):
@@ -45,7 +45,7 @@ class ControlRoom(BaseApp):
 
     def action_stop(self) -> None:
         if live := self.live:
-            self.desk.send(live.feed.name, Request.STOP)
+            self.desk.send(live.feed.name, Stop)
         else:
             self.desk.tell("Nothing was stopped: open a block first.", "warning")
 

@@ -14,7 +14,7 @@ from adapters.mqtt.messages import Reply
 from adapters.site.settings import Site
 from adapters.text.phrases import printable
 from scheduler.model.errors import InputError, JobError
-from twin.operating.controls import Request
+from twin.controls.declaring import Control
 
 TIMEOUT_S = 8.0
 NEWS_S, TROUBLE_S = 4.0, 10.0
@@ -40,7 +40,7 @@ class Desk:
             self.tell("This screen is read-only.", "warning")
         return not self.read_only
 
-    def send(self, block: str, action: Request, **fields: Any) -> None:
+    def send(self, block: str, action: type[Control], **fields: Any) -> None:
         """Ask in the background, and show whatever comes of it."""
 
         async def ask_and_tell() -> None:
@@ -50,15 +50,15 @@ class Desk:
         if self.may_act():
             self.app.run_worker(ask_and_tell())
 
-    async def ask(self, block: str, action: Request, **fields: Any) -> str | None:
+    async def ask(self, block: str, action: type[Control], **fields: Any) -> str | None:
         """Show an acceptance. Anything else is returned in words, for the caller to show."""
 
         async def answer() -> Reply:
-            message = control_of(action, fields, self.site, self.by)
+            message = control_of(action.declared.action, fields, self.site, self.by)
             return await self.remote.control(block, message, TIMEOUT_S)
 
         subject = [str(fields[name]) for name in SUBJECTS if fields.get(name)]
-        what = " ".join([action.replace("_", " ").capitalize(), *subject])
+        what = " ".join([action.declared.action.replace("_", " ").capitalize(), *subject])
         return await self._outcome(block, what, answer())
 
     async def add(self, block: str, record: TaskRecord) -> str | None:
@@ -76,4 +76,6 @@ class Desk:
         if not reply.accepted:
             return f"{what} REFUSED: {reply.reason}"
         self.tell(": ".join(filter(None, [f"{what} accepted", reply.reason])))
+        for warning in reply.warnings:
+            self.tell(f"{what}: {warning}", "warning")
         return None

@@ -15,19 +15,20 @@ from scheduler.model.plan import Action
 from scheduler.model.work import typical_move_s
 from scheduler.model.yard import Yard
 from twin.books import geometry, intake
-from twin.books.events import EventType
+from twin.books.events import TwinStarted
 from twin.books.intake import Offer
 from twin.books.ledger import Ledger
 from twin.books.namesakes import Namesakes
 from twin.books.records import Answer, Journal, JournalError, Kind
 from twin.contract import Command, Verb
+from twin.controls.catalogue import Pause, Stop
+from twin.controls.requests import Request
 from twin.cranes.command_judge import CommandJudge
 from twin.cranes.crane import Crane
 from twin.cranes.dispatch import Dispatcher
 from twin.operating import alarm_causes, doubts
 from twin.operating.alarms import Alarms, Cause
 from twin.operating.answering import Answering
-from twin.operating.controls import Control, Request
 from twin.operating.operator import Operator
 from twin.operating.yard_alarms import YardAlarms
 from twin.planning.replanner import PlanRequest, Replanner
@@ -39,17 +40,6 @@ CONNECT_S = 5.0
 """How long after its start the twin raises no alarm for a crane that it has not heard."""
 REDISCOVER_S = 30.0
 RECOMMIT_S = 1.0
-
-
-BRING_WORK = (
-    Request.RETRY,
-    Request.SET_READY,
-    Request.AMEND,
-    Request.OPEN_AREA,
-    Request.CLOSE_AREA,
-    Request.RELEASE_CRANE,
-)
-"""The controls after which a crane may have something better to do than housekeeping."""
 
 
 class Effects(NamedTuple):
@@ -76,7 +66,7 @@ class Twin:
         self.closures = self.operator.closures
         self._yard_alarms = YardAlarms(ledger)
         self._namesakes = Namesakes(ledger)
-        self.answering = Answering(ledger, journal, self.operator, self._namesakes)
+        self.answering = Answering(ledger, self.operator, self._namesakes)
         self.awaits_mail = False
         """No work starts until the controls that were sent while the twin was down are read."""
         self.outside: dict[str, Cause] = {}
@@ -86,7 +76,7 @@ class Twin:
         self._halted = self._is_closing = False
         self._stepped_s, self._commit_from_s = now, -math.inf
         self._in_the_books: tuple[int, dict[str, Cause]] = -1, {}
-        ledger.tell(EventType.TWIN_STARTED, open_tasks=len(ledger.entries))
+        ledger.tell(TwinStarted(open_tasks=len(ledger.entries)))
 
     def submit(self, offers: Sequence[Offer], now: float, whole: bool = False) -> list[Answer]:
         """Raises JournalError if not stored; with `whole`, InputError if any is refused."""
@@ -103,14 +93,13 @@ class Twin:
             self._give_way(min(offer.task.available_s for offer in offers), now)
         return answers
 
-    def control(self, control: Control, now: float, refusal: str | None = None) -> Answer:
-        """With a `refusal` it is not carried out, and that becomes its answer if it has none."""
+    def control(self, request: Request, now: float) -> Answer:
         self.ledger.now_s, version = now, self.ledger.version
-        answer = self.answering.answer(control, refusal)
-        has_acted = answer.accepted and self.ledger.version != version
-        self.replanner.wanted |= has_acted and control.action not in (Request.STOP, Request.PAUSE)
-        if has_acted and control.action in BRING_WORK:
-            self._give_way(now, now)
+        answer = self.answering.answer(request)
+        if answer.accepted and self.ledger.version != version:
+            self.replanner.wanted |= not isinstance(request.control, Stop | Pause)
+            if request.control.declared.brings_work:
+                self._give_way(now, now)
         return answer
 
     def distrust(self, doubt: str) -> None:

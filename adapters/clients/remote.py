@@ -17,12 +17,12 @@ import aiomqtt
 from adapters.clients.feed import Feed, Outage
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.connect import SMALL_BYTES, Client, client
+from adapters.mqtt.control_messages import ControlMessage
 from adapters.mqtt.event_pages import EventPage, EventRequest
-from adapters.mqtt.messages import ROOT, YARD, ControlMessage, Reply, topic
+from adapters.mqtt.messages import ROOT, YARD, Reply, topic
 from adapters.site.mqtt import MqttSettings
 from adapters.system.waiting import cancel, race, until
 from scheduler.model.errors import InputError, JobError
-from twin.operating.controls import BRAKES
 
 EVERY_BLOCK = "+"
 EVERYTHING = ("connection", "state", "plan", "events", "replies")
@@ -112,7 +112,7 @@ class Remote:
     async def control(self, block: str, message: ControlMessage, timeout_s: float) -> Reply:
         """Raises JobError without an answer."""
         given_up_at = time.monotonic() + timeout_s
-        if message.action not in BRAKES:
+        if not message.brakes:
             # A request that was given up must not move a crane later. The twin's clock judges
             # that, and ours may differ from it either way.
             feed = self.feed(block)

@@ -7,8 +7,8 @@ from typing import Any
 from adapters.files.cells import read_values
 from adapters.files.facts import FACTS
 from adapters.files.tasks import TaskRecord, parse_task
-from adapters.mqtt.controls import parse_control
-from adapters.mqtt.messages import ControlMessage
+from adapters.mqtt.control_messages import ControlMessage
+from adapters.mqtt.controls import read_control
 from adapters.site.settings import Site
 from adapters.text.phrases import read_place, read_range, read_span
 from scheduler.model.errors import InputError
@@ -19,9 +19,8 @@ DESTINATION = ("to_bay", "to_row", "to_tier", "to_area")
 
 
 def control_of(action: str, values: Values, site: Site, by: str) -> ControlMessage:
-    return parse_control(
-        _fields(values, site) | {"id": uuid.uuid4().hex, "action": action, "by": by}, site
-    )
+    sent = _fields(values, site) | {"id": uuid.uuid4().hex, "action": action, "by": by}
+    return read_control(sent, site, strict=True).message
 
 
 def task_of(values: Values, site: Site) -> TaskRecord:

@@ -4,12 +4,13 @@ from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any, NamedTuple
 
-from adapters.files.facts import FACTS, MAX_SECONDS
+from adapters.files.facts import FACTS
 from adapters.files.tables.table import Row, Table
 from adapters.site.settings import Site
 from adapters.text import dates, facts, values
 from adapters.text.problems import quoted
 from scheduler.model.facts import IMDG, OVERHANGING, REEFER, Facts
+from twin.controls.fields import MAX_SECONDS
 
 NUMBERS = ("release_s", "due_s", "ready_s", "priority")
 DATES = ("release", "due", "ready")

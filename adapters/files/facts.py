@@ -8,11 +8,11 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, PlainSerialize
 from adapters.text.values import MAX_TEXT
 from scheduler.model.block import Side
 from scheduler.model.facts import NO_FACTS, Facts
+from twin.controls.fields import MAX_SECONDS
 
 Text = Annotated[str, Field(min_length=1, max_length=MAX_TEXT)]
 Imdg = Annotated[str, PlainSerializer(lambda imdg: imdg or "no")]
 """It is never sent blank, which in a task would read as a fact that is not given."""
-MAX_SECONDS = 1e9
 
 
 class FactsRecord(BaseModel):

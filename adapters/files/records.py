@@ -30,6 +30,8 @@ class Reader:
         self._block = self._cells.block
         self._left_out: dict[str, list[str]] = defaultdict(list)
         """For each column, the values that rows were taken without."""
+        self.doubts: list[str] = []
+        """What it has warned of, without the places."""
         self.remains: list[Fields] = []
         """What could be read of each row with faults."""
 
@@ -45,7 +47,7 @@ class Reader:
                 self.remains.append(fields)
             else:
                 records.append((record, row.place))
-                _check_digit(row.place, fields.get("container", ""))
+                self._check_digit(row.place, fields.get("container", ""))
         for warnings in self._left_out.values():
             warn_once(warnings)
         return records, problems
@@ -56,13 +58,20 @@ class Reader:
         fields, faults, dispensable = self._cells.read(row.cells)
         for name in sorted(dispensable):
             why = faults.pop(name)
-            self._left_out[name].append(f"{row.place}, {name}: {why}; the value is ignored")
+            self.doubts.append(f"{name}: {why}; the value is ignored")
+            self._left_out[name].append(f"{row.place}, {self.doubts[-1]}")
             cell = row.cells.get(name)
             if name in ("reefer", "imdg", "kinds", "size_type") and isinstance(cell, str):
                 fields.setdefault("ignored", {})[name] = cell
         for end in ENDS:
             self._check_tier(end, fields, faults)
         return fields, faults
+
+    def _check_digit(self, place: str, container: str) -> None:
+        digit = wrong_check_digit(container)
+        if digit is not None:
+            self.doubts.append(f"container: the check digit of {container} should be {digit}")
+            log.warning("%s, %s", place, self.doubts[-1])
 
     def _check_tier(self, end: str, fields: Fields, faults: Faults) -> None:
         """Inside, tier 0 stands for "the top". In a file it is a lane's, or else a mistake."""
@@ -93,12 +102,6 @@ def _validate(model: type[Record], fields: Fields, faults: Faults) -> Record | N
             if not is_explained:
                 faults.setdefault(name, cause(detail))
         return None
-
-
-def _check_digit(place: str, container: str) -> None:
-    digit = wrong_check_digit(container)
-    if digit is not None:
-        log.warning("%s, container: the check digit of %s should be %d", place, container, digit)
 
 
 def warn_once(warnings: Sequence[str]) -> None:

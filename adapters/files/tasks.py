@@ -10,11 +10,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AwareDatetime, ConfigDict, Field, field_validator, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
-from adapters.files.facts import FACTS, MAX_SECONDS, FactsRecord, Text, dates_in, seconds_from
+from adapters.files.facts import FACTS, FactsRecord, Text, dates_in, seconds_from
 from adapters.files.records import Reader, refuse, require
 from adapters.files.tables.formats import read_table
 from adapters.files.tables.table import Limit, Schema, Table
 from adapters.site.settings import Site
+from adapters.text.problems import UnknownName, stray_fields
 from scheduler.admission.gate import admit, refusals
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
@@ -22,6 +23,7 @@ from scheduler.model.names import box_name, unusual
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
 from twin.books.intake import Offer
+from twin.controls.fields import MAX_SECONDS
 
 log = logging.getLogger(__name__)
 
@@ -161,18 +163,31 @@ _NEEDS = (("id",), ("from_bay", "from_position", "container"))
 _DESTINATION = (("to_bay", "to_position"), ("to_row", "to_position"))
 
 
-def parse_task(data: object, site: Site) -> TaskRecord:
-    """One JSON object from a message. The twin checks it against the block and the yard."""
+def read_task(data: object, site: Site, strict: bool = False) -> tuple[TaskRecord, list[str]]:
+    """One JSON object from a message, with warnings. The twin checks it against block and yard.
+
+    With `strict`, an unknown field is refused.
+    """
     if not isinstance(data, dict):
         raise InputError("a task should be a JSON object")
-    schema = Schema(COLUMNS, site.files.columns)
-    row = schema.row("task", list(data), list(data.values()))
-    records, problems = Reader(site, Table([row])).records(TaskRecord)
+    schema, names = Schema(COLUMNS, site.files.columns), list(data)
+    used = {index for indices in schema.find(names).values() for index in indices}
+    unknown = [name for i, name in enumerate(names) if i not in used and data[name] is not None]
+    strays = stray_fields(unknown, COLUMNS, "a task", strict)
+    if strays and strict:
+        raise UnknownName(*strays)
+    reader = Reader(site, Table([schema.row("task", names, list(data.values()))]))
+    records, problems = reader.records(TaskRecord)
     refuse(problems)
     record = records[0][0]
-    for warning in schema.misspelt(list(data)):
+    for warning in schema.misspelt(names):
         log.warning("task %s: %s", record.id, warning)
-    return record
+    return record, strays + reader.doubts
+
+
+def parse_task(data: object, site: Site) -> TaskRecord:
+    """For a task of our own making, whose warnings have no reader but the log."""
+    return read_task(data, site)[0]
 
 
 def read_records(

@@ -1,80 +1,153 @@
-"""A control, from the JSON object that was sent."""
+"""A control, from the JSON object that was sent: over MQTT, by `armg ctl` or by a Bench."""
 
-import logging
+import uuid
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from adapters.files.cells import read_values
 from adapters.files.facts import FACTS
-from adapters.mqtt.messages import ControlMessage
+from adapters.mqtt.control_messages import MESSAGES, ControlMessage, names_of
+from adapters.mqtt.former_keys import former_key
 from adapters.site.settings import Site
-from adapters.text.problems import cause, nearest, quoted
+from adapters.text.problems import UnknownName, cause, nearest, no_such, stray_fields
+from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
-from twin.operating.controls import Request
+from twin.controls.catalogue import CONTROLS
+from twin.controls.declaring import Effect
+from twin.controls.requests import Request
 
-log = logging.getLogger(__name__)
-
-OWN_FIELDS: dict[str, tuple[str, ...]] = {
-    Request.SET_BOX: FACTS,
-    Request.SETTLE: FACTS,
-    Request.CLOSE_AREA: ("name", "bays", "rows", "people"),
-    Request.OPEN_AREA: ("name",),
-    Request.AMEND: ("to_bay", "to_row", "to_tier", "to_area", "due_s", "due"),
-    Request.SET_LEAVES: ("group", "leaves_s", "leaves"),
-}
-"""Fields that every other action ignores, so a sender may use their names for its own ends."""
-_ANY_OWN = {name for names in OWN_FIELDS.values() for name in names}
-_SPELT = (*FACTS, *OWN_FIELDS[Request.AMEND])
+_SPELT = (*FACTS, "to_bay", "to_row", "to_tier", "to_area", "due_s", "due")
 """Fields that are read as in a task file."""
 
 
-def parse_control(data: object, site: Site) -> ControlMessage:
-    """Raises InputError, with all the causes in one line."""
+class Reading(NamedTuple):
+    message: ControlMessage
+    warnings: list[str]
+    sent: dict[str, Any]
+
+    def request(self) -> Request:
+        """For a twin that is to obey it now."""
+        request = self.message.request(datetime.now(UTC))
+        return replace(request, former_key=former_key(request, self.sent))
+
+
+def read_control(data: object, site: Site, strict: bool = False) -> Reading:
+    """Raises InputError, with all the causes in one line.
+
+    With `strict`, a field that the action does not have is one of them, except in a brake.
+    """
     if not isinstance(data, dict):
         raise InputError("a control should be a JSON object")
-    action = str(data.get("action"))
-    own = OWN_FIELDS.get(action, ())
-    given = {name: value for name, value in data.items() if name in own or name not in _ANY_OWN}
-    problems = list(_misspelt_closure(given)) if action == Request.CLOSE_AREA else []
-    cells = {name: given.pop(name) for name in _SPELT if name in given}
-    if cells:
-        is_correction = action in (Request.SET_BOX, Request.SETTLE)
-        fields, faults = _read(cells, given.get("length_ft"), site, is_correction)
-        given |= fields
-        problems += faults
-    if not problems:
+    action = data.get("action")
+    if action is None:
+        raise UnknownName("action: this is required")
+    if not isinstance(action, str) or action not in CONTROLS:
+        raise UnknownName(f"action: {no_such('action', action, CONTROLS)}")
+    reader = _Reader(action, data, site)
+    message = reader.brake() if is_brake(data) else reader.other(strict)
+    return Reading(message, reader.warnings, data)
+
+
+def is_brake(data: object) -> bool:
+    kind = CONTROLS.get(str(data.get("action"))) if isinstance(data, dict) else None
+    return kind is not None and kind.declared.effect is Effect.BRAKES
+
+
+class _Reader:
+    def __init__(self, action: str, data: dict[str, Any], site: Site) -> None:
+        self._action, self._site = action, site
+        self._model, self._fields = MESSAGES[action], CONTROLS[action].declared.fields
+        known = self._model.model_fields
+        sent = {name: value for name, value in data.items() if value is not None}
+        self._given = {name: value for name, value in sent.items() if name in known}
+        self._strays = [name for name in sent if name not in known]
+        self.warnings: list[str] = []
+
+    def other(self, strict: bool) -> ControlMessage:
+        strays = stray_fields(self._strays, self._model.model_fields, self._action, strict)
+        if strays and strict:
+            raise UnknownName("; ".join(strays))
+        self.warnings += strays
+        return self._message(list(self._respell()))
+
+    def brake(self) -> ControlMessage:
+        """It is refused only if it does not say what to brake. Doubt goes the safe way."""
+        self.warnings += stray_fields(self._strays, self._model.model_fields, self._action)
+        faults = self._faults()
+        for field in self._fields:
+            hints = field.means.true_in_doubt
+            if hints and (field.name in faults or any(_is_like(s, hints) for s in self._strays)):
+                self._given[field.name] = True
+                why = faults.pop(field.name, "it seems to be misspelt")
+                self.warnings.append(f"{field.name}: {why}; it counts as true")
+        needed = {name for field in self._fields if field.is_required for name in names_of(field)}
+        for name in sorted(faults.keys() - needed):
+            self._given.pop(name, None)
+            self.warnings.append(f"{name}: {faults[name]}; the brake acts without it")
+        self._given.setdefault("id", uuid.uuid4().hex)
+        message = self._message([])
+        if message.expires:
+            self.warnings.append("expires: a brake never expires")
+        return message
+
+    def _message(self, problems: list[str]) -> ControlMessage:
+        problems = problems or list(self._gaps())
+        if not problems:
+            problems = [f"{name}: {why}" if name else why for name, why in self._faults().items()]
+        if problems:
+            raise InputError("; ".join(problems))
+        message = self._model.model_validate(self._given)
+        message.request(datetime.now(UTC))
+        return message
+
+    def _faults(self) -> dict[str, str]:
         try:
-            return ControlMessage.model_validate(given)
+            self._model.model_validate(self._given)
         except ValidationError as error:
-            for detail in error.errors():
-                place = ".".join(map(str, detail["loc"]))
-                problems.append(f"{place}: {cause(detail)}" if place else cause(detail))
-    raise InputError("; ".join(problems))
+            return {str(next(iter(fault["loc"]), "")): cause(fault) for fault in error.errors()}
+        return {}
+
+    def _gaps(self) -> Iterator[str]:
+        """What is missing, or given twice."""
+        missing = []
+        for field in self._fields:
+            names = names_of(field)
+            absent = [name for name in names if name not in self._given]
+            if field.means.from_now and not absent:
+                yield f"give either {names[1]} or {names[0]}, not both"
+            elif field.is_required and field.means.from_now:
+                missing += [" or ".join(names)] if len(absent) == len(names) else []
+            elif field.is_required:
+                missing += absent
+            elif field.type is Slot and 0 < len(absent) < len(names):
+                yield "a slot needs bay, row and tier"
+        if missing:
+            yield f"{self._action} needs {', '.join(missing)}"
+
+    def _respell(self) -> Iterator[str]:
+        """A correction is made even without a fact that cannot be read, as a task is taken."""
+        cells = {name: self._given.pop(name) for name in _SPELT if name in self._given}
+        if not cells:
+            return
+        if self._given.get("length_ft") in (20, 40):
+            cells["length_ft"] = self._given["length_ft"]
+        fields, faults, dispensable = read_values(cells, self._site)
+        for name, nothing in (("imdg", ""), ("kinds", ())):
+            if name in cells and name not in fields and name not in faults:
+                fields[name] = nothing  # An empty text takes back what was known.
+        self._given |= fields
+        is_correction = any(field.name == "facts" for field in self._fields)
+        for name, why in faults.items():
+            if is_correction and name in dispensable:
+                self.warnings.append(f"{name}: {why}; the value is ignored")
+            else:
+                yield f"{name}: {why}"
 
 
-def _read(
-    cells: dict[str, Any], length_ft: object, site: Site, is_correction: bool
-) -> tuple[dict[str, Any], list[str]]:
-    """A correction is made even without a fact that cannot be read, as a task is taken."""
-    if length_ft in (20, 40):
-        cells = cells | {"length_ft": length_ft}
-    fields, faults, dispensable = read_values(cells, site)
-    for name, nothing in (("imdg", ""), ("kinds", ())):
-        if cells.get(name) is not None and name not in fields and name not in faults:
-            fields[name] = nothing  # An empty text takes back what was known.
-    problems = []
-    for name, why in faults.items():
-        if is_correction and name in dispensable:
-            log.warning("control, %s: %s; the value is ignored", name, why)
-        else:
-            problems.append(f"{name}: {why}")
-    return fields, problems
-
-
-def _misspelt_closure(given: dict[str, Any]) -> Iterator[str]:
-    """To ignore a misspelt `people` would leave the cranes free to pass over them."""
-    for name in given.keys() - ControlMessage.model_fields.keys():
-        if nearest(str(name), ["people", "persons"], cutoff=0.7):
-            yield f"{quoted(name)} is no field of close_area; did you mean people?"
+def _is_like(name: str, words: tuple[str, ...]) -> bool:
+    name = name[:40].casefold()
+    return any(word in name for word in words) or nearest(name, words, cutoff=0.7) is not None

@@ -2,7 +2,8 @@
 
 import asyncio
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from adapters.links.base import BaseLink, LinkError
 from adapters.links.injection import deliver
@@ -11,7 +12,7 @@ from adapters.runtime.loop import Runtime
 from adapters.site.settings import Site
 from scheduler.model.block import Side
 from scheduler.model.errors import InputError
-from twin.operating.controls import Control
+from twin.controls.catalogue import Inject
 
 log = logging.getLogger(__name__)
 
@@ -36,9 +37,9 @@ class Injections:
         if not self._operator.inject and any(link.is_emulated for link in self._links.values()):
             self._operator.inject = self._accept
 
-    def _accept(self, control: Control) -> None:
+    def _accept(self, control: Inject) -> Callable[[], None]:
         side = control.crane
-        if not (side and self._links[side].is_emulated):
+        if not self._links[side].is_emulated:
             raise InputError(f"crane: the {side} crane is not emulated, so it takes no faults")
         order = FaultOrder.model_validate({"fault": control.fault, "for_s": control.for_s})
-        self._orders.put_nowait((side, order))
+        return partial(self._orders.put_nowait, (side, order))

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from itertools import count
-from typing import Any
 
 from adapters.emulator.faults import usual_s
 from adapters.emulator.injector import Injector
@@ -15,7 +15,7 @@ from adapters.emulator.line import Line
 from adapters.emulator.scripts import Script
 from adapters.emulator.world import World
 from adapters.files.tasks import TaskRecord
-from adapters.mqtt.messages import ControlMessage
+from adapters.mqtt.control_messages import ControlMessage
 from adapters.reports.summary import Summary, Tally
 from adapters.simulation.arrivals import Feeder, Source
 from adapters.simulation.audit import audit
@@ -29,8 +29,10 @@ from scheduler.model.tasks import Task
 from twin.books.events import Event
 from twin.books.intake import Offer
 from twin.books.records import Answer, JournalError
+from twin.controls.catalogue import Inject
+from twin.controls.declaring import Control
+from twin.controls.requests import Request
 from twin.core import Twin
-from twin.operating.controls import Control, Request
 from twin.setup import Setup
 
 Condition = Callable[[], object]
@@ -59,7 +61,7 @@ class Rig(ABC):
         self.has_operator = False
         self.may_skip = True
         """Whether time in which nothing can change may pass in one step."""
-        self.last_resume: Control | None = None
+        self.last_resume: Request | None = None
         self.findings: set[str] = set()
         """What the scripts have seen go wrong."""
         self._ids = count(1)
@@ -101,12 +103,12 @@ class Rig(ABC):
     def play(self, script: Script) -> None:
         self.injector.scripts.add(script, self.now)
 
-    def command(self, action: Request, **fields: Any) -> Answer:
+    def command(self, control: Control) -> Answer:
         """A control from a simulated operator."""
         if self.is_down:
             return Answer(False, "the twin is down")
-        control = Control(f"simulated-{next(self._ids)}", action, "simulation", **fields)
-        return self.twin.control(control, self.now)
+        request = Request(f"simulated-{next(self._ids)}", control, "simulation")
+        return self.twin.control(request, self.now)
 
     def offer(self, tasks: Sequence[Task]) -> list[Answer]:
         """Tasks that no message brought. Their times count from now."""
@@ -119,7 +121,7 @@ class Rig(ABC):
     def send_control(self, message: ControlMessage) -> Answer:
         """As an operator's screen would."""
         self.twin.operator.inject = self._obey_inject
-        return self.twin.control(message.control(datetime.now(UTC)), self.now)
+        return self.twin.control(message.request(datetime.now(UTC)), self.now)
 
     def _submit(self, offers: Sequence[Offer]) -> list[Answer]:
         try:
@@ -127,10 +129,9 @@ class Rig(ABC):
         except JournalError as error:
             return [Answer(False, f"the journal cannot be written: {error}")] * len(offers)
 
-    def _obey_inject(self, control: Control) -> None:
-        assert control.fault
+    def _obey_inject(self, control: Inject) -> Callable[[], None]:
         for_s = usual_s(control.fault) if control.for_s is None else control.for_s
-        self.injector.inject(control.fault, control.crane, for_s)
+        return partial(self.injector.inject, control.fault, control.crane, for_s)
 
     def begin(self) -> None:
         """Run until the twin is ready for work."""

@@ -17,6 +17,7 @@ class MqttSettings(Credentials):
     security: Literal["none"] | None = Field(
         None, description='"none" allows plain text beyond loopback'
     )
+    strict: bool = Field(False, description="Refuse a task or a control with an unknown field")
 
     @field_validator("url")
     @classmethod

@@ -1,10 +1,15 @@
 """Words for what is wrong with a file. They never quote a setting's value, which may be secret."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 
 from pydantic_core import ErrorDetails
 
+from scheduler.model.errors import InputError
+
+NAMED = 20
+"""How many stray fields of one message are named."""
 _WORDING = {
     "missing": "this is required",
     "model_type": "should be a table",
@@ -15,8 +20,42 @@ _WORDING = {
 }
 
 
+class UnknownName(InputError):
+    """A message names an action or a field that does not exist."""
+
+
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     return next(iter(get_close_matches(word.casefold(), list(known), 1, cutoff)), None)
+
+
+def no_such(what: str, word: object, known: Iterable[str]) -> str:
+    """The cause and the cure for a misspelt word."""
+    choices = list(map(str, known))
+    close = nearest(str(word)[:40], choices)
+    if close:
+        return f"there is no {what} {quoted(word)}; did you mean {close}?"
+    cure = f"; use one of {', '.join(choices)}" if 0 < len(choices) <= 40 else ""
+    return f"there is no {what} {quoted(word)}{cure}"
+
+
+def stray_fields(
+    strays: Sequence[str], known: Iterable[str], owner: str, strict: bool = False
+) -> list[str]:
+    """Words for the fields of a message that it cannot have: a refusal's, or else warnings."""
+    words = [_stray_field(str(name)[:40], tuple(known), owner, strict) for name in strays[:NAMED]]
+    if len(strays) > NAMED:
+        words.append(f"{len(strays) - NAMED} more fields are unknown")
+    return words
+
+
+@lru_cache(maxsize=256)
+def _stray_field(name: str, known: tuple[str, ...], owner: str, strict: bool) -> str:
+    place = name if name.isprintable() else quoted(name)
+    if strict:
+        return f"{place}: {no_such(f'field of {owner} called', name, known)}"
+    close = nearest(name, known)
+    cure = f"; did you mean {close}?" if close else ""
+    return f"{place}: {owner} has no such field, so it is ignored{cure}"
 
 
 def cause(error: ErrorDetails) -> str:

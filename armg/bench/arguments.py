@@ -6,9 +6,8 @@ from typing import Any, TypeVar
 
 from adapters.mqtt.faults import CraneFault
 from adapters.simulation.faults.surroundings import STAFFED_FAULTS, TWIN_FAULTS
-from adapters.text.problems import quoted
+from adapters.text.problems import no_such, quoted
 from armg.arguments import is_file
-from armg.bench.patterns import no_such
 from scheduler.model.block import Side
 from scheduler.model.errors import InputError
 

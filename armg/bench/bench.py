@@ -7,9 +7,9 @@ from random import Random
 from typing import Any, Self
 
 from adapters.emulator.faults import usual_s
-from adapters.files.tasks import parse_task
+from adapters.files.tasks import read_task
 from adapters.journal.simulated import require_no_real_journal
-from adapters.mqtt.controls import parse_control
+from adapters.mqtt.controls import read_control
 from adapters.reports.summary import Summary
 from adapters.simulation.arrivals import Arrivals
 from adapters.simulation.faults.drawing import inject_faults
@@ -23,7 +23,6 @@ from adapters.text.problems import quoted
 from armg.arguments import FileName, read_inputs
 from armg.bench import arguments
 from armg.bench.chronicle import Chronicle
-from armg.bench.messages import require_control_keys, require_task_keys
 from armg.bench.patterns import Pattern, Told, as_told, describe
 from armg.planning import Method, named, situation_of
 from scheduler.model.block import Mode, Slot
@@ -138,27 +137,27 @@ class Bench:
         """While it is not, `submit` and `control` wait for it, as a message at a broker would."""
         return not self.rig.is_down
 
-    def submit(self, task: Task | Mapping[str, Any]) -> None:
-        """Send a task, as on MQTT. Its times count from now."""
+    def submit(self, task: Task | Mapping[str, Any]) -> list[str]:
+        """Send a task, as on MQTT with `strict`. Its times count from now. Returns the warnings."""
         if isinstance(task, Task):
             checked = read_inputs([task], self._site, None).tasks
             self._wait_for_twin()
             _require_accepted(f"task {task.id}", self.rig.offer(checked)[0])
-        elif isinstance(task, Mapping):
-            require_task_keys(task, self._site)
-            record = parse_task({"by": SENDER, **task}, self._site)
+            return []
+        if isinstance(task, Mapping):
+            record, warnings = read_task({"by": SENDER, **task}, self._site, strict=True)
             self._wait_for_twin()
             _require_accepted(f"task {record.id}", self.rig.send_task(record))
-        else:
-            raise InputError(f"task: give a Task, or its fields as a dict, not {quoted(task)}")
+            return warnings
+        raise InputError(f"task: give a Task, or its fields as a dict, not {quoted(task)}")
 
-    def control(self, action: str, **fields: Any) -> None:
-        """Send a control, as on MQTT but without an id."""
+    def control(self, action: str, **fields: Any) -> list[str]:
+        """Send a control, as on MQTT with `strict`, but without an id. Returns the warnings."""
         control = {"id": f"{SENDER}-{next(self._ids)}", "by": SENDER, "action": action, **fields}
-        require_control_keys(control)
-        message = parse_control(control, self._site)
+        reading = read_control(control, self._site, strict=True)
         self._wait_for_twin()
-        _require_accepted(action, self.rig.send_control(message))
+        _require_accepted(action, self.rig.send_control(reading.message))
+        return reading.warnings
 
     def inject(self, fault: str, crane: str | None = None, for_s: float | None = None) -> None:
         """Start a fault now. It mends itself after `for_s`."""

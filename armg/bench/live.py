@@ -16,7 +16,8 @@ from adapters.emulator.world import World
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.connect import client
-from adapters.mqtt.messages import ControlMessage, topic
+from adapters.mqtt.control_messages import ControlMessage
+from adapters.mqtt.messages import topic
 from adapters.reports.summary import Summary
 from adapters.runtime.station import Station, station
 from adapters.simulation.arrivals import Source
@@ -28,9 +29,8 @@ from armg.demo_inputs import on_loopback
 from scheduler.model.block import Slot
 from scheduler.model.errors import JobError
 from scheduler.model.yard import Yard
-from twin.books.events import Event, EventType
+from twin.books.events import OCCURRENCES, Event, EventType
 from twin.books.records import Answer
-from twin.operating.vocabulary import EVENT_FIELDS, SLOT_FIELDS
 from twin.setup import Setup
 
 Result = TypeVar("Result")
@@ -203,6 +203,7 @@ class _Killed(Exception):
 
 def _event(told: dict[str, Any]) -> Event:
     type = EventType(told["type"])
-    body = {name: value for name, value in told.items() if name in EVENT_FIELDS[type]}
-    slots = {name: Slot(*body[name]) for name in SLOT_FIELDS if body.get(name)}
+    hints = OCCURRENCES[type].field_types()
+    body = {name: value for name, value in told.items() if name in hints}
+    slots = {name: Slot(*value) for name, value in body.items() if value and hints[name] is Slot}
     return Event(type, told["time_s"], body | slots)

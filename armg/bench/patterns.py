@@ -2,32 +2,24 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from enum import EnumType
+from typing import Any, get_args
 
 from adapters.mqtt.faults import CraneFault
 from adapters.text.phrases import printable
-from adapters.text.problems import nearest, quoted
-from scheduler.model.block import Mode, Side
+from adapters.text.problems import no_such
+from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.names import box_name
-from twin.books.events import Event, EventType
-from twin.operating.controls import Request
-from twin.operating.vocabulary import ALARMS, EVENT_FIELDS, SLOT_FIELDS, alarm_blanks
-from twin.view import Priority
+from twin.alarm_kinds import id_forms, kind_of
+from twin.books.events import OCCURRENCES, Event, EventType
+from twin.controls.catalogue import CONTROLS
 
 Told = dict[str, Any]
 """An event as on MQTT: `type`, `time_s` and its own fields."""
 
-_CHOICES: dict[str, Iterable[str]] = {
-    "crane": Side,
-    "end": Side,
-    "action": Request,
-    "mode": Mode,
-    "fault": CraneFault,
-}
-_FLAGS = ("rehandle", "housekeeping", "accepted", "people", "reefer")
-_NUMBERS = ("priority", "length_ft", "open_tasks", "to_bay", "to_row", "to_tier")
-_NAMES = ("task", "container", "alarm", "name", "id", "by", "text", "reason", "why")
+_CHOICES: dict[str, Iterable[str]] = {"action": CONTROLS, "fault": CraneFault}
+"""The texts that are one of a list."""
 _MOMENTS = ("start_s", "release_s", "due_s")
 _UNSHOWN = ("type", "time_s", "id", "by", "length_ft", "priority", *_MOMENTS)
 
@@ -82,37 +74,29 @@ class Pattern:
         return _in_words(self.type, self.fields)
 
 
-def no_such(what: str, word: object, known: Iterable[str]) -> str:
-    """The cause and the cure for a misspelt word."""
-    choices = list(map(str, known))
-    close = nearest(str(word), choices)
-    if close:
-        return f"there is no {what} {quoted(word)}; did you mean {close}?"
-    cure = f"; use one of {', '.join(choices)}" if 0 < len(choices) <= 40 else ""
-    return f"there is no {what} {quoted(word)}{cure}"
-
-
 def _faults(type: EventType, name: str, value: object) -> Iterator[str]:
-    choices = _CHOICES.get(name)
-    if (type, name) == (EventType.ALARM_RAISED, "priority"):
-        choices = Priority
-    if name not in EVENT_FIELDS[type]:
-        yield no_such(f"field of {type} called", name, EVENT_FIELDS[type])
+    hints = OCCURRENCES[type].field_types()
+    hint = hints.get(name)
+    choices = hint if isinstance(hint, EnumType) else _CHOICES.get(name)
+    if name not in hints:
+        yield no_such(f"field of {type} called", name, hints)
     elif value is None:
         return
     elif choices:
         if value not in list(choices):
             yield no_such(name, value, choices)
-    elif name in _FLAGS and not isinstance(value, bool):
+    elif hint is bool and not isinstance(value, bool):
         yield "should be true or false, without quotes"
-    elif name in SLOT_FIELDS and not _is_slot(value):
+    elif hint is Slot and not _is_slot(value):
         yield "should be a bay, a row and a tier, as in [12, 3, 1]"
-    elif (name in _NUMBERS or name.endswith("_s")) and not isinstance(value, int | float):
+    elif (hint in (int, float) or get_args(hint) == (20, 40)) and not isinstance(
+        value, int | float
+    ):
         yield "should be a number, without quotes"
-    elif name in _NAMES and not isinstance(value, str):
+    elif hint is str and not isinstance(value, str):
         yield "should be text, in quotes"
-    elif name == "alarm" and alarm_blanks(str(value)) is None:
-        yield no_such("alarm", value, ALARMS)
+    elif name == "alarm" and kind_of(str(value)) is None:
+        yield no_such("alarm", value, id_forms())
 
 
 def _is_slot(value: object) -> bool:

@@ -14,9 +14,8 @@ from adapters.site.settings import Site
 from adapters.site.toml import parse_toml
 from adapters.text.decoding import parse_text, read_bytes
 from adapters.text.phrases import printable
-from adapters.text.problems import cause
+from adapters.text.problems import cause, no_such
 from armg.arguments import Inputs, read_inputs
-from armg.bench.patterns import no_such
 from armg.planning import situation_of
 from armg.scenarios.form import FORMAT, Expectation, Part, ScenarioFile, ScenarioStep
 from armg.scenarios.places import Location, Places

@@ -1,20 +1,23 @@
 """Checks each name in a scenario against what exists, so that nothing passes by a misspelling."""
 
+import logging
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from adapters.files.tasks import parse_task
-from adapters.mqtt.controls import parse_control
+from adapters.files.tasks import read_task
+from adapters.mqtt.controls import read_control
+from adapters.text.problems import UnknownName, no_such
 from armg.arguments import Inputs
 from armg.bench import arguments
-from armg.bench.messages import require_control_keys, require_task_keys
-from armg.bench.patterns import Pattern, no_such
+from armg.bench.patterns import Pattern
 from armg.scenarios.figures import FIGURES
 from armg.scenarios.form import Expectation, ScenarioFile, ScenarioStep, Table
 from armg.scenarios.places import Location
 from scheduler.model.errors import InputError
 from scheduler.model.names import box_name
-from twin.operating.vocabulary import alarm_blanks
+from twin.alarm_kinds import kind_of
+
+log = logging.getLogger(__name__)
 
 
 def pattern_of(table: Table) -> Pattern:
@@ -62,27 +65,26 @@ class Spelling:
         if step.inject is not None:
             arguments.injection(step.inject, step.crane, step.for_s)
             return
-        if step.task is not None:
-            require_task_keys(step.task, self._site)
-        if step.control is not None:
-            require_control_keys(step.control)
         try:
             self._read_message(step)
-        except InputError:
-            if not step.refused:  # Else it tests that the twin refuses a malformed message.
+        except InputError as error:
+            # A step may test that a malformed message is refused, but not pass by a misspelling.
+            if isinstance(error, UnknownName) or not step.refused:
                 raise
 
     def _read_message(self, step: ScenarioStep) -> None:
         if step.task is not None:
             self._learn(task=step.task.get("id"), container=step.task.get("container"))
-            record = parse_task(step.task, self._site)
+            record, _ = read_task(step.task, self._site, strict=True)
             self._learn(task=record.id, container=record.container)
         if step.control is not None:
             control = step.control
             self._learn(container=control.get("container"), name=control.get("name"))
             if step.refused:
                 self._learn(task=control.get("task"))
-            parse_control({"id": "step", **control}, self._site)
+            reading = read_control({"id": "step", **control}, self._site, strict=True)
+            for warning in reading.warnings:
+                log.warning("%s, %s", reading.message.action, warning)
 
     def _learn(self, **words: object) -> None:
         for field, word in words.items():
@@ -94,9 +96,10 @@ class Spelling:
         for field in ("task", "container", "name"):
             if fields.get(field):  # Housekeeping has the task "".
                 self._require_known(field, field, fields[field])
-        if "alarm" in fields:
-            for field, word in (alarm_blanks(fields["alarm"]) or {}).items():
-                self._require_known("alarm", field, word)
+        if kind := kind_of(fields.get("alarm") or ""):
+            for field, word in (kind.subject(fields["alarm"]) or {}).items():
+                if field in self._known:
+                    self._require_known("alarm", field, word)
 
     def _check_expectation(self, expectation: Expectation) -> None:
         until_s = self._file.until_s

@@ -16,8 +16,9 @@ from tests.exhaustive.plc import BLOCK, Plc
 from twin.books.events import EventType
 from twin.books.intake import Offer
 from twin.books.records import CraneRecord, Kind
+from twin.controls.catalogue import Resume, Retry, Stop
+from twin.controls.requests import Request
 from twin.core import Twin
-from twin.operating.controls import Control, Request
 from twin.planning.replanner import PlanReply
 from twin.setup import Setup
 from twin.view import Forecast
@@ -109,9 +110,9 @@ class OneCraneRig:
         self.read(status)
 
     def stop_and_resume(self):
-        self._control(Request.STOP)
+        self._control(Stop())
         self._step()
-        self._control(Request.RESUME)
+        self._control(Resume())
 
     def give_way(self):
         while self.land.job is not None:
@@ -132,15 +133,15 @@ class OneCraneRig:
                 twin.replanner.answer(self._plan(), self.now)
             entry = twin.ledger.entries.get(TASK.id)
             if entry and entry.held:
-                self._control(Request.RETRY, task=TASK.id)
+                self._control(Retry(task=TASK.id))
             awaits_land = not twin.cranes[LAND].handshake.acknowledged
             if awaits_land:
                 self._read_land()
             is_busy = bool(request or awaits_land or (entry and entry.held))
 
-    def _control(self, action, **fields):
+    def _control(self, control):
         self.controls += 1
-        control = Control(str(self.controls), action, "operator", **fields)
+        control = Request(str(self.controls), control, "operator")
         assert self.twin.control(control, self.now).accepted
 
     def _command_land(self, command):

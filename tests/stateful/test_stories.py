@@ -7,7 +7,7 @@ from tests.stateful.actions import ACTIONS, CONTROLS
 from tests.stateful.play import Play
 from tests.stateful.shrinking import shrink
 from tests.stateful.telling import THEMES, tell
-from twin.operating.controls import Request
+from twin.controls import catalogue
 
 KEPT = ["restarts", "refusals"]
 
@@ -21,7 +21,7 @@ def test_a_story_breaks_no_promise(seed):
 
 
 def test_every_control_and_every_fault_is_mixed_in():
-    assert set(CONTROLS) == set(Request)
+    assert set(CONTROLS) == set(catalogue.CONTROLS)
     assert {*CONTROLS, *(f"fault {fault}" for fault in FAULTS)} <= set(THEMES["anything"])
     assert all(name in ACTIONS for theme in THEMES.values() for name in theme)
 

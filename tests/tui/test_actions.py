@@ -12,8 +12,8 @@ from tests.tui.twins import PATIENCE_S, ask, journalled, start_twin, twin_at_res
 from tui import desk
 from tui.control_room import ControlRoom
 from twin.contract import CraneMode, Phase, Result
+from twin.controls.catalogue import Acknowledge, Pause, SetMode
 from twin.operating.alarms import Cause
-from twin.operating.controls import Request
 from twin.view import Priority, Run
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -126,7 +126,7 @@ async def test_mode_is_chosen_from_a_list(live):
 
 async def test_task_gets_a_priority_and_a_vehicle_time_and_is_cancelled(live):
     ledger = live.twin.ledger
-    ask(live, Request.PAUSE)
+    ask(live, Pause())
     async with seated(live) as operator:
         await operator.add("Q1", "", "sea 3", "BOX2")
         await operator.sees("▸Q1")
@@ -147,7 +147,7 @@ async def test_task_gets_a_priority_and_a_vehicle_time_and_is_cancelled(live):
 
 
 async def test_refused_form_stays_open_with_its_input_until_it_is_accepted(live):
-    ask(live, Request.PAUSE)
+    ask(live, Pause())
     async with seated(live) as operator:
         await operator.press("a", "Add a task")
         typed = ["sea 1", "99-1", "LATER", "40", "", "", "5", "R1"]
@@ -230,7 +230,7 @@ async def test_inventory_is_corrected(live):
 
 async def test_acknowledging_reopens_a_stack_that_took_no_box(live):
     ledger = live.twin.ledger
-    ask(live, Request.SET_MODE, mode=Mode.RELAY)
+    ask(live, SetMode(mode=Mode.RELAY))
     live.world.plcs[Side.SEA].fail_next(Result.CANNOT_SET_DOWN)
     async with seated(live) as operator:
         await operator.add("B1", "", "30-5", "BOX5")
@@ -253,7 +253,7 @@ async def test_read_only_screen_sends_nothing_and_reaches_the_overview(live):
 
 async def test_alarm_that_clears_unseen_stays_and_a_later_screen_has_its_history(live):
     for id in list(live.twin.alarms.cleared):
-        ask(live, Request.ACKNOWLEDGE, alarm=id)
+        ask(live, Acknowledge(alarm=id))
     live.twin.outside["books"] = Cause(Priority.HIGH, "It came and went", "Nothing.")
     await until(lambda: "books" in live.twin.alarms.raised)
     del live.twin.outside["books"]
@@ -272,7 +272,7 @@ async def test_alarm_that_clears_unseen_stays_and_a_later_screen_has_its_history
 
 async def test_box_is_found_and_from_the_cursor_corrected_delayed_sent_away_and_amended(live):
     ledger = live.twin.ledger
-    ask(live, Request.PAUSE)
+    ask(live, Pause())
     async with seated(live) as operator:
         await until(lambda: operator.app.live.feed.yard.stack(3, 9))
         await operator.press("slash", "Find a container")

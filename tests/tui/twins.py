@@ -17,16 +17,17 @@ from scheduler.model.block import Block, Mode, Slot
 from scheduler.model.yard import Box, Yard
 from tests.live import live_twin
 from tests.support import until
-from twin.operating.controls import Control, Request
+from twin.controls.catalogue import Cancel, Resume, SetMode
+from twin.controls.requests import Request
 from twin.view import Run
 
 PATIENCE_S = 120
 """No timeout may pass just because the machine is busy."""
 
 
-def ask(live, action, **fields):
+def ask(live, control):
     """A control that goes straight to the core, to set a scene."""
-    control = Control(uuid.uuid4().hex, action, "scene", **fields)
+    control = Request(uuid.uuid4().hex, control, "scene")
     return live.twin.control(control, live.station.runtime.now())
 
 
@@ -67,8 +68,8 @@ async def start_twin(tmp_path_factory):
 async def twin_at_rest(shared_twin):
     twin = shared_twin.twin
     for task in list(twin.ledger.entries):
-        ask(shared_twin, Request.CANCEL, task=task)
-    ask(shared_twin, Request.SET_MODE, mode=Mode.HYBRID)
-    ask(shared_twin, Request.RESUME)
+        ask(shared_twin, Cancel(task=task))
+    ask(shared_twin, SetMode(mode=Mode.HYBRID))
+    ask(shared_twin, Resume())
     await until(lambda: twin.run is Run.RUNNING and not twin.ledger.entries)
     return shared_twin

@@ -9,7 +9,8 @@ from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
 from twin.books.intake import Offer
 from twin.contract import Result, Verb
-from twin.operating.controls import Control, Request
+from twin.controls.catalogue import CONTROLS
+from twin.controls.requests import Request
 from twin.setup import Setup
 from twin.showing.view_builder import ViewBuilder
 from twin.view import Run
@@ -50,8 +51,8 @@ class TwinBench(Simulation):
         return self.twin.submit(offers, self.now)
 
     def ask(self, action, **fields):
-        """The fields are those of the twin's own `Control`."""
-        control = Control(str(next(self._ids)), Request(action), "tester", **fields)
+        """The fields are those of the control's own class."""
+        control = Request(str(next(self._ids)), CONTROLS[action](**fields), "tester")
         return self.twin.control(control, self.now)
 
     def do(self, action, **fields):

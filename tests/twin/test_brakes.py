@@ -3,19 +3,28 @@
 import pytest
 
 from tests.twin.bench import INLAND, SEA, TwinBench
-from twin.operating.controls import Control, Request
+from twin.controls.catalogue import (
+    CloseArea,
+    HoldCrane,
+    OpenArea,
+    Pause,
+    ReleaseCrane,
+    Resume,
+    Stop,
+)
+from twin.controls.requests import Request
 from twin.view import Run
 
 BRAKES = {
-    "stop": (Control("B", Request.STOP), Control("", Request.RESUME)),
-    "pause": (Control("B", Request.PAUSE), Control("", Request.RESUME)),
+    "stop": (Request("B", Stop()), Request("", Resume())),
+    "pause": (Request("B", Pause()), Request("", Resume())),
     "hold": (
-        Control("B", Request.HOLD_CRANE, crane=SEA),
-        Control("", Request.RELEASE_CRANE, crane=SEA),
+        Request("B", HoldCrane(crane=SEA)),
+        Request("", ReleaseCrane(crane=SEA)),
     ),
     "closure": (
-        Control("B", Request.CLOSE_AREA, name="lanes", bays=(0, 0)),
-        Control("", Request.OPEN_AREA, name="lanes"),
+        Request("B", CloseArea(name="lanes", bays=(0, 0))),
+        Request("", OpenArea(name="lanes")),
     ),
 }
 

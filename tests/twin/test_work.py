@@ -10,8 +10,9 @@ from scheduler.model.errors import InputError
 from tests.twin.bench import ACROSS, BLOCK, INLAND, LAND, SEA, SEAWARD, TwinBench, inventory, task
 from twin.books.records import JournalError
 from twin.contract import CraneMode, Phase, Result, Verb
+from twin.controls.catalogue import Resume, Stop
+from twin.controls.requests import Request
 from twin.core import Twin
-from twin.operating.controls import Control, Request
 from twin.setup import Setup
 from twin.view import Run, TaskStatus
 
@@ -83,13 +84,13 @@ def test_pause_lets_a_command_finish_and_stop_brakes_and_both_outlast_a_restart(
 
 def test_a_repeated_control_is_answered_but_not_carried_out_again():
     bench = TwinBench()
-    resume = Control("1", Request.RESUME, "tester")
+    resume = Request("1", Resume(), "tester")
     bench.twin.control(resume, bench.now)
     bench.do("pause")
     assert bench.twin.control(resume, bench.now).accepted
     bench.step()
     assert bench.twin.run is Run.PAUSED
-    bench.twin.control(Control("1", Request.STOP, "tester"), bench.now)
+    bench.twin.control(Request("1", Stop(), "tester"), bench.now)
     bench.step()
     assert bench.twin.run is Run.STOPPED
     assert [event["by"] for event in bench.events("control")] == ["tester"] * 3

@@ -5,7 +5,15 @@ from scheduler.model.block import Side, Slot
 from tui.dialogs.form import Field
 from tui.questions import reading
 from tui.questions.asker import Asker, Caution, Fields
-from twin.operating.controls import Request
+from twin.controls.catalogue import (
+    HoldCrane,
+    Inject,
+    InService,
+    OutOfService,
+    ReleaseCrane,
+    Resume,
+    Settle,
+)
 from twin.view import Run
 
 FAULTS = {
@@ -19,10 +27,10 @@ IT_WILL_MOVE = "It will move. Make sure that nobody is working on it."
 
 async def resume(asker: Asker) -> None:
     if asker.state.run not in (Run.STOPPED, Run.HALTED):
-        asker.send(action=Request.RESUME)
+        asker.send(action=Resume)
         return
     text = "The cranes will move. You confirm that they stand where the screen shows them."
-    await asker.send_if_sure(Caution("Resume work?", text), action=Request.RESUME)
+    await asker.send_if_sure(Caution("Resume work?", text), action=Resume)
 
 
 async def hold_or_release(asker: Asker) -> None:
@@ -36,9 +44,9 @@ async def hold_or_release(asker: Asker) -> None:
         return
     if asker.state.cranes[side].held:
         caution = Caution(f"Release the {side} crane?", IT_WILL_MOVE)
-        await asker.send_if_sure(caution, action=Request.RELEASE_CRANE, crane=side)
+        await asker.send_if_sure(caution, action=ReleaseCrane, crane=side)
     else:
-        asker.send(action=Request.HOLD_CRANE, crane=side)
+        asker.send(action=HoldCrane, crane=side)
 
 
 async def change_service(asker: Asker) -> None:
@@ -52,14 +60,14 @@ async def change_service(asker: Asker) -> None:
         _take_out_of_service(asker, side)
     else:
         caution = Caution(f"Put the {side} crane back in service?", IT_WILL_MOVE)
-        await asker.send_if_sure(caution, action=Request.IN_SERVICE, crane=side)
+        await asker.send_if_sure(caution, action=InService, crane=side)
 
 
 def _take_out_of_service(asker: Asker, side: Side) -> None:
     def read(text: str) -> Fields:
         if text:
             read_span(text)  # A mistake shows before the question does.
-        return {"action": Request.OUT_OF_SERVICE, "crane": side, **reading.given(span=text)}
+        return {"action": OutOfService, "crane": side, **reading.given(span=text)}
 
     def caution(control: Fields) -> Caution:
         span = f"bays {control['span']}" if "span" in control else "its reservation"
@@ -89,7 +97,7 @@ async def settle(asker: Asker) -> None:
     choice = await asker.choose(heading, options, crane.activity)
     if choice == "none":
         caution = Caution(f"{options[choice]}?", "This cannot be undone.")
-        await asker.send_if_sure(caution, action=Request.SETTLE, crane=side)
+        await asker.send_if_sure(caution, action=Settle, crane=side)
     elif choice:
         _settle_by(choice, asker, side, options[choice])
 
@@ -99,7 +107,7 @@ def _settle_by(name: str, asker: Asker, side: Side, heading: str) -> None:
     block, crane = asker.state.block, asker.state.cranes[side]
 
     def read(text: str) -> Fields:
-        control: Fields = {"action": Request.SETTLE, "crane": side}
+        control: Fields = {"action": Settle, "crane": side}
         if name == "slot":
             return control | read_place(text, block.bays)
         return control | {name: reading.required(name, text)}
@@ -125,4 +133,4 @@ async def inject(asker: Asker) -> None:
     if fault is None:
         return
     if side := await asker.choose("Which crane?", {side: f"{side} crane" for side in Side}):
-        asker.send(action=Request.INJECT, crane=side, fault=fault)
+        asker.send(action=Inject, crane=side, fault=fault)

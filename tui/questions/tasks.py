@@ -8,7 +8,7 @@ from adapters.text.phrases import place, read_place
 from tui.dialogs.form import Field, Form
 from tui.questions import reading
 from tui.questions.asker import Asker, Caution, Fields
-from twin.operating.controls import Request
+from twin.controls.catalogue import Amend, Cancel, Retry, SetPriority, SetReady
 from twin.view import TaskView
 
 
@@ -67,7 +67,7 @@ async def amend(asker: Asker, task: TaskView) -> None:
             changes["due_s"] = reading.number("due", due) * 60
         if not changes:
             raise ValueError("give a new destination, a new due time, or both")
-        return {"action": Request.AMEND, "task": task.id, **changes}
+        return {"action": Amend, "task": task.id, **changes}
 
     fields = [
         Field("To", "30-2-1, 30-2 (its top), land 4, an area"),
@@ -84,11 +84,11 @@ async def cancel(asker: Asker, task: TaskView) -> None:
         "A box already lifted is set down in a known place. This cannot be undone."
     )
     caution = Caution(f"Cancel {task.id}?", text)
-    await asker.send_if_sure(caution, action=Request.CANCEL, task=task.id)
+    await asker.send_if_sure(caution, action=Cancel, task=task.id)
 
 
 async def retry(asker: Asker, task: TaskView) -> None:
-    asker.send(action=Request.RETRY, task=task.id)
+    asker.send(action=Retry, task=task.id)
 
 
 async def set_priority(asker: Asker, task: TaskView) -> None:
@@ -96,7 +96,7 @@ async def set_priority(asker: Asker, task: TaskView) -> None:
         priority = reading.number("priority", text)
         if priority <= 0:
             raise ValueError("priority: it must be above 0")
-        return {"action": Request.SET_PRIORITY, "task": task.id, "priority": priority}
+        return {"action": SetPriority, "task": task.id, "priority": priority}
 
     field = Field("Priority", value=f"{task.priority:g}")
     text = "1 is normal. A wait of this task counts that many times as much."
@@ -106,7 +106,7 @@ async def set_priority(asker: Asker, task: TaskView) -> None:
 async def set_ready(asker: Asker, task: TaskView) -> None:
     def read(text: str) -> Fields:
         ready_s = reading.number("minutes", text) * 60
-        return {"action": Request.SET_READY, "task": task.id, "ready_s": ready_s}
+        return {"action": SetReady, "task": task.id, "ready_s": ready_s}
 
     field = Field("Minutes", "from now; 0 if it is there")
     asker.fill_in(f"When is the vehicle for {task.id} there?", [field], read)

@@ -8,7 +8,7 @@ from scheduler.model.areas import Closure
 from tui.dialogs.form import Field
 from tui.questions import reading
 from tui.questions.asker import Asker, Caution, Fields
-from twin.operating.controls import Request
+from twin.controls.catalogue import CloseArea, OpenArea, RemoveBox, SetBox, SetLeaves
 
 
 async def correct_box(asker: Asker) -> None:
@@ -17,13 +17,13 @@ async def correct_box(asker: Asker) -> None:
     def read(container: str, slot: str, size: str, reefer: str, imdg: str, group: str) -> Fields:
         control: Fields = {"container": reading.required("container", container)}
         if not slot:
-            return control | {"action": Request.REMOVE_BOX}
+            return control | {"action": RemoveBox}
         control |= read_place(slot, block.bays) | reading.size(size)
         control |= reading.given(reefer=reefer, imdg=imdg, group=group)
-        return control | {"action": Request.SET_BOX}
+        return control | {"action": SetBox}
 
     def caution(control: Fields) -> Caution | None:
-        if control["action"] is Request.SET_BOX:
+        if control["action"] is SetBox:
             return None
         return Caution(f"Strike {control['container']} off?", "It is no longer in the block.")
 
@@ -58,7 +58,7 @@ async def close_or_open(asker: Asker) -> None:
     if isinstance(choice, Closure):
         text = f"The cranes will work in {extent(choice)} again. Make sure that nobody is there."
         caution = Caution(f"Open {choice.name}?", text)
-        await asker.send_if_sure(caution, action=Request.OPEN_AREA, name=choice.name)
+        await asker.send_if_sure(caution, action=OpenArea, name=choice.name)
     elif choice:
         _close(asker)
 
@@ -68,7 +68,7 @@ def _close(asker: Asker) -> None:
         if people.lower() not in ("yes", "y", "no", "n"):
             raise ValueError("people: write yes or no")
         return {
-            "action": Request.CLOSE_AREA,
+            "action": CloseArea,
             "bays": bays,
             **reading.given(rows=rows),
             "people": people.lower().startswith("y"),
@@ -97,7 +97,7 @@ async def set_leaves(asker: Asker) -> None:
         if bool(group) == bool(container):
             raise ValueError("give a group or a container, but not both")
         subject = {"group": group} if group else {"container": container}
-        return {"action": Request.SET_LEAVES, **subject, **when(leaves)}
+        return {"action": SetLeaves, **subject, **when(leaves)}
 
     def when(text: str) -> Fields:
         if ":" in text:

@@ -12,7 +12,7 @@ from tui.desk import Desk
 from tui.questions import cranes, tasks, yard
 from tui.questions.asker import Asker, Spot
 from tui.screens.block import BlockScreen
-from twin.operating.controls import Request
+from twin.controls.catalogue import Acknowledge, Pause, SetMode
 from twin.view import Run, TaskStatus, TaskView
 
 QUESTIONS: dict[str, Callable[[Asker], Awaitable[None]]] = {
@@ -115,7 +115,7 @@ class LiveScreen(BlockScreen):
         return Asker(self.desk, self.feed.name, self.feed.state, spot)
 
     def action_pause(self) -> None:
-        self.desk.send(self.feed.name, Request.PAUSE)
+        self.desk.send(self.feed.name, Pause)
 
     @work
     async def action_ask(self, key: str) -> None:
@@ -151,13 +151,13 @@ class LiveScreen(BlockScreen):
         options[asker.state.mode] += "  (now)"
         text = "Boxes already lifted finish in the old mode."
         if mode := await asker.choose("Change the mode", options, text):
-            asker.send(action=Request.SET_MODE, mode=mode)
+            asker.send(action=SetMode, mode=mode)
 
     def action_acknowledge(self) -> None:
         asker = self._asker()
         if asker is None:
             return
         if alarm := self.alarms.next_to_acknowledge(at_cursor=self.tabs.pane == "alarms"):
-            asker.send(action=Request.ACKNOWLEDGE, alarm=alarm.id)
+            asker.send(action=Acknowledge, alarm=alarm.id)
         else:
             self.desk.tell("There is no alarm to acknowledge.")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scheduler.admission.gate import admit, refusals
 from scheduler.model.tasks import Task
 from twin.books import dates
-from twin.books.events import EventType
+from twin.books.events import TaskAccepted
 from twin.books.ledger import Ledger
 from twin.books.lifecycle import named
 from twin.books.records import Answer, Entry, Kind
@@ -94,14 +94,15 @@ def _enter(ledger: Ledger, offer: Offer) -> None:
     ledger.enter(Entry(task, ledger.totals.accepted, offer.fingerprint, offer.batch))
     dates.note_task(ledger, task, offer.dates)
     ledger.tell(
-        EventType.TASK_ACCEPTED,
-        task=task.id,
-        container=named(task.as_spelt(task.box)),
-        origin=task.origin,
-        destination=task.destination,
-        to_area=task.to_area,
-        release_s=task.release_s,
-        due_s=task.due_s,
-        priority=task.priority,
-        by=offer.by,
+        TaskAccepted(
+            task=task.id,
+            container=named(task.as_spelt(task.box)),
+            origin=task.origin,
+            destination=task.destination,
+            to_area=task.to_area,
+            release_s=task.release_s,
+            due_s=task.due_s,
+            priority=task.priority,
+            by=offer.by,
+        )
     )

@@ -1,7 +1,7 @@
 """The twin's books. Every change to them goes into the next commit to the journal."""
 
 import copy
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -13,7 +13,7 @@ from scheduler.model.errors import InputError
 from scheduler.model.facts import Facts
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
-from twin.books.events import Event, EventType
+from twin.books.events import Event, Occurrence
 from twin.books.records import (
     BlockRecord,
     Changes,
@@ -34,6 +34,7 @@ class Ledger:
         self._journal = journal
         self._changes: Changes = {}
         self._events: list[Event] = []
+        self._deferred: tuple[Callable[[], None], ...] = ()
         self.failure: str | None = None
         """Why the last commit failed. What has happened since waits in memory."""
         self.version = 0
@@ -122,8 +123,12 @@ class Ledger:
         self._changes[kind, key] = value
         self.version += 1
 
-    def tell(self, type: EventType, **body: Any) -> None:
-        self._events.append(Event(type, self.now_s, body))
+    def tell(self, occurrence: Occurrence) -> None:
+        self._events.append(Event(occurrence.type, self.now_s, occurrence.body()))
+
+    def once_stored(self, act: Callable[[], None]) -> None:
+        """Put off what a transaction does outside the ledger, where it could not be undone."""
+        self._deferred += (act,)
 
     def enter(self, entry: Entry) -> None:
         self._keep(entry)
@@ -222,6 +227,17 @@ class Ledger:
                 self.failure = str(error)
                 raise
             self._changes, self._events, self.failure = {}, [], None
+        deferred, self._deferred = self._deferred, ()
+        for act in deferred:
+            act()
+
+    def commit_brake(self) -> bool:
+        """Whether it will outlast a restart: it is stored, or the next start will be stopped."""
+        try:
+            self.commit()
+        except JournalError:
+            return self._journal.flag_unstored_brake()
+        return True
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

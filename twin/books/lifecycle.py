@@ -8,7 +8,14 @@ from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from scheduler.rules import area_breach, closure_over, obstacle
-from twin.books.events import EventType
+from twin.books.events import (
+    Dropped,
+    Picked,
+    TaskCancelled,
+    TaskDone,
+    TaskHeld,
+    VehicleServed,
+)
 from twin.books.ledger import Ledger
 from twin.books.records import Kind
 from twin.contract import Result
@@ -67,16 +74,17 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
     ledger.amend_crane(side, load=load, intent=None)
     entry = ledger.entries.get(operation.task)
     ledger.tell(
-        EventType.PICKED if load else EventType.DROPPED,
-        task=operation.task,
-        crane=side,
-        container=named(entry.task.as_spelt(box.name) if entry else box.name),
-        slot=box.slot,
-        length_ft=box.length_ft,
-        rehandle=operation.rehandle and not operation.housekeeping,
-        housekeeping=operation.housekeeping,
-        start_s=start_s,
-        why=operation.why or None,
+        (Picked if load else Dropped)(
+            task=operation.task,
+            crane=side,
+            container=named(entry.task.as_spelt(box.name) if entry else box.name),
+            slot=box.slot,
+            length_ft=box.length_ft,
+            rehandle=operation.rehandle and not operation.housekeeping,
+            housekeeping=operation.housekeeping,
+            start_s=start_s,
+            why=operation.why or None,
+        )
     )
     if entry and operation.rehandle:
         if box.name == entry.task.box and not (load or ledger.yard.keeps(box)):
@@ -147,12 +155,13 @@ def finish(ledger: Ledger, task: Task, slot: Slot) -> None:
     ledger.close(task.id)
     ledger.count(done=1, turn_s=turn_s, late=late_s > 0)
     ledger.tell(
-        EventType.TASK_DONE,
-        task=task.id,
-        container=named(task.as_spelt(task.box)),
-        slot=slot,
-        turn_s=turn_s,
-        late_s=late_s,
+        TaskDone(
+            task=task.id,
+            container=named(task.as_spelt(task.box)),
+            slot=slot,
+            turn_s=turn_s,
+            late_s=late_s,
+        )
     )
 
 
@@ -161,7 +170,7 @@ def hold(ledger: Ledger, id: str, reason: str) -> None:
     if entry and not entry.cancelled:
         ledger.amend(id, held=reason)
         ledger.epoch += 1
-        ledger.tell(EventType.TASK_HELD, task=id, reason=reason)
+        ledger.tell(TaskHeld(task=id, reason=reason))
 
 
 def close_if_cancelled(ledger: Ledger, id: str) -> None:
@@ -187,10 +196,11 @@ def withdraw(ledger: Ledger, task: Task, left_at: Slot | None) -> None:
     ledger.count(cancelled=1)
     ledger.epoch += 1
     ledger.tell(
-        EventType.TASK_CANCELLED,
-        task=task.id,
-        container=named(task.as_spelt(task.box)),
-        left_at=left_at,
+        TaskCancelled(
+            task=task.id,
+            container=named(task.as_spelt(task.box)),
+            left_at=left_at,
+        )
     )
     for later in followers:
         in_stacks = all(slot and not ledger.block.is_lane(slot) for slot in (left_at, later.origin))
@@ -224,4 +234,4 @@ def named(box: str) -> str | None:
 def _serve(ledger: Ledger, end: Side, task: Task, wait_s: float) -> None:
     served, waited_s = ledger.totals.vehicles.get(end, (0, 0.0))
     ledger.amend_totals(vehicles={**ledger.totals.vehicles, end: (served + 1, waited_s + wait_s)})
-    ledger.tell(EventType.VEHICLE_SERVED, task=task.id, end=end, wait_s=wait_s)
+    ledger.tell(VehicleServed(task=task.id, end=end, wait_s=wait_s))

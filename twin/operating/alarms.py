@@ -7,10 +7,11 @@ and been acknowledged, in either order.
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from scheduler.model.errors import InputError
-from twin.books.events import EventType
+from twin.books.events import AlarmAcknowledged, AlarmCleared, AlarmRaised
 from twin.books.ledger import Ledger
 from twin.books.records import Kind
 from twin.view import Alarm, Priority
@@ -70,24 +71,25 @@ class Alarms:
 
     def acknowledge(self, id: str, by: str) -> None:
         """Raises InputError if there is no such alarm."""
+        ledger, alarm = self._ledger, self.raised.get(id)
         if id in self.cleared:
-            del self.cleared[id]
-            self._ledger.put(Kind.ALARM, id, None)
-        elif id not in self.raised:
+            ledger.put(Kind.ALARM, id, None)
+            ledger.once_stored(partial(self.cleared.__delitem__, id))
+        elif alarm is None:
             raise InputError(f"alarm: {id} is not in force")
-        elif self.raised[id].acknowledged_by:
+        elif alarm.acknowledged_by:
             return
         else:
-            self._store(replace(self.raised[id], acknowledged_by=by))
-        self._ledger.tell(EventType.ALARM_ACKNOWLEDGED, alarm=id, by=by)
+            seen = replace(alarm, acknowledged_by=by)
+            ledger.put(Kind.ALARM, id, seen)
+            ledger.once_stored(partial(self.raised.update, {id: seen}))
+        ledger.tell(AlarmAcknowledged(id, by))
 
     def _raise(self, alarm: Alarm) -> None:
         self.cleared.pop(alarm.id, None)
         self._first_texts[alarm.id] = alarm.text
         self._store(alarm)
-        self._ledger.tell(
-            EventType.ALARM_RAISED, alarm=alarm.id, priority=alarm.priority, text=alarm.text
-        )
+        self._ledger.tell(AlarmRaised(alarm=alarm.id, priority=alarm.priority, text=alarm.text))
 
     def _store(self, alarm: Alarm) -> None:
         self.raised[alarm.id] = alarm
@@ -98,4 +100,4 @@ class Alarms:
         if not alarm.acknowledged_by:
             self.cleared[alarm.id] = replace(alarm, text=text, cleared_s=now)
         self._ledger.put(Kind.ALARM, alarm.id, self.cleared.get(alarm.id))
-        self._ledger.tell(EventType.ALARM_CLEARED, alarm=alarm.id)
+        self._ledger.tell(AlarmCleared(alarm=alarm.id))

@@ -10,20 +10,18 @@ from scheduler.model.facts import Facts
 from scheduler.model.tasks import Task
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
-from twin.operating.controls import Control
+from twin.controls.catalogue import Amend, SetLeaves
 
 
-def amended(ledger: Ledger, task: Task, control: Control) -> Task:
+def amended(ledger: Ledger, task: Task, control: Amend) -> Task:
     """The task as a control would have it, if that passes admission. Nothing changes yet."""
     changed = task
     if control.due_s is not None:
         changed = replace(changed, due_s=ledger.now_s + control.due_s)
-    names_slot = (control.to_bay, control.to_row, control.to_tier) != (None, None, None)
+    names_slot = control.names_slot
     if names_slot and control.to_area:
         raise InputError("give either a slot or to_area, not both")
     if not (names_slot or control.to_area):
-        if control.due_s is None:
-            raise InputError("amend needs to_bay, to_row, to_tier, to_area or due_s")
         return changed
     destination = _destination(ledger, task, control) if names_slot else None
     changed = replace(changed, destination=destination, to_area=control.to_area)
@@ -46,8 +44,7 @@ def redirect(ledger: Ledger, task: Task, changed: Task) -> None:
     ledger.amend(task.id, task=changed)
 
 
-def set_leaves(ledger: Ledger, control: Control) -> None:
-    assert control.leaves_s is not None
+def set_leaves(ledger: Ledger, control: SetLeaves) -> None:
     news = Facts(leaves_s=ledger.now_s + control.leaves_s)
     if control.container:
         name = control.container
@@ -66,7 +63,7 @@ def _restate(ledger: Ledger, news: Facts, is_meant: Callable[[str, Facts], bool]
     return bool(names)
 
 
-def _destination(ledger: Ledger, task: Task, control: Control) -> Slot:
+def _destination(ledger: Ledger, task: Task, control: Amend) -> Slot:
     """What is not given stays, but a box for another stack goes on top if that can be known."""
     old = task.destination
     if old is None and None in (control.to_bay, control.to_row):

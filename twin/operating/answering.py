@@ -1,72 +1,78 @@
 """Giving each control its answer, and keeping the answer for when it is sent again."""
 
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
+from typing import Any
 
 from scheduler.model.errors import InputError
 from twin.books import dates
-from twin.books.events import EventType
+from twin.books.events import ControlAnswered
 from twin.books.ledger import Ledger
 from twin.books.namesakes import Namesakes
-from twin.books.records import Answer, Journal, JournalError, Kind
-from twin.operating.controls import Control
+from twin.books.records import Answer, JournalError, Kind
+from twin.controls.requests import Request
 from twin.operating.operator import Operator
 
 
 class Answering:
-    def __init__(
-        self, ledger: Ledger, journal: Journal, operator: Operator, namesakes: Namesakes
-    ) -> None:
-        self._ledger, self._journal, self._operator = ledger, journal, operator
-        self._namesakes = namesakes
+    def __init__(self, ledger: Ledger, operator: Operator, namesakes: Namesakes) -> None:
+        self._ledger, self._operator, self._namesakes = ledger, operator, namesakes
 
-    def earlier_answer(self, control: Control) -> Answer | None:
+    def has_answered(self, request: Request) -> bool:
         with suppress(JournalError):
-            answer: Answer | None = self._ledger.recall(Kind.ANSWER, control.key)
-            return answer
-        return None
+            return self._earlier_answer(request) is not None
+        return False
 
-    def answer(self, control: Control, refusal: str | None) -> Answer:
+    def answer(self, request: Request) -> Answer:
         """A brake always acts. Anything else acts once, and only if that can be stored."""
-        ledger = self._ledger
-        if control.brakes and not refusal:
-            return self._brake(control)
+        if request.brakes:
+            return self._brake(request)
         try:
-            earlier: Answer | None = ledger.recall(Kind.ANSWER, control.key)
-            if earlier and not control.brakes:
-                return earlier
-            if refusal:
-                return self._note(control, Answer(False, refusal))
-            ledger.commit()
-            with ledger.transaction():
-                return self._obey(control)
+            return self._earlier_answer(request) or self._store_and_obey(request)
         except JournalError as error:
             return Answer(False, f"the journal cannot be written: {error}")
 
-    def _brake(self, control: Control) -> Answer:
-        answer = self._obey(control)
+    def _earlier_answer(self, request: Request) -> Answer | None:
+        keys = filter(None, (request.key, request.former_key))
+        return next(filter(None, (self._ledger.recall(Kind.ANSWER, key) for key in keys)), None)
+
+    def _brake(self, request: Request) -> Answer:
         try:
-            self._ledger.commit()
-        except JournalError:
-            if answer.accepted and not self._journal.flag_unstored_brake():
-                return Answer(True, "it cannot be stored, and would not outlast a restart")
+            answer = self._obey(request)
+        except InputError as error:
+            return self._note(request, Answer(False, str(error)))
+        if not self._ledger.commit_brake():
+            return Answer(True, "it cannot be stored, and would not outlast a restart")
         return answer
 
-    def _obey(self, control: Control) -> Answer:
-        spelling = control.container or ""
+    def _store_and_obey(self, request: Request) -> Answer:
+        """Whatever a refused control has begun to change is undone with its transaction."""
+        ledger, refusal = self._ledger, request.refusal
+        ledger.commit()
+        if refusal is None:
+            try:
+                with ledger.transaction():
+                    return self._obey(request)
+            except InputError as error:
+                refusal = str(error)
+        with ledger.transaction():
+            return self._note(request, Answer(False, refusal))
+
+    def _obey(self, request: Request) -> Answer:
+        """Raises InputError, which spells a container as the sender did."""
+        ledger, values = self._ledger, request.values
+        control: Any = request.control
+        spelling = values.get("container", "")
         name = self._namesakes.name_for(spelling)
         try:
-            self._operator.apply(replace(control, container=name or None))
+            self._operator.apply(replace(control, container=name) if name else control, request.by)
         except InputError as error:
-            return self._note(control, Answer(False, str(error).replace(name, spelling)))
-        ledger = self._ledger
-        for field, posix_s in control.dates.items():
-            in_s = control.fields.get(field)
-            if in_s is not None:
-                dates.note(ledger, control.task or "", field, ledger.now_s + in_s, posix_s)
-        return self._note(control, Answer(True))
+            raise InputError(str(error).replace(name, spelling)) from None
+        for field, posix_s in request.dates.items():
+            dates.note(ledger, values.get("task", ""), field, ledger.now_s + values[field], posix_s)
+        return self._note(request, Answer(True))
 
-    def _note(self, control: Control, answer: Answer) -> Answer:
-        self._ledger.put(Kind.ANSWER, control.key, answer)
-        self._ledger.tell(EventType.CONTROL, **control.fields, **asdict(answer))
+    def _note(self, request: Request, answer: Answer) -> Answer:
+        self._ledger.put(Kind.ANSWER, request.key, answer)
+        self._ledger.tell(ControlAnswered(request, answer.accepted, answer.reason))
         return answer

@@ -8,7 +8,7 @@ from scheduler.model.block import Side, Span
 from scheduler.model.errors import InputError
 from scheduler.rules import closure_over
 from twin import safety
-from twin.books.events import EventType
+from twin.books.events import AreaClosed, AreaOpened
 from twin.books.ledger import Ledger
 from twin.cranes.crane import Crane
 from twin.operating.alarms import Cause
@@ -60,7 +60,7 @@ class Closures:
             raise InputError(f"name: no area {name} is closed; the closed ones are: {closed}")
         self._store(*others)
         self._ledger.epoch += 1
-        self._ledger.tell(EventType.AREA_OPENED, name=name)
+        self._ledger.tell(AreaOpened(name=name))
 
     def check_return(self, side: Side) -> None:
         """A crane goes back into service only from its own side of all the people."""
@@ -79,11 +79,12 @@ class Closures:
                 clear = replace(closure, is_clear=True)
                 self._store(*(clear if other is closure else other for other in self._all))
                 self._ledger.tell(
-                    EventType.AREA_CLOSED,
-                    name=closure.name,
-                    bays=closure.bays,
-                    rows=closure.rows,
-                    people=closure.people,
+                    AreaClosed(
+                        name=closure.name,
+                        bays=closure.bays,
+                        rows=closure.rows,
+                        people=closure.people,
+                    )
                 )
 
     def intruders(self) -> list[tuple[Closure, Side]]:

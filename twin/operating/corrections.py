@@ -12,11 +12,11 @@ from scheduler.rules import impossibility
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
 from twin.books.records import CraneRecord
+from twin.controls.catalogue import SetBox, Settle
 from twin.cranes.crane import Crane
-from twin.operating.controls import Control
 
 
-def set_box(ledger: Ledger, name: str, slot: Slot, control: Control) -> None:
+def set_box(ledger: Ledger, name: str, slot: Slot, control: SetBox) -> None:
     box = _restated(ledger, _record(ledger, name, slot), control)._replace(slot=slot)
     _check_untouched(ledger, box)
     cause = next(outside(ledger.block, box.slot, box.length_ft), None)
@@ -39,7 +39,7 @@ def remove_box(ledger: Ledger, name: str) -> None:
     _hold_task_for(ledger, name, f"{name} was taken off the inventory")
 
 
-def settle(ledger: Ledger, crane: Crane, control: Control) -> None:
+def settle(ledger: Ledger, crane: Crane, control: Settle) -> None:
     """Say what became of the box that a crane had or was picking, and what it carries now."""
     side, record = crane.side, ledger.cranes[crane.side]
     missing = _box_in_question(ledger, crane)
@@ -69,8 +69,8 @@ def settle(ledger: Ledger, crane: Crane, control: Control) -> None:
     doubt = "carries a box that the twin does not know" if loaded and not carried else None
     ledger.amend_crane(side, load=carried, intent=None, doubt=doubt)
     ledger.epoch += 1
-    crane.stop()
-    crane.account_for()
+    ledger.once_stored(crane.stop)
+    ledger.once_stored(crane.account_for)
     if found:
         _place(ledger, found)
     elif missing and not carried:
@@ -91,9 +91,7 @@ def _box_in_question(ledger: Ledger, crane: Crane) -> Load | None:
     return record.load
 
 
-def _named_load(
-    ledger: Ledger, crane: Crane, control: Control, missing: Load | None
-) -> Load | None:
+def _named_load(ledger: Ledger, crane: Crane, control: Settle, missing: Load | None) -> Load | None:
     name = control.container
     if control.task:
         if control.task not in ledger.entries:
@@ -120,7 +118,7 @@ def _record(ledger: Ledger, name: str, otherwise: Slot) -> Box:
     return task.applied_to(box) if task else box
 
 
-def _restated(ledger: Ledger, box: Box, control: Control) -> Box:
+def _restated(ledger: Ledger, box: Box, control: SetBox | Settle) -> Box:
     """With what a control says of a box. Whatever it does not say stays."""
     news = (control.facts or NO_FACTS).counted_from(ledger.now_s)
     length_ft = control.length_ft or news.length_ft or box.length_ft

@@ -7,19 +7,18 @@ first. Every other control waits for its turn.
 
 from collections import Counter
 from dataclasses import replace
-from datetime import UTC, datetime
 from typing import NamedTuple
 
-from adapters.files.facts import dates_in
-from adapters.mqtt.controls import parse_control
+from adapters.mqtt.controls import Reading, is_brake, read_control
 from adapters.mqtt.messages import Reply
 from adapters.runtime.loop import Runtime
 from adapters.runtime.service.lines import Arrival
-from adapters.runtime.service.reading import Allowance, read_json, reply
+from adapters.runtime.service.reading import Allowance, check_nesting, decode, reply
 from adapters.site.settings import Site
 from scheduler.model.errors import InputError
 from twin.books.records import Answer
-from twin.operating.controls import Control
+from twin.controls.declaring import Effect
+from twin.controls.requests import Request
 
 REPLAYED = "a retained control is stale; send it with a new id and without the retain flag"
 LATE = "it was sent while the twin was away, with no `expires`; send it again with a new id"
@@ -27,8 +26,18 @@ OVERTAKEN = "a stop, pause, hold or closure was sent after it; send it again wit
 
 
 class _Letter(NamedTuple):
-    control: Control
-    expires: datetime | None
+    reading: Reading
+    request: Request
+
+    @property
+    def moves_on(self) -> bool:
+        return self.request.control.effect is Effect.MOVES_ON
+
+    @property
+    def goes_stale(self) -> bool:
+        """It allows motion, and does not say for how long."""
+        allows_motion = self.request.control.effect in (Effect.MOVES_ON, Effect.VOUCHES)
+        return allows_motion and self.reading.message.expires is None
 
 
 class ControlDesk:
@@ -49,7 +58,7 @@ class ControlDesk:
     def would_overtake(self, arrival: Arrival) -> bool:
         """Whether it is a brake, and other controls still wait for their turn."""
         letter = self._open(arrival) if self._waiting else None
-        return letter is not None and letter.control.brakes
+        return letter is not None and letter.request.brakes
 
     def take_early(self, arrival: Arrival) -> list[Reply]:
         """From the express line."""
@@ -57,18 +66,18 @@ class ControlDesk:
         if letter is None:
             return []
         if arrival.is_replay:
-            return self._replayed(letter) if letter.control.brakes else []
+            return self._replayed(letter) if letter.request.brakes else []
         if self._answered_in_turn[payload]:
             _count_down(self._answered_in_turn, payload)
             return []
-        if letter.control.brakes:
+        if letter.request.brakes:
             self._answered_early[payload] += 1
             return self._brake_early(letter)
-        if _is_stale(letter, arrival.is_late):
+        if arrival.is_late and letter.goes_stale:
             self._answered_early[payload] += 1
             return [self._answer(letter, LATE)]
         self._waiting[payload] += 1
-        if letter.control.moves_on:
+        if letter.moves_on:
             self._moving_on[payload] = letter
         return []
 
@@ -76,15 +85,15 @@ class ControlDesk:
         """From the main line."""
         data, payload = None, arrival.payload
         try:
-            data = read_json(payload, self._site.limits)
-            letter = _letter(data, self._site)
+            data = decode(payload, self._site.limits)
+            letter = self._read(data)
             if arrival.is_replay:
                 return self._replayed(letter)
             if self._answered_early[payload]:
                 _count_down(self._answered_early, payload)
                 return []
             refusal = self._strike_off(letter, arrival)
-            if not letter.control.brakes:
+            if not letter.request.brakes:
                 self._allowance.spend()
         except InputError as error:
             return [reply("control", data, Answer(False, str(error)))]
@@ -98,9 +107,9 @@ class ControlDesk:
             self._moving_on.pop(payload, None)
         elif not arrival.is_late:
             self._answered_in_turn[payload] += 1
-        elif _is_stale(letter, is_late=True):
+        elif letter.goes_stale:
             return LATE
-        elif letter.control.moves_on and self._has_braked_early:
+        elif letter.moves_on and self._has_braked_early:
             return OVERTAKEN  # The express line had it before this connection.
         return None
 
@@ -115,35 +124,31 @@ class ControlDesk:
 
     def _replayed(self, letter: _Letter) -> list[Reply]:
         """One id has one answer, so a replay of what was answered gets none."""
-        if self._runtime.twin.answering.earlier_answer(letter.control):
+        if self._runtime.twin.answering.has_answered(letter.request):
             return []
-        return [self._answer(letter, None if letter.control.brakes else REPLAYED)]
+        return [self._answer(letter, REPLAYED)]
 
     def _answer(self, letter: _Letter, refusal: str | None = None) -> Reply:
-        if letter.expires and letter.expires < datetime.now(UTC):
-            refusal = f"expires: {letter.expires.isoformat()} has passed"
-        if letter.control.brakes:
+        """A brake takes no refusal."""
+        request = replace(letter.request, refusal=letter.request.refusal or refusal)
+        if request.brakes:
             self._runtime.pacer.give_way()
-        answer = self._runtime.twin.control(letter.control, self._runtime.now(), refusal)
+        answer = self._runtime.twin.control(request, self._runtime.now())
         self._runtime.step()
-        return reply("control", {"id": letter.control.id}, answer)
+        return reply("control", letter.reading.sent, answer, letter.reading.warnings)
 
     def _open(self, arrival: Arrival) -> _Letter | None:
         """What cannot be read is refused in its turn."""
         try:
-            return _letter(read_json(arrival.payload, self._site.limits), self._site)
+            return self._read(decode(arrival.payload, self._site.limits))
         except InputError:
             return None
 
-
-def _letter(data: object, site: Site) -> _Letter:
-    message = parse_control(data, site)
-    control = replace(message.control(datetime.now(UTC)), dates=dates_in(message))
-    return _Letter(control, message.expires)
-
-
-def _is_stale(letter: _Letter, is_late: bool) -> bool:
-    return is_late and letter.control.allows_motion and letter.expires is None
+    def _read(self, data: object) -> _Letter:
+        if not is_brake(data):
+            check_nesting([data], self._site.limits)
+        reading = read_control(data, self._site, self._site.mqtt.strict)
+        return _Letter(reading, reading.request())
 
 
 def _count_down(counts: Counter[bytes], payload: bytes) -> None:

@@ -1,10 +1,11 @@
 """Tasks, from bytes to replies. The work is done in short spells, so that a stop never waits."""
 
+from collections import defaultdict
 from collections.abc import AsyncIterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from adapters.files.tasks import parse_task
+from adapters.files.tasks import read_task
 from adapters.mqtt.messages import Reply
 from adapters.runtime.loop import Runtime
 from adapters.runtime.service.lines import Arrival
@@ -24,6 +25,8 @@ class Inbox:
         self._runtime, self._site, self._limits = runtime, site, site.limits
         self._allowance = Allowance(site.limits.messages_per_s)
         self._breathe = runtime.pacer.breathe
+        self._warnings: dict[str, list[str]] = defaultdict(list)
+        """Of the tasks that have been read and not yet answered."""
 
     async def take(self, arrivals: Sequence[Arrival]) -> AsyncIterator[list[Reply]]:
         """Messages that have queued up are judged together. Each reply follows its commit."""
@@ -53,11 +56,12 @@ class Inbox:
         for item in items:
             await self._breathe()
             try:
-                record = parse_task(item, self._site)
+                record, warnings = read_task(item, self._site, self._site.mqtt.strict)
             except InputError as error:
                 refusals.append(reply("task", item, Answer(False, "; ".join(error.problems))))
             else:
                 offer = record.offer(datetime.now(UTC)).counted_from(self._runtime.now())
+                self._warnings[record.id] += warnings
                 offers.append(offer._replace(is_replay=arrival.is_replay))
 
     async def _items(self, payload: bytes) -> list[Any]:
@@ -81,5 +85,7 @@ class Inbox:
         except JournalError as error:
             answers = [Answer(False, f"the journal cannot be written: {error}")] * len(offers)
         self._runtime.step()
-        pairs = zip(offers, answers, strict=True)
-        return [reply("task", {"id": offer.task.id}, answer) for offer, answer in pairs]
+        pairs = zip((offer.task.id for offer in offers), answers, strict=True)
+        return [
+            reply("task", {"id": id}, answer, self._warnings.pop(id, ())) for id, answer in pairs
+        ]

@@ -12,12 +12,6 @@ from scheduler.model.errors import InputError
 from twin.books.records import Answer
 
 
-def read_json(payload: bytes, limits: Limits) -> Any:
-    data = decode(payload, limits)
-    check_nesting([data], limits)
-    return data
-
-
 def decode(payload: bytes, limits: Limits) -> Any:
     if len(payload) > limits.message_bytes:
         raise InputError(f"the message is over the limit of {limits.message_bytes} bytes")
@@ -46,10 +40,17 @@ def _too_deep(limits: Limits) -> InputError:
     return InputError(f"the message is nested beyond the limit of {limits.nesting} levels")
 
 
-def reply(kind: Literal["task", "control"], data: object, answer: Answer) -> Reply:
+def reply(
+    kind: Literal["task", "control"], data: object, answer: Answer, warnings: Iterable[str] = ()
+) -> Reply:
     """`data` is what was sent, as far as it could be read."""
-    id = _encodable(data.get("id") if isinstance(data, dict) else None)
-    return Reply(kind=kind, id=id, accepted=answer.accepted, reason=_encodable(answer.reason))
+    return Reply(
+        kind=kind,
+        id=_encodable(data.get("id") if isinstance(data, dict) else None),
+        accepted=answer.accepted,
+        reason=_encodable(answer.reason),
+        warnings=list(filter(None, map(_encodable, warnings))),
+    )
 
 
 def _encodable(text: object) -> str | None:

@@ -1,5 +1,7 @@
 """JSON Schemas for the messages, generated from their models."""
 
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -7,10 +9,11 @@ from pydantic import TypeAdapter
 from adapters.files.tasks import TaskRecord
 from adapters.links.messages import CraneCommand, CraneStatus
 from adapters.mqtt import event_pages, messages
+from adapters.mqtt.control_messages import MESSAGES
 
 _MODELS: dict[str, Any] = {
     "tasks": TaskRecord | list[TaskRecord],
-    "control": messages.ControlMessage,
+    "control": reduce(or_, MESSAGES.values()),
     "replies": messages.Reply,
     "events": messages.EventMessage,
     "event_requests": event_pages.EventRequest,

@@ -9,7 +9,8 @@ from adapters.simulation.faults.stop_button import STOP_BUTTON
 from adapters.simulation.rig import Rig
 from scheduler.model.block import Side
 from twin.contract import CraneMode, Result, Verb
-from twin.operating.controls import Request
+from twin.controls.catalogue import Acknowledge, Resume, Retry, Settle
+from twin.controls.declaring import Control
 
 ROUND_S = (5, 60)
 """The least and the most time between two looks at the alarms."""
@@ -21,8 +22,8 @@ def hire_operator(rig: Rig, random: Random) -> None:
         rig.play(_answer_alarms(rig, random))
 
 
-def insist(rig: Rig, action: Request, **fields: Any) -> Script:
-    while not rig.command(action, **fields).accepted:
+def insist(rig: Rig, control: Control) -> Script:
+    while not rig.command(control).accepted:
         yield 5.0
 
 
@@ -38,11 +39,11 @@ def _answer_alarms(rig: Rig, random: Random) -> Script:
         for id in list(rig.twin.alarms.raised):
             match id.split("/", 1):
                 case ["task", task]:
-                    rig.command(Request.RETRY, task=task)
+                    rig.command(Retry(task=task))
                 case ["stack", _]:
-                    rig.command(Request.ACKNOWLEDGE, alarm=id)
+                    rig.command(Acknowledge(alarm=id))
                 case [_, "position"] if not rig.injector.is_in_force(*FALSE_POSITIONS, STOP_BUTTON):
-                    rig.command(Request.RESUME)
+                    rig.command(Resume())
                 case [side, "load"]:
                     _settle(rig, Side(side))
 
@@ -60,4 +61,4 @@ def _settle(rig: Rig, side: Side) -> None:
         truth["slot"] = next(entry.slot for entry in own if entry.verb is Verb.DROP)
     elif record.intent and not (record.load or plc.load):
         truth["slot"] = record.intent.operation.slot
-    rig.command(Request.SETTLE, crane=side, **truth)
+    rig.command(Settle(crane=side, **truth))

@@ -11,7 +11,7 @@ from adapters.simulation.faults.staff import has_questions, insist
 from adapters.simulation.rig import Rig
 from scheduler.model.block import Span
 from twin.contract import CraneMode, Result, Verb
-from twin.operating.controls import Request
+from twin.controls.catalogue import InService, OutOfService
 
 
 def equip(rig: Rig) -> None:
@@ -63,11 +63,11 @@ def _out_of_service(rig: Rig, target: Target) -> Script:
     line.is_cut = target.random.random() < 0.5
     bay = plc.gantry.rest_m / rig.world.block.bay_m
     span = Span(math.floor(bay + 1e-6), math.ceil(bay - 1e-6))
-    yield from insist(rig, Request.OUT_OF_SERVICE, crane=plc.side, span=span)
+    yield from insist(rig, OutOfService(crane=plc.side, span=span))
     yield from target.duration
     line.is_cut = False
     plc.set_mode(CraneMode.AUTO)
-    yield from insist(rig, Request.IN_SERVICE, crane=plc.side)
+    yield from insist(rig, InService(crane=plc.side))
 
 
 def _by_hand(rig: Rig, target: Target) -> Script:

@@ -13,8 +13,9 @@ from scheduler.model.block import Block, Side, Slot
 from tests.adapters.files.test_facts import NOW
 from tests.adapters.journal.test_store import FORMAT_1
 from tests.twin.bench import TwinBench, inventory
+from twin.controls.catalogue import Cancel, RemoveBox
+from twin.controls.requests import Request
 from twin.core import Twin
-from twin.operating.controls import Control, Request
 from twin.setup import Setup
 
 NAME, SPACED = "ZZTU1000010", "zztu 100001-0"
@@ -80,8 +81,8 @@ def test_an_old_journal_with_both_spellings_keeps_both_until_one_is_struck_off(
         now = twin.started_s
         assert {box.name for box in twin.ledger.yard} == {NAME, SPACED}
         assert SPACED in twin.alarms.raised[f"box/{NAME}"].text
-        assert twin.control(Control("1", Request.REMOVE_BOX, container=struck_off), now).accepted
-        assert twin.control(Control("2", Request.CANCEL, task="held"), now).accepted
+        assert twin.control(Request("1", RemoveBox(container=struck_off)), now).accepted
+        assert twin.control(Request("2", Cancel(task="held")), now).accepted
         twin.step(now)
         assert f"box/{NAME}" not in twin.alarms.raised
         assert twin.submit([fetch(struck_off).offer(NOW).counted_from(now)], now)[0].accepted

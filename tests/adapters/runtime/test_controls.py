@@ -6,12 +6,11 @@ import pytest
 
 from adapters.clients.remote import Remote
 from adapters.files.tasks import parse_task
-from adapters.mqtt.messages import ControlMessage
+from adapters.mqtt.control_messages import MESSAGES
 from adapters.runtime.service import control_desk
 from adapters.site.settings import JournalSettings, Site
 from tests.adapters.runtime.terminal import Terminal, later_tasks, task
 from tests.support import full_disk, until
-from twin.operating.controls import Request
 from twin.view import Run
 
 MOVING_ON = {
@@ -164,14 +163,14 @@ async def test_a_client_lets_the_twins_clock_date_a_control(
     expiries, answer = [], control_desk.ControlDesk._answer
 
     def noting(desk, letter, *more):
-        expiries.append((letter.expires - TwinsClock.now(UTC)).total_seconds())
+        expiries.append((letter.reading.message.expires - TwinsClock.now(UTC)).total_seconds())
         return answer(desk, letter, *more)
 
     monkeypatch.setattr(control_desk.ControlDesk, "_answer", noting)
-    for module in ("service.control_desk", "state_messages"):
-        monkeypatch.setattr(f"adapters.runtime.{module}.datetime", TwinsClock)
+    for module in ("mqtt.controls", "runtime.state_messages"):
+        monkeypatch.setattr(f"adapters.{module}.datetime", TwinsClock)
     async with desk_twin() as live, Remote(live.site.mqtt, "A01").running() as remote:
         assert (
-            await remote.control("A01", ControlMessage(id="R", action=Request.RESUME), 20)
+            await remote.control("A01", MESSAGES["resume"](id="R", action="resume"), 20)
         ).accepted
     assert 0 < expiries[0] <= 20

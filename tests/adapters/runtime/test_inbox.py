@@ -6,7 +6,7 @@ from random import Random
 
 from adapters.files.tasks import TaskRecord
 from adapters.journal.store import SqliteJournal
-from adapters.mqtt.messages import ControlMessage
+from adapters.mqtt.control_messages import MESSAGES
 from adapters.runtime.loop import Runtime
 from adapters.runtime.service.control_desk import ControlDesk
 from adapters.runtime.service.inbox import Inbox
@@ -16,7 +16,6 @@ from adapters.site.settings import Limits, Site
 from adapters.site.setup import setup_of
 from tests.twin.bench import inventory
 from twin.core import Twin
-from twin.operating.controls import Request
 
 ODD = [
     *(None, True, 0, 1, -1, 40, 2**63, 10**400, 1e308, -1e308, 0.5, float("nan"), float("inf")),
@@ -43,8 +42,8 @@ async def test_every_message_gets_a_reply_and_leaves_a_twin_that_can_start_again
         inbox, desk = Inbox(runtime, site), ControlDesk(runtime, site)
         for number in range(600):
             task = spoiled(TASK | {"id": f"T{number % 99}"}, TaskRecord)
-            action = {"id": number, "action": random.choice(list(Request))}
-            control = spoiled(CONTROL | action, ControlMessage)
+            action = random.choice(list(MESSAGES))
+            control = spoiled(CONTROL | {"id": number, "action": action}, MESSAGES[action])
             replies = [r async for part in inbox.take([Arrival("tasks", task)]) for r in part]
             replies += desk.take_early(Arrival("control", control))
             replies += desk.take_in_turn(Arrival("control", control))

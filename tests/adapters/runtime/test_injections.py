@@ -21,7 +21,8 @@ from scheduler.model.block import Block, Side, Slot
 from tests.adapters.links.bench import make_site
 from tests.node_plc import NodePlc
 from tests.support import until
-from twin.operating.controls import Control, Request
+from twin.controls.catalogue import Inject
+from twin.controls.requests import Request
 
 SEA, LAND = Side
 
@@ -42,7 +43,7 @@ async def injector(site, shadow=False):
             await until(lambda: twin.cranes[SEA].live)
 
             def inject(side, fault, for_s=None):
-                control = Control(fault, Request.INJECT, crane=side, fault=fault, for_s=for_s)
+                control = Request(fault, Inject(crane=side, fault=fault, for_s=for_s))
                 return twin.control(control, now())
 
             yield inject

@@ -29,7 +29,7 @@ AT = "[[step]]\nat_s = 0\n"
         ("[[step]]\ninject = 'disk_full'", "line 2, step: give exactly one of at_s, when"),
         (f"{AT}control = {{ action = 'paus' }}\nrefused = true", "line 4, action: there is no"),
         (f"{AT}control = {{ action = 'cancel' }}", "line 4, control: cancel needs task"),
-        (f"{AT}[step.control]\naction = 'stop'\ncrain = 'sea'", "line 6, crain: there is no field"),
+        (f"{AT}[step.control]\naction = 'resume'\ncrain = 'sea'", "line 6, crain: there is no"),
         (
             f"{AT}task = {{ id = 'B', from_bay = 0, from_row = 1, dew_s = 5 }}",
             "line 4, dew_s: there",

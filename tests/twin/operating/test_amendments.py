@@ -70,7 +70,6 @@ def test_a_box_that_is_settled_on_its_old_vehicle_is_not_lifted_again():
         ({"to_bay": 5, "to_row": 1, "to_tier": 1}, "task named has a box for"),
         ({"to_bay": 0, "to_row": 1}, "task next takes the box on from a stack"),
         ({"to_area": "far"}, "stands only in racks"),
-        ({}, "amend needs"),
     ],
 )
 def test_an_amendment_passes_the_same_gate_as_a_task(fields, cause):
@@ -99,8 +98,11 @@ def test_a_delayed_vessel_changes_its_boxes_wherever_they_are_and_has_them_resta
     bench = at_site(arrival("due", leaving(10, "A"), ready_s=900), boxes=boxes, housekeeping=True)
     bench.wait(600)
     assert not bench.made()
-    assert "no box is in the group" in bench.ask("set_leaves", group="C", leaves_s=1.0).reason
-    bench.do("set_leaves", group="A", leaves_s=48 * HOUR_S)
+    assert (
+        "no box is in the group"
+        in bench.ask("set_leaves", container=None, group="C", leaves_s=1.0).reason
+    )
+    bench.do("set_leaves", container=None, group="A", leaves_s=48 * HOUR_S)
     leaves_s = bench.now + 48 * HOUR_S
     bench.restart()
     bench.wait(HOUR_S)

@@ -1,0 +1,74 @@
+"""Every kind of alarm, and the ids that it has."""
+
+import re
+from enum import StrEnum
+from functools import cache
+
+from scheduler.model.block import Side
+from scheduler.model.problem import Hindrance
+
+
+class AlarmKind(StrEnum):
+    """The value is the form of its ids. The words in angle brackets are the alarm's subject."""
+
+    LINK = "<crane>/link"
+    POSITION = "<crane>/position"
+    MANUAL = "<crane>/manual"
+    BRAKE = "<crane>/brake"
+    LOAD = "<crane>/load"
+    FAULT = "<crane>/fault"
+    OFFLINE = "<crane>/offline"
+    COMMANDS = "<crane>/commands"
+    OVERDUE = "<crane>/overdue"
+    RESTART = "<crane>/restart"
+    ROOM = "<crane>/room"
+    DRIFT = "<crane>/drift"
+    TASK = "task/<task>"
+    STACK = "stack/<bay>-<row>"
+    AREA = "area/<name>"
+    NAMESAKES = "box/<container>"
+    MISPLACED = "yard/misplaced"
+    WAITING = "waiting/<cause>"
+    CERTIFICATE = "certificate/<peer>"
+    JOURNAL = "journal"
+    BOOKS = "books"
+    PLANNER = "planner"
+    RIVAL = "rival"
+    BROKER = "broker"
+    BROKER_ID = "broker/id"
+    BROKER_SIZE = "broker/size"
+    CLOCK = "clock"
+
+    def id(self, *subject: object) -> str:
+        return _BLANK.sub("{}", self).format(*subject)
+
+    def subject(self, id: str) -> dict[str, str] | None:
+        """What an id has in place of each word in angle brackets. None if it is of another kind."""
+        found = _pattern(self).fullmatch(id)
+        return found.groupdict() if found else None
+
+
+CHOICES = {"crane": tuple(Side), "cause": tuple(Hindrance), "peer": (*Side, "broker")}
+"""The subjects that are one of a few words. The others may be any text."""
+_BLANK = re.compile(r"<(\w+)>")
+
+
+def kind_of(id: str) -> AlarmKind | None:
+    return next((kind for kind in AlarmKind if kind.subject(id) is not None), None)
+
+
+def id_forms() -> list[str]:
+    """The forms, with each choice spelt out."""
+    forms: list[str] = []
+    for kind in AlarmKind:
+        blank = _BLANK.search(kind)
+        forms += map(kind.id, CHOICES[blank[1]]) if blank and blank[1] in CHOICES else [kind]
+    return forms
+
+
+@cache
+def _pattern(kind: AlarmKind) -> re.Pattern[str]:
+    def group(blank: re.Match[str]) -> str:
+        return f"(?P<{blank[1]}>{'|'.join(CHOICES.get(blank[1], ['.+']))})"
+
+    return re.compile(_BLANK.sub(group, kind), re.DOTALL)
