@@ -108,7 +108,7 @@ async def age(folder):
     for thousands in (0, 200):
         with closing(SqliteJournal(folder)) as journal:
             for thousand in range(thousands):
-                closed = {(Kind.CLOSED, f"T{thousand}-{n}"): "x" * 32 for n in range(1000)}
+                closed = {(Kind.ENDED, f"T{thousand}-{n}"): "x" * 32 for n in range(1000)}
                 journal.commit(closed, [Event(EventType.PICKED, 0, {"task": "T"})] * 5000, 0)
         began = time.perf_counter()
         with closing(SqliteJournal(folder)) as journal:

@@ -27,6 +27,7 @@ class AlarmKind(StrEnum):
     STACK = "stack/<bay>-<row>"
     AREA = "area/<name>"
     NAMESAKES = "box/<container>"
+    MISSING = "missing/<container>"
     MISPLACED = "yard/misplaced"
     WAITING = "waiting/<cause>"
     CERTIFICATE = "certificate/<peer>"

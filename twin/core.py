@@ -142,6 +142,7 @@ class Twin:
         commands = {}
         self.replanner.watch(now)
         if not self.setup.shadow:
+            self.operator.tasks.turn_cranes_round()
             self._choose_run(now)
             commands = {} if self.has_rival else self._commands(now)
             if self.run is not Run.STARTING and not self.has_rival:

@@ -13,7 +13,7 @@ from adapters.files.tables.table import Row, Table
 from adapters.site.settings import Site
 from adapters.text.problems import cause
 from adapters.text.values import wrong_check_digit
-from scheduler.admission.gate import outside
+from scheduler.admission.bounds import outside
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 

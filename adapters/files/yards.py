@@ -14,7 +14,7 @@ from adapters.files.records import Reader, refuse, require, warn_once
 from adapters.files.tables.formats import read_table
 from adapters.files.tables.table import Limit, Schema
 from adapters.site.settings import Site
-from scheduler.admission.gate import stock
+from scheduler.admission.bounds import stock
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.names import box_name

@@ -73,7 +73,7 @@ CODECS: dict[Kind, TypeAdapter[Any]] = {
     Kind.BLOCK: TypeAdapter(BlockRecord),
     Kind.TOTALS: TypeAdapter(Totals),
     Kind.ALARM: TypeAdapter(Alarm),
-    Kind.CLOSED: TypeAdapter(str),
+    Kind.ENDED: TypeAdapter(str),
     Kind.CANCELLED: TypeAdapter(bool),
     Kind.ANSWER: TypeAdapter(Answer),
     Kind.DATE: TypeAdapter(Date),
@@ -302,7 +302,7 @@ class SqliteJournal:
             }.items():
                 query = f"DELETE FROM {table} WHERE {oldest.format(table)} AND {condition}"
                 database.execute(query, limits)
-            for kind in (Kind.CLOSED, Kind.CANCELLED, Kind.ANSWER, Kind.DATE):
+            for kind in (Kind.ENDED, Kind.CANCELLED, Kind.ANSWER, Kind.DATE):
                 database.execute(
                     "DELETE FROM records WHERE kind = :kind AND key IN (SELECT key FROM records"
                     " WHERE kind = :kind AND timestamp < :old AND key NOT IN kept_ids LIMIT :rows)",

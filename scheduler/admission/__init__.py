@@ -1,1 +1,1 @@
-"""Which tasks make sense for a block. Start at `gate`."""
+"""Which tasks and inventories make sense for a block. Start at `gate`."""

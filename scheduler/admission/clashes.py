@@ -1,13 +1,14 @@
 """Tasks that each make sense, but that cannot all be done."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from typing import NamedTuple
 
-from scheduler.admission.task_order import predecessors, successors
+from scheduler.admission.task_order import predecessors, stack_orders, successors
 from scheduler.model.block import Slot, Stack
+from scheduler.model.plan import Action
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
 from scheduler.rules.rule import Force, Without
@@ -21,14 +22,22 @@ class Clash(NamedTuple):
     tasks: tuple[str, ...]
     """Those that are involved, the one most to blame first."""
     cause: str
-
-    def told_to(self, id: str) -> str:
-        """The cause, for one of the tasks. `{other}` in it stands for the other."""
-        others = [other for other in self.tasks if other != id]
-        return self.cause.replace("{other}", others[0], 1) if others else self.cause
+    """`{other}` in it stands for the other task."""
 
 
-def clashes(yard: Yard, tasks: Sequence[Task], started: Collection[str]) -> Iterator[Clash]:
+def blamed(
+    yard: Yard, tasks: Sequence[Task], started: Collection[str], suspects: Collection[str]
+) -> dict[str, str]:
+    """For each clash in which suspects have a part, the one most to blame, with the cause."""
+    found = {}
+    for clash in _clashes(yard, tasks, started):
+        if culprit := next((id for id in clash.tasks if id in suspects), None):
+            other = next((id for id in clash.tasks if id != culprit), "")
+            found[culprit] = clash.cause.replace("{other}", other, 1)
+    return found or _ring(yard, tasks, started, suspects)
+
+
+def _clashes(yard: Yard, tasks: Sequence[Task], started: Collection[str]) -> Iterator[Clash]:
     following = successors(tasks)
     chained = {task.id for task in following.values()}
     origins: Claims = {}
@@ -40,12 +49,8 @@ def clashes(yard: Yard, tasks: Sequence[Task], started: Collection[str]) -> Iter
             yield from _claim(yard, destinations, task, task.destination, "to")
         yield from _askew(yard, destinations, task)
     yield from _against_the_yard(yard, tasks)
-    for task in () if yard.complete else tasks:
-        known = yard.find(task.box)
-        if known:
-            stacks = yard.block.stacks(known.slot, known.length_ft)
-            origins |= {(stack, known.slot.tier): task for stack in stacks}
-    yield from _over_thin_air(yard, origins, [task for task in tasks if task.id not in started])
+    if not yard.complete:
+        yield from _over_thin_air(yard, tasks, started)
 
 
 def _claim(yard: Yard, claims: Claims, task: Task, slot: Slot | None, end: str) -> Iterator[Clash]:
@@ -110,39 +115,40 @@ def _against_the_yard(yard: Yard, tasks: Sequence[Task]) -> Iterator[Clash]:
             yield Clash((task.id,), f"to_bay: {cause}")
 
 
-def _over_thin_air(yard: Yard, origins: Claims, tasks: Sequence[Task]) -> Iterator[Clash]:
-    """On trust a stack gives before it takes, so a tier that is emptied must be filled again."""
-    lowest: dict[Stack, tuple[int, Task]] = {}
-    for (stack, tier), task in origins.items():
-        if stack not in lowest or tier < lowest[stack][0]:
-            lowest[stack] = tier, task
-    drops: dict[Stack, list[tuple[int, Task]]] = defaultdict(list)
-    for task in tasks:
-        for stack in yard.block.stacks(task.destination, task.length_ft):
-            assert task.destination
-            drops[stack].append((task.destination.tier, task))
-    for stack in lowest.keys() & drops.keys():
-        emptied, taker = lowest[stack]
-        filled = {tier for tier, _ in drops[stack]}
-        for tier, task in drops[stack]:
-            gap = next((below for below in range(emptied, tier) if below not in filled), None)
-            if gap:
+def _over_thin_air(yard: Yard, tasks: Sequence[Task], started: Collection[str]) -> Iterator[Clash]:
+    """On trust a stack's height is known once a box has left it, and no tier may be skipped."""
+    takers = {task.box: task for task in reversed(tasks)}
+    for stack, turns in stack_orders(yard, tasks, started):
+        parked = next((box for box in yard.stack(stack) if box.name in takers), None)
+        taker, emptied = (takers[parked.name], parked.slot.tier) if parked else (None, 0)
+        free = emptied
+        for task, action, tier in turns:
+            if action is Action.PICK:
+                taker, emptied, free = task, tier, tier
+            elif taker and tier > free:
                 yield Clash(
                     (task.id, taker.id),
                     f"stack order: the box of {task.id} would float at {task.destination}, "
                     f"as {taker.id} empties that stack down to tier {emptied}",
                 )
+            else:
+                free = max(free, tier + 1)
 
 
-def cycle(
-    yard: Yard, tasks: Sequence[Task], started: Collection[str], new: set[str]
+def _ring(
+    yard: Yard, tasks: Sequence[Task], started: Collection[str], suspects: Collection[str]
 ) -> dict[str, str]:
-    """The newest of some tasks that each have to wait for the next."""
-    try:
-        TopologicalSorter(predecessors(yard, tasks, started)).prepare()
-    except CycleError as error:
-        ring: list[str] = error.args[1]
-        culprits = [task.id for task in tasks if task.id in new and task.id in ring]
-        order = " before ".join(ring)
-        return dict.fromkeys(culprits[-1:], f"stack order: it cannot be met, as it needs {order}")
-    return {}
+    """Of some tasks that each have to wait for the next, the last suspect."""
+    before = predecessors(yard, tasks, started)
+    while True:
+        try:
+            TopologicalSorter(before).prepare()
+            return {}
+        except CycleError as error:
+            ring: list[str] = error.args[1]
+        for task in reversed(tasks):
+            if task.id in suspects and task.id in ring:
+                return {
+                    task.id: f"stack order: it cannot be met, as it needs {' before '.join(ring)}"
+                }
+        del before[ring[0]]  # An older ring must not hide a new one.

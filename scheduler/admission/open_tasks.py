@@ -1,10 +1,11 @@
 """The open tasks by box and by stack, so that judging a new one need not read them all."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from scheduler.model.block import Block, Stack
+from scheduler.model.block import Block, Slot, Stack
 from scheduler.model.tasks import Task
+from scheduler.model.yard import Yard
 
 Key = str | Stack
 """A box's name, or a stack that a task names."""
@@ -33,10 +34,31 @@ class OpenTasks:
         by_id = {pair[1].id: pair for key in keys for pair in self._found.get(key, ())}
         return [task for _, task in sorted(by_id.values(), key=lambda pair: pair[0])]
 
+    def near(self, slots: Iterable[Slot | None]) -> list[Task]:
+        """The tasks whose boxes may share ground with a box in any of these slots."""
+        return self.touching(self._around(slots))
+
+    def related(self, yard: Yard, tasks: Sequence[Task]) -> list[Task]:
+        """Those that share a box or a stack with these tasks. The others cannot matter to them."""
+        keys: set[Key] = {task.box for task in tasks}
+        found: list[Task] = []
+        while True:
+            ground = self._around(end for t in tasks for end in (t.origin, t.destination))
+            keys.update(ground, (box.name for stack in ground for box in yard.stack(stack)))
+            so_far, found = found, self.touching(keys)
+            if len(found) == len(so_far):
+                return found
+            keys.update(task.box for task in found)
+            tasks = () if yard.complete else found  # On trust, stack order can run in a ring.
+
     def copy(self) -> "OpenTasks":
         other = copy.copy(self)
         other._found = self._found.copy()
         return other
+
+    def _around(self, slots: Iterable[Slot | None]) -> set[Stack]:
+        stacks = (stack for slot in slots for stack in self._block.stacks(slot, 40))
+        return {(bay - back, row) for bay, row in stacks for back in (0, 1)}
 
     def _keys(self, task: Task) -> set[Key]:
         slots = filter(None, (task.origin, task.destination))

@@ -3,10 +3,20 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from scheduler.model.block import Stack
+from scheduler.model.plan import Action
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
+
+
+class Turn(NamedTuple):
+    """What a task does at one stack."""
+
+    task: Task
+    action: Action
+    tier: int
 
 
 def successors(tasks: Sequence[Task]) -> dict[str, Task]:
@@ -23,52 +33,51 @@ def successors(tasks: Sequence[Task]) -> dict[str, Task]:
 def predecessors(
     yard: Yard, tasks: Sequence[Task], started: Collection[str] = ()
 ) -> dict[str, list[str]]:
-    """For each task that has to follow others, those. One under way follows none.
+    """For each task that has to follow others, those. One that has started may have to, too.
 
     With an inventory only a container's own chain counts, since digging settles the stacks.
     """
-    following = successors(tasks)
-    pairs = [(first, then.id) for first, then in following.items()]
+    pairs = [(first, then.id) for first, then in successors(tasks).items()]
     if not yard.complete:
-        for order in _stack_orders(yard, tasks, started, following):
-            pairs += pairwise(task.id for task in order)
+        for _, turns in stack_orders(yard, tasks, started):
+            pairs += pairwise(turn.task.id for turn in turns)
     before: dict[str, list[str]] = {}
     for first, then in pairs:
-        if first != then and then not in started:
+        if first != then:
             before.setdefault(then, []).append(first)
     return before
 
 
-def _stack_orders(
-    yard: Yard, tasks: Sequence[Task], started: Collection[str], following: dict[str, Task]
-) -> Iterator[list[Task]]:
+def stack_orders(
+    yard: Yard, tasks: Sequence[Task], started: Collection[str]
+) -> Iterator[tuple[Stack, list[Turn]]]:
     """On trust, each stack gives up its boxes from the top and then takes new ones from below."""
+    following = successors(tasks)
     chained = {task.id for task in following.values()}
-    picks: dict[Stack, list[tuple[int, Task]]] = defaultdict(list)
-    drops: dict[Stack, list[Task]] = defaultdict(list)
+    picks: dict[Stack, list[Turn]] = defaultdict(list)
+    drops: dict[Stack, list[Turn]] = defaultdict(list)
     for task in tasks:
         if task.origin and task.id not in started and task.id not in chained:
             for stack in yard.block.stacks(task.origin, task.length_ft):
-                picks[stack].append((task.origin.tier, task))
-        for stack in yard.block.stacks(task.destination, task.length_ft):
-            drops[stack].append(task)
+                picks[stack].append(Turn(task, Action.PICK, task.origin.tier))
+        if task.destination:
+            for stack in yard.block.stacks(task.destination, task.length_ft):
+                drops[stack].append(Turn(task, Action.DROP, task.destination.tier))
     for stack in picks | drops:
-        top_down = [task for _, task in sorted(picks[stack], key=lambda pick: -pick[0])]
-        yield [*top_down, *_bottom_up(drops[stack], following)]
+        yield stack, list(_in_order(picks[stack], drops[stack], following))
 
 
-def _tier(task: Task) -> int:
-    return task.destination.tier if task.destination else 0
+def _in_order(picks: list[Turn], drops: list[Turn], following: dict[str, Task]) -> Iterator[Turn]:
+    """Only a box that will leave again is set down on one that has yet to leave.
 
-
-def _bottom_up(drops: list[Task], following: dict[str, Task]) -> Iterator[Task]:
-    """A box that only visits leaves before its slot is needed or a box comes to stay."""
-    visitors: list[Task] = []
-    for task in sorted(drops, key=lambda t: (_tier(t), t.id not in following)):
-        stays = task.id not in following
-        while visitors and (stays or _tier(visitors[-1]) == _tier(task)):
-            yield following[visitors.pop().id]
-        yield task
-        if not stays:
-            visitors.append(task)
-    yield from (following[visitor.id] for visitor in reversed(visitors))
+    So the order stays the same when a visitor has come, and its leaving is a pick like any other.
+    """
+    leaving = sorted(picks, key=lambda pick: pick.tier)
+    for drop in sorted(drops, key=lambda drop: (drop.tier, drop.task.id not in following)):
+        onward = following.get(drop.task.id)
+        while leaving and not (onward and leaving[-1].tier == drop.tier - 1):
+            yield leaving.pop()
+        yield drop
+        if onward:
+            leaving.append(Turn(onward, Action.PICK, drop.tier))
+    yield from reversed(leaving)

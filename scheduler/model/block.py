@@ -85,8 +85,12 @@ class Block:
         """Where a crane starts, which is also the transfer bay that it serves."""
         return 0 if side is Side.SEA else self.bays + 1
 
-    def is_lane(self, slot: Slot) -> bool:
-        return not 1 <= slot.bay <= self.bays
+    def is_lane(self, slot: Slot | None) -> bool:
+        return slot is not None and not 1 <= slot.bay <= self.bays
+
+    def grounded(self, slot: Slot) -> Slot:
+        """The slot, but at tier 1 if it is a lane: nothing is stacked on a vehicle."""
+        return slot._replace(tier=1) if self.is_lane(slot) else slot
 
     def in_buffer(self, bay: int) -> bool:
         return self.buffer[0] <= bay <= self.buffer[1]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from scheduler.model.block import Slot
+from scheduler.model.block import Block, Slot
 from scheduler.model.facts import NO_FACTS, Facts, Profile, profile_of
 from scheduler.model.yard import Box
 
@@ -50,6 +50,15 @@ class Task:
     def profile(self) -> Profile:
         """Its box's, as far as the task itself tells."""
         return profile_of(self.length_ft, self.facts)
+
+    def origin_if_at(self, block: Block, place: Slot | None) -> Slot | None:
+        """Where it finds a box that will be at `place` by then. None if no stack can be named."""
+        if block.is_lane(self.origin):
+            return self.origin  # A vehicle brings it.
+        return None if block.is_lane(place) else place
+
+    def uses_lane(self, block: Block) -> bool:
+        return block.is_lane(self.origin) or block.is_lane(self.destination)
 
     def as_spelt(self, text: str) -> str:
         """A name or a reason, with this task's container as its sender wrote it."""

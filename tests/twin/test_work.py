@@ -9,12 +9,12 @@ from scheduler.model.block import Mode, Slot
 from scheduler.model.errors import InputError
 from tests.twin.bench import ACROSS, BLOCK, INLAND, LAND, SEA, SEAWARD, TwinBench, inventory, task
 from twin.books.records import JournalError
-from twin.contract import CraneMode, Phase, Result, Verb
+from twin.contract import CraneMode, Phase, Result
 from twin.controls.catalogue import Resume, Stop
 from twin.controls.requests import Request
 from twin.core import Twin
 from twin.setup import Setup
-from twin.view import Run, TaskStatus
+from twin.view import Run
 
 
 def test_a_repeat_changes_nothing_and_other_content_is_refused_also_once_it_is_done():
@@ -124,16 +124,6 @@ def test_a_cancelled_box_is_left_in_a_known_place(moment):
     assert bench.events("task_cancelled")[0]["left_at"] == bench.world.boxes()["A"][0]
     assert bench.world.boxes()["A"][0].bay != 48
     assert "already" in bench.ask("cancel", task="job").reason
-
-
-def test_cancelling_holds_a_task_that_counted_on_it_and_redirects_the_containers_next():
-    top, under = task("top", (5, 1, 2), (9, 1, 1)), task("under", (5, 1, 1), (0, 1, 1))
-    onward = task("onward", None, (0, 2, 1), container=top.container)
-    bench = TwinBench(top, under, onward)
-    bench.do("cancel", task="top")
-    bench.until(lambda: bench.events("task_done"))
-    assert bench.made(Verb.PICK)[0].slot == top.origin
-    assert [(t.id, t.status) for t in bench.state.queue] == [("under", TaskStatus.HELD)]
 
 
 def test_a_crane_with_nowhere_to_set_a_box_down_says_so():

@@ -111,7 +111,7 @@ def test_a_task_that_a_cancellation_leaves_hanging_raises_an_alarm_until_it_can_
 def test_a_task_whose_id_is_used_again_moves_a_box_of_its_own():
     bench = TwinBench(task("T1", (0, 1, 1), (10, 1, 0), container=None), yard=inventory())
     bench.until(lambda: is_done(bench, "T1"))
-    bench.journal.commit({(Kind.CLOSED, "T1"): None}, [], bench.now)  # Retention forgets the id.
+    bench.journal.commit({(Kind.ENDED, "T1"): None}, [], bench.now)  # Retention forgets the id.
     assert bench.submit(task("T1", (0, 2, 1), (12, 5, 0), container=None))[0].accepted
     bench.until(lambda: len(bench.events("task_done")) == 2)
     assert sorted(slot for slot, _ in bench.world.boxes().values()) == [(10, 1, 1), (12, 5, 1)]
@@ -126,8 +126,9 @@ def test_a_correction_that_spoils_a_task_holds_it_and_the_twin_still_starts():
     bench.restart()
     assert "reach into the lanes" in bench.twin.ledger.entries["A"].held
     bench.do("resume")
-    bench.do("retry", task="A")
-    bench.until(lambda: "waiting/stack" in bench.alarms)
+    assert "reach into the lanes" in bench.ask("retry", task="A").reason
+    bench.until_alarm("task/A")
+    bench.wait(100)
     assert not bench.made(Verb.PICK)
 
 

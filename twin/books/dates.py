@@ -75,7 +75,6 @@ def _follow_task(ledger: Ledger, clock: Clock, id: str) -> None:
     changes = times | {"facts": _followed_facts(ledger, clock, entry.task.facts)}
     if any(getattr(entry.task, name) != value for name, value in changes.items()):
         ledger.amend_task(id, **changes)
-        ledger.epoch += 1
 
 
 def _followed_facts(ledger: Ledger, clock: Clock, facts: Facts) -> Facts:

@@ -11,6 +11,7 @@ from twin.books import dates
 from twin.books.events import TaskAccepted
 from twin.books.ledger import Ledger
 from twin.books.lifecycle import named
+from twin.books.operations import waiting_near
 from twin.books.records import Answer, Entry, Kind
 
 
@@ -56,20 +57,27 @@ def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:
         else:
             firsts[id] = offer
     if firsts:
-        loads = filter(None, (crane.load for crane in ledger.cranes.values()))
-        aloft = [load.record for load in loads]
         tasks = [offer.task for offer in firsts.values()]
         yard, started = ledger.expected_yard(), set(ledger.started())
-        admitted, unfit = admit(yard, tasks, ledger.open_tasks, started, aloft)
+        admitted, unfit = admit(yard, tasks, ledger.open_tasks, started, ledger.aloft())
         refused |= unfit
         for task in admitted:
             _enter(ledger, firsts[task.id]._replace(task=replace(task, source="")))
+        if _go_ahead_of_others(ledger, admitted):
+            ledger.outdate_plans()
     return [_answer(ledger, offer, refused) for offer in offers]
+
+
+def _go_ahead_of_others(ledger: Ledger, tasks: list[Task]) -> bool:
+    """On trust, a new task may have to come before one that is planned, or even under way."""
+    new = {task.id for task in tasks}
+    waiting = {} if ledger.yard.complete else waiting_near(ledger, tasks)
+    return any(id not in new and new.intersection(earlier) for id, earlier in waiting.items())
 
 
 def _fingerprint(ledger: Ledger, id: str) -> str | None:
     entry = ledger.entries.get(id)
-    return entry.fingerprint if entry else ledger.recall(Kind.CLOSED, id)
+    return entry.fingerprint if entry else ledger.recall(Kind.ENDED, id)
 
 
 def _answer(ledger: Ledger, offer: Offer, refused: dict[str, str]) -> Answer:
@@ -88,9 +96,6 @@ def _answer(ledger: Ledger, offer: Offer, refused: dict[str, str]) -> Answer:
 def _enter(ledger: Ledger, offer: Offer) -> None:
     task = offer.task
     ledger.count(accepted=1)
-    slots = filter(None, (task.origin, task.destination))
-    stacks = (stack for slot in slots for stack in ledger.block.stacks(slot, task.length_ft))
-    ledger.epoch += any(ledger.block.in_buffer(bay) for bay, _ in stacks)  # No relay may go there.
     ledger.enter(Entry(task, ledger.totals.accepted, offer.fingerprint, offer.batch))
     dates.note_task(ledger, task, offer.dates)
     ledger.tell(

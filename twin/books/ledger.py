@@ -1,4 +1,9 @@
-"""The twin's books. Every change to them goes into the next commit to the journal."""
+"""The twin's books. Every change to them goes into the next commit to the journal.
+
+The ledger's verbs keep two things true, so that no caller has to. The `epoch` rises with each
+change that a plan cannot have foreseen. And each task's origin follows from where its box is,
+and from the box's earlier tasks.
+"""
 
 import copy
 from collections.abc import Callable, Collection, Iterator
@@ -6,14 +11,16 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from scheduler.admission.gate import outside, refusals
+from scheduler.admission.bounds import outside, with_lane_tiers
+from scheduler.admission.gate import refusals
 from scheduler.admission.open_tasks import OpenTasks
 from scheduler.model.block import Mode, Side
 from scheduler.model.errors import InputError
 from scheduler.model.facts import Facts
+from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
-from twin.books.events import Event, Occurrence
+from twin.books.events import Event, Occurrence, TaskHeld
 from twin.books.records import (
     BlockRecord,
     Changes,
@@ -39,8 +46,7 @@ class Ledger:
         """Why the last commit failed. What has happened since waits in memory."""
         self.version = 0
         """Counts the changes."""
-        self.epoch = 0
-        """Counts the changes that a plan made before them cannot have foreseen."""
+        self._epoch = 0
 
         self.record: BlockRecord = journal.recall(Kind.BLOCK, "") or BlockRecord(block.name)
         self.totals: Totals = journal.recall(Kind.TOTALS, "") or Totals()
@@ -50,20 +56,24 @@ class Ledger:
         entries = sorted(journal.load(Kind.TASK).values(), key=lambda entry: entry.number)
         self.entries: dict[str, Entry] = {}
         self.open_tasks = OpenTasks(block)
+        self.cancelled: dict[str, Entry] = {}
+        """Those that stay open until a crane has set their box down. They are no `open_tasks`."""
         self._unusual: dict[str, Entry] = {}
-        for entry in entries:
-            self._keep(entry)
         boxes = list(journal.load(Kind.BOX).values())
-        self._check_fits(boxes)
+        self._check_fits([entry.task for entry in entries], boxes)
         self.yard = Yard(block, boxes, complete=self.record.inventory)
+        for entry in entries:
+            self._keep(replace(entry, task=with_lane_tiers(block, entry.task)))
+        for name in {entry.task.box for entry in entries}:
+            self._derive_origins(name, self.locate(name))
         self.amend_block(mode=None if setup.forget_mode else self.record.mode)
 
-    def _check_fits(self, boxes: list[Box]) -> None:
+    def _check_fits(self, tasks: list[Task], boxes: list[Box]) -> None:
         cure = "use the site file that it was made with, or another --data folder"
         if self.record.name != self.block.name:
             raise InputError(f"the journal is that of block {self.record.name}; {cure}")
         # A box that was corrected to 40 ft may no longer fit its destination. That task waits.
-        misfits = refusals(self.block, [replace(task, length_ft=20) for task in self.tasks()])
+        misfits = refusals(self.block, [replace(task, length_ft=20) for task in tasks])
         for box in boxes:
             misfits += [
                 f"{box.name}, {why}" for why in outside(self.block, box.slot, box.length_ft)
@@ -83,6 +93,15 @@ class Ledger:
         self.amend_block(inventory=True)
 
     @property
+    def epoch(self) -> int:
+        """Counts the changes that a plan made before them cannot have foreseen."""
+        return self._epoch
+
+    def outdate_plans(self) -> None:
+        """For such a change that no other verb can see."""
+        self._epoch += 1
+
+    @property
     def mode(self) -> Mode:
         return self.record.mode or self._site_mode
 
@@ -97,12 +116,39 @@ class Ledger:
         return sorted(self._unusual.values(), key=lambda entry: entry.number)
 
     def tasks_of(self, box: str) -> list[Task]:
+        """In their order, without one that is cancelled."""
         return self.open_tasks.touching([box])
 
+    def first_entry(self, box: str) -> Entry | None:
+        return next(iter(self._entries_of(box)), None)
+
+    def _entries_of(self, box: str) -> list[Entry]:
+        cancelled = [entry for entry in self.cancelled.values() if entry.task.box == box]
+        return cancelled + [self.entries[task.id] for task in self.tasks_of(box)]
+
+    def aloft(self) -> list[Box]:
+        return [crane.load.record for crane in self.cranes.values() if crane.load]
+
+    def crane_for(self, box: str) -> Side | None:
+        """The crane that has a box, or is sent for it."""
+        return next((s for s, c in self.cranes.items() if c.work and c.work.box == box), None)
+
     def box(self, name: str) -> Box | None:
-        """The record of a box that is in a stack or on a crane."""
-        loads = (crane.load.record for crane in self.cranes.values() if crane.load)
-        return self.yard.find(name) or next((box for box in loads if box.name == name), None)
+        """The record of a box that is in the yard or on a crane."""
+        return self.yard.find(name) or next((b for b in self.aloft() if b.name == name), None)
+
+    def missing(self, name: str) -> Box | None:
+        return next((box for box in self.record.missing if box.name == name), None)
+
+    def locate(self, name: str) -> Box | None:
+        """A box that stands in a stack. Where the yard keeps no record, its first task is that."""
+        entry = None if self.yard.complete or self.box(name) else self.first_entry(name)
+        if entry is None:
+            return self.yard.find(name)
+        task = entry.task
+        if entry.started or task.origin is None or self.block.is_lane(task.origin):
+            return None
+        return Box(name, task.origin, task.length_ft, task.facts)
 
     def expected_yard(self) -> Yard:
         """The yard once the cranes have set down the boxes whose slots the twin chose."""
@@ -131,6 +177,72 @@ class Ledger:
         self._deferred += (act,)
 
     def enter(self, entry: Entry) -> None:
+        """Take a task on."""
+        task, block = entry.task, self.block
+        self._store(entry)
+        self._derive_origins(task.box, self.locate(task.box))
+        ends = (task.origin, task.destination)
+        if any(
+            block.in_buffer(bay) for end in ends for bay, _ in block.stacks(end, task.length_ft)
+        ):
+            self.outdate_plans()  # No relay may go there now.
+
+    def amend(self, id: str, **fields: Any) -> None:
+        self._revise(replace(self.entries[id], **fields))
+
+    def amend_task(self, id: str, **fields: Any) -> None:
+        self._revise(self.entries[id].with_task(self.block, **fields))
+
+    def _revise(self, entry: Entry) -> None:
+        if entry.terms != self.entries[entry.task.id].terms:
+            self.outdate_plans()
+        self._store(entry)
+        self._derive_origins(entry.task.box, self.locate(entry.task.box))
+
+    def hold(self, id: str, reason: str) -> None:
+        """Keep the cranes off a task until an operator says `retry`."""
+        entry = self.entries.get(id)
+        if entry and not entry.cancelled:
+            self.amend(id, held=reason)
+            self.tell(TaskHeld(id, reason))
+
+    def start(self, id: str, mode: Mode) -> None:
+        """A task's box is being lifted. Its origin stays as it is from now on."""
+        if not self.entries[id].started:
+            self._store(replace(self.entries[id], started=mode))
+
+    def start_over(self, id: str, box: Box | None) -> None:
+        """A task's box has not been delivered: it is at rest somewhere, or nobody knows where."""
+        entry = self.entries[id].with_task(self.block, origin=box and box.slot)
+        self._store(replace(entry, started=None))
+
+    def end(self, id: str, is_done: bool) -> None:
+        name = self.entries[id].task.box
+        box = self.locate(name)
+        self._strike_from_lookups(id)
+        self.put(Kind.TASK, id, None)
+        self.put(Kind.ENDED, id, self.entries.pop(id).fingerprint)
+        if not is_done:
+            self.put(Kind.CANCELLED, id, True)
+            self.outdate_plans()
+        self._derive_origins(name, box)
+
+    def _derive_origins(self, name: str, box: Box | None) -> None:
+        """`box` is where it stands. Where the yard keeps no record, the first task takes that."""
+        place = box and box.slot
+        unrecorded = box if box and not self.yard.keeps(box) else None
+        for entry in self._entries_of(name):
+            task = entry.task
+            origin = task.origin if entry.started else task.origin_if_at(self.block, place)
+            facts = task.facts
+            if unrecorded and origin == unrecorded.slot:
+                facts, unrecorded = unrecorded.facts.updated(facts), None
+            if (origin, facts) != (task.origin, task.facts):
+                self._store(entry.with_task(self.block, origin=origin, facts=facts))
+            if not entry.cancelled:
+                place = task.destination
+
+    def _store(self, entry: Entry) -> None:
         self._keep(entry)
         self.put(Kind.TASK, entry.task.id, entry)
 
@@ -139,32 +251,29 @@ class Ledger:
         if id in self.entries:
             self._strike_from_lookups(id)
         self.entries[id] = entry
-        self.open_tasks.add(entry.task, entry.number)
+        if entry.cancelled:
+            self.cancelled[id] = entry
+        else:
+            self.open_tasks.add(entry.task, entry.number)
         if entry.started or entry.held or entry.cancelled:
             self._unusual[id] = entry
 
     def _strike_from_lookups(self, id: str) -> None:
-        self.open_tasks.remove(self.entries[id].task)
+        if not self.cancelled.pop(id, None):
+            self.open_tasks.remove(self.entries[id].task)
         self._unusual.pop(id, None)
 
-    def amend(self, id: str, **fields: Any) -> None:
-        self.enter(replace(self.entries[id], **fields))
-
-    def amend_task(self, id: str, **fields: Any) -> None:
-        self.amend(id, task=replace(self.entries[id].task, **fields))
-
-    def close(self, id: str) -> None:
-        self._strike_from_lookups(id)
-        self.put(Kind.TASK, id, None)
-        self.put(Kind.CLOSED, id, self.entries.pop(id).fingerprint)
-
     def amend_crane(self, side: Side, **fields: Any) -> None:
-        self.cranes[side] = replace(self.cranes[side], **fields)
+        before, self.cranes[side] = self.cranes[side], replace(self.cranes[side], **fields)
         self.put(Kind.CRANE, side, self.cranes[side])
+        if self.cranes[side].terms != before.terms:
+            self.outdate_plans()
 
     def amend_block(self, **fields: Any) -> None:
-        self.record = replace(self.record, **fields)
+        before, self.record = self.record, replace(self.record, **fields)
         self.put(Kind.BLOCK, "", self.record)
+        if self.record.terms != before.terms:
+            self.outdate_plans()
 
     def count(self, **amounts: float) -> None:
         sums = {name: getattr(self.totals, name) + more for name, more in amounts.items()}
@@ -174,24 +283,58 @@ class Ledger:
         self.totals = replace(self.totals, **fields)
         self.put(Kind.TOTALS, "", self.totals)
 
-    def lift(self, box: Box) -> None:
+    def pick(self, side: Side, load: Load) -> None:
+        box = load.record
         before = {*self.yard.stack(box.slot[:2]), *filter(None, [self.yard.find(box.name)])}
         self.yard.lift(box)
         self._note_boxes(before, set(self.yard.stack(box.slot[:2])))
+        self.amend_crane(side, load=load, intent=None)
+        self._forget(box.name)
+        self._derive_origins(box.name, None)
 
-    def forget_box(self, name: str) -> None:
-        self.yard.remove(name)
-        self.put(Kind.BOX, name, None)
+    def drop(self, side: Side, box: Box) -> None:
+        self.amend_crane(side, load=None, intent=None)
+        self._set_down(box)
 
-    def set_down(self, box: Box) -> None:
-        self.yard.add(box)
-        if self.yard.find(box.name) == box:
-            self._note_boxes(set(), {box})
+    def abandon(self, side: Side) -> None:
+        """A pick or drop will not be made."""
+        self.amend_crane(side, intent=None)
+        self.outdate_plans()
+
+    def correct_load(self, side: Side, load: Load | None, doubt: str | None) -> None:
+        """An operator says what a crane carries. What became of its former load is said apart."""
+        self.amend_crane(side, load=load, intent=None, doubt=doubt)
+        self.outdate_plans()
+        if load:
+            if load.task in self.entries and not load.rehandle:
+                self.start(load.task, self.mode)
+            self._forget(load.box)
+            self._derive_origins(load.box, None)
+
+    def correct_box(self, box: Box) -> None:
+        """An operator says where a box is."""
+        self._forget(box.name)
+        self._set_down(box)
+        self.outdate_plans()
+
+    def strike_off(self, name: str) -> None:
+        """A box is not in the block."""
+        self._forget(name)
+        entry = self.first_entry(name)
+        if entry and entry.started:
+            self.start_over(entry.task.id, None)
+        self._derive_origins(name, None)
+        self.outdate_plans()
+
+    def report_missing(self, box: Box) -> None:
+        """A box is somewhere, and an operator has yet to say where."""
+        self.strike_off(box.name)
+        self.amend_block(missing=(*self.record.missing, box))
 
     def restate_box(self, box: Box) -> None:
         """Change what is known of a box that stays where it is."""
         self.yard.remove(box.name)
-        self.set_down(box)
+        self._set_down(box)
 
     def restate(self, names: Collection[str], news: Facts) -> None:
         """Change the facts of some boxes, wherever each is: in a stack, aloft or expected."""
@@ -205,6 +348,21 @@ class Ledger:
         for task in self.open_tasks.touching(names):
             self.amend_task(task.id, facts=task.facts.updated(news))
 
+    def _set_down(self, box: Box) -> None:
+        self.yard.add(box)
+        if self.yard.keeps(box):
+            self.put(Kind.BOX, box.name, box)
+        elif (entry := self.first_entry(box.name)) and not self.block.is_lane(box.slot):
+            self.start_over(entry.task.id, box)
+        self._derive_origins(box.name, None if self.block.is_lane(box.slot) else box)
+
+    def _forget(self, name: str) -> None:
+        if self.yard.find(name):
+            self.yard.remove(name)
+            self.put(Kind.BOX, name, None)
+        if self.missing(name):
+            self.amend_block(missing=tuple(b for b in self.record.missing if b.name != name))
+
     def _note_boxes(self, before: set[Box], after: set[Box]) -> None:
         for box in before - after:
             self.put(Kind.BOX, box.name, None)
@@ -214,7 +372,16 @@ class Ledger:
     def draft(self) -> "Ledger":
         """A copy to try things on."""
         draft = copy.copy(self)
-        for name in ("entries", "open_tasks", "_unusual", "cranes", "yard", "_changes", "_events"):
+        for name in (
+            "entries",
+            "open_tasks",
+            "cancelled",
+            "_unusual",
+            "cranes",
+            "yard",
+            "_changes",
+            "_events",
+        ):
             setattr(draft, name, getattr(self, name).copy())
         return draft
 

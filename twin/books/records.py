@@ -5,16 +5,17 @@ a migration.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple, Protocol
 
 from scheduler.model.areas import Closure
-from scheduler.model.block import Mode, Side, Span, Stack
+from scheduler.model.block import Block, Mode, Side, Span, Stack
 from scheduler.model.motion import Pace
 from scheduler.model.plan import Operation
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
 from twin.books.events import Event
 from twin.view import Run
 
@@ -32,7 +33,26 @@ class Entry:
     """Once its box has left its origin, the mode that it finishes under."""
     held: str | None = None
     cancelled: bool = False
-    """It closes as soon as no crane has its box."""
+    """It ends as soon as no crane has its box."""
+    vehicle_s: float | None = None
+    """Its `ready_s`, kept aside while a change leaves it without a lane."""
+
+    @property
+    def terms(self) -> object:
+        """What a plan relies on."""
+        task = self.task
+        times = task.release_s, task.ready_s
+        return self.held, self.cancelled, task.destination, task.to_area, times
+
+    def with_task(self, block: Block, **fields: Any) -> "Entry":
+        """With changes to its task. A task that loses its lane no longer waits for the vehicle."""
+        task = replace(self.task, **fields)
+        had_lane, has_lane = self.task.uses_lane(block), task.uses_lane(block)
+        if had_lane and not has_lane:
+            return replace(self, task=replace(task, ready_s=None), vehicle_s=task.ready_s)
+        if has_lane and self.vehicle_s is not None:
+            return replace(self, task=replace(task, ready_s=self.vehicle_s), vehicle_s=None)
+        return replace(self, task=task)
 
 
 @dataclass(frozen=True)
@@ -56,6 +76,11 @@ class CraneRecord:
     pace: Pace = field(default_factory=Pace)
     held: bool = False
     """An operator has told it to stay where it is."""
+
+    @property
+    def terms(self) -> object:
+        """What a plan relies on, and cannot foresee."""
+        return self.doubt, self.out_of_service
 
     @property
     def operation(self) -> Operation | None:
@@ -93,6 +118,13 @@ class BlockRecord:
     """A shadow twin has written in these books."""
     doubts: tuple[str, ...] = ()
     """Why an operator must check the books before work goes on."""
+    missing: tuple[Box, ...] = ()
+    """The boxes that a crane no longer carries, until an operator says where they are."""
+
+    @property
+    def terms(self) -> object:
+        """What a plan relies on."""
+        return self.mode, self.closed, self.closures
 
 
 @dataclass(frozen=True)
@@ -147,10 +179,10 @@ class Kind(StrEnum):
     """One `Totals`."""
     ALARM = "alarm"
     """Id: `Alarm`."""
-    CLOSED = "closed"
-    """A finished task's id: its fingerprint. Recalled one by one, and subject to retention."""
+    ENDED = "closed"
+    """An ended task's id: its fingerprint. Recalled one by one, and subject to retention."""
     CANCELLED = "cancelled"
-    """A closed task's id: True, if it was not done. Likewise."""
+    """An ended task's id: True, if it was not done. Likewise."""
     ANSWER = "answer"
     """A control's key: `Answer`. Likewise."""
     DATE = "date"

@@ -102,5 +102,4 @@ class CommandJudge:
     def _doubt(self, reason: str) -> None:
         self._contradicted_s = None
         self._ledger.amend_crane(self._side, doubt=reason)
-        self._ledger.epoch += 1
         self._crane.stop()

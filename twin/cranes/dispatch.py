@@ -10,6 +10,7 @@ from scheduler.model.plan import Action, Operation
 from twin import safety
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
+from twin.books.operations import is_possible
 from twin.books.records import Intent, JournalError
 from twin.contract import Command, Verb
 from twin.cranes.agenda import Agenda
@@ -125,10 +126,10 @@ class Dispatcher:
         theirs = ledger.cranes[side.other].intent
         if theirs and theirs.operation.box == planned.box:
             return None
-        if not lifecycle.is_possible(ledger, planned):
+        if not is_possible(ledger, planned):
             if theirs is None:  # Nothing under way can make it possible.
-                lifecycle.hold(ledger, planned.task, f"its {planned.action} does not fit the yard")
-                ledger.epoch += 1
+                ledger.hold(planned.task, f"its {planned.action} does not fit the yard")
+                ledger.outdate_plans()
             return None
         bay, status = block.gantry_bay(planned.slot, planned.length_ft), self._crane.mirror.status
         assert status

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from scheduler.model.block import Side, Stack
+from twin.alarm_kinds import AlarmKind
 from twin.books.ledger import Ledger
 from twin.contract import CraneMode
 from twin.cranes.command_judge import REFUSALS, CommandJudge
@@ -49,6 +50,12 @@ def in_the_books(ledger: Ledger) -> Iterator[tuple[str, Cause]]:
             id = entry.task.id
             action = "Have it looked at, then retry (t) or cancel (c) the task."
             yield f"task/{id}", Cause(MEDIUM, f"Task {id} is held: {entry.held}", action)
+    for box in ledger.record.missing:
+        first = ledger.first_entry(box.name)
+        if not (first and first.held):
+            text = f"{box.name} is no longer on its crane, and nobody has said where it is"
+            action = "Find it, then correct the box (i): give its slot, or strike it off."
+            yield AlarmKind.MISSING.id(box.name), Cause(MEDIUM, text, action)
     for stack in ledger.record.closed:
         text = "The stack at bay {}, row {} would not take a box".format(*stack)
         action = "Have it looked at. Acknowledge (k) to use it again."

@@ -51,7 +51,6 @@ class Closures:
                     "take it out of service first"
                 )
         self._store(*others, closure)
-        self._ledger.epoch += 1
 
     def open(self, name: str) -> None:
         others = [closure for closure in self._all if closure.name != name]
@@ -59,7 +58,6 @@ class Closures:
             closed = ", ".join(closure.name for closure in others) or "none"
             raise InputError(f"name: no area {name} is closed; the closed ones are: {closed}")
         self._store(*others)
-        self._ledger.epoch += 1
         self._ledger.tell(AreaOpened(name=name))
 
     def check_return(self, side: Side) -> None:

@@ -1,9 +1,9 @@
-"""An operator tells the twin where a box really is."""
+"""An operator tells the twin where a box really is. A refusal is an InputError."""
 
-from scheduler.admission.gate import outside, unfit_destination
-from scheduler.model.block import Slot, Stack
+from scheduler.admission.bounds import outside
+from scheduler.model.block import Side, Slot
 from scheduler.model.errors import InputError
-from scheduler.model.facts import NO_FACTS
+from scheduler.model.facts import NO_FACTS, Facts
 from scheduler.model.plan import Action
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
@@ -11,100 +11,99 @@ from scheduler.model.yard import Box
 from scheduler.rules import impossibility
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
-from twin.books.records import CraneRecord
+from twin.books.operations import handled
+from twin.books.readmission import readmit
 from twin.controls.catalogue import SetBox, Settle
 from twin.cranes.crane import Crane
 
 
 def set_box(ledger: Ledger, name: str, slot: Slot, control: SetBox) -> None:
     box = _restated(ledger, _record(ledger, name, slot), control)._replace(slot=slot)
-    _check_untouched(ledger, box)
-    cause = next(outside(ledger.block, box.slot, box.length_ft), None)
-    if cause:
+    if cause := next(outside(ledger.block, box.slot, box.length_ft), None):
         raise InputError(cause)
-    if not (ledger.yard.keeps(box) or _task_for(ledger, box.name)):
+    _check_untouched(ledger, box, *Side)
+    is_known = _task_for(ledger, name) or ledger.box(name) or ledger.missing(name)
+    if not (is_known or ledger.yard.keeps(box)):
         raise InputError("there is no inventory (--yard), and no open task for that container")
     _check_fits(ledger, box)
+    for task in ledger.tasks_of(name):
+        ledger.amend_task(task.id, length_ft=box.length_ft)
+    for task in _tasks_of_this_stay(ledger, name):
+        ledger.amend_task(task.id, facts=task.facts.updated(_news(ledger, control)))
     _place(ledger, box)
 
 
 def remove_box(ledger: Ledger, name: str) -> None:
-    box = ledger.yard.find(name)
-    if not box:
+    if box := ledger.yard.find(name):
+        _check_untouched(ledger, box, *Side)
+        _check_on_top(ledger, name)
+    elif not ledger.missing(name):
         raise InputError(f"container: {name} is not in the inventory")
-    _check_untouched(ledger, box)
-    _check_on_top(ledger, name)
-    ledger.forget_box(name)
-    ledger.epoch += 1
-    _hold_task_for(ledger, name, f"{name} was taken off the inventory")
+    ledger.strike_off(name)
+    readmit(ledger, name, f"{name} was taken off the inventory")
 
 
 def settle(ledger: Ledger, crane: Crane, control: Settle) -> None:
     """Say what became of the box that a crane had or was picking, and what it carries now."""
     side, record = crane.side, ledger.cranes[crane.side]
-    missing = _box_in_question(ledger, crane)
-    if not (record.doubt or (record.out_of_service and missing)):
+    former = _box_in_question(ledger, side)
+    if not (record.doubt or (record.out_of_service and former)):
         raise InputError(f"the twin is in no doubt about the {side} crane's load")
     if crane.is_finishing:
         raise InputError(
             f"the {side} crane has yet to end its pick or drop; wait for that, "
             "or switch it out of auto if it is stuck"
         )
-    carried = _named_load(ledger, crane, control, missing)
+    carried = _named_load(ledger, crane, control, former)
     tags = crane.mirror.agreed if crane.live else None
     loaded = tags.loaded if tags else carried is not None
     if carried and not loaded:
         raise InputError(f"the {side} crane is empty; say where its box stands, or that it left")
-    found = None
-    if control.slot:
-        if not missing or (carried and carried.box == missing.box):
-            raise InputError(f"no box is missing from the {side} crane; leave the slot out")
-        found = missing.record._replace(slot=control.slot)
-        _check_slot(ledger, found)
-    elif loaded and not carried:
+    if loaded and not (carried or control.slot):
         name = f"#unknown-{side}-{ledger.now_s:.0f}"
         stranger = _restated(ledger, Box(name, _overhead(ledger, crane)), control)
         carried = Load(stranger, "", rehandle=True)
+    if former and carried and former.box == carried.box:
+        former = None
+    if control.slot and not former:
+        raise InputError(f"no box is missing from the {side} crane; leave the slot out")
 
     doubt = "carries a box that the twin does not know" if loaded and not carried else None
-    ledger.amend_crane(side, load=carried, intent=None, doubt=doubt)
-    ledger.epoch += 1
+    ledger.correct_load(side, carried, doubt)
+    if former and control.slot:
+        _find(ledger, side, former.record._replace(slot=ledger.block.grounded(control.slot)))
+    elif former and not carried:
+        _let_go(ledger, former.box)
+    elif former and record.load:
+        ledger.report_missing(former.record)
+        readmit(ledger, former.box, f"{former.box} is missing from the {side} crane")
+    if carried:
+        readmit(ledger, carried.box, f"{carried.box} is on the {side} crane")
+    lifecycle.withdraw_cancelled(ledger)
     ledger.once_stored(crane.stop)
     ledger.once_stored(crane.account_for)
-    if found:
-        _place(ledger, found)
-    elif missing and not carried:
-        _lose(ledger, missing.box)
-    elif record.load and carried != record.load:
-        _hold_task_for(ledger, record.load.box, "its box is missing; say where it stands (set_box)")
-    if carried:
-        _take_aboard(ledger, carried)
-    if missing:
-        lifecycle.close_if_cancelled(ledger, missing.task)
 
 
-def _box_in_question(ledger: Ledger, crane: Crane) -> Load | None:
-    record = ledger.cranes[crane.side]
+def _box_in_question(ledger: Ledger, side: Side) -> Load | None:
+    record = ledger.cranes[side]
     pick = record.operation
     if pick and pick.action is Action.PICK:
-        return Load(lifecycle.handled(ledger, pick), pick.task, pick.rehandle, pick.housekeeping)
+        return Load(handled(ledger, pick), pick.task, pick.rehandle, pick.housekeeping)
     return record.load
 
 
-def _named_load(ledger: Ledger, crane: Crane, control: Settle, missing: Load | None) -> Load | None:
+def _named_load(ledger: Ledger, crane: Crane, control: Settle, former: Load | None) -> Load | None:
     name = control.container
     if control.task:
         if control.task not in ledger.entries:
             raise InputError(f"task: {control.task} is not open")
         name = ledger.entries[control.task].task.box
-    if name is None or (missing and name == missing.box):
-        return missing if name else None
-    other = ledger.cranes[crane.side.other]
-    if any(it and it.box == name for it in (other.load, other.operation)):
-        raise InputError(f"{name} is with the {crane.side.other} crane")
-    _check_on_top(ledger, name)
+    if name is None or (former and name == former.box):
+        return former if name else None
     task, box = _task_for(ledger, name), _record(ledger, name, _overhead(ledger, crane))
-    if not (task or ledger.yard.find(name)):
+    _check_untouched(ledger, box, crane.side.other)
+    _check_on_top(ledger, name)
+    if not (task or ledger.box(name) or ledger.missing(name)):
         box = _restated(ledger, box, control)
     return Load(box, task.id if task else "", rehandle=task is None)
 
@@ -112,15 +111,21 @@ def _named_load(ledger: Ledger, crane: Crane, control: Settle, missing: Load | N
 def _record(ledger: Ledger, name: str, otherwise: Slot) -> Box:
     """All that the books know of a box. If they know no place for it, it is at `otherwise`."""
     box, task = ledger.box(name), _task_for(ledger, name)
+    if missing := ledger.missing(name):
+        box = missing._replace(slot=otherwise)
     if box is None and task:
         box = Box(name, task.origin or otherwise, task.length_ft)
     box = box or Box(name, otherwise)
     return task.applied_to(box) if task else box
 
 
+def _news(ledger: Ledger, control: SetBox | Settle) -> Facts:
+    return (control.facts or NO_FACTS).counted_from(ledger.now_s)
+
+
 def _restated(ledger: Ledger, box: Box, control: SetBox | Settle) -> Box:
     """With what a control says of a box. Whatever it does not say stays."""
-    news = (control.facts or NO_FACTS).counted_from(ledger.now_s)
+    news = _news(ledger, control)
     length_ft = control.length_ft or news.length_ft or box.length_ft
     return box._replace(length_ft=length_ft, facts=box.facts.updated(news))
 
@@ -132,62 +137,48 @@ def _overhead(ledger: Ledger, crane: Crane) -> Slot:
     return Slot(bay, block.home_row, block.tiers + 1)
 
 
-def _take_aboard(ledger: Ledger, load: Load) -> None:
-    if ledger.yard.find(load.box):
-        ledger.forget_box(load.box)
-    entry = ledger.entries.get(load.task)
-    if entry and not (load.rehandle or entry.started):
-        ledger.amend(load.task, started=ledger.mode)
+def _find(ledger: Ledger, side: Side, box: Box) -> None:
+    """A crane's box stands in a stack, or is on a vehicle."""
+    block = ledger.block
+    is_on_vehicle = box.slot.bay in map(block.home_bay, Side)
+    slot = box.slot._replace(bay=1) if is_on_vehicle else box.slot
+    if cause := next(outside(block, slot, box.length_ft), None):
+        raise InputError(cause)
+    _check_untouched(ledger, box, side.other)
+    _check_fits(ledger, box)
+    _place(ledger, box)
 
 
-def _lose(ledger: Ledger, name: str) -> None:
+def _let_go(ledger: Ledger, name: str) -> None:
     """The box has left the block."""
-    ledger.forget_box(name)
-    task = _task_for(ledger, name)
-    if task:
-        lifecycle.withdraw(ledger, task, None)
+    ledger.strike_off(name)
+    if entry := ledger.first_entry(name):
+        lifecycle.withdraw(ledger, entry.task, None)
 
 
 def _place(ledger: Ledger, box: Box) -> None:
-    """A task for the box goes on from there, or is done if that is its destination."""
-    ledger.forget_box(box.name)
-    ledger.set_down(box)
-    ledger.epoch += 1
-    tasks = ledger.tasks_of(box.name)
-    for task in tasks:
-        ledger.amend_task(task.id, length_ft=box.length_ft, facts=NO_FACTS)
-    if tasks and not ledger.yard.keeps(box):
-        ledger.amend_task(tasks[0].id, facts=box.facts)  # The task is its only record.
-    if tasks:
-        lifecycle.go_on_from(ledger, tasks[0], box)
-    _hold_misfits(ledger, box)
+    """The box's first task goes on from there, or is done if that is its destination."""
+    entry = ledger.first_entry(box.name)
+    is_next_stay = entry and _brings_back(ledger, entry.task) and ledger.yard.find(box.name)
+    ledger.correct_box(box)
+    if entry and not is_next_stay:
+        lifecycle.go_on_from(ledger, entry.task, box)
+    readmit(ledger, box.name, f"{box.name} was corrected", box=ledger.locate(box.name))
 
 
-def _hold_misfits(ledger: Ledger, box: Box) -> None:
-    """The truth is always taken. A task that admission would now refuse is held."""
-    for task in ledger.tasks():
-        cause = unfit_destination(ledger.yard, task, box) if task.box == box.name else None
-        if cause and (task.destination or task.to_area):
-            lifecycle.hold(ledger, task.id, cause)
+def _brings_back(ledger: Ledger, task: Task) -> bool:
+    return ledger.block.is_lane(task.origin) and not ledger.entries[task.id].started
 
 
-def _hold_task_for(ledger: Ledger, box: str, reason: str) -> None:
-    task = _task_for(ledger, box)
-    if task:
-        lifecycle.hold(ledger, task.id, reason)
+def _tasks_of_this_stay(ledger: Ledger, name: str) -> list[Task]:
+    """Up to the one that takes a box out of the block. It may come back with another load."""
+    tasks = ledger.tasks_of(name)
+    leaving = (n for n, task in enumerate(tasks, 1) if ledger.block.is_lane(task.destination))
+    return tasks[: next(leaving, None)]
 
 
 def _task_for(ledger: Ledger, box: str) -> Task | None:
     return next(iter(ledger.tasks_of(box)), None)
-
-
-def _check_slot(ledger: Ledger, box: Box) -> None:
-    """A lane will do too: the box is on a vehicle."""
-    slot = box.slot._replace(bay=1) if box.slot.bay in (0, ledger.block.bays + 1) else box.slot
-    cause = next(outside(ledger.block, slot, box.length_ft), None)
-    if cause:
-        raise InputError(cause)
-    _check_fits(ledger, box)
 
 
 def _check_fits(ledger: Ledger, box: Box) -> None:
@@ -197,9 +188,8 @@ def _check_fits(ledger: Ledger, box: Box) -> None:
     _check_on_top(ledger, box.name)
     yard = ledger.yard.copy()
     yard.remove(box.name)
-    obstacle = impossibility(yard, box)
-    if obstacle:
-        raise InputError(obstacle)
+    if cause := impossibility(yard, box):
+        raise InputError(cause)
 
 
 def _check_on_top(ledger: Ledger, name: str) -> None:
@@ -209,20 +199,15 @@ def _check_on_top(ledger: Ledger, name: str) -> None:
         raise InputError(f"{above[0].name} stands above {name}; correct the stack from the top")
 
 
-def _check_untouched(ledger: Ledger, box: Box) -> None:
-    """No crane has the box, or works where it is said to be or was thought to be."""
+def _check_untouched(ledger: Ledger, box: Box, *sides: Side) -> None:
+    """None of these cranes has the box, or works where it is said to be or was thought to be."""
     places = filter(None, (box, ledger.yard.find(box.name)))
-    stacks = {stack for it in places for stack in ledger.block.stacks(it.slot, it.length_ft)}
-    for side, crane in ledger.cranes.items():
-        if crane.load and crane.load.box == box.name:
+    ground = {stack for it in places for stack in ledger.block.stacks(it.slot, it.length_ft)}
+    for side in sides:
+        load, operation = ledger.cranes[side].load, ledger.cranes[side].operation
+        if load and load.box == box.name:
             raise InputError(f"{box.name} is on the {side} crane")
-        if stacks & _at(ledger, crane):
+        if operation and ground & set(ledger.block.stacks(operation.slot, operation.length_ft)):
             raise InputError(f"the {side} crane is working at that stack; try again afterwards")
-        if crane.operation and crane.operation.box == box.name:
+        if operation and operation.box == box.name:
             raise InputError(f"the {side} crane is fetching {box.name}; try again afterwards")
-
-
-def _at(ledger: Ledger, crane: CraneRecord) -> set[Stack]:
-    """The stacks of the pick or drop that a crane was told to make."""
-    operation = crane.operation
-    return set(ledger.block.stacks(operation.slot, operation.length_ft) if operation else ())

@@ -27,7 +27,7 @@ Injector = Callable[[controls.Inject], Callable[[], None]]
 class Operator:
     def __init__(self, ledger: Ledger, cranes: Mapping[Side, Crane], alarms: Alarms) -> None:
         self._ledger, self._cranes, self._alarms = ledger, cranes, alarms
-        self._tasks = TaskControls(ledger, cranes)
+        self.tasks = TaskControls(ledger, cranes)
         self.closures = Closures(ledger, cranes)
         self.inject: Injector | None = None
         """Where the cranes are emulated, a way to break them."""
@@ -48,7 +48,6 @@ class Operator:
                         ledger.once_stored(crane.confirm_position)
             case controls.SetMode(mode):
                 ledger.amend_block(mode=mode)
-                ledger.epoch += 1
             case controls.Acknowledge(alarm):
                 self._acknowledge(alarm, by)
             case controls.CloseArea(name, bays, rows, people=people):
@@ -72,15 +71,15 @@ class Operator:
                     raise InputError("only emulated cranes take faults, as in `armg demo`")
                 ledger.once_stored(self.inject(control))
             case controls.Cancel(task):
-                self._tasks.cancel(task)
+                self.tasks.cancel(task)
             case controls.Retry(task):
-                self._tasks.retry(task)
+                self.tasks.retry(task)
             case controls.Amend():
-                self._tasks.amend(control)
+                self.tasks.amend(control)
             case controls.SetPriority(task, priority):
-                self._tasks.set_priority(task, priority)
+                self.tasks.set_priority(task, priority)
             case controls.SetReady(task, in_s):
-                self._tasks.set_ready(task, in_s)
+                self.tasks.set_ready(task, in_s)
             case controls.SetLeaves():
                 amendments.set_leaves(ledger, control)
             case controls.SetBox(name, slot):
@@ -101,7 +100,6 @@ class Operator:
         if crane.live and not span.holds(position_m, block.tolerance_m):
             raise InputError(f"span: the {side} crane is at bay {position_m / block.bay_m:.1f}")
         self._ledger.amend_crane(side, out_of_service=span)
-        self._ledger.epoch += 1
         self._ledger.once_stored(self._stop_both)
 
     def _in_service(self, side: Side) -> None:

@@ -125,7 +125,7 @@ class Replanner:
         unsure = {side for side in fixed if ledger.cranes[side].intent}
         if fixed != self._fixed or unsure != self._unsure:
             self._fixed, self._unsure = frozenset(fixed), unsure
-            ledger.epoch += 1
+            ledger.outdate_plans()
         if now >= self.review_s:
             self.wanted, self.review_s = True, math.inf
         if self._undecided and not self._undecided <= self._under_way():

@@ -44,11 +44,13 @@ def untrue_tasks(world: World, events: Sequence[Event], finished: bool) -> Itera
             destinations[body["task"]] = _amended(destinations[body["task"]], body)
         elif type in (EventType.TASK_DONE, EventType.TASK_CANCELLED):
             closed[body["task"]] += 1
+    for type, _, body in events:  # An amendment that ends its task is told after that end.
         if type is EventType.TASK_DONE:
             slot, wanted = body["slot"], destinations[body["task"]]
             name = body["container"] and box_name(body["container"])
             own = {(slot, name), (slot, None)}
             drops.subtract(own)
+            wanted = wanted and world.block.grounded(wanted)
             is_wanted = wanted in (None, slot, slot._replace(tier=0))
             if min(drops[drop] for drop in own) < 0 or not is_wanted:
                 yield f"lost move: the box of task {body['task']} never reached its destination"

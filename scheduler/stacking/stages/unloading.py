@@ -1,5 +1,6 @@
 """What the cranes carry comes first: on to its destination or, failing that, aside."""
 
+from scheduler.admission.task_order import predecessors
 from scheduler.model.block import Mode, Side, Slot
 from scheduler.model.problem import Wait
 from scheduler.model.situation import Load
@@ -36,6 +37,8 @@ def unload(draft: Draft, finder: SlotFinder) -> None:
 def task_of(draft: Draft, load: Load) -> Task | None:
     """The task that a load is on its way for, if that may go on."""
     if load.rehandle or load.task in draft.situation.held:
+        return None
+    if load.task in predecessors(draft.yard, draft.situation.tasks, draft.situation.started):
         return None
     return next((task for task in draft.departures.calls(load.box) if task.id == load.task), None)
 

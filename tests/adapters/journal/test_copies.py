@@ -15,7 +15,7 @@ from twin.books.records import Kind
 
 
 def store(journal, *ids):
-    journal.commit({(Kind.CLOSED, id): "x" for id in ids}, [], 0)
+    journal.commit({(Kind.ENDED, id): "x" for id in ids}, [], 0)
 
 
 def test_a_backup_is_whole_and_tells_its_age_even_over_a_killed_twins_journal(tmp_path):
@@ -29,7 +29,7 @@ def test_a_backup_is_whole_and_tells_its_age_even_over_a_killed_twins_journal(tm
         shutil.copytree(data, killed)
     shutil.copy(copy, killed / FILE)
     with closing(SqliteJournal(killed)) as journal:
-        assert list(journal.load(Kind.CLOSED)) == ["before"]
+        assert list(journal.load(Kind.ENDED)) == ["before"]
         assert "old at the restore" in journal.doubts()[0]
         store(journal)
     with closing(SqliteJournal(killed)) as journal:
@@ -84,4 +84,4 @@ def test_a_stopped_twin_is_backed_up_by_a_user_who_may_only_read(tmp_path):
     subprocess.run([*heeding_rights, *backup], check=True)
     data.chmod(0o755)
     with closing(SqliteJournal(restored)) as journal:
-        assert list(journal.load(Kind.CLOSED)) == ["kept"]
+        assert list(journal.load(Kind.ENDED)) == ["kept"]

@@ -82,8 +82,8 @@ def test_retention_keeps_open_records_and_unpublished_events(tmp_path):
     with closing(SqliteJournal(tmp_path)) as journal:
         events = [Event(EventType.ALARM_CLEARED, 0, {"alarm": "'; --"})] * 3
         box = Box("A", Slot(1, 1, 1))
-        journal.commit({(Kind.CLOSED, "old"): "x", (Kind.BOX, "A"): box}, events, 0)
+        journal.commit({(Kind.ENDED, "old"): "x", (Kind.BOX, "A"): box}, events, 0)
         journal.outbox.published = 1
         journal.prune(retention_days=-1)
         assert [event["number"] for event in journal.outbox.events(1, 9)] == [2, 3]
-        assert journal.load(Kind.BOX) and not journal.recall(Kind.CLOSED, "old")
+        assert journal.load(Kind.BOX) and not journal.recall(Kind.ENDED, "old")

@@ -144,7 +144,7 @@ def test_a_wrong_inventory_is_found_while_work_is_under_way():
     bench = TwinBench(INLAND, yard=inventory(A=(3, 1, 1)))
     bench.until(lambda: bench.made())
     assert kinds(bench.summary()) == []
-    bench.twin.ledger.set_down(Box("GHOST", Slot(3, 1, 2)))
+    bench.twin.ledger.correct_box(Box("GHOST", Slot(3, 1, 2)))
     assert kinds(bench.summary()) == ["inventory"]
 
 

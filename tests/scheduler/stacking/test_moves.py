@@ -1,68 +1,21 @@
-"""From tasks to moves: admission, stack order, digging and routes."""
+"""From tasks to moves: stack order, digging and routes."""
 
 from dataclasses import replace
 
 import pytest
 
-from scheduler.admission.gate import admit_all, stock
+from scheduler.admission.gate import admit_all
 from scheduler.model.block import Block, Mode, Side, Slot
-from scheduler.model.errors import InputError
 from scheduler.model.situation import Situation
-from scheduler.model.tasks import Task
-from scheduler.model.yard import Box, Yard
+from scheduler.model.yard import Yard
 from scheduler.stacking.moves import make_problem
-
-BLOCK = Block()
-
-
-def task(id, origin, destination, **fields):
-    return Task(id, origin and Slot(*origin), Slot(*destination), **fields)
-
-
-def yard_of(block=BLOCK, **places):
-    return stock(block, [(Box(n, Slot(*p[:3]), *p[3:]), f"box {n}") for n, p in places.items()])
+from tests.scheduler.admission.cases import BLOCK, task, yard_of
 
 
 def problem(tasks, yard=None, mode=Mode.HYBRID, **fields):
     yard = yard or Yard(BLOCK)
     situation = Situation.fresh(yard.block, mode, admit_all(yard.block, yard, tasks), yard)
     return make_problem(replace(situation, **fields))
-
-
-@pytest.mark.parametrize(
-    ("tasks", "cause"),
-    [
-        ([task("A", (0, 1, 1), (58, 1, 1))], r"task A, to_bay: 58 is outside this block \(0-51\)"),
-        ([task("A", (0, 1, 1), (5, 1, 1)), task("A", (0, 1, 1), (6, 1, 1))], "used twice"),
-        ([task("A", (0, 1, 1), (5, 1, 1)), task("B", (0, 2, 1), (5, 1, 1))], "task A has a box"),
-        ([task("A", (5, 1, 1), (6, 1, 1)), task("B", (6, 1, 1), (5, 1, 1))], "stack order"),
-        ([task("A", (0, 1, 1), (50, 1, 1), length_ft=40)], "would reach into the lanes"),
-        ([task("A", (5, 1, 2), (5, 1, 1))], "within its own stack"),
-        ([task("A", (0, 1, 1), (5, 1, 0))], "a tier is needed"),
-        ([task("A", None, (5, 1, 1), container="X")], "the origin is needed"),
-        (
-            [task("A", (0, 1, 1), (5, 1, 1), length_ft=40), task("B", (0, 2, 1), (6, 1, 2))],
-            "would not stack squarely",
-        ),
-    ],
-)
-def test_senseless_tasks_are_refused_with_place_and_cause(tasks, cause):
-    with pytest.raises(InputError, match=cause):
-        problem(tasks)
-
-
-@pytest.mark.parametrize(
-    ("places", "cause"),
-    [
-        ({"A": (5, 1, 2)}, "would float"),
-        ({"A": (5, 1, 1), "B": (5, 1, 1)}, "taken by A"),
-        ({"A": (5, 1, 1, 40), "B": (6, 1, 2)}, "would not stand squarely"),
-        ({"A": (5, 1, 7)}, "outside this block"),
-    ],
-)
-def test_an_impossible_inventory_is_refused(places, cause):
-    with pytest.raises(InputError, match=cause):
-        yard_of(**places)
 
 
 def test_a_stack_gives_from_the_top_and_then_takes_from_the_bottom():

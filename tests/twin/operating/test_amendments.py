@@ -68,7 +68,7 @@ def test_a_box_that_is_settled_on_its_old_vehicle_is_not_lifted_again():
         ({"to_bay": 99, "to_row": 1}, "outside this block"),
         ({"to_bay": 5}, "give both to_bay and to_row"),
         ({"to_bay": 5, "to_row": 1, "to_tier": 1}, "task named has a box for"),
-        ({"to_bay": 0, "to_row": 1}, "task next takes the box on from a stack"),
+        ({"to_bay": 0, "to_row": 2}, "task next could not follow: cold leaves the block"),
         ({"to_area": "far"}, "stands only in racks"),
     ],
 )

@@ -1,0 +1,93 @@
+"""Judging open tasks again, after a cancellation, an amendment or a correction.
+
+With an inventory the planner sees the stacks, and a task that they stop waits for them. So only
+what the planner cannot see is judged here: the box's own tasks and, on trust, the stacks' order.
+"""
+
+from collections.abc import Iterator
+
+from scheduler.admission.clashes import blamed
+from scheduler.admission.objections import objections
+from scheduler.model.errors import InputError
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
+from scheduler.rules import shares_ground
+from twin.books.ledger import Ledger
+
+Spoiled = Iterator[tuple[str, str]]
+"""Tasks by id, each with the field at fault and the cause, as admission words them."""
+
+
+def readmit(
+    ledger: Ledger, name: str, news: str, former: Task | None = None, box: Box | None = None
+) -> None:
+    """Hold each task that the `news` about a box has robbed of its sense.
+
+    `former` is the task that was cancelled or amended, as it was. `box` is where the box stands,
+    for when the books have lost sight of it with that task.
+    """
+    spoiled = dict(_own(ledger, name, box))
+    if not ledger.yard.complete:
+        spoiled = dict(_on_trust(ledger, name, former, box)) | spoiled
+    for id, objection in spoiled.items():
+        _, cause = objection.split(": ", 1)
+        if cause not in (ledger.entries[id].held or ""):
+            ledger.hold(id, f"{news}: {cause}")
+
+
+def require_sense(ledger: Ledger, task: Task) -> None:
+    """Raises InputError with the cause, unless an open task would be admitted as it is now."""
+    yard, started = ledger.expected_yard(), ledger.started()
+    cause = dict(_own(ledger, task.box)).get(task.id)
+    related = ledger.open_tasks.related(yard, [task])
+    if cause := cause or blamed(yard, related, started, [task.id]).get(task.id):
+        raise InputError(task.as_spelt(cause))
+
+
+def require_followers(ledger: Ledger, task: Task) -> None:
+    """Raises InputError if one of the box's later tasks makes no sense, and is not held for it."""
+    for id, objection in _own(ledger, task.box):
+        entry = ledger.entries[id]
+        if entry.number > ledger.entries[task.id].number and not entry.held:
+            _, cause = task.as_spelt(objection).split(": ", 1)
+            raise InputError(f"to_bay: task {id} could not follow: {cause}")
+
+
+def _own(ledger: Ledger, name: str, box: Box | None = None) -> Spoiled:
+    box = ledger.box(name) or box
+    return objections(ledger.yard, ledger.tasks_of(name), box, ledger.started())
+
+
+def _on_trust(ledger: Ledger, name: str, former: Task | None, box: Box | None) -> Spoiled:
+    own = ledger.tasks_of(name)
+    related = ledger.open_tasks.related(ledger.yard, [*own, former] if former else own)
+    related.sort(key=lambda task: task.box != name)  # The news is true, so others take the blame.
+    yield from blamed(ledger.yard, related, ledger.started(), {t.id for t in related}).items()
+    if former:
+        yield from _left_over_nothing(ledger, former, related, box)
+    if box and not (own or ledger.yard.keeps(box)):
+        yield from _obstructed(ledger, box)
+
+
+def _left_over_nothing(
+    ledger: Ledger, former: Task, related: list[Task], box: Box | None
+) -> Spoiled:
+    """Those that set a box down above a slot that nothing fills any more."""
+    slot = former.destination
+    if slot is None or (box and box.slot == slot) or any(t.destination == slot for t in related):
+        return
+    base = Box(former.box, slot, former.length_ft)
+    for task in (task for task in related if task.box != former.box):
+        above = task.destination
+        if above and above.tier > slot.tier and shares_ground(ledger.block, base, above):
+            yield task.id, f"to_tier: no box comes to {slot} now, so its own would float"
+
+
+def _obstructed(ledger: Ledger, box: Box) -> Spoiled:
+    """Those that need a slot at or beneath a box that stays, and that no record will show."""
+    for task in ledger.open_tasks.near([box.slot]):
+        is_next = ledger.tasks_of(task.box)[0] is task and not ledger.entries[task.id].started
+        for slot in (task.origin if is_next else None, task.destination):
+            needed = slot and slot.tier <= box.slot.tier and Box(task.box, slot, task.length_ft)
+            if needed and shares_ground(ledger.block, needed, box.slot):
+                yield task.id, f"stack order: {box.name} stays at {box.slot}, in its way"
