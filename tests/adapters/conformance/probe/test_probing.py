@@ -1,7 +1,7 @@
 from adapters.conformance.probe.probing import probe
 from scheduler.model.block import Side
 from tests.adapters.links.bench import changed, emulated, make_site, port_of, tags, url
-from tests.adapters.links.test_opcua import WRITE
+from tests.adapters.links.opcua.test_link import WRITE
 from tests.mosquitto import Mosquitto
 from tests.proxy import Proxy
 

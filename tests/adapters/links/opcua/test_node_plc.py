@@ -5,8 +5,8 @@ from adapters.links.certificates import make_certificate
 from adapters.links.opcua.channel import POLICIES
 from adapters.site.settings import load_site
 from scheduler.model.block import Side
+from tests.adapters.conformance.probe.test_probing import faults
 from tests.adapters.links.bench import changed, linked
-from tests.adapters.links.test_probe import faults
 from tests.authority import write_chain
 from tests.node_plc import NodePlc
 from twin.contract import Command, Result, Verb
