@@ -5,14 +5,13 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import AsyncExitStack, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from adapters.emulator.servers.both import serve
+from adapters.emulator.servers.both import serve_with_broker
 from adapters.emulator.world import World
-from adapters.mqtt.broker import embedded_broker
 from adapters.reports.summary import Summary
 from adapters.runtime.station import station
 from adapters.simulation.arrivals import Feeder, Source
@@ -32,10 +31,10 @@ async def demo(
     stop, world = stop_on_signals(), World(setup.block, yard, log_limit=0)
     if has_screen:
         _stop_with_parent(stop)
-    async with AsyncExitStack() as stack:
-        await stack.enter_async_context(embedded_broker(site.mqtt.port))
-        emulator = await stack.enter_async_context(serve(site, world, setup.speed))
-        whole = await stack.enter_async_context(station(site, setup, data, yard))
+    async with (
+        serve_with_broker(site, world, setup.speed) as emulator,
+        station(site, setup, data, yard) as whole,
+    ):
 
         def inject(control: Inject) -> Callable[[], None]:
             return partial(emulator.inject, control.crane, control.fault, control.for_s)

@@ -1,14 +1,13 @@
 """A whole twin in the test's own event loop: real sockets, a real journal, a real planner."""
 
 import asyncio
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import asynccontextmanager
 from typing import NamedTuple
 from unittest.mock import patch
 
 from adapters.emulator.panel import Emulator
-from adapters.emulator.servers.both import serve
+from adapters.emulator.servers.both import serve, serve_with_broker
 from adapters.emulator.world import World
-from adapters.mqtt.broker import embedded_broker
 from adapters.runtime.planner.process import PlannerProcess
 from adapters.runtime.station import Station, station
 from adapters.site.settings import Site
@@ -37,11 +36,11 @@ async def live_twin(folder, speed=100, site=None, yard=None, broker_port=None):
     site = on_loopback(site or Site(), broker_port)
     setup = setup_of(site, speed=speed)
     yard = yard or Yard(setup.block)
-    async with AsyncExitStack() as stack:
-        if not broker_port:
-            await stack.enter_async_context(embedded_broker(site.mqtt.port))
-        emulator = await stack.enter_async_context(serve(site, World(setup.block, yard), speed))
-        whole = await stack.enter_async_context(station(site, setup, folder, yard))
+    surroundings = serve if broker_port else serve_with_broker
+    async with (
+        surroundings(site, World(setup.block, yard), speed) as emulator,
+        station(site, setup, folder, yard) as whole,
+    ):
         twin = whole.runtime.twin
         twin.operator.inject = lambda it: lambda: emulator.inject(it.crane, it.fault)
         await until(lambda: twin.replanner.is_settled and whole.service.is_online, timeout=120)

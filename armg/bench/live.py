@@ -11,10 +11,9 @@ from typing import Any, TypeVar
 import aiomqtt
 
 from adapters.clients.remote import Remote
-from adapters.emulator.servers.both import serve
+from adapters.emulator.servers.both import serve_with_broker
 from adapters.emulator.world import World
 from adapters.files.tasks import TaskRecord
-from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.connect import client
 from adapters.mqtt.control_messages import ControlMessage
 from adapters.mqtt.messages import topic
@@ -63,8 +62,7 @@ class LiveRig(Rig):
     async def _open(self) -> None:
         site, enter = self._site, self._exits.enter_async_context
         self._folder = Path(self._exits.enter_context(TemporaryDirectory(prefix="armg-test-")))
-        await enter(embedded_broker(site.mqtt.port))
-        self._emulator = await enter(serve(site, self.world, self.setup.speed))
+        self._emulator = await enter(serve_with_broker(site, self.world, self.setup.speed))
         self._emulator.clock = lambda: 0.0  # From its first start on, the twin keeps the time.
         self.wires, self.injector = self._emulator.lines, self._emulator.injector
         self._remote = await enter(Remote(site.mqtt, site.block.name, ANSWERS).running())

@@ -57,6 +57,16 @@ async def serve(
 
 
 @asynccontextmanager
+async def serve_with_broker(site: Site, world: World, speed: float) -> AsyncIterator[Emulator]:
+    """All that a twin needs around it: the cranes, and a broker on the site's port."""
+    from adapters.mqtt.broker import embedded_broker
+
+    broker = embedded_broker(site.mqtt.port, site.limits.message_bytes)
+    async with broker, serve(site, world, speed) as emulator:
+        yield emulator
+
+
+@asynccontextmanager
 async def _listen(site: Site, sides: list[Side], emulator: Emulator) -> AsyncIterator[TagService]:
     server = await make_server([site.cranes[side] for side in sides])
     service = TagService(server, emulator)

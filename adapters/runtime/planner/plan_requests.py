@@ -18,7 +18,7 @@ Item = TypeVar("Item")
 Pile = tuple[Box, ...]
 
 
-class Parcel(NamedTuple):
+class PackedRequest(NamedTuple):
     request: PlanRequest
     """Without its tasks and its boxes."""
     task_ids: list[str]
@@ -47,37 +47,37 @@ class Packer:
     def __init__(self) -> None:
         self._tasks, self._piles = _Known[str, Task](), _Known[Stack, Pile]()
 
-    def pack(self, request: PlanRequest) -> Parcel:
+    def pack(self, request: PlanRequest) -> PackedRequest:
         situation, yard = request.situation, request.situation.yard
         ids = [task.id for task in situation.tasks]
         emptied: dict[Stack, Pile] = dict.fromkeys(self._piles.items, ())
         no_boxes = Yard(yard.block, complete=yard.complete)
-        parcel = Parcel(
+        packed = PackedRequest(
             replace(request, situation=replace(situation, tasks=(), yard=no_boxes)),
             ids,
             self._tasks.news_in(zip(ids, situation.tasks, strict=True)),
             self._piles.news_in((emptied | dict(yard.stacks())).items()),
         )
-        _note(parcel, self._tasks, self._piles)
-        return parcel
+        _note(packed, self._tasks, self._piles)
+        return packed
 
 
 class Unpacker:
     def __init__(self) -> None:
         self._tasks, self._piles = _Known[str, Task](), _Known[Stack, Pile]()
 
-    def unpack(self, parcel: Parcel) -> PlanRequest:
+    def unpack(self, packed: PackedRequest) -> PlanRequest:
         # CPython reads the fields of an unpickled object more slowly than those of a copy.
-        copies = {id: replace(task) for id, task in parcel.new_tasks.items()}
-        _note(parcel._replace(new_tasks=copies), self._tasks, self._piles)
-        situation = parcel.request.situation
-        tasks = [self._tasks.items[id] for id in parcel.task_ids]
+        copies = {id: replace(task) for id, task in packed.new_tasks.items()}
+        _note(packed._replace(new_tasks=copies), self._tasks, self._piles)
+        situation = packed.request.situation
+        tasks = [self._tasks.items[id] for id in packed.task_ids]
         yard = Yard.of_stacks(situation.block, self._piles.items, situation.yard.complete)
-        return replace(parcel.request, situation=replace(situation, tasks=tasks, yard=yard))
+        return replace(packed.request, situation=replace(situation, tasks=tasks, yard=yard))
 
 
-def _note(parcel: Parcel, tasks: _Known[str, Task], piles: _Known[Stack, Pile]) -> None:
-    tasks.items |= parcel.new_tasks
-    piles.items |= parcel.new_piles
-    if parcel.request.purpose is not Purpose.FORECAST:  # That has only some of the open tasks.
-        tasks.keep_only(parcel.task_ids)
+def _note(packed: PackedRequest, tasks: _Known[str, Task], piles: _Known[Stack, Pile]) -> None:
+    tasks.items |= packed.new_tasks
+    piles.items |= packed.new_piles
+    if packed.request.purpose is not Purpose.FORECAST:  # That has only some of the open tasks.
+        tasks.keep_only(packed.task_ids)

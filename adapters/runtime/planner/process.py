@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO
 
-from adapters.runtime.planner.plan_requests import Packer, Parcel
+from adapters.runtime.planner.plan_requests import PackedRequest, Packer
 from adapters.system.processes import start_child
 from twin.planning.replanner import PlanReply, PlanRequest
 
@@ -65,8 +65,8 @@ class PlannerProcess:
             process.stdout.close()
 
 
-def _write(pipe: IO[bytes] | None, parcel: Parcel) -> None:
+def _write(pipe: IO[bytes] | None, packed: PackedRequest) -> None:
     assert pipe
     with suppress(OSError, ValueError):  # The reader notices that the process has gone.
-        pickle.dump(parcel, pipe)
+        pickle.dump(packed, pipe)
         pipe.flush()

@@ -8,7 +8,7 @@ import threading
 import time
 from queue import SimpleQueue
 
-from adapters.runtime.planner.plan_requests import Parcel, Unpacker
+from adapters.runtime.planner.plan_requests import PackedRequest, Unpacker
 from scheduler.model.problem import Budget
 from scheduler.solve import Solver, warm_up
 from twin.planning.replanner import PlanRequest, Purpose
@@ -22,7 +22,7 @@ COLLECT_AFTER = 100_000
 
 
 def main() -> None:
-    requests: SimpleQueue[Parcel] = SimpleQueue()
+    requests: SimpleQueue[PackedRequest] = SimpleQueue()
     threading.Thread(target=_listen, args=[requests], daemon=True).start()
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
     warm_up()
@@ -47,7 +47,7 @@ def _search_s(request: PlanRequest) -> float:
     return SECONDS[request.purpose]
 
 
-def _listen(requests: SimpleQueue[Parcel]) -> None:
+def _listen(requests: SimpleQueue[PackedRequest]) -> None:
     """The pipe closes when the twin ends, however it ends, and this process ends with it."""
     try:
         while True:

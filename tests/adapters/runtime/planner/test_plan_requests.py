@@ -13,10 +13,10 @@ def test_each_request_arrives_whole_although_only_its_news_travel():
     packer, unpacker, yard = Packer(), Unpacker(), inventory(A=(1, 1, 1), B=(2, 1, 1))
 
     def send(tasks, yard, purpose=Purpose.LIVE):
-        parcel = packer.pack(PlanRequest(Situation.fresh(BLOCK, Mode.FREE, tasks, yard), purpose))
-        arrived = unpacker.unpack(pickle.loads(pickle.dumps(parcel))).situation
+        packed = packer.pack(PlanRequest(Situation.fresh(BLOCK, Mode.FREE, tasks, yard), purpose))
+        arrived = unpacker.unpack(pickle.loads(pickle.dumps(packed))).situation
         assert (arrived.tasks, set(arrived.yard)) == (tasks, set(yard))
-        return set(parcel.new_tasks), set(parcel.new_piles)
+        return set(packed.new_tasks), set(packed.new_piles)
 
     send([INLAND, SEAWARD], yard)
     assert send([SEAWARD], yard, Purpose.FORECAST) == (set(), set())
