@@ -54,5 +54,5 @@ async def twin_without_cranes(folder, broker, site=None, shadow=False, offers=()
     site = site.model_copy(update={"mqtt": site.mqtt.model_copy(update=login)})
     with patch.object(PlannerProcess, "run", lambda _: asyncio.Future()):
         async with station(site, setup_of(site, shadow=shadow), folder, None, offers) as whole:
-            await until(lambda: whole.service.is_online and not whole.runtime.twin.awaits_mail)
+            await until(lambda: whole.service.is_online and not whole.runtime.twin.awaits_backlog)
             yield Live(site, whole.runtime.twin, whole, None)

@@ -14,6 +14,7 @@ from scheduler.model.errors import InputError
 from scheduler.model.plan import Action
 from scheduler.model.work import typical_move_s
 from scheduler.model.yard import Yard
+from twin.alarm_kinds import AlarmKind
 from twin.books import geometry, intake
 from twin.books.events import TwinStarted
 from twin.books.intake import Offer
@@ -29,6 +30,8 @@ from twin.cranes.dispatch import Dispatcher
 from twin.operating import alarm_causes, doubts
 from twin.operating.alarms import Alarms, Cause
 from twin.operating.answering import Answering
+from twin.operating.closures import Closures
+from twin.operating.halts import Halts
 from twin.operating.operator import Operator
 from twin.operating.yard_alarms import YardAlarms
 from twin.planning.replanner import PlanRequest, Replanner
@@ -62,18 +65,19 @@ class Twin:
         self.dispatchers = {s: Dispatcher(cranes[s], cranes[s.other], setup, ledger) for s in Side}
         self.replanner = Replanner(setup, ledger, cranes)
         self.alarms = Alarms(ledger, journal.load(Kind.ALARM), now + REDISCOVER_S * setup.speed)
-        self.operator = Operator(ledger, cranes, self.alarms)
-        self.closures = self.operator.closures
+        self.closures = Closures(ledger, cranes, setup.overdue_s)
+        self._halts = Halts(ledger, cranes, self.closures)
+        self.operator = Operator(ledger, cranes, self.alarms, self.closures, self._halts)
         self._yard_alarms = YardAlarms(ledger)
         self._namesakes = Namesakes(ledger)
         self.answering = Answering(ledger, self.operator, self._namesakes)
-        self.awaits_mail = False
+        self.awaits_backlog = False
         """No work starts until the controls that were sent while the twin was down are read."""
         self.outside: dict[str, Cause] = {}
         """Causes of alarms that only the runtime can see, by alarm id."""
         self.run = Run.SHADOW if setup.shadow else Run.STARTING
         self.has_rival = self.has_moved = False
-        self._halted = self._is_closing = False
+        self._is_closing = False
         self._stepped_s, self._commit_from_s = now, -math.inf
         self._in_the_books: tuple[int, dict[str, Cause]] = -1, {}
         ledger.tell(TwinStarted(open_tasks=len(ledger.entries)))
@@ -129,8 +133,7 @@ class Twin:
 
     def beating(self, side: Side, now: float) -> bool:
         """Whether a PLC's watchdog may be fed."""
-        crane = self.cranes[side]
-        return crane.handshake.armed and crane.mirror.is_fresh(now) and not self.has_rival
+        return self.cranes[side].may_feed_watchdog(now) and not self.has_rival
 
     def step(self, now: float) -> Effects:
         """Call it after any news, and several times a second without."""
@@ -141,12 +144,13 @@ class Twin:
                 self.judges[side].review(now)
         commands = {}
         self.replanner.watch(now)
+        self._halts.watch(now)
         if not self.setup.shadow:
             self.operator.tasks.turn_cranes_round()
             self._choose_run(now)
             commands = {} if self.has_rival else self._commands(now)
             if self.run is not Run.STARTING and not self.has_rival:
-                self.closures.watch()
+                self.closures.watch(now)
         request = self.replanner.request(now) if self._may_plan() else None
         self.alarms.update(self._alarm_causes(now), now)
         if now >= self._commit_from_s:
@@ -174,6 +178,7 @@ class Twin:
         is_ready = crane.can_work and handshake.acknowledged and now >= judge.rest_until_s
         is_unjudged = handshake.done and self.ledger.cranes[side].intent is not None
         has_alarm = alarm_causes.crane_cause(crane, judge, self.setup, self.ledger, now) is not None
+        has_alarm |= alarm_causes.brake_cause(crane, self.setup, now) is not None
         if not is_ready or is_unjudged or has_alarm:
             return now
         overdue_s = math.inf if handshake.done else handshake.sent_s + self.setup.overdue_s
@@ -184,15 +189,10 @@ class Twin:
     def _choose_run(self, now: float) -> None:
         sea, land = self.cranes.values()
         self.has_rival = now < sea.rival_until_s or now < land.rival_until_s
-        is_threatened = sea.is_threat or land.is_threat or bool(self.closures.intruders())
-        halted = self.has_rival or is_threatened
-        if halted and not self._halted:
-            sea.stop()
-            land.stop()
-        self._halted, asked = halted, Run.STOPPED if self._is_closing else self.ledger.record.run
-        if halted:
+        asked = Run.STOPPED if self._is_closing else self.ledger.record.run
+        if self._halts.in_force():
             self.run = Run.HALTED
-        elif asked is Run.RUNNING and (self.awaits_mail or not (sea.span and land.span)):
+        elif asked is Run.RUNNING and (self.awaits_backlog or not (sea.span and land.span)):
             self.run = Run.STARTING
         else:
             self.run = asked
@@ -215,10 +215,12 @@ class Twin:
             return None
         dispatcher = self.dispatchers[side]
         dispatcher.hindered_s += dispatcher.hindered * (now - self._stepped_s)
-        resting = ledger.failure or now < self.judges[side].rest_until_s
-        if resting or not crane.handshake.acknowledged:
+        if now < self.judges[side].rest_until_s or not crane.handshake.acknowledged:
             return None
-        command = dispatcher.command(replanner.agenda, replanner.lets_start(side), now)
+        if ledger.failure:
+            command = dispatcher.make_way(now)
+        else:
+            command = dispatcher.command(replanner.agenda, replanner.lets_start(side), now)
         self.has_moved |= command is not None
         if command and command.verb is not Verb.MOVE:
             replanner.commanded(side)
@@ -228,7 +230,7 @@ class Twin:
         sea, land = self.cranes.values()
         if self.setup.shadow:
             return sea.live and land.live
-        return bool(sea.span and land.span) and not self._halted
+        return bool(sea.span and land.span) and self.run is not Run.HALTED
 
     def _alarm_causes(self, now: float) -> dict[str, Cause]:
         ledger, setup = self.ledger, self.setup
@@ -245,11 +247,13 @@ class Twin:
                     causes[f"{side}/room"] = alarm_causes.room_cause(side, box)
                 if drift := alarm_causes.drift_cause(crane):
                     causes[f"{side}/drift"] = drift
+                if overdue := alarm_causes.brake_cause(crane, setup, now):
+                    causes[AlarmKind.BRAKE.id(side)] = overdue
         if ledger.record.doubts:
             causes[doubts.ALARM] = doubts.alarm_cause(ledger)
         causes |= self._yard_causes()
-        if self.has_rival:
-            causes["rival"] = alarm_causes.RIVAL
+        causes |= (alarm_causes.of_closing(*delay) for delay in self.closures.delays(self.run, now))
+        causes |= (alarm_causes.of_halt(h, self.cranes[h.side]) for h in self._halts.in_force())
         if ledger.failure:
             causes["journal"] = alarm_causes.journal_cause(ledger.failure)
         if self.replanner.failure:
@@ -264,7 +268,7 @@ class Twin:
             has_trouble = not all(crane.can_work for crane in self.cranes.values())
             skipped = ("waiting/crane", "waiting/held") if has_trouble else ("waiting/crane",)
             causes = {id: cause for id, cause in causes.items() if id not in skipped}
-        return causes | dict(self.closures.alarm_causes(self.run))
+        return causes
 
     def _stranded(self, side: Side) -> str | None:
         """A box aboard that the latest plan could not set down."""

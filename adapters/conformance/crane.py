@@ -12,7 +12,7 @@ from adapters.conformance.permit import Axis, Permit
 from adapters.conformance.rules import Breach, Interruption, Overdue, Rule, Verdicts
 from adapters.conformance.watch import Sample, Watch, now_s
 from twin.contract import Command, Link, Result, Status, Verb
-from twin.cranes.reservation import STILL_MPS
+from twin.cranes.position_check import STILL_MPS
 
 DAWDLE_S = 30.0
 """Block time that a crane may take to start, or to report that it has arrived."""

@@ -8,7 +8,7 @@ from adapters.conformance.watch import Watch, now_s
 from adapters.text.phrases import bays
 from scheduler.model.block import Side, Span
 from twin.contract import Command, CraneMode, Phase, Status, Verb
-from twin.cranes.reservation import STILL_MPS
+from twin.cranes.position_check import STILL_MPS
 from twin.safety import grown, limit_m
 
 LOOK_S = 0.05

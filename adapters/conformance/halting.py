@@ -8,7 +8,7 @@ from adapters.conformance.guards import HANDLING, LOOK_S
 from adapters.conformance.tag_checks import stands
 from adapters.conformance.watch import now_s
 from twin.contract import Command, Verb
-from twin.cranes.reservation import STILL_MPS
+from twin.cranes.position_check import STILL_MPS
 
 EMERGENCY = "THE CRANE DOES NOT BRAKE. USE THE EMERGENCY STOP."
 

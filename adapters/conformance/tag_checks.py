@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from adapters.conformance.permit import Axis, Permit
 from adapters.conformance.rules import Rule
 from twin.contract import Command, Phase, Status, Verb
-from twin.cranes.reservation import STILL_MPS
+from twin.cranes.position_check import STILL_MPS
 
 
 def stands(permit: Permit, before: Status, status: Status) -> bool:

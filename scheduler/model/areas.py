@@ -39,6 +39,13 @@ class Closure:
     """No crane may come within the safety distance of these bays, in any row."""
     is_clear: bool = False
     """Work there has ended and the cranes have left. Until then it is only closing."""
+    bays_before: Range | None = None
+    """While it is being widened: the bays that people were told are clear."""
+
+    @property
+    def entered_bays(self) -> Range | None:
+        """Those that people may be in."""
+        return self.bays if self.people and self.is_clear else self.bays_before
 
     def covers(self, bay: int, row: int) -> bool:
         return _within(bay, self.bays) and _within(row, self.rows)

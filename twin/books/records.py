@@ -102,6 +102,44 @@ class Geometry(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Astray:
+    """A crane's position that cannot be explained."""
+
+    why: str
+    allowed: Span | None
+    """Where its commands let it be, if they governed it."""
+    reading_m: float
+    error_m: float | None
+    """By how much the reading is wrong. None if that cannot be known."""
+
+
+class HaltCause(StrEnum):
+    """Each with the remedy that ends it."""
+
+    POSITION = "position"
+    """A crane is astray. Its reading comes back, or an operator resumes."""
+    BY_HAND = "by_hand"
+    """It is driven by hand. It is seen in auto again, or taken out of service."""
+    SPAN = "span"
+    """It is out of service, and outside its span. It is seen inside, or gets a new span."""
+    PEOPLE = "people"
+    """It is too near people. It is seen clear or taken out of service, or the area is opened."""
+    RIVAL = "rival"
+    """Another twin commands it. The twin has listened for a while, and heard no other."""
+
+
+@dataclass(frozen=True)
+class Halt:
+    cause: HaltCause
+    side: Side
+    area: str = ""
+    astray: Astray | None = None
+
+    def is_same(self, other: "Halt") -> bool:
+        return (self.cause, self.side, self.area) == (other.cause, other.side, other.area)
+
+
+@dataclass(frozen=True)
 class BlockRecord:
     name: str
     mode: Mode | None = None
@@ -118,6 +156,7 @@ class BlockRecord:
     """A shadow twin has written in these books."""
     doubts: tuple[str, ...] = ()
     """Why an operator must check the books before work goes on."""
+    halts: tuple[Halt, ...] = ()
     missing: tuple[Box, ...] = ()
     """The boxes that a crane no longer carries, until an operator says where they are."""
 
@@ -193,7 +232,7 @@ Changes = dict[tuple[Kind, str], Any]
 """New values; None deletes a record."""
 
 
-UNSTORED_BRAKE = "A stop, pause, hold or closure was accepted, but could not be stored"
+UNSTORED_BRAKE = "A stop, pause, hold, closure or halt could not be stored"
 
 
 class JournalError(Exception):

@@ -40,7 +40,8 @@ class CommandJudge:
             if handshake.sent.verb is not Verb.STOP:
                 self._keep_score(tags.result, now)
         was_unwatched = crane.sight is Sight.REGAINED
-        touched = was_unwatched and (crane.by_hand or crane.reservation.astray)
+        is_displaced = crane.astray and crane.position_check.has_moved_unseen
+        touched = was_unwatched and (crane.by_hand or is_displaced)
         if touched and (record.load or record.intent) and tags.loaded:
             self._doubt("was driven by hand while out of sight, and may carry another box")
         elif record.intent:

@@ -4,12 +4,15 @@ import math
 
 from scheduler.model.block import Side, Span
 from twin.books.ledger import Ledger
+from twin.books.records import Astray
 from twin.contract import HANDLING, Command, CraneMode, Status, Verb
+from twin.cranes.braking import Braking
 from twin.cranes.handshake import Handshake
 from twin.cranes.learning import Learner
 from twin.cranes.mirror import Mirror
+from twin.cranes.position_check import PositionCheck, speed_of
 from twin.cranes.reservation import Reservation
-from twin.cranes.states import LIVE, News, Sight, after
+from twin.cranes.states import LIVE, News, Sight, Stage, after
 from twin.safety import grown
 from twin.setup import Setup
 
@@ -28,7 +31,10 @@ class Crane:
         stale_s, record = setup.stale_s[side] * setup.speed, ledger.cranes[side]
         self.mirror = Mirror(stale_s)
         self.handshake = Handshake(2 * stale_s, record.intent.seq if record.intent else 0)
-        self.reservation = Reservation(setup.block)
+        astray = next((h.astray for h in ledger.record.halts if h.side is side and h.astray), None)
+        self.position_check = PositionCheck(setup.block, stale_s, astray)
+        self.reservation = Reservation(setup.block, astray)
+        self.braking = Braking(setup.block, stale_s)
         self.learner = Learner(setup.block, record.pace, setup.speed)
         self.sight = Sight.SILENT
         self.link_failure: str | None = None
@@ -39,6 +45,8 @@ class Crane:
         self.rival_until_s = -math.inf
         self._rival_s = -math.inf
         self._write_from_s = math.inf
+        self._sight_s = ledger.now_s
+        """When it last fell silent, or was heard again."""
 
     # What the link reports.
 
@@ -56,7 +64,7 @@ class Crane:
         mirror = self.mirror
         last, last_s = mirror.status, mirror.fresh_s
         self.watch(now)
-        self.last_read = status
+        self.last_read, was_silent = status, not self.live
         if status.rival:
             self._hear_rival(now)
         fresh = mirror.take(status, now)
@@ -65,7 +73,8 @@ class Crane:
         if self.live:
             self._follow(status, now)
         if fresh:
-            self._reserve(status, now - last_s + mirror.stale_s)
+            self._reserve(status, now - last_s, was_silent)
+            self._watch_braking(status, now)
 
     def watch(self, now: float) -> None:
         """Silence is news too."""
@@ -73,6 +82,8 @@ class Crane:
             self._lose_sight()
 
     def _lose_sight(self) -> None:
+        if self.live:
+            self._sight_s = self.mirror.fresh_s
         self.sight = after(self.sight, News.SILENCE)
         self.stop()
 
@@ -87,7 +98,7 @@ class Crane:
     def _notice(self, last: Status | None, status: Status, now: float) -> None:
         """Take a fresh status. A crane that was silent, or changes its mode or fault, must stop."""
         if not (self.live and last):
-            self.sight = after(self.sight, News.FRESH)
+            self.sight, self._sight_s = after(self.sight, News.FRESH), now
             self.stop()
         elif last.mode is not status.mode or last.fault != status.fault:
             self.stop()
@@ -106,16 +117,24 @@ class Crane:
         if is_surprised:
             self.surprised_s = now
 
-    def _reserve(self, status: Status, since_s: float) -> None:
-        handshake, reservation = self.handshake, self.reservation
-        governed = not (status.mode in BY_HAND or self._ledger.cranes[self.side].out_of_service)
-        if not governed:
+    def _reserve(self, status: Status, elapsed_s: float, was_silent: bool) -> None:
+        handshake, reservation, shadow = self.handshake, self.reservation, self._setup.shadow
+        is_ours = not (shadow or self._ledger.cranes[self.side].out_of_service)
+        is_governed = is_ours and status.mode not in BY_HAND
+        if not is_governed:
             reservation.release()
-        settled = handshake.acknowledged and self.mirror.agreed is not None
-        shadow = self._setup.shadow
-        reservation.observe(status, since_s, settled or shadow, handshake.done or shadow)
-        if settled and governed:
+        self.position_check.take(status, elapsed_s, was_silent, reservation.allowed, is_ours)
+        settled = handshake.acknowledged and self.mirror.agreed is not None and not self.astray
+        reservation.observe(status, settled or shadow, handshake.done or shadow)
+        if settled and is_governed:
             reservation.govern()
+
+    def _watch_braking(self, status: Status, now: float) -> None:
+        """A crane that does not brake gets the stop again, and its watchdog goes unfed."""
+        was_overdue = self.braking.is_overdue
+        self.braking.watch(status, self.handshake.stage is Stage.STOPPING, now)
+        if self.braking.is_overdue and not was_overdue:
+            self.stop()
 
     # What follows from that.
 
@@ -126,7 +145,13 @@ class Crane:
 
     @property
     def known(self) -> bool:
-        return self.reservation.known
+        """It has stood still after a stop, and nobody has driven it by hand since."""
+        return self.reservation.allowed is not None
+
+    @property
+    def astray(self) -> Astray | None:
+        """Until its position can be explained, its reservation only grows."""
+        return self.position_check.astray
 
     @property
     def span(self) -> Span | None:
@@ -135,7 +160,7 @@ class Crane:
         confirmed = self._ledger.cranes[self.side].out_of_service
         if confirmed:
             return grown(confirmed, *own) if own and self.live else confirmed
-        return own if self.reservation.known else None
+        return own if self.known else None
 
     @property
     def by_hand(self) -> bool:
@@ -164,25 +189,49 @@ class Crane:
         return bool(is_in_question) and not self.is_finishing
 
     @property
-    def is_threat(self) -> bool:
-        """It may move where no reservation says, so the other crane must stand."""
+    def has_left_its_span(self) -> bool:
+        """It is out of service, and is seen outside the span that an operator confirmed."""
         confirmed = self._ledger.cranes[self.side].out_of_service
-        if confirmed:
-            margin_m = 2 * self._setup.block.tolerance_m
-            return self.live and not confirmed.holds(self.reservation.position_m, margin_m)
-        return self.by_hand or self.reservation.astray is not None
+        if not (confirmed and self.live):
+            return False
+        return not confirmed.holds(self.reservation.position_m, 2 * self._setup.block.tolerance_m)
 
     @property
-    def can_work(self) -> bool:
+    def is_rolling(self) -> bool:
+        """By its last fresh status."""
+        return self.mirror.status is not None and speed_of(self.mirror.status) != 0
+
+    def stands(self, now: float) -> bool:
+        """It is at rest, and no command of the twin's will set it off."""
+        status, handshake = self.mirror.status, self.handshake
+        if not (self.live and status):  # By now its watchdog has braked it.
+            return now - self._sight_s > 2 * self.mirror.stale_s + self.braking.longest_s
+        heeds_commands = status.mode is CraneMode.AUTO and not (
+            status.fault or handshake.unanswered
+        )
+        return not self.is_rolling and (handshake.done or not heeds_commands)
+
+    def has_listened(self, now: float) -> bool:
+        """It has been heard for so long that another twin would have been heard too."""
+        return self.live and now - self._sight_s >= RIVAL_S * self._setup.speed
+
+    def may_feed_watchdog(self, now: float) -> bool:
+        return self.handshake.armed and self.mirror.is_fresh(now) and not self.braking.is_overdue
+
+    @property
+    def is_sound(self) -> bool:
+        """Nothing is wrong with it, though it may have a stop to finish."""
         status, record = self.mirror.status, self._ledger.cranes[self.side]
         return (
             self.sight in LIVE
-            and self.reservation.known
-            and self.handshake.in_step
             and status is not None
             and status.mode is CraneMode.AUTO
             and not (status.fault or record.doubt or record.out_of_service)
         )
+
+    @property
+    def can_work(self) -> bool:
+        return self.is_sound and self.known and self.handshake.in_step
 
     # What it is told.
 
@@ -192,6 +241,7 @@ class Crane:
 
     def confirm_position(self) -> None:
         """An operator vouches for where the crane says it is."""
+        self.position_check.astray = None
         self.reservation.release()
         self.stop()
 

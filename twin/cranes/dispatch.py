@@ -15,7 +15,7 @@ from twin.books.records import Intent, JournalError
 from twin.contract import Command, Verb
 from twin.cranes.agenda import Agenda
 from twin.cranes.crane import Crane
-from twin.cranes.reservation import STILL_MPS
+from twin.cranes.position_check import STILL_MPS
 from twin.cranes.waiting import FOR_PLAN, IDLE, Wait
 from twin.setup import Setup
 
@@ -95,11 +95,18 @@ class Dispatcher:
                 return command
         return self._move(goal, operation.slot.row, now)
 
+    def make_way(self, now: float) -> Command | None:
+        """Leave the bays that are closed for people, and else stay. This needs no plan or disk."""
+        block, (bound_m, _) = self._block, _bound_for(self._crane)
+        if all(safety.is_clear(self._side, it, bound_m, block.safety_m) for it in self._people()):
+            return None
+        return self._move(bound_m / block.bay_m, None, now)
+
     def _idle(self, agenda: Agenda, now: float) -> Command | None:
         side, block = self._side, self._block
         self.wait, self.hindered, self._is_hurried = IDLE, False, False
         if agenda.plan is None:
-            return None  # A new plan is on its way, and may need the crane where it is.
+            return self.make_way(now)  # A new plan may need the crane where it is.
         bay, row = self._post or (_bound_for(self._crane)[0] / block.bay_m, None)
         goal = self._outer(block.reach(side, agenda.plan.mode).clip(bay), agenda.limit[side])
         return self._move(goal, row, now)
@@ -199,7 +206,8 @@ class Dispatcher:
     def _permitted(self, target_m: float) -> bool:
         own, other = self._crane.span, self._other.span
         assert own and other
-        return all(
+        entered = safety.entered_spans(self._ledger.record.closures, self._block.bay_m)
+        return all(safety.is_short_of(self._side, own, span) for span in entered) and all(
             safety.permits(self._side, own, reserved, target_m, self._block.safety_m)
             for reserved in (other, *self._people())
         )

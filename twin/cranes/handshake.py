@@ -4,7 +4,7 @@ from collections import deque
 
 from twin.contract import HANDLING, Command, Phase, Status, Verb
 from twin.cranes.mirror import HandshakeTags
-from twin.cranes.reservation import STILL_MPS
+from twin.cranes.position_check import STILL_MPS
 from twin.cranes.states import ARMED, CONNECTED, IN_STEP, News, Stage, after
 
 _STOP_DUE = frozenset({Stage.OFFLINE, Stage.CUT, Stage.DRAIN_STOP_DUE, Stage.STOP_DUE})

@@ -1,7 +1,7 @@
 """The states that the twin keeps for one crane, and every way from one to another.
 
-A crane is in one `Stage`, one `Sight` and one `Trust` at a time. Only `after` changes them, by
-the table below. docs/safety.md draws the table, and a test keeps the two alike.
+A crane is in one `Stage` and one `Sight` at a time. Only `after` changes them, by the table
+below. docs/safety.md draws the table, and a test keeps the two alike.
 """
 
 from enum import StrEnum, auto
@@ -44,19 +44,6 @@ class Sight(StrEnum):
     """The twin can account for all that it has done."""
 
 
-class Trust(StrEnum):
-    """Whether the crane goes only where the twin sends it."""
-
-    UNKNOWN = auto()
-    """It could be anywhere: it has yet to stand after a stop, or someone else answers for it."""
-    GOVERNED = auto()
-    """It stays where the twin's commands allow."""
-    OUTSIDE = auto()
-    """It is, or heads, outside its reservation."""
-    JUMPED = auto()
-    """Its position has changed faster than it can drive, though within its reservation."""
-
-
 class News(StrEnum):
     """What can happen to a crane."""
 
@@ -78,14 +65,6 @@ class News(StrEnum):
     ACCOUNTED_FOR = auto()
     """It is in step and untouched, or an operator has said what it carries."""
 
-    IN_STEP = auto()
-    RELEASED = auto()
-    """It is driven by hand or out of service, or an operator vouches for its position."""
-    LEFT = auto()
-    RETURNED = auto()
-    JUMP = auto()
-    """A jump that ends within the reservation. A second one is the reading coming back."""
-
 
 IN_STEP = frozenset({Stage.DONE, Stage.SENT, Stage.TAKEN})
 """The crane has stood after a stop, and its PLC has since taken only the twin's commands."""
@@ -95,8 +74,6 @@ DRAINED = ARMED | {Stage.STOP_DUE, Stage.STOP_SENT}
 ADRIFT = frozenset({Stage.DRAIN_STOP_DUE, Stage.DRAINING})
 CONNECTED = DRAINED | ADRIFT
 LIVE = frozenset({Sight.REGAINED, Sight.WATCHED})
-ASTRAY = frozenset({Trust.OUTSIDE, Trust.JUMPED})
-KNOWN = ASTRAY | {Trust.GOVERNED}
 
 # fmt: off
 TRANSITIONS = (
@@ -119,13 +96,6 @@ TRANSITIONS = (
     ({Sight.SILENT},             News.FRESH,         Sight.REGAINED),
     ({Sight.REGAINED},           News.ACCOUNTED_FOR, Sight.WATCHED),
     (LIVE,                       News.SILENCE,       Sight.SILENT),
-
-    ({Trust.UNKNOWN},            News.IN_STEP,       Trust.GOVERNED),
-    ({Trust.GOVERNED},           News.LEFT,          Trust.OUTSIDE),
-    ({Trust.OUTSIDE},            News.RETURNED,      Trust.GOVERNED),
-    ({Trust.GOVERNED},           News.JUMP,          Trust.JUMPED),
-    (ASTRAY,                     News.JUMP,          Trust.GOVERNED),
-    (KNOWN,                      News.RELEASED,      Trust.UNKNOWN),
 )
 # fmt: on
 
@@ -133,7 +103,7 @@ NEXT: dict[tuple[StrEnum, News], Any] = {
     (state, news): following for states, news, following in TRANSITIONS for state in states
 }
 
-State = TypeVar("State", Stage, Sight, Trust)
+State = TypeVar("State", Stage, Sight)
 
 
 def after(state: State, news: News) -> State:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from scheduler.model.block import Side, Stack
 from twin.alarm_kinds import AlarmKind
 from twin.books.ledger import Ledger
+from twin.books.records import Halt, HaltCause
 from twin.contract import CraneMode
 from twin.cranes.command_judge import REFUSALS, CommandJudge
 from twin.cranes.crane import Crane
@@ -14,14 +15,51 @@ from twin.view import Priority
 
 HIGH, MEDIUM, LOW = Priority
 
+OR_OUT = "or take the crane out of service (o)."
 LINGER_S = 10.0
 """In wall seconds, how long the alarm for a passing incident stays."""
 
-RIVAL = Cause(
-    HIGH,
-    "Another twin is commanding the cranes, so this one does not",
-    "Shut one of the two down.",
-)
+
+def of_halt(halt: Halt, crane: Crane) -> tuple[str, Cause]:
+    side, status = halt.side, crane.mirror.status
+    id = AlarmKind.POSITION.id(side)
+    match halt.cause:
+        case HaltCause.POSITION:
+            text = f"The {side} crane {halt.astray and halt.astray.why}"
+            action = "Both cranes are halted. Check where it really is, then resume (r)."
+        case HaltCause.SPAN:
+            text = f"The {side} crane is outside the span confirmed for it"
+            action = "Confirm its new span (o). The other crane is halted until then."
+        case HaltCause.BY_HAND:
+            id, mode = AlarmKind.MANUAL.id(side), status.mode if status else CraneMode.MANUAL
+            text = f"The {side} crane is in {mode.name.lower()} mode"
+            action = f"The other crane is halted. Switch this one back to auto, {OR_OUT}"
+        case HaltCause.PEOPLE:
+            id = AlarmKind.AREA.id(halt.area)
+            text = f"The {side} crane is too near the people in {halt.area}"
+            action = "Both cranes are halted. Get the people out, then open the area."
+        case HaltCause.RIVAL:
+            id, text = (
+                AlarmKind.RIVAL.id(),
+                "Another twin is commanding the cranes, so this one does not",
+            )
+            action = "Shut one of the two down."
+    return id, Cause(HIGH, text, action)
+
+
+def of_closing(area: str, reason: str) -> tuple[str, Cause]:
+    action = "Keep people out. Let the crane leave, or take it out of service (o)."
+    return AlarmKind.AREA.id(area), Cause(MEDIUM, f"The area {area} is not clear: {reason}", action)
+
+
+def brake_cause(crane: Crane, setup: Setup, now: float) -> Cause | None:
+    if not crane.braking.is_overdue and now - crane.braking.overdue_s > LINGER_S * setup.speed:
+        return None
+    return Cause(
+        HIGH,
+        f"The {crane.side} crane did not brake in time after a stop, so its watchdog went unfed",
+        "If it still moves, use its emergency stop. Have its PLC program and brakes looked at.",
+    )
 
 
 def journal_cause(failure: str) -> Cause:
@@ -100,34 +138,26 @@ def _diagnose(
     crane: Crane, judge: CommandJudge, setup: Setup, ledger: Ledger, now: float
 ) -> tuple[str, Priority, str, str] | None:
     record, status, handshake = ledger.cranes[crane.side], crane.mirror.status, crane.handshake
-    or_out = "or take the crane out of service (o)."
     settle = "Look at the spreader, then settle (b) what it carries."
     if record.out_of_service:
-        if crane.is_threat:
-            action = "Confirm its new span (o). The other crane is halted until then."
-            return "position", HIGH, "is outside the span confirmed for it", action
         doubt = record.doubt or "is out of service, and what became of its box cannot be seen"
         return ("load", MEDIUM, doubt, settle) if crane.is_unsettled else None
     if not (crane.live and status):
-        return "link", HIGH, _silence(crane), f"Check its PLC and the network, {or_out}"
-    if crane.by_hand:
-        action = f"The other crane is halted. Switch this one back to auto, {or_out}"
-        return "manual", HIGH, f"is in {status.mode.name.lower()} mode", action
-    if crane.reservation.astray:
-        action = "Both cranes are halted. Check where it really is, then resume (r)."
-        return "position", HIGH, crane.reservation.astray, action
+        return "link", HIGH, _silence(crane), f"Check its PLC and the network, {OR_OUT}"
+    if crane.by_hand or crane.astray:
+        return None  # The halt has its alarm.
     if record.doubt and crane.is_unsettled:
         return "load", HIGH, record.doubt, settle
     if status.fault:
-        return "fault", HIGH, f"reports fault {status.fault}", f"Have the fault reset, {or_out}"
+        return "fault", HIGH, f"reports fault {status.fault}", f"Have the fault reset, {OR_OUT}"
     if status.mode is CraneMode.OFFLINE:
-        return "offline", MEDIUM, "is offline", f"Switch it to auto, {or_out}"
+        return "offline", MEDIUM, "is offline", f"Switch it to auto, {OR_OUT}"
     if handshake.unanswered or judge.failures > REFUSALS:
         text = "takes no commands" if handshake.unanswered else "carries out no commands"
-        return "commands", HIGH, text, f"Run `armg probe` and check its interlocks, {or_out}"
+        return "commands", HIGH, text, f"Run `armg probe` and check its interlocks, {OR_OUT}"
     if not (handshake.done or handshake.stop_due) and now - handshake.sent_s > setup.overdue_s:
         text = f"has not finished its {handshake.sent.verb.name.lower()}"
-        return "overdue", MEDIUM, text, f"Have it looked at, {or_out}"
+        return "overdue", MEDIUM, text, f"Have it looked at, {OR_OUT}"
     if now - crane.surprised_s < LINGER_S * setup.speed:
         text = "lost count of its commands, and was stopped to start afresh"
         return "restart", LOW, text, "Its PLC may have restarted. Work goes on by itself."

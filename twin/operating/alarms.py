@@ -16,6 +16,10 @@ from twin.books.ledger import Ledger
 from twin.books.records import Kind
 from twin.view import Alarm, Priority
 
+MOST_CLEARED = 500
+"""How many cleared alarms wait to be acknowledged. Beyond that, the least is forgotten."""
+_RANKS = {priority: rank for rank, priority in enumerate(Priority)}
+
 
 class Cause(NamedTuple):
     priority: Priority
@@ -25,8 +29,7 @@ class Cause(NamedTuple):
 
 def by_priority(alarms: Iterable[Alarm]) -> tuple[Alarm, ...]:
     """The worst first, and among equals the oldest."""
-    ranks = list(Priority)
-    return tuple(sorted(alarms, key=lambda alarm: (ranks.index(alarm.priority), alarm.since_s)))
+    return tuple(sorted(alarms, key=lambda alarm: (_RANKS[alarm.priority], alarm.since_s)))
 
 
 class Alarms:
@@ -64,6 +67,8 @@ class Alarms:
         for id, cause in causes.items():
             if id in self._dormant:
                 self.raised[id] = self._dormant.pop(id)
+            if id in self.raised and _RANKS[cause.priority] < _RANKS[self.raised[id].priority]:
+                self._clear(self.raised.pop(id), now)  # No old acknowledgement may hide it.
             if id in self.raised:
                 self.raised[id] = replace(self.raised[id], **cause._asdict())
             else:
@@ -101,3 +106,7 @@ class Alarms:
             self.cleared[alarm.id] = replace(alarm, text=text, cleared_s=now)
         self._ledger.put(Kind.ALARM, alarm.id, self.cleared.get(alarm.id))
         self._ledger.tell(AlarmCleared(alarm=alarm.id))
+        while len(self.cleared) > MOST_CLEARED:
+            least = max(self.cleared.values(), key=lambda it: (_RANKS[it.priority], -it.since_s))
+            del self.cleared[least.id]
+            self._ledger.put(Kind.ALARM, least.id, None)

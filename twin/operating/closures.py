@@ -1,6 +1,7 @@
 """Areas that an operator closes: closing, then clear, and at last open again."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from scheduler.model.areas import Closure, Range
@@ -10,16 +11,18 @@ from scheduler.rules import closure_over
 from twin import safety
 from twin.books.events import AreaClosed, AreaOpened
 from twin.books.ledger import Ledger
+from twin.books.records import JournalError
 from twin.cranes.crane import Crane
-from twin.operating.alarms import Cause
-from twin.view import Priority, Run
+from twin.view import Run
 
 MOST_CLOSURES = 100
 
 
 class Closures:
-    def __init__(self, ledger: Ledger, cranes: Mapping[Side, Crane]) -> None:
+    def __init__(self, ledger: Ledger, cranes: Mapping[Side, Crane], overdue_s: float) -> None:
         self._ledger, self._block, self._cranes = ledger, ledger.block, cranes
+        self._overdue_s = overdue_s
+        self._closing_from_s: dict[str, float] = {}
 
     @property
     def _all(self) -> tuple[Closure, ...]:
@@ -34,7 +37,7 @@ class Closures:
         self._check_limits(closure)
         others = [other for other in self._all if other.name != closure.name]
         earlier = next((other for other in self._all if other.name == closure.name), None)
-        if earlier and closure == replace(earlier, is_clear=False):
+        if earlier and closure == replace(earlier, is_clear=False, bays_before=None):
             return
         if earlier and not self._takes_in(closure, earlier):
             raise InputError(
@@ -50,7 +53,8 @@ class Closures:
                     f"bays: the {side} crane would have no room on its side of the people; "
                     "take it out of service first"
                 )
-        self._store(*others, closure)
+        entered_bays = earlier.entered_bays if earlier else None
+        self._store(*others, replace(closure, bays_before=entered_bays))
 
     def open(self, name: str) -> None:
         others = [closure for closure in self._all if closure.name != name]
@@ -70,65 +74,69 @@ class Closures:
                     "open that area first"
                 )
 
-    def watch(self) -> None:
-        """Announce each area that the cranes have finished with."""
+    def watch(self, now: float) -> None:
+        """Announce each area that the cranes have finished with, once that is stored."""
+        ledger = self._ledger
         for closure in self._all:
-            if not closure.is_clear and not any(self._is_needed(closure, side) for side in Side):
-                clear = replace(closure, is_clear=True)
+            if closure.is_clear or ledger.failure:
+                continue
+            if any(self._is_needed(closure, side, now) for side in Side):
+                continue
+            clear = replace(closure, is_clear=True, bays_before=None)
+            with suppress(JournalError), ledger.transaction():
                 self._store(*(clear if other is closure else other for other in self._all))
-                self._ledger.tell(
-                    AreaClosed(
-                        name=closure.name,
-                        bays=closure.bays,
-                        rows=closure.rows,
-                        people=closure.people,
-                    )
-                )
+                ledger.tell(AreaClosed(closure.name, closure.bays, closure.rows, closure.people))
 
-    def intruders(self) -> list[tuple[Closure, Side]]:
-        """The cranes that are too near to people who were told that it is safe."""
-        found = []
-        for closure in self._all:
-            for side in self._in_service() if closure.is_clear else ():
-                crane = self._cranes[side]
-                position_m = crane.reservation.position_m + self._slack_m(side)
-                if crane.live and not self._is_clear_of(closure, side, position_m):
-                    found.append((closure, side))
-        return found
+    def has_people(self, name: str) -> bool:
+        return any(closure.name == name and closure.entered_bays for closure in self._all)
 
-    def alarm_causes(self, run: Run) -> Iterator[tuple[str, Cause]]:
+    def intruders(self) -> Iterator[tuple[str, Side]]:
+        """The cranes that are seen too near to people who were told that it is safe."""
         for closure in self._all:
-            for side in () if closure.is_clear else Side:
-                hitch = self._hitch(side, run)
-                if hitch and self._is_needed(closure, side):
-                    text = f"The area {closure.name} is not clear: the {side} crane {hitch}"
-                    action = "Keep people out. Let the crane leave, or take it out of service (o)."
-                    yield f"area/{closure.name}", Cause(Priority.MEDIUM, text, action)
-        for closure, side in self.intruders():
-            text = f"The {side} crane is too near the people in {closure.name}"
-            action = "Both cranes are halted. Get the people out, then open the area."
-            yield f"area/{closure.name}", Cause(Priority.HIGH, text, action)
+            for entered in safety.entered_spans([closure], self._block.bay_m):
+                for side in self._in_service():
+                    crane = self._cranes[side]
+                    position_m = crane.reservation.position_m + self._slack_m(side)
+                    is_clear = safety.is_clear(side, entered, position_m, self._block.safety_m)
+                    if crane.live and not is_clear:
+                        yield closure.name, side
+
+    def delays(self, run: Run, now: float) -> Iterator[tuple[str, str]]:
+        """Each area that cannot finish closing, or takes too long over it, with the reason."""
+        closing = [closure for closure in self._all if not closure.is_clear]
+        self._closing_from_s = {c.name: self._closing_from_s.get(c.name, now) for c in closing}
+        for closure in closing:
+            is_slow = now - self._closing_from_s[closure.name] > self._overdue_s
+            needed = [side for side in Side if self._is_needed(closure, side, now)]
+            for side in needed:
+                if hitch := self._hitch(side, run) or ("has not left" if is_slow else None):
+                    yield closure.name, f"the {side} crane {hitch}"
+            if self._ledger.failure and not needed:
+                yield closure.name, "the cranes have left, but that cannot be stored"
 
     def _hitch(self, side: Side, run: Run) -> str | None:
         """Why a crane cannot leave."""
         record = self._ledger.cranes[side]
+        if record.out_of_service or run is Run.STARTING:
+            return None
         if record.held and not record.intent:
             return "is held"
         if run in (Run.PAUSED, Run.STOPPED, Run.HALTED):
             return f"stays while the block is {run}"
-        return None
+        return None if self._cranes[side].is_sound or run is Run.SHADOW else "cannot work"
 
-    def _is_needed(self, closure: Closure, side: Side) -> bool:
+    def _is_needed(self, closure: Closure, side: Side, now: float) -> bool:
         """Whether a crane has work in an area, or may be near its people."""
-        record, span = self._ledger.cranes[side], self._cranes[side].span
-        if record.out_of_service and not self._cranes[side].is_finishing:
-            return False
-        operation = record.operation
+        record, crane = self._ledger.cranes[side], self._cranes[side]
+        operation = record.operation if crane.is_finishing or not record.out_of_service else None
         if operation and closure_over(self._block, [closure], operation.slot, operation.length_ft):
             return True
         if not closure.people:
             return False
-        if span is None or self._cranes[side].is_threat:
+        if record.out_of_service and crane.stands(now) and not crane.is_finishing:
+            return False  # The operator answers for where it stands.
+        span = crane.span
+        if span is None or any(halt.side is side for halt in self._ledger.record.halts):
             return True
         return not all(self._is_clear_of(closure, side, end_m) for end_m in span)
 

@@ -11,12 +11,14 @@ from scheduler.model.block import Side, Span
 from scheduler.model.errors import InputError
 from twin.alarm_kinds import AlarmKind
 from twin.books.ledger import Ledger
+from twin.books.records import HaltCause
 from twin.controls import catalogue as controls
 from twin.controls.declaring import Control
 from twin.cranes.crane import Crane
 from twin.operating import amendments, corrections
 from twin.operating.alarms import Alarms
 from twin.operating.closures import Closures
+from twin.operating.halts import Halts
 from twin.operating.task_controls import TaskControls
 from twin.view import Run
 
@@ -25,10 +27,17 @@ Injector = Callable[[controls.Inject], Callable[[], None]]
 
 
 class Operator:
-    def __init__(self, ledger: Ledger, cranes: Mapping[Side, Crane], alarms: Alarms) -> None:
+    def __init__(
+        self,
+        ledger: Ledger,
+        cranes: Mapping[Side, Crane],
+        alarms: Alarms,
+        closures: Closures,
+        halts: Halts,
+    ) -> None:
         self._ledger, self._cranes, self._alarms = ledger, cranes, alarms
+        self._closures, self._halts = closures, halts
         self.tasks = TaskControls(ledger, cranes)
-        self.closures = Closures(ledger, cranes)
         self.inject: Injector | None = None
         """Where the cranes are emulated, a way to break them."""
 
@@ -42,18 +51,15 @@ class Operator:
                 if ledger.record.run is Run.RUNNING:
                     ledger.amend_block(run=Run.PAUSED)
             case controls.Resume():
-                ledger.amend_block(run=Run.RUNNING, doubts=())
-                for crane in self._cranes.values():
-                    if crane.reservation.astray:
-                        ledger.once_stored(crane.confirm_position)
+                self._resume()
             case controls.SetMode(mode):
                 ledger.amend_block(mode=mode)
             case controls.Acknowledge(alarm):
                 self._acknowledge(alarm, by)
             case controls.CloseArea(name, bays, rows, people=people):
-                self.closures.close(Closure(name, bays, rows, bool(people)))
+                self._closures.close(Closure(name, bays, rows, bool(people)))
             case controls.OpenArea(name):
-                self.closures.open(name)
+                self._closures.open(name)
             case controls.HoldCrane(side):
                 ledger.amend_crane(side, held=True)
             case controls.ReleaseCrane(side):
@@ -89,6 +95,15 @@ class Operator:
             case _:
                 raise NotImplementedError(control.declared.action)
 
+    def _resume(self) -> None:
+        """Nobody can vouch for the position of a crane that does not say where it is."""
+        self._ledger.amend_block(run=Run.RUNNING, doubts=())
+        for halt in self._halts.in_force():
+            crane = self._cranes[halt.side]
+            if halt.cause is HaltCause.POSITION and crane.live:
+                self._halts.lift(halt.cause, halt.side)
+                self._ledger.once_stored(crane.confirm_position)
+
     def _out_of_service(self, side: Side, bays: Span | None) -> None:
         block, crane = self._ledger.block, self._cranes[side]
         if bays and not 0 <= bays.low <= bays.high <= block.bays + 1:
@@ -100,6 +115,7 @@ class Operator:
         if crane.live and not span.holds(position_m, block.tolerance_m):
             raise InputError(f"span: the {side} crane is at bay {position_m / block.bay_m:.1f}")
         self._ledger.amend_crane(side, out_of_service=span)
+        self._halts.lift(HaltCause.SPAN, side)
         self._ledger.once_stored(self._stop_both)
 
     def _in_service(self, side: Side) -> None:
@@ -107,9 +123,9 @@ class Operator:
             raise InputError(f"the {side} crane is in service")
         if not self._cranes[side].live:
             raise InputError(f"the {side} crane sends no fresh data, so it could be anywhere")
-        self.closures.check_return(side)
+        self._closures.check_return(side)
         self._ledger.amend_crane(side, out_of_service=None)
-        self._ledger.once_stored(self._cranes[side].confirm_position)
+        self._ledger.once_stored(self._cranes[side].stop)
 
     def _acknowledge(self, id: str, by: str) -> None:
         self._alarms.acknowledge(id, by)

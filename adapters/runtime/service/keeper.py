@@ -48,7 +48,7 @@ class Service:
         self._dropped_at = deque([-math.inf] * EVICTIONS, maxlen=EVICTIONS)
         self._with_express = True
         self.was_online = False
-        runtime.twin.awaits_mail = True
+        runtime.twin.awaits_backlog = True
         runtime.watchers.append(self._watch)
         client(site.mqtt)  # A missing password or certificate shows now.
 
@@ -73,7 +73,7 @@ class Service:
             except (aiomqtt.MqttError, InputError, JournalError) as error:
                 self._with_express = True
                 self._report(error)
-                self._runtime.twin.awaits_mail = False
+                self._runtime.twin.awaits_backlog = False
             task = asyncio.current_task()
             if task and task.cancelling():
                 raise asyncio.CancelledError

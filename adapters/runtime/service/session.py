@@ -123,7 +123,7 @@ class Session:
         await until(lambda: line.has_caught_up)
         series = self._publisher.series
         await self._memory.review(line.bookmark, self._main)
-        self._runtime.twin.awaits_mail = False
+        self._runtime.twin.awaits_backlog = False
         if self._publisher.series != series:
             await self._main.publish_retained("connection", self._connection("online"), qos=1)
         self.has_caught_up = True

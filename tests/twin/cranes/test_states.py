@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from twin.cranes.states import NEXT, TRANSITIONS, Sight, Stage, Trust
+from twin.cranes.states import NEXT, TRANSITIONS, Sight, Stage
 
 PAGE = Path(__file__).parents[3] / "docs" / "safety.md"
 
@@ -35,4 +35,4 @@ def test_no_two_rows_answer_the_same_news():
 
 
 def test_every_state_can_be_entered_and_left():
-    assert {state for state, _ in NEXT} == set(NEXT.values()) == {*Stage, *Sight, *Trust}
+    assert {state for state, _ in NEXT} == set(NEXT.values()) == {*Stage, *Sight}

@@ -2,7 +2,8 @@
 
 import pytest
 
-from scheduler.model.block import Mode, Span
+from scheduler.model.block import Block, Mode, Span
+from scheduler.model.motion import Drive, Motion
 from tests.twin.bench import BLOCK, INLAND, LAND, SEA, SEAWARD, TwinBench, inventory, task
 from tests.twin.test_yard_faults import is_done
 from twin.contract import CraneMode, Verb
@@ -113,3 +114,53 @@ def test_a_held_crane_does_not_give_way_nor_leave_an_area_and_the_twin_says_so()
     assert bench.position(SEA) == 20 * BLOCK.bay_m < bench.position(LAND)
     assert "area/repair" in bench.alarms
     assert not bench.events("area_closed")
+
+
+def at_work_in_bay_ten(**settings):
+    bench = TwinBench(task("T", (10, 1, 1), (10, 2, 1)), **settings)
+    bench.finish()
+    return bench
+
+
+def test_a_crane_leaves_with_no_planner_and_no_disk_and_the_area_is_announced_once_stored():
+    bench = at_work_in_bay_ten()
+    bench.kill_planner()
+    bench.set_disk_full(True)
+    bench.do("close_area", name="works", bays=(10, 11), people=True)
+    bench.wait(60)
+    assert bench.position(SEA) <= 8 * 6.5
+    assert "area/works" in bench.alarms and not bench.state.closures[0].is_clear
+    bench.set_disk_full(False)
+    bench.until(lambda: bench.events("area_closed"), 10)
+
+
+def test_an_area_is_not_announced_while_a_crane_that_is_out_of_service_rolls_towards_it():
+    bench = at_work_in_bay_ten(block=Block(motion=Motion(Drive(3.25, 0.3), handling_s=20)))
+    bench.do("close_area", name="works", bays=(4, 5), people=True)
+    bench.until(lambda: bench.sea.status().gantry_mps < -2)
+    bench.do("out_of_service", crane=SEA)
+    bench.until(lambda: bench.events("area_closed"), 60)
+    assert bench.sea.status().gantry_mps == 0
+
+
+def test_an_area_that_a_silent_crane_keeps_from_closing_has_its_alarm():
+    bench = at_work_in_bay_ten()
+    bench.injector.inject("link", SEA, 1000)
+    bench.do("close_area", name="works", bays=(10, 11), people=True)
+    bench.until(lambda: "area/works" in bench.alarms, 10)
+
+
+def test_an_old_acknowledgement_does_not_hide_a_crane_near_the_people():
+    bench = TwinBench()
+    bench.do("close_area", name="works", bays=(10, 11), people=True)
+    bench.until(lambda: bench.events("area_closed"))
+    bench.do("hold_crane", crane=SEA)
+    bench.sea.drive_by_hand(6 * 6.5)
+    bench.wait(30)
+    bench.do("close_area", name="works", bays=(6, 11), people=True)
+    bench.until(lambda: "area/works" in bench.alarms, 10)
+    bench.do("acknowledge", alarm="area/works")
+    bench.sea.drive_by_hand(10 * 6.5)
+    bench.wait(30)
+    alarm = bench.twin.alarms.raised["area/works"]
+    assert alarm.priority == "high" and not alarm.acknowledged_by

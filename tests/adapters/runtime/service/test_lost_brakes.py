@@ -20,7 +20,7 @@ async def test_no_work_starts_before_a_waiting_stop_where_a_user_has_one_connect
     step, free_to_work = Twin.step, []
 
     def watched_step(twin, now):
-        free_to_work.append(not twin.awaits_mail and twin.ledger.record.run is Run.RUNNING)
+        free_to_work.append(not twin.awaits_backlog and twin.ledger.record.run is Run.RUNNING)
         return step(twin, now)
 
     with Mosquitto(tmp_path, f"password_file {passwords}\nuse_username_as_clientid true") as broker:

@@ -1,0 +1,174 @@
+"""A halt ends by its own remedy, and by nothing else. The emulator's record judges."""
+
+import pytest
+
+from scheduler.model.block import Mode, Span
+from tests.twin.bench import LAND, SEA, TwinBench, task
+from twin.contract import CraneMode
+from twin.view import Run
+
+BAY_M = 6.5
+CROSSING = task("crossing", (0, 1, 1), (29, 2, 1))
+
+
+def slipped():
+    """The land crane is held at bay 25, and says that it is 50 m further off."""
+    bench = TwinBench(task("far", (51, 1, 1), (25, 1, 1)), mode=Mode.FREE)
+    bench.until(
+        lambda: bench.land.load and bench.twin.ledger.cranes[LAND].intent and bench.events("picked")
+    )
+    bench.do("hold_crane", crane=LAND)
+    bench.until(lambda: bench.events("task_done"))
+    bench.wait(2)
+    bench.land.slip_m = 50
+    bench.until_alarm("land/position")
+    bench.submit(CROSSING)
+    return bench
+
+
+def restart(bench):
+    bench.restart()
+
+
+def refused_resume(bench):
+    bench.set_disk_full(True)
+    assert not bench.ask("resume").accepted
+    bench.set_disk_full(False)
+
+
+def manual_mode(bench):
+    bench.injector.inject("manual", LAND, 5)
+
+
+def driven_until_it_looks_right(bench):
+    bench.land.drive_by_hand(25 * BAY_M - 50)
+    bench.wait(40)
+    bench.land.mode = CraneMode.AUTO
+
+
+def resume_while_it_is_silent(bench):
+    bench.injector.inject("link", LAND, 20)
+    bench.wait(10)
+    bench.do("resume")
+
+
+def out_of_service_and_back(bench):
+    bench.do("out_of_service", crane=LAND)
+    bench.wait(1)
+    bench.do("in_service", crane=LAND)
+
+
+@pytest.mark.parametrize(
+    "unrelated",
+    [
+        restart,
+        refused_resume,
+        manual_mode,
+        driven_until_it_looks_right,
+        resume_while_it_is_silent,
+        out_of_service_and_back,
+    ],
+)
+def test_nothing_unrelated_ends_the_halt_for_a_false_position(unrelated):
+    bench = slipped()
+    unrelated(bench)
+    bench.wait(120)
+    assert bench.twin.run is Run.HALTED and "land/position" in bench.alarms
+    assert bench.position(SEA) < 20 * BAY_M and not bench.sea.load
+
+
+@pytest.mark.parametrize("before", [lambda bench: None, restart, manual_mode])
+def test_it_ends_when_the_reading_is_seen_to_come_back(before):
+    bench = slipped()
+    before(bench)
+    bench.wait(30)
+    bench.land.slip_m = 0
+    bench.do("release_crane", crane=LAND)
+    bench.finish()
+
+
+def test_a_reading_that_changed_unseen_needs_an_operator():
+    bench = slipped()
+    bench.kill_twin()
+    bench.land.slip_m = 0
+    bench.start_twin()
+    bench.wait(30)
+    assert bench.twin.run is Run.HALTED
+    bench.do("resume")
+    bench.do("release_crane", crane=LAND)
+    bench.finish()
+
+
+def test_a_slip_within_the_reservation_of_a_travelling_crane_is_not_forgotten_once_it_stands():
+    bench = TwinBench(task("far", (0, 1, 1), (22, 1, 1)))
+    bench.until(lambda: bench.position(SEA) > 20)
+    bench.sea.slip_m = 50
+    bench.wait(60)
+    assert bench.twin.run is Run.HALTED and bench.alarms == ["sea/position"]
+
+
+def test_a_halt_that_could_not_be_stored_leaves_the_next_start_stopped():
+    bench = TwinBench()
+    bench.set_disk_full(True)
+    bench.sea.slip_m = 50
+    bench.wait(3)
+    bench.kill_twin()
+    bench.set_disk_full(False)
+    bench.start_twin()
+    bench.wait(10)
+    assert bench.twin.run is Run.STOPPED and "books" in bench.alarms
+
+
+def beyond_the_people():
+    bench = TwinBench()
+    bench.do("close_area", name="works", bays=(10, 11), people=True)
+    bench.until(lambda: bench.events("area_closed"))
+    bench.sea.drive_by_hand(14 * BAY_M)
+    bench.wait(60)
+    bench.sea.mode = CraneMode.AUTO
+    bench.wait(5)
+    assert bench.alarms == ["area/works"]
+    return bench
+
+
+@pytest.mark.parametrize(
+    "unrelated",
+    [
+        restart,
+        lambda bench: bench.do("close_area", name="works", bays=(10, 12), people=True),
+        lambda bench: bench.do("resume"),
+        lambda bench: bench.injector.inject("link", SEA, 1000),
+    ],
+)
+def test_nothing_unrelated_ends_the_halt_for_a_crane_beyond_the_people(unrelated):
+    bench = beyond_the_people()
+    unrelated(bench)
+    bench.wait(120)
+    assert bench.twin.run is Run.HALTED and "area/works" in bench.alarms
+    assert bench.position(SEA) == pytest.approx(14 * BAY_M)
+
+
+def test_even_without_that_halt_no_command_crosses_the_people(monkeypatch):
+    bench = beyond_the_people()
+    monkeypatch.setattr("twin.operating.halts.Halts.in_force", lambda _: [])
+    bench.wait(120)
+    assert bench.twin.run is Run.RUNNING and bench.position(SEA) == pytest.approx(14 * BAY_M)
+
+
+def test_that_halt_ends_when_the_area_is_opened():
+    bench = beyond_the_people()
+    bench.do("open_area", name="works")
+    bench.until(lambda: bench.twin.run is Run.RUNNING, 10)
+
+
+def test_silence_does_not_end_the_halt_for_a_crane_outside_its_span():
+    bench = TwinBench()
+    bench.do("out_of_service", crane=SEA, span=Span(0, 2))
+    bench.sea.drive_by_hand(6 * BAY_M)
+    bench.until_alarm("sea/position")
+    bench.injector.inject("link", SEA, 1000)
+    bench.restart()
+    bench.wait(60)
+    assert bench.twin.run is Run.HALTED
+    bench.do("out_of_service", crane=SEA, span=Span(0, 8))
+    bench.until(lambda: bench.twin.run is Run.RUNNING, 10)

@@ -1,0 +1,93 @@
+"""Whether a crane is where it says, as far as its commands and its own speeds can tell."""
+
+from dataclasses import replace
+
+from scheduler.model.block import Block, Span
+from twin.books.records import Astray
+from twin.contract import Status
+from twin.safety import grown
+
+STILL_MPS = 0.01
+OVERSPEED = 1.25
+
+
+class PositionCheck:
+    """A crane goes astray when its position jumps, or leaves what its commands allow.
+
+    From then on the check keeps the error: how far the position has changed beyond what the
+    crane's speeds account for. The reading is back only when that error is gone. So a false
+    reading is not believed because the crane was driven until it looks right.
+    """
+
+    def __init__(self, block: Block, stale_s: float, astray: Astray | None) -> None:
+        self._block, self._stale_s, self._margin_m = block, stale_s, 2 * block.tolerance_m
+        self.astray = astray
+        self.has_moved_unseen = False
+        """Its position had changed when it was last heard after a silence."""
+        self._last_m = astray.reading_m if astray else None
+        self._last_mps = 0.0
+
+    def take(
+        self, status: Status, elapsed_s: float, was_silent: bool, allowed: Span | None, judge: bool
+    ) -> None:
+        """Take a fresh status. `allowed` is None if the crane may be anywhere.
+
+        Without `judge` it does not go astray, as someone else answers for it.
+        """
+        last_m, last_mps = self._last_m, self._last_mps
+        self._last_m, self._last_mps = status.gantry_m, speed_of(status)
+        if last_m is None:
+            return
+        moved_m = status.gantry_m - last_m
+        driven_m = 0.0 if was_silent else (last_mps + self._last_mps) / 2 * elapsed_s
+        if was_silent:
+            self.has_moved_unseen = abs(moved_m) > self._margin_m
+        if self.astray:
+            is_counted = not (was_silent and self.has_moved_unseen)
+            self._follow(self.astray, status, moved_m - driven_m if is_counted else None)
+        elif judge:
+            top_mps = max(self._block.motion.gantry.mps, abs(last_mps), abs(self._last_mps))
+            has_jumped = abs(moved_m) > top_mps * OVERSPEED * (elapsed_s + self._stale_s)
+            if has_jumped or not self._keeps_to(allowed, status):
+                is_counted = not (was_silent and (last_mps or self._last_mps))
+                why = _describe(status, last_m, has_jumped, allowed, self._margin_m)
+                error_m = moved_m - driven_m if is_counted else None
+                self.astray = Astray(why, allowed, status.gantry_m, error_m)
+
+    def _follow(self, astray: Astray, status: Status, more_m: float | None) -> None:
+        error_m = None if astray.error_m is None or more_m is None else astray.error_m + more_m
+        unnoticeable_m = self._block.motion.gantry.mps * self._stale_s / 2
+        is_undone = error_m is not None and abs(error_m) < unnoticeable_m
+        if is_undone and self._keeps_to(astray.allowed, status):
+            self.astray = None
+        else:
+            self.astray = replace(astray, reading_m=status.gantry_m, error_m=error_m)
+
+    def _keeps_to(self, allowed: Span | None, status: Status) -> bool:
+        return allowed is None or (
+            allowed.holds(status.gantry_m, self._margin_m)
+            and allowed.holds(status.target_m, self._margin_m)
+        )
+
+
+def speed_of(status: Status) -> float:
+    """The gantry's, without the noise of one that stands."""
+    return status.gantry_mps if abs(status.gantry_mps) > STILL_MPS else 0.0
+
+
+def _describe(
+    status: Status, last_m: float, has_jumped: bool, allowed: Span | None, margin_m: float
+) -> str:
+    is_inside = allowed is not None and allowed.holds(status.gantry_m, margin_m)
+    if not has_jumped and is_inside:
+        return f"heads for {status.target_m:.1f} m, outside its reservation"
+    if not has_jumped:
+        return f"is at {status.gantry_m:.1f} m, outside its reservation"
+    stretch = f"from {last_m:.1f} m to {status.gantry_m:.1f} m"
+    keeps_its_target = allowed is not None and allowed.holds(status.target_m, margin_m)
+    if keeps_its_target and grown(None, last_m, status.target_m).holds(status.gantry_m, 0.5):
+        return (
+            f"went {stretch}, as told, but faster than it can drive. An emulator needs the "
+            "same --speed as the twin; on a real crane, check gantry_m"
+        )
+    return f"jumped {stretch}"
