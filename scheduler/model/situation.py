@@ -65,6 +65,8 @@ class Situation:
     """Tasks that must not be worked on, each with the reason."""
     closed: frozenset[Stack] = frozenset()
     """Stacks where no relay or rehandle may put a box."""
+    parked: frozenset[str] = frozenset()
+    """The boxes that were set aside in the buffer, to go on as soon as a stack can take them."""
     previous: Sequence[Operation] = ()
     """What is left of the plan in force, for the search to start from."""
     horizon: int | None = None

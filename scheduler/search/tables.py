@@ -214,7 +214,12 @@ def _stock_buffer(problem: Problem, places: Array) -> Array:
     """Note in `places` the boxes that stand in the way of relays, and return the top ones."""
     block = problem.situation.block
     tops = np.full((block.bays + 2, block.rows + 1), NONE, np.int32)
-    ground = set(problem.buffer[20])
+    ground = {
+        part
+        for length_ft, stacks in problem.buffer.items()
+        for stack in stacks
+        for part in block.stacks(Slot(*stack, 1), length_ft)
+    }
     visited: set[Stack] = set()
     for move in problem.moves:
         visited.update(ground.intersection(block.stacks(move.destination, move.length_ft)))

@@ -1,122 +1,210 @@
-"""A plan's moves as far as they are drafted, and the yard as those would leave it."""
+"""A plan's moves as far as they are drafted, and the yard as those would leave it.
 
-from collections.abc import Collection
-from dataclasses import replace
+`add` is the one gate. The stages only propose, so none of them can skip a rule.
+"""
 
-from scheduler.model.block import Mode, Side, Slot, Stack
-from scheduler.model.problem import Move, Wait
+from collections.abc import Mapping, Sequence
+
+from scheduler.model.block import Mode, Side, Stack
+from scheduler.model.problem import Hindrance, Move, Wait
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
-from scheduler.model.yard import Box, Yard
+from scheduler.model.yard import Box
 from scheduler.placement.departures import Departures
 from scheduler.placement.placement import Placement
-from scheduler.rules import LONGEST_STAY_S, Promises, Rules, may_be_covered, needs_area
+from scheduler.rules import Promises, Rules, Use, shares_ground
+from scheduler.stacking.buffer import Buffer
+from scheduler.stacking.proposals import Proposal, Purpose, move_of
 from scheduler.stacking.routes import Route, Routes
-from scheduler.stacking.selection import Queue, weight
+from scheduler.stacking.selection import Queue
 
-OUT_OF_AREA_WEIGHT = 10.0
-"""How much more a delay costs while a box that needs an area is in the buffer."""
+AFTER_THE_RELAYS = Wait(Hindrance.ORDER, "waits until relays have passed through the buffer")
 
 
 class Draft:
-    def __init__(self, situation: Situation, queue: Queue, occupied: Collection[Stack]) -> None:
-        """Relays keep off the `occupied` stacks."""
-        self.situation, self.block = situation, situation.block
+    def __init__(
+        self,
+        situation: Situation,
+        queue: Queue,
+        promised: Sequence[Task],
+        deferred: Mapping[str, Wait],
+    ) -> None:
+        """Room is kept for the `promised` tasks. The `deferred` ones wait in any case."""
+        self.situation, self.block, self.queue = situation, situation.block, queue
         self.yard = situation.yard.copy()
+        self.proposals: list[Proposal] = []
         self.moves: list[Move] = []
+        """One for each of the `proposals` that have passed the gate."""
         self.done: dict[str, Task] = {}
         self.waits: dict[str, Wait] = {}
         """The tasks that were tried and could not be done."""
         self.aloft = {side: c.load for side, c in situation.cranes.items() if c.load}
         """The loads that no move has set down yet."""
+        self.kept: dict[Stack, Task] = {}
+        """The stacks that are not for arrivals, each with the task that needs it for digging."""
         self.review_s = queue.review_s
         """When time alone could make a draft come out otherwise."""
         self.rules = Rules(situation)
-        self.promises = Promises(self.yard, situation.tasks)
-        self.routes = Routes(situation, self.promises, occupied)
+        self.promises = Promises(self.yard, promised)
+        self.buffer = Buffer(situation, self.yard)
+        self.routes = Routes(situation, self.buffer)
         self.departures = Departures(situation, queue.pressing, self.done)
         self.placement = Placement(situation, self.yard, self.promises, self.departures)
-        self._boxes: list[Box] = []
-        """For each move, its box as it was before."""
+        self._deferred = deferred
 
     def mode_of(self, task: str) -> Mode:
         return self.situation.started.get(task, self.situation.mode)
 
-    def box_of(self, task: Task, yard: Yard | None = None) -> Box | None:
-        """A task's box where it is now: in a stack or else, by the task's word, at its origin."""
-        yard, origin = yard or self.yard, task.origin
-        box = yard.find(task.box)
+    def carrier(self, name: str) -> Side | None:
+        for side, load in self.aloft.items():
+            if load.box == name:
+                return side
+        return None
+
+    def box_of(self, task: Task) -> Box | None:
+        """A task's box where it is now: aloft, in a stack or, by the task's word, at its origin."""
+        side, origin = self.carrier(task.box), task.origin
+        box = self.aloft[side].record if side else self.yard.find(task.box)
         if box:
             return task.applied_to(box)
-        if origin is None or (yard.complete and not self.block.is_lane(origin)):
+        if origin is None or (self.yard.complete and not self.block.is_lane(origin)):
             return None
         return Box(task.box, origin, task.length_ft, task.facts)
 
-    def deliver(
-        self, task: Task, box: Box, slot: Slot, route: Route, aboard: Side | None, why: str = ""
-    ) -> None:
-        """Add the move that completes a task."""
-        is_lane, ready_s = self.block.is_lane, task.ready_s or 0.0
-        pick_from_s = max(task.release_s or 0.0, ready_s if is_lane(box.slot) else 0.0)
-        drop_from_s = ready_s if is_lane(slot) else 0.0
-        cost = weight(self.situation, task)
-        is_restless = needs_area(self.block, box.profile)
-        if is_restless and route.relay:
-            pick_from_s = max(pick_from_s, drop_from_s - LONGEST_STAY_S / 2)
-        if is_restless and self.block.in_buffer(box.slot.bay):
-            cost *= OUT_OF_AREA_WEIGHT
-        move = Move(task.id, task.container, box.length_ft, box.slot, slot, *route, aboard)
-        times = replace(move, pick_from_s=pick_from_s, drop_from_s=drop_from_s, due_s=task.due_s)
-        self.done[task.id] = task
-        self.waits.pop(task.id, None)
-        self.promises.fulfil(task)
-        self.add(replace(times, weight=cost, why=why), box)
-
-    def rehandle(self, task: Task, box: Box, slot: Slot, why: str = "") -> None:
-        """Add a move that takes a box out of a task's way."""
-        direct = self.routes.route(box, slot, self.mode_of(task.id)).direct
-        move = side_move(task.id, box, slot, direct, why)
-        from_s = task.release_s or 0.0
-        if self.block.in_buffer(slot.bay) and needs_area(self.block, box.profile):
-            from_s = max(from_s, task.available_s - LONGEST_STAY_S / 2)
-        self.add(replace(move, pick_from_s=from_s), box)
-
-    def set_aside(self, side: Side, slot: Slot, why: str = "") -> None:
-        """Add a move that frees a crane of its load."""
-        load = self.aloft[side]
-        move = side_move(load.task, load.record, slot, (side,), why)
-        self.add(replace(move, aboard=side, housekeeping=load.housekeeping), load.record)
-
-    def add(self, move: Move, box: Box) -> None:
-        if needs_area(self.block, box.profile):
-            move = replace(move, longest_stay_s=LONGEST_STAY_S)
-        if not may_be_covered(self.block, box.profile):
-            move = replace(move, may_be_covered=False)
+    def add(self, proposal: Proposal) -> Wait | None:
+        """Enter a move, or say why not."""
+        wait = self.objection(proposal)
+        if wait:
+            return wait
+        box, aboard = proposal.box, self.carrier(proposal.box.name)
+        move = move_of(self.situation, proposal, self._route(proposal, aboard), aboard)
+        self.proposals.append(proposal)
         self.moves.append(move)
-        self._boxes.append(box)
-        if move.aboard:
-            del self.aloft[move.aboard]
+        self.buffer.follow(box.name, move)
+        if aboard:
+            del self.aloft[aboard]
         else:
             self.yard.lift(box)
         self.yard.add(box._replace(slot=move.destination))
         self.placement.changed(self._stacks_of(move), by=1)
+        if move.final:
+            assert proposal.task
+            self.done[move.task] = proposal.task
+            self.waits.pop(move.task, None)
+            self.promises.fulfil(proposal.task)
+        return None
 
     def take_back(self, count: int) -> None:
-        """Undo all but the first `count` moves. Those that set a load down stay."""
+        """Undo all but the first `count` moves."""
         while len(self.moves) > count:
-            move, box = self.moves.pop(), self._boxes.pop()
+            move, box = self.moves.pop(), self.proposals.pop().box
             if move.final:
                 self.promises.make(self.done.pop(move.task))
             self.yard.remove(box.name)
-            self.yard.add(box)
+            if move.aboard:
+                load = self.situation.cranes[move.aboard].load
+                assert load
+                self.aloft[move.aboard] = load
+            else:
+                self.yard.add(box)
+            self.buffer.undo()
             self.placement.changed(self._stacks_of(move), by=-1)
+
+    def go_to(self, proposals: Sequence[Proposal]) -> None:
+        """Make these the draft's moves, as far as the gate lets them in."""
+        pairs = enumerate(zip(self.proposals, proposals, strict=False))
+        same = next((i for i, (old, new) in pairs if old is not new), len(proposals))
+        self.take_back(same)
+        for proposal in proposals[len(self.moves) :]:
+            if self.add(proposal):
+                return
+
+    def objection(self, proposal: Proposal) -> Wait | None:
+        box, _, purpose, task, *_ = proposal
+        aboard = self.carrier(box.name)
+        return (
+            (self.may_work_on(task) if task else None)
+            or (None if aboard else self.may_lift(box, purpose is not Purpose.HOUSEKEEPING))
+            or self._may_set_down(proposal, aboard)
+            or self._may_carry(proposal, aboard)
+        )
+
+    def may_work_on(self, task: Task) -> Wait | None:
+        """What stops a task wherever its box is."""
+        if task.id in self.situation.held:
+            return Wait(Hindrance.HELD, self.situation.held[task.id])
+        for id in self.queue.before.get(task.id, ()):
+            if id not in self.done:
+                return Wait(Hindrance.ORDER, f"waits for task {id}")
+        return self._deferred.get(task.id)
+
+    def may_lift(self, box: Box, is_for_a_task: bool = False) -> Wait | None:
+        situation = self.situation
+        for side in self.aloft:
+            if self.routes.reach(side, situation.mode):
+                return Wait(Hindrance.CRANE, f"the {side} crane has a box to set down first")
+        if self.yard.find(box.name) and (above := self.yard.above(box.slot)):
+            return Wait(Hindrance.STACK, f"{box.name} is under {above[-1].name}")
+        for task in self.departures.calls(box.name)[:1] if situation.held else ():
+            if task.id in situation.held:
+                reason = f"{box.name} is in the way, and is left alone while task {task.id} is held"
+                return Wait(Hindrance.HELD, reason)
+        stacks = self.block.stacks(box.slot, box.length_ft)
+        if not (is_for_a_task or situation.closed.isdisjoint(stacks)):
+            return Wait(Hindrance.STACK, f"the stack at {box.slot} is closed")
+        return self.rules.closure_at(box.slot, box.length_ft)
+
+    def _may_set_down(self, proposal: Proposal, aboard: Side | None) -> Wait | None:
+        box, slot, purpose, task, *_ = proposal
+        yard, stacks = self.yard, self.block.stacks(slot, box.length_ft)
+        if purpose is not Purpose.DELIVERY:
+            is_way_back = aboard and slot == box.slot
+            is_in_buffer = all(self.block.in_buffer(bay) for bay, _ in stacks)
+            use, area = Use.PASSING if is_way_back or is_in_buffer else Use.CHOSEN, None
+        else:
+            assert task
+            use, area = (Use.NAMED, None) if task.destination else (Use.CHOSEN, task.to_area)
+        if not aboard and shares_ground(self.block, box, slot):
+            if use is not Use.NAMED:
+                return Wait(Hindrance.STACK, f"{box.name} stands in that stack already")
+            yard = yard.copy()
+            yard.remove(box.name)
+        wait = self.rules.objection(yard, box._replace(slot=slot), use, area)
+        if wait:
+            return wait
+        if not self.buffer.claimed.isdisjoint(stacks):
+            return AFTER_THE_RELAYS
+        if use is Use.PASSING and slot != box.slot and not self.buffer.unknown.isdisjoint(stacks):
+            return Wait(Hindrance.STACK, f"the height of the stack at {slot} is not known")
+        for stack in stacks if purpose is Purpose.DELIVERY and use is Use.CHOSEN else ():
+            if stack in self.kept and self.kept[stack].id not in self.done:
+                reason = f"the last room is kept for digging out {self.kept[stack].box}"
+                return Wait(Hindrance.ROOM, reason)
+        return None
+
+    def _may_carry(self, proposal: Proposal, aboard: Side | None) -> Wait | None:
+        if any(self._route(proposal, aboard)):
+            return None
+        box, slot, purpose, *_ = proposal
+        wait = self.routes.obstacle(box, slot, self._mode_for(proposal, aboard), aboard)
+        if not wait and purpose is Purpose.DELIVERY:
+            return self.routes.why_no_relay(box.length_ft)
+        return wait or Wait(Hindrance.ROOM, f"no one crane takes {box.name} to {slot}")
+
+    def _route(self, proposal: Proposal, aboard: Side | None) -> Route:
+        """Only a delivery is relayed."""
+        box, slot, purpose, _, _, crane = proposal
+        route = self.routes.route(box, slot, self._mode_for(proposal, aboard), aboard)
+        if aboard and slot == box.slot and purpose is Purpose.REHANDLE:
+            route = self.routes.route(box, slot, Mode.FREE, aboard)  # The mode may have changed.
+        if purpose is Purpose.DELIVERY:
+            return route
+        return Route(tuple(side for side in route.direct if crane in (None, side)))
+
+    def _mode_for(self, proposal: Proposal, aboard: Side | None) -> Mode:
+        task = proposal.task
+        return self.mode_of(task.id if task else self.aloft[aboard].task if aboard else "")
 
     def _stacks_of(self, move: Move) -> list[Stack]:
         slots = [move.destination] if move.aboard else [move.origin, move.destination]
         return [stack for slot in slots for stack in self.block.stacks(slot, move.length_ft)]
-
-
-def side_move(task: str, box: Box, slot: Slot, direct: tuple[Side, ...], why: str) -> Move:
-    """A move that completes no task."""
-    move = Move(task, box.name, box.length_ft, box.slot, slot, direct)
-    return replace(move, rehandle=True, final=False, why=why)

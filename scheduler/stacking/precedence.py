@@ -40,9 +40,3 @@ def with_both_hands_free(moves: Sequence[Move]) -> tuple[Move, ...]:
         if second.direct and not (first.direct or shares_stack):
             return second, first, *moves[2:]
     return tuple(moves)
-
-
-def needed(moves: Sequence[Move], tasks: set[str]) -> int:
-    """How many moves, from the first, it takes to do these tasks and to free the cranes."""
-    ours = [i for i, move in enumerate(moves) if move.aboard or move.task in tasks]
-    return max(ours, default=-1) + 1

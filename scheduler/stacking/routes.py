@@ -1,14 +1,14 @@
-"""Which cranes can take a box from one slot to another, and through which buffer stacks."""
+"""Which cranes can take a box from one slot to another and, if none can, why not."""
 
-from collections.abc import Collection
 from itertools import product
 from typing import NamedTuple
 
-from scheduler.model.block import Mode, Side, Slot, Span, Stack
+from scheduler.model.block import Mode, Side, Slot, Span
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box
-from scheduler.rules import Promises, closure_over, may_be_covered, needs_area
+from scheduler.rules import Rules, may_be_covered, needs_area
+from scheduler.stacking.buffer import Buffer
 
 
 class Route(NamedTuple):
@@ -17,66 +17,19 @@ class Route(NamedTuple):
     relay: Side | None = None
     """The crane that would begin a relay."""
 
-    @property
-    def exists(self) -> bool:
-        return bool(self.direct or self.relay)
-
 
 class Routes:
-    def __init__(
-        self, situation: Situation, promises: Promises, occupied: Collection[Stack] = ()
-    ) -> None:
-        """Relays keep off `occupied` stacks, and off those that a task or the inventory uses."""
-        self._situation, self._block = situation, situation.block
+    def __init__(self, situation: Situation, buffer: Buffer) -> None:
+        self._situation, self._block, self._buffer = situation, situation.block, buffer
         self._reach = {key: situation.reach(*key) for key in product(Side, Mode)}
         self._reaching: dict[tuple[Mode, int, int], tuple[Side, ...]] = {}
         self._obstacles: dict[object, Wait | None] = {}
-        self._is_crane_idle = False
-        free = self._free_ground(promises).difference(occupied)
-        self.buffer = {
-            length_ft: tuple(s for s in sorted(free) if self._can_relay(s, length_ft, free))
-            for length_ft in (20, 40)
-        }
-        """For each length, the stacks that a relay may use."""
-
-    def _free_ground(self, promises: Promises) -> set[Stack]:
-        """The buffer's stacks that hold nothing but boxes on their way."""
-        situation, (first, last) = self._situation, self._block.buffer
-        passing: set[str] = set()
-        trusted: set[Stack] = set()
-        for task in situation.tasks:
-            if task.id in situation.started:
-                passing.add(task.box)
-            elif task.origin and first - 1 <= task.origin.bay <= last:
-                trusted.update(self._block.stacks(task.origin, task.length_ft))
-        return {
-            stack
-            for stack in product(range(first, last + 1), range(1, self._block.rows + 1))
-            if not (stack in situation.closed or stack in trusted or promises.arrivals.get(stack))
-            and all(box.name in passing for box in situation.yard.stack(stack))
-            and not closure_over(self._block, situation.closures, Slot(*stack, 1), 20)
-        }
-
-    def _can_relay(self, stack: Stack, length_ft: int, free: set[Stack]) -> bool:
-        slot = Slot(*stack, 1)
-        is_free = free.issuperset(self._block.stacks(slot, length_ft))
-        return is_free and len(self.reaching(Mode.RELAY, slot, length_ft)) == 2
-
-    def buffer_without(self, occupied: set[Stack]) -> dict[int, tuple[Stack, ...]]:
-        def is_free(stack: Stack, length_ft: int) -> bool:
-            return occupied.isdisjoint(self._block.stacks(Slot(*stack, 1), length_ft))
-
-        return {
-            length_ft: tuple(stack for stack in stacks if is_free(stack, length_ft))
-            for length_ft, stacks in self.buffer.items()
-        }
 
     def leave_idle(self, side: Side) -> None:
         """A crane that must keep its box takes no other work, though it still gives way."""
         self._reach |= {(side, mode): None for mode in Mode}
         self._reaching.clear()
         self._obstacles.clear()
-        self._is_crane_idle = True
 
     def reach(self, side: Side, mode: Mode) -> Span | None:
         return self._reach[side, mode]
@@ -92,15 +45,20 @@ class Routes:
             )
         return self._reaching[key]
 
-    def relays(self, length_ft: int) -> bool:
-        """Whether a box of that length can change hands."""
-        return bool(self.buffer[length_ft]) and not self._is_crane_idle
+    def relays(self, length_ft: int, aboard: Side | None = None) -> bool:
+        """Whether the solver can relay a box of that length."""
+        return self._both_work and bool(self._buffer.for_relays(length_ft, aboard is not None))
+
+    @property
+    def _both_work(self) -> bool:
+        return None not in self._reach.values()
 
     def route(self, box: Box, destination: Slot, mode: Mode, aboard: Side | None = None) -> Route:
         lifters = (aboard,) if aboard else self.reaching(mode, box.slot, box.length_ft)
         setters = self.reaching(mode, destination, box.length_ft)
         direct = tuple(side for side in setters if side in lifters)
-        if not self.relays(box.length_ft) or (direct and not self._may_gain(box, mode, aboard)):
+        is_worth_it = not direct or self._may_gain(box, mode, aboard)
+        if not (is_worth_it and self.relays(box.length_ft, aboard)):
             return Route(direct)
         if box.slot.bay > destination.bay:
             lifters = lifters[::-1]  # The crane behind the box begins.
@@ -108,35 +66,69 @@ class Routes:
 
     def _may_gain(self, box: Box, mode: Mode, aboard: Side | None) -> bool:
         """Whether a relay is worth weighing, although one crane could do the whole move."""
-        has_been_relayed = not aboard and self._block.in_buffer(box.slot.bay)
-        block, profile = self._block, box.profile
-        suits_buffer = may_be_covered(block, profile) and not needs_area(block, profile)
-        return mode is Mode.FREE and suits_buffer and not has_been_relayed
+        if mode is not Mode.FREE or (not aboard and self._block.in_buffer(box.slot.bay)):
+            return False
+        return may_be_covered(self._block, box.profile) and not needs_area(self._block, box.profile)
 
-    def obstacle(
-        self, box: Box, destination: Slot | None, mode: Mode, aboard: Side | None
-    ) -> Wait | None:
-        """Why no crane can make a move. Thousands of tasks may ask, so each sort is judged once."""
-        sort = box.slot.bay, destination.bay if destination else None, box.length_ft, mode, aboard
+    def obstacle(self, box: Box, slot: Slot, mode: Mode, aboard: Side | None) -> Wait | None:
+        """Why the cranes cannot make a move, whatever the buffer holds.
+
+        Thousands of tasks may ask, so each sort is judged once.
+        """
+        sort = box.slot.bay, slot.bay, box.length_ft, mode, aboard
         if sort not in self._obstacles:
-            if destination:
-                has_route = self.route(box, destination, mode, aboard).exists
-            else:
-                has_route = bool(aboard or self.reaching(mode, box.slot, box.length_ft))
-            wait = None if has_route else self.why_not(box, destination or box.slot, mode)
-            self._obstacles[sort] = wait
+            self._obstacles[sort] = self._obstacle(box, slot, mode, aboard)
         return self._obstacles[sort]
 
-    def why_not(self, box: Box, destination: Slot, mode: Mode) -> Wait:
-        """Why a move has no route."""
+    def _obstacle(self, box: Box, slot: Slot, mode: Mode, aboard: Side | None) -> Wait | None:
+        block, length_ft = self._block, box.length_ft
+        lifters = (aboard,) if aboard else self.reaching(mode, box.slot, length_ft)
+        setters = self.reaching(mode, slot, length_ft)
+        if not set(lifters).isdisjoint(setters):
+            return None
+        by_design = [{aboard} if aboard else self._by_design(box.slot, length_ft, mode)]
+        by_design.append(self._by_design(slot, length_ft, mode))
+        for end, sides in zip((box.slot, slot), by_design, strict=True):
+            if not sides:
+                return Wait(Hindrance.STACK, f"no crane reaches bay {end.bay} in {mode} mode")
+        if by_design[0].isdisjoint(by_design[1]) and length_ft == 40 and len({*block.buffer}) == 1:
+            reason = "needs a relay, and a buffer of one bay is too short for a 40 ft box"
+            return Wait(Hindrance.BUFFER, reason)
         for side in Side:
             if not self.reach(side, mode):
                 return Wait(Hindrance.CRANE, f"needs the {side} crane, which cannot work")
         for closure in self._situation.closures:
             if closure.people:
                 return Wait(Hindrance.AREA, f"no crane may pass the people in {closure.name}")
-        for slot in (box.slot, destination):
-            if not self.reaching(mode, slot, box.length_ft):
-                return Wait(Hindrance.STACK, f"no crane reaches bay {slot.bay} in {mode} mode")
-        reason = f"needs a relay, and the buffer has no free stack for a {box.length_ft} ft box"
+        return None
+
+    def _by_design(self, slot: Slot, length_ft: int, mode: Mode) -> set[Side]:
+        """The cranes that would reach a slot if all were well."""
+        bay = self._block.gantry_bay(slot, length_ft)
+        return {side for side in Side if self._block.reach(side, mode).holds(bay)}
+
+    def why_no_relay(self, length_ft: int) -> Wait:
+        rules, yard = Rules(self._situation), self._situation.yard
+        for stack in self._buffer.ground:
+            closure = rules.closure_at(Slot(*stack, 1), 20)
+            if closure and not yard.stack(stack):
+                return closure
+        reason = f"needs a relay, and the buffer has no free stack for a {length_ft} ft box"
         return Wait(Hindrance.BUFFER, reason)
+
+
+def workable_modes(situation: Situation) -> dict[str, Mode]:
+    """A box finishes under the mode that it was lifted in, unless only the one in force lets it."""
+    modes = dict(situation.started)
+    if all(mode is situation.mode for mode in modes.values()):
+        return modes
+    buffer = Buffer(situation, situation.yard)
+    routes = Routes(situation, buffer)
+    loads = {c.load.box: (side, c.load.record) for side, c in situation.cranes.items() if c.load}
+    for task in situation.tasks:
+        if task.id in modes:
+            side, box = loads.get(task.box) or (None, situation.yard.find(task.box))
+            slot, mode = task.destination, modes[task.id]
+            if not (box and slot and any(routes.route(box, slot, mode, side))):
+                modes[task.id] = situation.mode
+    return modes

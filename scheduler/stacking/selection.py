@@ -2,8 +2,8 @@
 
 import math
 from itertools import chain, zip_longest
-from typing import NamedTuple
 
+from scheduler.admission.task_order import predecessors
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
 from scheduler.model.work import end_of, is_landward, typical_move_s
@@ -18,13 +18,60 @@ DIGGING_SHARE = 1.0
 """The time that is allowed for a rehandle, in typical moves."""
 
 
-class Queue(NamedTuple):
-    pressing: list[Task]
-    """The tasks to plan, the most urgent first."""
-    later: list[Task]
-    """Those that can be left to a later plan, in the order of their times."""
-    review_s: float
-    """When the first of those should be taken up."""
+class Queue:
+    """The open tasks, by when they can start and by what their delay costs."""
+
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
+        self.before = predecessors(situation.yard, situation.tasks, situation.started)
+        """For each task that has to follow others, those."""
+        self.by_id = {task.id: task for task in situation.tasks} if self.before else {}
+        self._inherited_s = self._inherited_starts_s()
+        self.later: set[str] = set()
+        """The tasks that can be left to a later plan."""
+        self.review_s = math.inf
+        """When the first of those should be taken up."""
+        self.pressing = self._select()
+        """The others, the most urgent first."""
+
+    def start_s(self, task: Task) -> float:
+        """When a task can start at the earliest, by its own times and those of all before it."""
+        return self._inherited_s.get(task.id) or task.available_s
+
+    def _inherited_starts_s(self) -> dict[str, float]:
+        starts_s: dict[str, float] = {}
+        for goal in self.before:
+            path = {} if goal in starts_s else {goal: None}
+            while path:
+                id = next(reversed(path))
+                earlier = self.before.get(id, ())
+                first = next((e for e in earlier if e not in starts_s and e not in path), None)
+                if first is None:
+                    del path[id]
+                    times_s = (starts_s.get(e, 0.0) for e in earlier)
+                    starts_s[id] = max(self.by_id[id].available_s, max(times_s, default=0.0))
+                else:
+                    path[first] = None
+        return starts_s
+
+    def _select(self) -> list[Task]:
+        situation = self._situation
+        if situation.horizon is None:
+            return sorted(situation.tasks, key=lambda task: -task.priority)
+        sea: list[Task] = []
+        land: list[Task] = []
+        for task in situation.tasks:
+            (land if is_landward(situation.block, task) else sea).append(task)
+        rankings = []
+        for tasks in (sea, land):
+            for id, start_s in _latest_starts_s(situation, self, tasks).items():
+                if start_s > situation.now_s + LEAD_S:
+                    self.later.add(id)
+                    self.review_s = min(self.review_s, start_s - LEAD_S / 2)
+            near = [task for task in tasks if task.id not in self.later] if self.later else tasks
+            rankings.append(_ranked(situation, self, near))
+        # The two ends take turns, so that a backlog at one idles no crane.
+        return [task for task in chain.from_iterable(zip_longest(*rankings)) if task]
 
 
 def weight(situation: Situation, task: Task) -> float:
@@ -33,35 +80,11 @@ def weight(situation: Situation, task: Task) -> float:
     return task.priority * (1 + (waited_s / PATIENCE_S) ** 2) if waited_s > 0 else task.priority
 
 
-def make_queue(situation: Situation) -> Queue:
-    if situation.horizon is None:
-        return Queue(sorted(situation.tasks, key=lambda task: -task.priority), [], math.inf)
-    block, sea, land = situation.block, [], []
-    for task in situation.tasks:
-        if is_landward(block, task):
-            land.append(task)
-        else:
-            sea.append(task)
-    rankings, later, first_s = [], [], math.inf
-    for tasks in (sea, land):
-        starts_s = _latest_starts_s(situation, tasks)
-        distant = {id: s for id, s in starts_s.items() if s > situation.now_s + LEAD_S}
-        if distant:
-            later += [task for task in tasks if task.id in distant]
-            first_s = min(first_s, *distant.values())
-        near = [task for task in tasks if task.id not in distant] if distant else tasks
-        rankings.append(_ranked(situation, near))
-    # The two ends take turns, so that a backlog at one idles no crane.
-    pressing = [task for task in chain.from_iterable(zip_longest(*rankings)) if task]
-    later.sort(key=lambda task: task.available_s)
-    return Queue(pressing, later, first_s - LEAD_S / 2)
-
-
-def _latest_starts_s(situation: Situation, tasks: list[Task]) -> dict[str, float]:
+def _latest_starts_s(situation: Situation, queue: Queue, tasks: list[Task]) -> dict[str, float]:
     """For one end's tasks that cannot start yet: when each must, so that none after it waits."""
     block, each_s = situation.block, typical_move_s(situation.block)
-    coming = [task for task in tasks if task.available_s > situation.now_s]
-    coming.sort(key=lambda task: task.available_s)
+    coming = [task for task in tasks if queue.start_s(task) > situation.now_s]
+    coming.sort(key=queue.start_s)
     starts_s, start_s = {}, math.inf
     leave_sooner = {task.box for task in coming}
     for task in reversed(coming):
@@ -70,10 +93,12 @@ def _latest_starts_s(situation: Situation, tasks: list[Task]) -> dict[str, float
         above = situation.yard.above(box.slot) if box else []
         rehandles = sum(other.name not in leave_sooner for other in above)
         work_s = each_s * (1 + DIGGING_SHARE * rehandles)
-        start_s = min(start_s, task.available_s) - work_s
-        starts_s[task.id] = max(start_s, task.release_s or 0.0)
+        own_s = queue.start_s(task)
+        start_s = min(start_s, own_s) - work_s
+        # Before its vehicle comes a box can be dug out, but not before its release or its turn.
+        starts_s[task.id] = max(start_s, own_s if own_s > task.available_s else task.release_s or 0)
         if box and needs_area(block, box.profile) and not _is_in_reach(situation, task, box):
-            starts_s[task.id] = task.available_s - each_s  # It may not wait in the buffer.
+            starts_s[task.id] = own_s - each_s  # It may not wait in the buffer.
     return starts_s
 
 
@@ -84,7 +109,7 @@ def _is_in_reach(situation: Situation, task: Task, box: Box) -> bool:
     return reach is not None and reach.holds(block.gantry_bay(box.slot, box.length_ft))
 
 
-def _ranked(situation: Situation, tasks: list[Task]) -> list[Task]:
+def _ranked(situation: Situation, queue: Queue, tasks: list[Task]) -> list[Task]:
     """By the cost of a second's delay for each second of work, as the objective orders them."""
     block, now_s, horizon = situation.block, situation.now_s, situation.horizon
     assert horizon
@@ -102,7 +127,7 @@ def _ranked(situation: Situation, tasks: list[Task]) -> list[Task]:
         work_s = each_s
         if task.origin and task.destination:
             work_s = handling_s + bay_s * abs(task.origin.bay - task.destination.bay)
-        wait_s = task.available_s - now_s
+        wait_s = queue.start_s(task) - now_s
         if wait_s > 0:
             work_s += wait_s
         elif task.id in started:

@@ -1,19 +1,18 @@
 """For each reason to choose a slot: which stacks a crane can get to, and what the way costs."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from functools import cached_property
-from itertools import islice, product
+from itertools import islice
 
 import numpy as np
 
-from scheduler.model.block import Mode, Side, Slot, Stack
+from scheduler.model.block import Mode, Side, Stack
 from scheduler.model.ground import Array, ground_of
 from scheduler.model.tasks import Task
 from scheduler.model.work import end_of, typical_move_s
 from scheduler.model.yard import Box
 from scheduler.placement import score
 from scheduler.placement.placement import Choice, SlotRequest
-from scheduler.rules import Use
 from scheduler.stacking.draft import Draft
 
 NEXT_VEHICLES = 4
@@ -25,9 +24,7 @@ class SlotFinder:
         """`tasks` are those whose vehicles a slow move could keep waiting."""
         self._draft, self._block, self._tasks = draft, draft.block, tasks
 
-    def arrival(
-        self, task: Task, box: Box, aboard: Side | None, relays: bool = True
-    ) -> SlotRequest:
+    def arrival(self, task: Task, box: Box, aboard: Side | None) -> SlotRequest:
         """For a task that leaves the stack to the twin."""
         draft, ground, mode = self._draft, ground_of(self._block), self._draft.mode_of(task.id)
         lifters = (aboard,) if aboard else draft.routes.reaching(mode, box.slot, box.length_ft)
@@ -37,7 +34,7 @@ class SlotFinder:
             way_s = way_s + ground.to_lanes_s(self._block.home_bay(side), box.length_ft)
             own_s = way_s + score.trespass_s(ground, side, box.length_ft)
             put_s = np.minimum(put_s, self._if_in_reach(own_s, side, mode, box))
-            if relays and draft.routes.relays(box.length_ft):
+            if draft.routes.relays(box.length_ft, aboard):
                 relayed_s = way_s + score.relay_s(ground)
                 put_s = np.minimum(put_s, self._if_in_reach(relayed_s, side.other, mode, box))
         spare_s = self._spare_s(aboard or end_of(self._block, task), task, aboard)
@@ -69,36 +66,8 @@ class SlotFinder:
         avoid: Collection[Stack] = (),
         digs_for: Box | None = None,
     ) -> Choice | None:
-        """`digs_for` is the box that it covers. Without an inventory, only the buffer is known."""
-        if not self._draft.yard.complete:
-            return self.slot_in_buffer(box, mode, aboard)
+        """`digs_for` is the box that it covers."""
         return self._draft.placement.best(self.aside(box, mode, aboard, avoid), digs_for)
-
-    def slot_in_buffer(self, box: Box, mode: Mode, aboard: Side | None = None) -> Choice | None:
-        """The lowest and nearest, for a box that has nowhere else to go."""
-        here = self._draft.situation.cranes[aboard] if aboard else box.slot
-
-        def cost(slot: Slot) -> tuple[int, float]:
-            return slot.tier, self._block.travel_s(slot.bay - here.bay, slot.row - here.row)
-
-        slot = min(self._buffer_slots(box, mode, aboard), key=cost, default=None)
-        return slot and Choice(slot, "in the buffer, as no other stack can take it")
-
-    def _buffer_slots(self, box: Box, mode: Mode, aboard: Side | None) -> Iterator[Slot]:
-        draft, block = self._draft, self._block
-        bays = range(block.buffer[0], block.buffer[1] + 1 - box.length_ft // 40)
-        own = set(() if aboard else block.stacks(box.slot, box.length_ft))
-        for stack in product(bays, range(1, block.rows + 1)):
-            placed = box._replace(slot=draft.yard.top(stack))
-            stacks = block.stacks(placed.slot, box.length_ft)
-            if (
-                own.isdisjoint(stacks)
-                and draft.promises.trusted.isdisjoint(stacks)
-                and not draft.promises.spoiled_by(placed)
-                and not draft.rules.objection(draft.yard, placed, Use.PASSING)
-                and draft.routes.route(box, placed.slot, mode, aboard).direct
-            ):
-                yield placed.slot
 
     def _way_s(self, box: Box, side: Side, aboard: Side | None) -> Array:
         """To each stack, from the box or from the crane that has it."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scheduler.model.block import Mode, Side, Slot
+from scheduler.model.block import Mode, Side, Slot, Stack
 from scheduler.model.names import box_name
 from scheduler.model.plan import Action, Operation, Plan
 from scheduler.model.situation import Load, Situation
@@ -27,9 +27,18 @@ class Replay:
         self.trust = Trust(situation, self.progress, self.stacks)
         self.loads = {side: crane.load for side, crane in situation.cranes.items()}
         self.task_stacks = set(self.trust.origins)
-        """The stacks that tasks name, which no relay may use."""
+        """The stacks that no relay may use: in a running twin, those whose height only a task
+        tells of, and in a whole plan, all that tasks name."""
+        lowest: dict[Stack, int] = {}
         for task in tasks:
-            self.task_stacks.update(self.block.stacks(task.destination, task.length_ft))
+            for stack in self.block.stacks(task.destination, task.length_ft):
+                tier = task.destination.tier if task.destination else 0
+                lowest[stack] = min(tier, lowest.get(stack, tier))
+        for stack, tier in lowest.items():
+            if not situation.horizon or (tier > 1 and not situation.yard.complete):
+                self.task_stacks.add(stack)
+        self.parked = set(situation.parked)
+        """The boxes that were set aside in the buffer. They may be taken on without a task."""
         self.passing = {task.box for task in tasks if task.id in situation.started}
         """The boxes that are on their way, on which a relayed box may stand."""
         self.gone: set[str] = set()
@@ -71,8 +80,11 @@ class Replay:
             box = known or Box(operation.box, operation.slot)
             if known is None and operation.rehandle:
                 yield f"no box is known to be at {operation.slot}"
-        if operation.housekeeping and not (self.situation.housekeeping or self._is_stray(box)):
+        may_not_stay = box.name in self.parked or self._is_stray(box)
+        if operation.housekeeping and not (self.situation.housekeeping or may_not_stay):
             yield "the site has not turned housekeeping on"
+        if operation.rehandle and self.progress.is_held(box.name):
+            yield f"the next task for {box.name} is held"
         yield from self._handling_faults(operation, box)
         yield from self._stay_faults(operation, box)
         is_order_known = self.trust.is_order_known(box)
@@ -81,6 +93,7 @@ class Replay:
             yield from self.stacks.lift_faults(box)
         self.stacks.lift(box)
         self.strays.discard(box.name)
+        self.parked.discard(box.name)
         self.gone.discard(box.name)
         load = Load(box, operation.task, operation.rehandle, operation.housekeeping)
         self.loads[operation.side] = load
@@ -167,6 +180,8 @@ class Replay:
         return is_rehandle and (box.slot == load.source or box.slot[:2] in self.task_stacks)
 
     def _set_aside(self, drop: Operation, box: Box, load: Load, was_aloft: bool) -> Iterator[str]:
+        if self._touches_buffer(box):
+            self.parked.add(box.name)
         if box.slot == load.source:
             return
         if self.block.is_lane(box.slot):
@@ -205,7 +220,9 @@ class Replay:
             if task.id in self.progress.relayed_by:
                 yield "the task has more than two legs"
             yield from self._closed_stack_faults(box)
-            has_stock = any(other.name not in self.passing for other in self.stacks.sharing(box))
+            has_stock = (
+                {other.name for other in self.stacks.sharing(box)} - self.passing - self.parked
+            )
             if has_stock or self.task_stacks.intersection(self.stacks.ground(box)):
                 yield f"relayed through {box.slot}, a stack that a task or the inventory uses"
             self.relayed_from.setdefault(task.id, source)

@@ -20,7 +20,7 @@ def tasks_concerned(situation: Situation, plan: Plan) -> Sequence[Task]:
     tasks = situation.tasks
     if not situation.horizon:
         return tasks
-    ids = {operation.task for operation in plan.operations}.union(situation.started)
+    ids = {operation.task for operation in plan.operations}.union(situation.started, situation.held)
     ground = _contested_ground(situation, plan)
     concerned = [task for task in tasks if task.id in ids]
     if ground and not situation.yard.complete:
@@ -62,6 +62,9 @@ class Progress:
     def has_task(self, box: str) -> bool:
         return bool(self._to_do[box])
 
+    def is_held(self, box: str) -> bool:
+        return self.has_task(box) and self._to_do[box][0] in self._situation.held
+
     def finish(self, task: Task) -> None:
         if task.id not in self.done:
             self.done.add(task.id)
@@ -87,10 +90,10 @@ class Progress:
             yield f"before the vehicle is ready at {seconds(task.ready_s)}"
 
     def unfinished_faults(self) -> Iterator[str]:
-        """A running twin may leave a task for later, but not half done."""
+        """A running twin may leave a task for later, but not half done if the plan began it."""
         situation = self._situation
         for id, task in self.tasks.items():
-            if id in self.done:
+            if id in self.done or (situation.horizon and id in situation.started):
                 continue
             if id in self.relayed_by and task.destination is None:
                 yield f"{id}: its box is left in the buffer, where no stack may be chosen"

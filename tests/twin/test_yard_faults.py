@@ -155,7 +155,7 @@ def test_tasks_for_a_crane_that_is_out_are_set_aside_without_any_digging(monkeyp
     bench.do("out_of_service", crane=LAND)
     dug = []
     monkeypatch.setattr(
-        "scheduler.stacking.digging.uncovering.Digging.uncover", lambda *it: dug.append(it)
+        "scheduler.stacking.stages.fetching.Fetching.attempt", lambda *it: dug.append(it)
     )
     bench.submit(*(task(name, None, (51, 1, 1), container=name) for name in slots))
     bench.until_alarm("waiting/crane")

@@ -28,6 +28,7 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
     else:
         ledger.drop(side, box)
         ledger.count(rehandles=is_rehandle, housekeeping=operation.housekeeping)
+    _note_parking(ledger, box, is_set_aside=operation.rehandle and not is_pick)
     ledger.tell(
         (events.Picked if is_pick else events.Dropped)(
             task=operation.task,
@@ -46,6 +47,15 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
     if task and operation.final:
         go_on_from(ledger, task, box)
     withdraw_cancelled(ledger)
+
+
+def _note_parking(ledger: Ledger, box: Box, is_set_aside: bool) -> None:
+    """A box is parked from when it is set aside in the buffer until its next operation."""
+    parked = {name for name in ledger.record.parked if name != box.name and ledger.yard.find(name)}
+    if is_set_aside and ledger.block.in_buffer(box.slot.bay):
+        parked.add(box.name)
+    if parked != ledger.record.parked:
+        ledger.amend_block(parked=frozenset(parked))
 
 
 def go_on_from(ledger: Ledger, task: Task, box: Box) -> None:

@@ -157,6 +157,8 @@ class BlockRecord:
     doubts: tuple[str, ...] = ()
     """Why an operator must check the books before work goes on."""
     halts: tuple[Halt, ...] = ()
+    parked: frozenset[str] = frozenset()
+    """The boxes that were set aside in the buffer, to go on as soon as a stack can take them."""
     missing: tuple[Box, ...] = ()
     """The boxes that a crane no longer carries, until an operator says where they are."""
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.yard import Box
-from scheduler.rules import area_breach
+from scheduler.rules import breach
 from twin.books.ledger import Ledger
 from twin.operating.alarms import Cause
 from twin.view import Priority
@@ -59,15 +59,15 @@ class YardAlarms:
 
     def _outside_their_areas(self) -> Iterator[tuple[str, Cause]]:
         """The twin puts no box there, so only what no plan foresaw can add one."""
-        ledger, block = self._ledger, self._ledger.block
+        ledger = self._ledger
         if self._epoch != ledger.epoch:
             self._epoch = ledger.epoch
             on_their_way = {ledger.entries[id].task.box for id in ledger.started()}
             boxes = (box for box in ledger.yard if box.name not in on_their_way)
-            self._misplaced = [box for box in boxes if block.areas and area_breach(block, box)]
+            self._misplaced = [box for box in boxes if breach(ledger.yard, box)]
         left = [box for box in self._misplaced if _is_still_there(ledger, box)]
         if left:
-            text = f"{left[0].name} stands at {left[0].slot}, but {area_breach(block, left[0])}"
+            text = f"{left[0].name} stands at {left[0].slot}, but {breach(ledger.yard, left[0])}"
             if len(left) > 1:
                 text = f"{len(left)} boxes are outside their areas. {text}"
             action = "Move each with a task, or turn housekeeping on and leave it room and time."

@@ -62,7 +62,7 @@ class Replanner:
         self._setup, self._ledger, self._cranes = setup, ledger, cranes
         self.agenda = Agenda(setup.block)
         self.waits: Mapping[str, Wait] = {}
-        """The tasks that the plan leaves out, unless a crane was working on them when it came."""
+        """The tasks that the plan leaves out, but for those held or under way when it came."""
         self.waiting: Mapping[str, str] = {}
         """Why each task is left out."""
         self.forecasts: dict[Mode, Forecast] = {}
@@ -207,7 +207,9 @@ class Replanner:
             self.agenda = self.latest = Agenda(self._setup.block, reply.plan, epoch)
             self._basis = situation
             self._undecided = self._under_way() & reply.waits.keys()
-            self.waits = {id: wait for id, wait in reply.waits.items() if id not in self._undecided}
+            own_alarm = {e.task.id for e in self._ledger.unusual() if e.held or e.cancelled}
+            unsaid = self._undecided | own_alarm
+            self.waits = {id: wait for id, wait in reply.waits.items() if id not in unsaid}
             self.waiting = {id: wait.reason for id, wait in reply.waits.items()}
             self.review_s, self._has_more = reply.review_s, reply.has_more
             self.forecasts[situation.mode] = reply.forecast

@@ -9,6 +9,7 @@ from scheduler.model.block import Block, Side, Span
 from scheduler.model.plan import Operation
 from scheduler.model.situation import CraneStart, Situation
 from scheduler.model.tasks import Objective
+from scheduler.stacking.routes import workable_modes
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
 from twin.cranes.crane import Crane
@@ -45,7 +46,7 @@ def snapshot(
                     held[id] = f"waits for news of the {side} crane's {intent.operation.action}"
     starts = {side: _start(setup, ledger, books, cranes[side], side in fixed) for side in Side}
     is_batch = bool(entries) and all(entry.batch for entry in entries.values())
-    return Situation(
+    situation = Situation(
         setup.block,
         ledger.mode,
         setup.objective or (Objective.MAKESPAN if is_batch else Objective.TURN_TIME),
@@ -56,12 +57,14 @@ def snapshot(
         started={entry.task.id: entry.started for entry in unusual if entry.started},
         held=held,
         closed=closed,
+        parked=books.record.parked,
         previous=previous,
         horizon=max(setup.horizon, BATCH_HORIZON * is_batch),
         lateness_weight=setup.lateness_weight,
         closures=books.record.closures,
         housekeeping=setup.housekeeping,
     )
+    return replace(situation, started=workable_modes(situation))
 
 
 def _start(setup: Setup, ledger: Ledger, books: Ledger, crane: Crane, fixed: bool) -> CraneStart:

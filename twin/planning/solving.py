@@ -2,12 +2,14 @@
 
 import logging
 from bisect import bisect_left
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from statistics import fmean
 
 from scheduler.model.errors import JobError
 from scheduler.model.plan import Plan
-from scheduler.model.problem import Budget, Problem
+from scheduler.model.problem import Budget, Hindrance, Problem, Wait
 from scheduler.model.situation import Situation
 from scheduler.solve import Solver, solve
 from scheduler.stacking.moves import make_problem
@@ -17,59 +19,62 @@ from twin.view import Forecast
 
 log = logging.getLogger(__name__)
 
-MOST_ATTEMPTS = 5
+MOST_CULPRITS = 3
+"""After so many, a plan ends before the next task that spoils it, if it does any task by then."""
+FOR_A_LATER_PLAN = Wait(Hindrance.ORDER, "waits for the next plan")
 
 
 def answer(request: PlanRequest, solver: Solver, budget: Budget) -> PlanReply:
-    """No plan reaches a crane unless the validator has passed it.
-
-    Tasks taken on trust can contradict each other. One that spoils the plan waits, lest it stop
-    the whole block.
-    """
+    """No plan reaches a crane unless the validator has passed it for the situation as it is."""
     situation = request.situation
-    if request.purpose is Purpose.FORECAST:
-        _, plan, _ = _attempt(situation, solver, budget, judged=False)
-        return PlanReply(None, _forecast(situation, plan) if plan else None)
-    for _ in range(MOST_ATTEMPTS):
-        problem, plan, fault = _attempt(situation, solver, budget)
-        if plan:
-            forecast = _forecast(situation, plan)
-            return PlanReply(plan, forecast, problem.waits, problem.review_s, problem.has_more)
-        log.warning("a plan by %s was not used: %s", solver, fault)
-        if solver is Solver.FIFO and situation.housekeeping:
-            situation = replace(situation, housekeeping=False)
-        elif solver is Solver.FIFO:
-            situation = _without_culprit(problem, budget, fault)
-        solver = Solver.FIFO
-    return PlanReply(None, failure=f"each one breaks a rule: {fault}")
-
-
-def _attempt(
-    situation: Situation, solver: Solver, budget: Budget, judged: bool = True
-) -> tuple[Problem, Plan | None, str]:
     problem = make_problem(situation)
+    if request.purpose is Purpose.FORECAST:
+        with suppress(JobError):
+            return PlanReply(None, _forecast(situation, solve(problem, solver, budget)))
+        return PlanReply(None)
+    plan = _judged(situation, problem, solver, budget)
+    if isinstance(plan, str):
+        log.warning("a plan by %s was not used: %s", solver, plan)
+        problem, plan = _salvaged(situation, budget)
+    if isinstance(plan, str):
+        return PlanReply(None, failure=f"each one breaks a rule: {plan}")
+    forecast = _forecast(situation, plan)
+    return PlanReply(plan, forecast, problem.waits, problem.review_s, problem.has_more)
+
+
+def _judged(situation: Situation, problem: Problem, solver: Solver, budget: Budget) -> Plan | str:
+    """A valid plan, or the first rule that the solver's plan breaks."""
     try:
         plan = solve(problem, solver, budget)
     except JobError as error:
-        return problem, None, str(error)
-    broken = faults(problem.situation, plan) if judged and plan.operations else []
-    return (problem, None, broken[0]) if broken else (problem, plan, "")
+        return str(error)
+    return next(iter(faults(situation, plan)), plan) if plan.operations else plan
 
 
-def _without_culprit(problem: Problem, budget: Budget, fault: str) -> Situation:
-    """Hold the first task that cannot be planned beside those before it."""
-    situation = problem.situation
-    planned = list(dict.fromkeys(move.task for move in problem.moves if move.final))
+def _salvaged(situation: Situation, budget: Budget) -> tuple[Problem, Plan | str]:
+    """The plainest plan. A task that spoils even that waits, lest it stop the whole block."""
+    culprits: dict[str, Wait] = {}
 
-    def holding(ids: list[str]) -> Situation:
-        return replace(situation, held=dict.fromkeys(ids, fault) | dict(situation.held))
+    def attempt(only: Collection[str] | None = None) -> tuple[Problem, Plan | str]:
+        others = () if only is None else (t.id for t in situation.tasks if t.id not in only)
+        deferred = dict.fromkeys(others, FOR_A_LATER_PLAN) | culprits
+        problem = make_problem(replace(situation, housekeeping=False), deferred)
+        return problem, _judged(situation, problem, Solver.FIFO, budget)
 
-    def is_spoiled(last: int) -> bool:
-        allowed = set(planned[: last + 1])
-        others = [task.id for task in situation.tasks if task.id not in allowed]
-        return _attempt(holding(others), Solver.FIFO, budget)[1] is None
+    while True:
+        problem, fault = attempt()
+        ids = [move.task for move in problem.moves if move.final]
+        if not (isinstance(fault, str) and ids):
+            return problem, fault
+        valid = _longest_beginning(ids, lambda only: not isinstance(attempt(only)[1], str))
+        culprits[ids[valid]] = Wait(Hindrance.HELD, fault)
+        if valid and len(culprits) > MOST_CULPRITS:
+            return attempt(set(ids[:valid]))
 
-    return holding(planned[bisect_left(range(len(planned)), True, key=is_spoiled) :][:1])
+
+def _longest_beginning(ids: Sequence[str], is_valid: Callable[[set[str]], bool]) -> int:
+    """How many of these tasks, from the first, make a valid plan. All of them do not."""
+    return bisect_left(range(1, len(ids)), True, key=lambda n: not is_valid(set(ids[:n])))
 
 
 def _forecast(situation: Situation, plan: Plan) -> Forecast:

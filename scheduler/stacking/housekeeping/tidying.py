@@ -6,20 +6,20 @@ sum of all the boxes' scores, so no box goes back and forth, and the tidying com
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from scheduler.model.block import Side, Slot
+from scheduler.model.block import Side
 from scheduler.model.ground import ground_of
-from scheduler.model.yard import Box
 from scheduler.placement import score
 from scheduler.placement.placement import SlotRequest
 from scheduler.rules import needs_area
-from scheduler.stacking.draft import Draft, side_move
+from scheduler.stacking.draft import Draft
 from scheduler.stacking.housekeeping.gains import ASTRAY_S, Gains
 from scheduler.stacking.housekeeping.idle_time import IdleTime, idle_times
+from scheduler.stacking.parking import park, send_on
+from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.slots import SlotFinder
 
 IDLE_PRICE = 0.6
@@ -28,8 +28,6 @@ CLEAR_GAIN_SHARE = 0.3
 """The least gain, as a share of a rehandle."""
 MOVES_AT_ONCE = 3
 """For each crane, in one plan."""
-WEIGHT = 1e-3
-"""Beside a task's weight, so little that the search never delays a task for a move."""
 REVIEW_S = 1800.0
 """Gains change as departures draw near, so an idle twin looks again this often."""
 
@@ -91,15 +89,16 @@ def _try_to_add(draft: Draft, gains: Gains, option: _Option) -> bool:
         return False
     request = SlotRequest(box, draft.departures.of(box), None, avoid=placement.busy)
     slot = placement.permitted(request, option.target)
-    if slot:
-        there = placement.why(box._replace(slot=slot), request.departure)
-        _add(draft, box, slot, (option.side,), f"{gains.reason(option.source)}; new place: {there}")
-    return slot is not None
+    if slot is None:
+        return False
+    there = placement.why(box._replace(slot=slot), request.departure)
+    why = f"{gains.reason(option.source)}; new place: {there}"
+    return not draft.add(Proposal(box, slot, Purpose.HOUSEKEEPING, why=why, crane=option.side))
 
 
 def _hand_over(draft: Draft, finder: SlotFinder, gains: Gains) -> None:
     """A box whose area only the other crane reaches goes there by way of the buffer."""
-    block, mode = draft.block, draft.situation.mode
+    block = draft.block
     for index in np.flatnonzero(gains.urge_s == ASTRAY_S).tolist():
         box = draft.yard.stack(ground_of(block).stacks[index])[-1]
         if block.in_buffer(box.slot.bay) or not needs_area(block, box.profile):
@@ -109,13 +108,8 @@ def _hand_over(draft: Draft, finder: SlotFinder, gains: Gains) -> None:
             or not draft.placement.survey.fits(box.profile).any()
         ):
             continue
-        choice = finder.slot_in_buffer(box, mode)
-        if choice and finder.slot_aside(box._replace(slot=choice.slot), mode):
-            direct = draft.routes.route(box, choice.slot, mode).direct
-            _add(draft, box, choice.slot, direct, gains.reason(index))
-            return
-
-
-def _add(draft: Draft, box: Box, slot: Slot, direct: tuple[Side, ...], why: str) -> None:
-    move = side_move("", box, slot, direct, why)
-    draft.add(replace(move, housekeeping=True, weight=WEIGHT), box)
+        count = len(draft.moves)
+        if not park(draft, box, Purpose.HOUSEKEEPING, why=gains.reason(index)):
+            if not send_on(draft, finder, [box._replace(slot=draft.moves[-1].destination)]):
+                return
+            draft.take_back(count)

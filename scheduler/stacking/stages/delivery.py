@@ -1,70 +1,82 @@
-"""Whether a task's box can be taken to its destination as a draft stands, and by which route."""
+"""Taking a task's box, which nothing covers, to its destination or to a chosen stack."""
 
-from typing import NamedTuple
+from dataclasses import replace
 
-from scheduler.model.block import Side, Slot
+import numpy as np
+
+from scheduler.model.block import Slot
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Task
-from scheduler.model.yard import Box, Yard
-from scheduler.rules import Use, shares_ground
+from scheduler.model.yard import Box
+from scheduler.rules import shares_ground
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.routes import Route
+from scheduler.stacking.parking import park
+from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.slots import SlotFinder
 
 
-class Delivery(NamedTuple):
-    slot: Slot
-    route: Route
-    why: str = ""
-
-
-def out_of_reach(draft: Draft, task: Task, box: Box, aboard: Side | None = None) -> Wait | None:
+def out_of_reach(draft: Draft, task: Task, box: Box) -> Wait | None:
     """What stops a task whatever the stacks hold: a closed area, or a crane that cannot work."""
-    rules, routes, mode = draft.rules, draft.routes, draft.mode_of(task.id)
+    aboard = draft.carrier(box.name)
     if draft.situation.closures:
         for slot in filter(None, (None if aboard else box.slot, task.destination)):
-            closure = rules.closure_at(slot, box.length_ft)
-            if closure:
+            if closure := draft.rules.closure_at(slot, box.length_ft):
                 return closure
-    return routes.obstacle(box, task.destination, mode, aboard)
+    if aboard and not task.destination:
+        return None
+    return draft.routes.obstacle(box, task.destination or box.slot, draft.mode_of(task.id), aboard)
 
 
-def named_slot(draft: Draft, yard: Yard, task: Task, box: Box, is_aloft: bool) -> Slot | Wait:
-    """The slot that a task names, if its box, once lifted, may be set down there."""
+def named_slot(draft: Draft, task: Task, box: Box) -> Slot:
+    """A task's destination, with the tier that its box would have if it names none."""
     slot = task.destination
     assert slot
-    if not is_aloft and yard.keeps(box) and shares_ground(draft.block, box, slot):
-        yard = yard.copy()
-        yard.remove(box.name)
-    if not slot.tier:
-        slot = yard.top(slot[:2])
-    return draft.rules.objection(yard, box._replace(slot=slot), Use.NAMED) or slot
-
-
-def find_delivery(
-    draft: Draft,
-    finder: SlotFinder,
-    task: Task,
-    box: Box,
-    aboard: Side | None = None,
-    relays: bool = True,
-) -> Delivery | Wait:
-    """For a box that nothing covers. Without `relays`, one crane must do it all."""
-    why, mode = "", draft.mode_of(task.id)
-    if task.destination:
-        slot = named_slot(draft, draft.yard, task, box, aboard is not None)
-    else:
-        choice = draft.placement.best(finder.arrival(task, box, aboard, relays))
-        slot, why = choice or (no_room(draft, task, box), "")
-    if isinstance(slot, Wait):
+    if slot.tier:
         return slot
-    route = draft.routes.route(box, slot, mode, aboard)
-    if not relays:
-        route = Route(route.direct)
-    return Delivery(slot, route, why) if route.exists else draft.routes.why_not(box, slot, mode)
+    if draft.yard.find(box.name) and shares_ground(draft.block, box, slot):
+        return slot._replace(tier=box.slot.tier)
+    return draft.yard.top(slot[:2])
 
 
-def no_room(draft: Draft, task: Task, box: Box) -> Wait:
+def deliver(draft: Draft, finder: SlotFinder, task: Task, box: Box) -> Wait | None:
+    """Where a relay has no empty stack, the box is handed over on top of others that pass."""
+    wait, count = deliver_at_once(draft, finder, task, box), len(draft.moves)
+    if wait and wait.cause is Hindrance.BUFFER and not park(draft, box, Purpose.HANDOVER, task, ""):
+        handed_over = box._replace(slot=draft.moves[-1].destination)
+        wait = deliver_at_once(draft, finder, task, handed_over)
+        if wait:
+            draft.take_back(count)
+    return wait
+
+
+def deliver_at_once(draft: Draft, finder: SlotFinder, task: Task, box: Box) -> Wait | None:
+    if task.destination:
+        return draft.add(Proposal(box, named_slot(draft, task, box), Purpose.DELIVERY, task))
+    request = finder.arrival(task, box, draft.carrier(box.name))
+    kept = [stack for stack, digger in draft.kept.items() if digger.id not in draft.done]
+    choice = draft.placement.best(replace(request, avoid={*request.avoid, *kept}))
+    if choice:
+        return draft.add(Proposal(box, choice.slot, Purpose.DELIVERY, task, choice.why))
     kinds = " ".join([f"{box.length_ft} ft", *sorted(box.profile.kinds)])
     where = f"in {task.to_area}" if task.to_area else "within reach"
-    return Wait(Hindrance.ROOM, f"no stack {where} can take a {kinds} box")
+    no_room = Wait(Hindrance.ROOM, f"no stack {where} can take a {kinds} box")
+    return what_bars_the_room(draft, Proposal(box, box.slot, Purpose.DELIVERY, task)) or no_room
+
+
+def what_bars_the_room(draft: Draft, proposal: Proposal) -> Wait | None:
+    """For a box that got no slot: if some stack has room for it, what the gate has against that."""
+    survey, (box, _, purpose, task, *_) = draft.placement.survey, proposal
+    is_delivery = purpose is Purpose.DELIVERY
+    area = task.to_area if task and is_delivery else None
+    causes = [Hindrance.AREA, Hindrance.CRANE]
+    causes += [Hindrance.BUFFER, Hindrance.ROOM] if is_delivery else []
+    for index in np.flatnonzero(survey.fits(box.profile, area)).tolist():
+        slot = draft.yard.top(survey.ground.stacks[index])
+        wait = (
+            None
+            if shares_ground(draft.block, box, slot)
+            else draft.objection(proposal._replace(slot=slot))
+        )
+        if wait and wait.cause in causes:
+            return wait
+    return None

@@ -1,114 +1,120 @@
 """What the cranes carry comes first: on to its destination or, failing that, aside."""
 
-from scheduler.admission.task_order import predecessors
-from scheduler.model.block import Mode, Side, Slot
-from scheduler.model.problem import Wait
+from collections.abc import Iterator
+
+from scheduler.model.block import Side, Slot
+from scheduler.model.problem import Hindrance
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
-from scheduler.placement.placement import Choice
-from scheduler.rules import LONGEST_STAY_S, Use, obstacle
+from scheduler.rules import LONGEST_STAY_S
 from scheduler.stacking.draft import Draft
+from scheduler.stacking.parking import park
+from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.slots import SlotFinder
-from scheduler.stacking.stages.delivery import find_delivery, out_of_reach
+from scheduler.stacking.stages.delivery import deliver_at_once
 
+BACK = "back where it came from"
 LONG_WAIT_HANDLINGS = 6
 """A box whose vehicle is later than this many handlings had better wait on the ground."""
 
 
 def unload(draft: Draft, finder: SlotFinder) -> None:
-    """A crane that can do neither keeps its box, and takes no other work."""
-    relayed: list[Box] = []
-    for side in sorted(draft.aloft, key=lambda side: _needs_relay(draft, side)):
-        load = draft.aloft[side]
-        if draft.situation.cranes[side].fixed:
-            continue
-        task = task_of(draft, load)
-        if task and _is_long_wait(draft, task, side):
-            _try_to_park(draft, finder, side)
-        if task and side in draft.aloft:
-            _try_to_deliver(draft, finder, task, side, relayed)
-        if side in draft.aloft:
-            _try_to_park(draft, finder, side)
-        if side in draft.aloft:
+    """A crane that can do neither keeps its box. It takes no other work, so no relay either."""
+    count = len(draft.moves)
+    for side in sorted(loaded(draft), key=lambda side: _goes_second(draft, side)):
+        if not (_go_on(draft, finder, side) or _set_aside(draft, finder, side)):
+            draft.take_back(count)
             draft.routes.leave_idle(side)
+            unload(draft, finder)
+            return
+
+
+def loaded(draft: Draft) -> list[Side]:
+    """The cranes that have a box to set down, and can."""
+    return [side for side in draft.aloft if draft.routes.reach(side, draft.situation.mode)]
 
 
 def task_of(draft: Draft, load: Load) -> Task | None:
-    """The task that a load is on its way for, if that may go on."""
-    if load.rehandle or load.task in draft.situation.held:
-        return None
-    if load.task in predecessors(draft.yard, draft.situation.tasks, draft.situation.started):
-        return None
-    return next((task for task in draft.departures.calls(load.box) if task.id == load.task), None)
+    """The task that a load is on its way for."""
+    calls = () if load.rehandle else draft.departures.calls(load.box)
+    return next((task for task in calls if task.id == load.task), None)
 
 
-def _needs_relay(draft: Draft, side: Side) -> bool:
-    load = draft.aloft[side]
-    task = task_of(draft, load)
+def _goes_second(draft: Draft, side: Side) -> tuple[bool, bool]:
+    """A load may have to follow the other, or need the other crane's hands."""
+    task = task_of(draft, draft.aloft[side])
     if not (task and task.destination):
+        return False, False
+    return task.id in draft.queue.before, not _is_direct(draft, task, side)
+
+
+def _is_direct(draft: Draft, task: Task, side: Side) -> bool:
+    assert task.destination
+    return side in draft.routes.reaching(draft.mode_of(task.id), task.destination, task.length_ft)
+
+
+def _go_on(draft: Draft, finder: SlotFinder, side: Side) -> bool:
+    box, task = draft.aloft[side].record, task_of(draft, draft.aloft[side])
+    if task is None:
         return False
-    return not draft.routes.route(
-        load.record, task.destination, draft.mode_of(task.id), side
-    ).direct
+    if _is_too_soon(draft, task, side) and _set_aside(draft, finder, side):
+        return True
+    wait = deliver_at_once(draft, finder, task, box)
+    if wait and wait.cause is Hindrance.BUFFER:
+        wait = park(draft, box, Purpose.HANDOVER, task, "")
+    return wait is None
 
 
-def _is_long_wait(draft: Draft, task: Task, side: Side) -> bool:
+def _is_too_soon(draft: Draft, task: Task, side: Side) -> bool:
+    """Whether its vehicle is so late that the box had better wait in a stack.
+
+    No plan lifts it from there before its time, so this happens once for each delay.
+    """
     block, situation = draft.block, draft.situation
     if not (task.destination and block.is_lane(task.destination)):
         return False
+    if not _is_direct(draft, task, side):
+        return situation.yard.complete and task.id in draft.queue.later
     wait_s = (task.ready_s or 0.0) - situation.cranes[side].free_s - block.travel_s(block.bays)
     if len(situation.tasks) > 1:
         return wait_s > LONG_WAIT_HANDLINGS * block.handling_s(1)
     return situation.yard.complete and wait_s > LONGEST_STAY_S
 
 
-def _try_to_deliver(
-    draft: Draft, finder: SlotFinder, task: Task, side: Side, relayed: list[Box]
-) -> None:
+def _set_aside(draft: Draft, finder: SlotFinder, side: Side) -> bool:
     box = draft.aloft[side].record
-    if out_of_reach(draft, task, box, side):
-        return
-    handover = _room_in_buffer(draft, box, relayed)
-    delivery = find_delivery(draft, finder, task, box, side, relays=handover is not None)
-    if isinstance(delivery, Wait):
-        return
-    if handover and delivery.route.relay:
-        relayed.append(box._replace(slot=handover))
-    draft.deliver(task, box, delivery.slot, delivery.route, side, delivery.why)
+    for slot, why in _slots_aside(draft, finder, side):
+        if not draft.add(Proposal(box, slot, Purpose.REHANDLE, why=why)):
+            return True
+    return not park(draft, box, Purpose.REHANDLE) or (
+        _may_go_back(draft, box)
+        and not draft.add(Proposal(box, box.slot, Purpose.REHANDLE, why=BACK))
+    )
 
 
-def _room_in_buffer(draft: Draft, box: Box, relayed: list[Box]) -> Slot | None:
-    """A slot for a relay right now, beside the box that the other crane is about to bring."""
-    yard = draft.situation.yard.copy()
-    for other in relayed:
-        yard.add(other)
-    slots = (yard.top(stack) for stack in draft.routes.buffer[box.length_ft])
-    return next((slot for slot in slots if not obstacle(yard, box._replace(slot=slot))), None)
-
-
-def _try_to_park(draft: Draft, finder: SlotFinder, side: Side) -> None:
+def _slots_aside(draft: Draft, finder: SlotFinder, side: Side) -> Iterator[tuple[Slot, str]]:
+    """A lifted box keeps its target, unless a task has since named that very slot."""
     load = draft.aloft[side]
-    box, mode = load.record, draft.mode_of(load.task)
-    choice = finder.slot_aside(box, mode, side)
-    if not choice and not load.rehandle and draft.yard.complete:
-        choice = _way_back(draft, box, side)
-    choice = choice or finder.slot_in_buffer(box, mode, side) or _way_back(draft, box, side)
-    if choice:
-        draft.set_aside(side, *choice)
+    box = load.record
+    drop = next((o for o in draft.situation.previous if o.side is side), None)
+    is_planned = drop and drop.rehandle and drop.box == box.name
+    if drop and is_planned and not draft.promises.spoiled_by(box._replace(slot=drop.slot), True):
+        yield drop.slot, drop.why
+    if draft.yard.complete:
+        if choice := finder.slot_aside(box, draft.mode_of(load.task), side):
+            yield choice
+        if not load.rehandle:
+            yield box.slot, BACK
 
 
-def _way_back(draft: Draft, box: Box, side: Side) -> Choice | None:
+def _may_go_back(draft: Draft, box: Box) -> bool:
     """A yard on trust would forget the box there, so then no other task may use its stack."""
     block = draft.block
-    if side not in draft.routes.reaching(Mode.FREE, box.slot, box.length_ft):
-        return None
-    if draft.rules.objection(draft.yard, box, Use.PASSING):
-        return None
-    if not draft.yard.keeps(box):
-        stacks = set(block.stacks(box.slot, box.length_ft))
-        for task in draft.situation.tasks:
-            ends = (task.origin, task.destination) if task.box != box.name else ()
-            if any(stacks.intersection(block.stacks(end, task.length_ft)) for end in ends):
-                return None
-    return Choice(box.slot, "back where it came from")
+    stacks = set(block.stacks(box.slot, box.length_ft))
+    return draft.yard.keeps(box) or all(
+        stacks.isdisjoint(block.stacks(end, task.length_ft))
+        for task in draft.situation.tasks
+        if task.box != box.name
+        for end in (task.origin, task.destination)
+    )

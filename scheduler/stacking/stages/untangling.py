@@ -1,163 +1,110 @@
-"""When drafting task by task leaves some undone: a search for an order that does them all.
+"""Drafting a wave of tasks and, if the stacks leave some undone, opening it in other ways."""
 
-It tries every next step: any task whose box is free, and any slot for any box that covers one.
-That is affordable for a handful of tasks, and it is needed only where room is short.
-"""
+from collections.abc import Callable, Iterator, Sequence
 
-import heapq
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import count, islice
-from typing import NamedTuple
-
-from scheduler.model.block import Side, Slot
-from scheduler.model.ground import ground_of
-from scheduler.model.problem import Wait
+from scheduler.model.plan import Action, Operation
+from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Task
-from scheduler.model.yard import Box, Yard
-from scheduler.rules import Use, shares_ground
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.stages.conflicts import is_small
-from scheduler.stacking.stages.delivery import named_slot
-from scheduler.stacking.stages.unloading import task_of
+from scheduler.stacking.proposals import Proposal, Purpose
+from scheduler.stacking.slots import SlotFinder
+from scheduler.stacking.stages.conflicts import MOST_TASKS, find_conflict
+from scheduler.stacking.stages.searching import Search, is_small
+from scheduler.stacking.stages.sequencing import BY_THE_STACKS, Sequencer, Wave
+from scheduler.stacking.stages.unloading import unload
 
-EFFORT, LARGE_YARD_EFFORT = 20_000, 1500
-"""How many slots the search may look at: in a small yard, and in any other."""
-SLOTS_TRIED = 20
-"""For each box, the search tries this many of the permitted slots."""
-WHY = "it leaves room for the other tasks"
-
-
-class Step(NamedTuple):
-    task: Task | None
-    """None for a load that is set aside."""
-    box: Box
-    slot: Slot
-    is_final: bool
-    aboard: Side | None = None
-
-
-class _State(NamedTuple):
-    yard: Yard
-    todo: tuple[Task, ...]
-    loaded: tuple[Side, ...]
-    steps: tuple[Step, ...]
+GAVE_UP = "; the search for other rehandles gave up"
+MOST_SEARCHES = 3
+"""For how many buried boxes a draft may search."""
 
 
 class Untangler:
-    def __init__(self, draft: Draft, before: Mapping[str, Sequence[str]]) -> None:
-        """The draft has no moves yet. `before` has the tasks that each has to follow."""
-        self._draft, self._before = draft, before
-        self._effort = EFFORT if is_small(draft.block) else LARGE_YARD_EFFORT
-        promised = draft.promises.arrivals
-        stacks = ground_of(draft.block).stacks
-        self._ground = [stack for stack in stacks if not draft.block.in_buffer(stack[0])]
-        self._ground.sort(key=lambda stack: bool(promised.get(stack)))
+    def __init__(self, draft: Draft, finder: SlotFinder, wave: Wave) -> None:
+        self._draft, self._finder, self._wave = draft, finder, wave
+        self._start, self._waits = len(draft.moves), dict(draft.waits)
+        self._hopeless: set[str] = set()
+        """The tasks for which every rehandle has been tried."""
 
-    def search(self, tasks: Sequence[Task]) -> tuple[Step, ...]:
-        """The steps that do the most of these tasks, as far as the effort allows."""
-        draft, order = self._draft, count()
-        loaded = tuple(side for side in draft.aloft if not draft.situation.cranes[side].fixed)
-        best = start = _State(draft.yard, tuple(tasks), loaded, ())
-        frontier, seen = [(0, next(order), start)], set()
-        while frontier and best.todo and self._effort > 0:
-            state = heapq.heappop(frontier)[2]
-            for step in self._steps(state):
-                after = _after(state, step)
-                key = _key(after)
-                if key in seen:
-                    continue
-                seen.add(key)
-                if not after.loaded and len(after.todo) < len(best.todo):
-                    best = after
-                heapq.heappush(frontier, (_distance(after), next(order), after))
-        return best.steps
-
-    def apply(self, steps: Sequence[Step]) -> None:
+    def draft_all(self) -> None:
+        """The plan in force is tried before any search, so what one has found is seen through."""
         draft = self._draft
-        for task, box, slot, is_final, aboard in steps:
-            if task and is_final:
-                route = draft.routes.route(box, slot, draft.mode_of(task.id), aboard)
-                draft.deliver(task, box, slot, route, aboard, "" if task.destination else WHY)
-            elif aboard:
-                draft.set_aside(aboard, slot, WHY)
-            elif task:
-                draft.rehandle(task, box, slot, WHY)
-
-    def _steps(self, state: _State) -> Iterator[Step]:
-        if state.loaded:
-            yield from self._unloadings(state, state.loaded[0])
+        self._finish()
+        if not (draft.yard.complete and draft.waits):
             return
-        undone = {task.id for task in state.todo}
-        for task in state.todo:
-            if not undone.isdisjoint(self._before.get(task.id, ())):
-                continue
-            box = self._draft.box_of(task, state.yard)
-            if box is None:
-                continue
-            above = state.yard.above(box.slot)
-            if above:
-                slots = self._chosen(state.yard, above[0], task.id, None, None, relays=False)
-                yield from (Step(task, above[0], slot, False) for slot in slots)
-            else:
-                yield from self._deliveries(state.yard, task, box, None)
+        planned = {operation.task for operation in draft.situation.previous if operation.final}
+        if any(task.id in planned for task in self._stuck()):
+            self._try(self._follow_the_plan)
+        if conflict := find_conflict(draft, self._wave.tasks, self._stuck()):
+            self._try(lambda: self._reorder(conflict))
+        if is_small(draft.block) and len(self._stuck()) <= MOST_TASKS:
+            self._try(self._dig_by_any_means)
+        for task in self._buried():
+            if task.id not in self._hopeless:
+                draft.waits[task.id] = Wait(Hindrance.ROOM, draft.waits[task.id].reason + GAVE_UP)
 
-    def _unloadings(self, state: _State, side: Side) -> Iterator[Step]:
-        load = self._draft.aloft[side]
-        task = task_of(self._draft, load)
-        if task in state.todo:
-            assert task
-            yield from self._deliveries(state.yard, task, load.record, side)
-        slots = self._chosen(state.yard, load.record, load.task, None, side, relays=False)
-        yield from (Step(None, load.record, slot, False, side) for slot in slots)
+    def _finish(self) -> None:
+        unload(self._draft, self._finder)
+        Sequencer(self._draft, self._finder, self._wave).draft_all()
 
-    def _deliveries(self, yard: Yard, task: Task, box: Box, aboard: Side | None) -> Iterator[Step]:
+    def _stuck(self) -> list[Task]:
+        waits = self._draft.waits
+        waiting = (task for task in self._wave.tasks if task.id in waits)
+        return [task for task in waiting if waits[task.id].cause in BY_THE_STACKS]
+
+    def _buried(self) -> list[Task]:
+        """The tasks that lack room for digging."""
         draft = self._draft
-        if not task.destination:
-            slots = self._chosen(yard, box, task.id, task.to_area, aboard, relays=True)
-            yield from (Step(task, box, slot, True, aboard) for slot in slots)
-            return
-        self._effort -= 1
-        slot = named_slot(draft, yard, task, box, aboard is not None)
-        if isinstance(slot, Wait) or (not aboard and draft.rules.closure_at(*box[1:3])):
-            return
-        if draft.routes.route(box, slot, draft.mode_of(task.id), aboard).exists:
-            yield Step(task, box, slot, True, aboard)
+        short = (task for task in self._stuck() if draft.waits[task.id].cause is Hindrance.ROOM)
+        return [task for task in short if draft.yard.find(task.box)]
 
-    def _chosen(
-        self, yard: Yard, box: Box, task: str, area: str | None, aboard: Side | None, relays: bool
-    ) -> Iterator[Slot]:
-        draft, mode = self._draft, self._draft.mode_of(task)
+    def _try(self, opening: Callable[[], None]) -> None:
+        """An opening stays only if more tasks are then done."""
+        draft = self._draft
+        proposals, waits, done = tuple(draft.proposals), dict(draft.waits), set(draft.done)
+        opening()
+        if not done.issuperset(draft.done):
+            draft.waits = dict(self._waits)
+            self._finish()
+        if len(draft.done) <= len(done):
+            draft.go_to(proposals)
+            draft.waits = waits
 
-        def is_permitted(slot: Slot) -> bool:
-            self._effort -= 1
-            if not aboard and shares_ground(draft.block, box, slot):
-                return False
-            if draft.rules.objection(yard, box._replace(slot=slot), Use.CHOSEN, area):
-                return False
-            route = draft.routes.route(box, slot, mode, aboard)
-            return route.exists if relays else bool(route.direct)
+    def _follow_the_plan(self) -> None:
+        draft, tasks = self._draft, {task.id: task for task in self._wave.tasks}
+        draft.take_back(self._start)
+        for drop in _moves_of(draft.situation.previous):
+            side, task = draft.carrier(drop.box), tasks.get(drop.task)
+            box = draft.aloft[side].record if side else draft.yard.find(drop.box)
+            if not drop.rehandle:
+                box = draft.box_of(task) if task and task.id not in draft.done else None
+            if box and side and drop.rehandle:
+                draft.add(Proposal(box, drop.slot, Purpose.REHANDLE, None, drop.why))
+            elif box and (task or drop.housekeeping):
+                purpose = Purpose.DELIVERY if drop.final else Purpose.REHANDLE
+                purpose = Purpose.HOUSEKEEPING if drop.housekeeping else purpose
+                draft.add(Proposal(box, drop.slot, purpose, task, drop.why))
 
-        if aboard or not draft.rules.closure_at(box.slot, box.length_ft):
-            yield from islice(filter(is_permitted, map(yard.top, self._ground)), SLOTS_TRIED)
+    def _reorder(self, conflict: list[Task]) -> None:
+        self._draft.take_back(self._start)
+        Search(self._draft, self._finder, conflict, moves_any_box=False).run()
 
-
-def _after(state: _State, step: Step) -> _State:
-    yard = state.yard.copy()
-    yard.remove(step.box.name)
-    yard.add(step.box._replace(slot=step.slot))
-    todo = tuple(task for task in state.todo if not (step.is_final and task is step.task))
-    loaded = tuple(side for side in state.loaded if side is not step.aboard)
-    return _State(yard, todo, loaded, (*state.steps, step))
-
-
-def _key(state: _State) -> object:
-    """The same for two states from which the same can be done."""
-    places: dict[str, Slot] = {step.box.name: step.slot for step in state.steps}
-    return frozenset(places.items()), tuple(task.id for task in state.todo), state.loaded
+    def _dig_by_any_means(self) -> None:
+        for task in self._buried()[:MOST_SEARCHES]:
+            search = Search(self._draft, self._finder, [task], moves_any_box=True)
+            search.run()
+            if not search.gave_up:
+                self._hopeless.add(task.id)
 
 
-def _distance(state: _State) -> int:
-    """The steps so far, and twice those that are sure to follow: short ways come first."""
-    boxes = (state.yard.find(task.box) for task in state.todo)
-    blockers = sum(len(state.yard.above(box.slot)) for box in boxes if box)
-    return len(state.steps) + 2 * (len(state.todo) + blockers)
+def _moves_of(operations: Sequence[Operation]) -> Iterator[Operation]:
+    """Each move's last drop, in the order in which the moves begin."""
+    begun: dict[str, int] = {}
+    moves: list[tuple[int, Operation]] = []
+    for index, operation in enumerate(operations):
+        if operation.action is Action.PICK:
+            begun.setdefault(operation.box, index)
+        elif operation.final or operation.rehandle:
+            moves.append((begun.pop(operation.box, -1), operation))
+        else:
+            begun.setdefault(operation.box, -1)
+    return (drop for _, drop in sorted(moves, key=lambda move: move[0]))

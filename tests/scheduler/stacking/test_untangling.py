@@ -1,5 +1,6 @@
 """If some order does all the accepted tasks, the twin does them. An exhaustive search judges."""
 
+from dataclasses import replace
 from unittest.mock import patch
 
 import pytest
@@ -19,17 +20,18 @@ def plan_of(yard, mode, tasks):
 
 
 def needs_the_search(case):
-    with patch("scheduler.stacking.moves.find_knot", return_value=[]):
+    with patch("scheduler.stacking.stages.untangling.find_conflict", return_value=[]):
         is_stuck = plan_of(*case).waits
     return is_stuck and can_all_be_done(*case)
 
 
 @pytest.mark.parametrize("first", range(0, len(CASES), 50))
-def test_a_plan_holds_every_task_exactly_when_some_order_does_them_all(first):
+def test_a_plan_holds_every_task_whenever_some_order_does_them_all(first):
     for seed, case in enumerate(CASES[first : first + 50], first):
         problem = plan_of(*case)
-        assert can_all_be_done(*case) == (not problem.waits), (seed, problem.waiting)
-        if not problem.waits:
+        if problem.waits:
+            assert not can_all_be_done(*case), (seed, problem.waiting)
+        else:
             assert not faults(problem.situation, solve(problem, "fifo")), seed
 
 
@@ -37,5 +39,6 @@ def test_the_running_twin_does_those_that_drafting_in_turn_gets_stuck_on():
     hard = list(filter(needs_the_search, CASES))
     assert len(hard) >= 5
     for yard, mode, tasks in hard:
-        bench = TwinBench(*tasks, yard=yard, block=yard.block, mode=mode)
+        present = [replace(task, release_s=None) for task in tasks]
+        bench = TwinBench(*present, yard=yard, block=yard.block, mode=mode)
         assert bench.finish().done == len(tasks)

@@ -201,6 +201,15 @@ def test_of_a_backlog_only_the_tasks_that_bear_on_the_plan_are_looked_into():
     state = stocked(*backlog, first, second, horizon=1, mode=Mode.FREE)
     early = plan(state, relay("second", (3, 3, 1), BUFFER, (45, 2, 1)))
     assert [t.id for t in tasks_concerned(state, early)] == ["T24", "T25", "T26", "first", "second"]
-    found = "\n".join(faults(state, early))
-    assert "first comes first" in found
-    assert "a stack that a task or the inventory uses" in found
+    assert "first comes first" in "\n".join(faults(state, early))
+
+
+@pytest.mark.parametrize(("tier", "is_used"), [(1, False), (2, True)])
+def test_a_running_twin_relays_through_a_named_stack_only_if_it_is_known_to_be_empty(tier, is_used):
+    through, filler = (
+        task("through", SEA_LANE, (45, 2, 1)),
+        task("in", SEA_LANE, (*BUFFER[:2], tier)),
+    )
+    state = situation(through, filler, horizon=1)
+    found = faults(state, plan(state, relay("through", SEA_LANE, BUFFER, (45, 2, 1))))
+    assert any("a stack that a task or the inventory uses" in f for f in found) == is_used

@@ -1,0 +1,193 @@
+"""All the moves of one task: digging its box out, making room if need be, and delivering it."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from scheduler.model.block import Slot, Stack
+from scheduler.model.problem import Hindrance, Wait
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
+from scheduler.rules import LONGEST_STAY_S, needs_area, obstacle
+from scheduler.rules.rule import Without
+from scheduler.stacking.draft import Draft
+from scheduler.stacking.parking import park, parked_boxes, send_on
+from scheduler.stacking.proposals import Proposal, Purpose
+from scheduler.stacking.slots import SlotFinder
+from scheduler.stacking.stages.delivery import deliver, out_of_reach, what_bars_the_room
+
+PLACES_TRIED = 4
+"""For a box without room, how many places may be cleared to see whether that helps."""
+SURVEYS = 8
+"""How often a draft may look through the whole yard for such places."""
+
+
+class Fetching:
+    def __init__(self, draft: Draft, finder: SlotFinder) -> None:
+        self._draft, self._finder = draft, finder
+        self._surveys = SURVEYS
+        self._without_room: dict[object, Wait] = {}
+        """The sorts of arrival for which there was no room, since the last task was done."""
+
+    def hindrance(self, task: Task) -> Wait | None:
+        """What can be seen to stop a task without any digging."""
+        draft = self._draft
+        if wait := draft.may_work_on(task):
+            return wait
+        if side := draft.carrier(task.box):
+            return Wait(Hindrance.CRANE, f"its box is on the {side} crane")
+        box = draft.box_of(task)
+        if box is None:
+            return Wait(Hindrance.STACK, f"{task.box} is not in the inventory")
+        is_expected = task.origin and draft.block.is_lane(task.origin)
+        if is_expected and task.id not in draft.situation.started and draft.yard.find(box.name):
+            return Wait(Hindrance.STACK, f"{box.name} cannot arrive: it stands at {box.slot}")
+        return out_of_reach(draft, task, box)
+
+    def attempt(self, task: Task) -> Wait | None:
+        """Add all the moves of a task, or none and say why."""
+        draft, count = self._draft, len(self._draft.moves)
+        if wait := self.hindrance(task):
+            return wait
+        box = draft.box_of(task)
+        assert box
+        wait = self._dig_out(task, box) if draft.yard.find(box.name) else self._bring_in(task, box)
+        if wait:
+            draft.take_back(count)
+        else:
+            self._without_room.clear()
+        return wait
+
+    def _dig_out(self, task: Task, box: Box) -> Wait | None:
+        draft, count, parked = self._draft, len(self._draft.moves), parked_boxes(self._draft)
+        for blocker in draft.yard.above(box.slot):
+            wait = draft.may_lift(blocker, True) or self._uncover(task, box, blocker)
+            if wait:
+                if wait.cause is Hindrance.ROOM and draft.situation.horizon:
+                    for move in draft.moves[count:]:
+                        stacks = draft.block.stacks(move.destination, move.length_ft)
+                        draft.kept.update(dict.fromkeys(stacks, task))
+                return wait
+        if wait := deliver(draft, self._finder, task, box):
+            return wait
+        dug = [other for other in parked_boxes(draft) if other not in parked]
+        for other in send_on(draft, self._finder, dug):
+            if needs_area(draft.block, other.profile):
+                reason = f"it is under {other.name}, and that box's area has no room for it"
+                return Wait(Hindrance.ROOM, reason)
+        return None
+
+    def _uncover(self, task: Task, box: Box, blocker: Box) -> Wait | None:
+        """Get one box off another: to a stack or the buffer, if need be after making room."""
+        draft, count = self._draft, len(self._draft.moves)
+        wait = self._put_aside(task, blocker, digs_for=box)
+        if not (wait and wait.cause is Hindrance.ROOM):
+            return wait
+        own = draft.block.stacks(box.slot, box.length_ft)
+        if draft.yard.complete:
+            send_on(draft, self._finder, parked_boxes(draft), avoid=own)
+            if len(draft.moves) > count and not self._put_aside(task, blocker):
+                return None
+            draft.take_back(count)
+            for _ in self._cleared_places(task, blocker, None):
+                if not self._put_aside(task, blocker):
+                    return None
+            if wait := what_bars_the_room(
+                draft, Proposal(blocker, box.slot, Purpose.REHANDLE, task)
+            ):
+                return wait
+        reason = f"it is under {blocker.name}, and no stack within reach can take that box"
+        return Wait(Hindrance.ROOM, reason)
+
+    def _put_aside(
+        self, task: Task, box: Box, avoid: Collection[Stack] = (), digs_for: Box | None = None
+    ) -> Wait | None:
+        draft, situation = self._draft, self._draft.situation
+        if draft.yard.complete:
+            choice = self._finder.slot_aside(box, draft.mode_of(task.id), None, avoid, digs_for)
+            if choice:
+                return draft.add(Proposal(box, choice.slot, Purpose.REHANDLE, task, choice.why))
+        from_s = draft.queue.start_s(task) - LONGEST_STAY_S / 2
+        if situation.horizon and from_s > situation.now_s:
+            draft.review_s = min(draft.review_s, from_s)
+            return Wait(Hindrance.ORDER, f"it is too early to put {box.name} in the buffer")
+        return park(draft, box, Purpose.REHANDLE, task)
+
+    def _bring_in(self, task: Task, box: Box) -> Wait | None:
+        """Other boxes make room for an arrival only where the site allows housekeeping."""
+        draft = self._draft
+        if task.destination:
+            return deliver(draft, self._finder, task, box)
+        sort = box.profile, box.slot.bay, task.to_area
+        if sort in self._without_room:
+            return self._without_room[sort]
+        stranded = self._stranded()
+        wait = self._take_room(task, box, stranded)
+        if wait and wait.cause is Hindrance.ROOM and draft.situation.housekeeping:
+            for _ in self._cleared_places(task, box, task.to_area):
+                if not self._take_room(task, box, stranded):
+                    return None
+        if wait:
+            self._without_room[sort] = wait
+        return wait
+
+    def _take_room(self, task: Task, box: Box, stranded: Collection[Box]) -> Wait | None:
+        """Parked boxes go first, and an arrival strands none that a stack could have taken."""
+        draft, count = self._draft, len(self._draft.moves)
+        if parked := parked_boxes(draft):
+            called = (draft.yard.find(other.box) for other in draft.queue.pressing)
+            send_on(draft, self._finder, parked, {other.slot[:2] for other in called if other})
+        wait = deliver(draft, self._finder, task, box)
+        for other in () if wait else self._stranded():
+            if other not in stranded:
+                wait = Wait(Hindrance.ROOM, f"the last room is for {other.name}, in the buffer")
+        if wait:
+            draft.take_back(count)
+        return wait
+
+    def _stranded(self) -> list[Box]:
+        """The parked boxes that could not be sent on now."""
+        draft, count = self._draft, len(self._draft.moves)
+        left = send_on(draft, self._finder, parked_boxes(draft))
+        draft.take_back(count)
+        return left
+
+    def _cleared_places(self, task: Task, box: Box, to_area: str | None) -> Iterator[None]:
+        """Clear one place after another for a box. The one at which the caller stops stays so."""
+        draft, count = self._draft, len(self._draft.moves)
+        if not self._surveys:
+            return
+        self._surveys -= 1
+        for ground, boxes in sorted(self._places(box, to_area), key=lambda p: len(p[1]))[
+            :PLACES_TRIED
+        ]:
+            avoid = {*ground, *draft.block.stacks(box.slot, box.length_ft)}
+            if not any(self._put_aside(task, other, avoid) for other in boxes):
+                yield
+            draft.take_back(count)
+
+    def _places(
+        self, box: Box, to_area: str | None
+    ) -> Iterator[tuple[tuple[Stack, ...], list[Box]]]:
+        """Where a box could stand once others have gone: the stacks, and those boxes from the top.
+
+        Nothing is gained by clearing a place of nothing but its like.
+        """
+        draft, survey = self._draft, self._draft.placement.survey
+        top_tiers = survey.top_tiers(box.profile, to_area)
+        barred = {*draft.block.stacks(box.slot, box.length_ft), *draft.situation.closed}
+        for index in np.flatnonzero(top_tiers).tolist():
+            stack = survey.ground.stacks[index]
+            ground = draft.block.stacks(Slot(*stack, 1), box.length_ft)
+            pile = {other.name: other for part in ground for other in draft.yard.stack(part)}
+            if not barred.isdisjoint(ground) or all(
+                b.profile == box.profile for b in pile.values()
+            ):
+                continue
+            for tier in range(top_tiers[index], 0, -1):
+                going = {name: other for name, other in pile.items() if other.slot.tier >= tier}
+                is_gain = any(other.profile != box.profile for other in going.values())
+                placed = box._replace(slot=Slot(*stack, tier))
+                if is_gain and not obstacle(Without(draft.yard, going), placed):
+                    yield ground, sorted(going.values(), key=lambda other: -other.slot.tier)
+                    break
