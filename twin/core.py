@@ -26,14 +26,15 @@ from twin.controls.catalogue import Pause, Stop
 from twin.controls.requests import Request
 from twin.cranes.command_judge import CommandJudge
 from twin.cranes.crane import Crane
-from twin.cranes.dispatch import Dispatcher
-from twin.operating import alarm_causes, doubts
-from twin.operating.alarms import Alarms, Cause
+from twin.dispatch.dispatcher import Dispatcher
+from twin.operating import doubts
+from twin.operating.alarms import causes as alarm_causes
+from twin.operating.alarms.board import Alarms, Cause
+from twin.operating.alarms.yard import YardAlarms
 from twin.operating.answering import Answering
 from twin.operating.closures import Closures
 from twin.operating.halts import Halts
 from twin.operating.operator import Operator
-from twin.operating.yard_alarms import YardAlarms
 from twin.planning.replanner import PlanRequest, Replanner
 from twin.setup import Setup
 from twin.view import Run

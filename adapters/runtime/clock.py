@@ -11,7 +11,7 @@ from adapters.runtime.pacer import Pacer
 from twin.books import dates
 from twin.books.records import JournalError
 from twin.core import Twin
-from twin.operating.alarms import Cause
+from twin.operating.alarms.board import Cause
 from twin.view import Priority
 
 LOOK_S = 0.25

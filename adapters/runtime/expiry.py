@@ -9,7 +9,7 @@ from adapters.links.broker_certificates import broker_certificates
 from adapters.links.trust import Chain, expiry_warning
 from adapters.site.mqtt import MqttSettings
 from scheduler.model.block import Side
-from twin.operating.alarms import Cause
+from twin.operating.alarms.board import Cause
 from twin.view import Priority
 
 LOOK_S = 2.0

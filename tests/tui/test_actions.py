@@ -13,7 +13,7 @@ from tui import desk
 from tui.control_room import ControlRoom
 from twin.contract import CraneMode, Phase, Result
 from twin.controls.catalogue import Acknowledge, Pause, SetMode
-from twin.operating.alarms import Cause
+from twin.operating.alarms.board import Cause
 from twin.view import Priority, Run
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")

@@ -3,7 +3,7 @@
 from scheduler.model.errors import InputError
 from twin.books.ledger import Ledger
 from twin.books.records import Journal
-from twin.operating.alarms import Cause
+from twin.operating.alarms.board import Cause
 from twin.view import Priority, Run
 
 ALARM = "books"

@@ -16,7 +16,7 @@ from twin.controls import catalogue as controls
 from twin.controls.declaring import Control
 from twin.cranes.crane import Crane
 from twin.operating import amendments, corrections
-from twin.operating.alarms import Alarms
+from twin.operating.alarms.board import Alarms
 from twin.operating.closures import Closures
 from twin.operating.halts import Halts
 from twin.operating.task_controls import TaskControls

@@ -12,8 +12,8 @@ from scheduler.model.situation import Situation
 from scheduler.model.tasks import Objective, Task
 from scheduler.model.work import typical_move_s
 from twin.books.ledger import Ledger
-from twin.cranes.agenda import Agenda
 from twin.cranes.crane import Crane
+from twin.dispatch.agenda import Agenda
 from twin.planning.snapshot import snapshot
 from twin.setup import Setup
 from twin.view import Forecast

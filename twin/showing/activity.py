@@ -7,7 +7,7 @@ from scheduler.model.plan import Action, Operation
 from twin.books import lifecycle
 from twin.contract import CraneMode, Phase, Verb
 from twin.core import Twin
-from twin.cranes.waiting import Wait
+from twin.dispatch.waiting import Wait
 from twin.showing.eta import delay_s
 from twin.view import Run
 

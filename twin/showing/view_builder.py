@@ -9,7 +9,7 @@ from scheduler.model.block import Side, Span
 from scheduler.model.situation import Load
 from twin.books import lifecycle
 from twin.core import Twin
-from twin.operating.alarms import by_priority
+from twin.operating.alarms.board import by_priority
 from twin.showing.activity import activity
 from twin.showing.bays import BayViews, box_view
 from twin.showing.eta import etas

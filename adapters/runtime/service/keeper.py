@@ -26,7 +26,7 @@ from adapters.runtime.service.sizes import Sizes
 from adapters.site.settings import Site
 from scheduler.model.errors import InputError
 from twin.books.records import JournalError
-from twin.operating.alarms import Cause
+from twin.operating.alarms.board import Cause
 from twin.view import Priority
 
 log = logging.getLogger(__name__)

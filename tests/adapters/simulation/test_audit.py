@@ -8,7 +8,7 @@ from scheduler.model.yard import Box
 from tests.twin.bench import BLOCK, INLAND, LAND, SEA, TwinBench, inventory, task
 from twin.books.events import Event, EventType
 from twin.contract import Verb
-from twin.operating.alarms import Cause
+from twin.operating.alarms.board import Cause
 from twin.view import Priority
 
 

@@ -1,7 +1,7 @@
 """An alarm's life: it goes once it has both cleared and been acknowledged."""
 
 from tests.twin.bench import TwinBench
-from twin.operating.alarms import Cause
+from twin.operating.alarms.board import Cause
 from twin.view import Priority
 
 CAUSE = Cause(Priority.HIGH, "Something is wrong", "Mend it.")

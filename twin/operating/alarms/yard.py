@@ -7,7 +7,7 @@ from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.yard import Box
 from scheduler.rules import breach
 from twin.books.ledger import Ledger
-from twin.operating.alarms import Cause
+from twin.operating.alarms.board import Cause
 from twin.view import Priority
 
 MISPLACED = "yard/misplaced"

@@ -13,10 +13,10 @@ from twin.books.ledger import Ledger
 from twin.books.operations import is_possible
 from twin.books.records import Intent, JournalError
 from twin.contract import Command, Verb
-from twin.cranes.agenda import Agenda
 from twin.cranes.crane import Crane
 from twin.cranes.position_check import STILL_MPS
-from twin.cranes.waiting import FOR_PLAN, IDLE, Wait
+from twin.dispatch.agenda import Agenda
+from twin.dispatch.waiting import FOR_PLAN, IDLE, Wait
 from twin.setup import Setup
 
 WORTH_BAYS = 0.5

@@ -9,7 +9,7 @@ from twin.books.records import Halt, HaltCause
 from twin.contract import CraneMode
 from twin.cranes.command_judge import REFUSALS, CommandJudge
 from twin.cranes.crane import Crane
-from twin.operating.alarms import Cause
+from twin.operating.alarms.board import Cause
 from twin.setup import Setup
 from twin.view import Priority
 
