@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from scheduler.model.areas import Area
-from scheduler.model.block import Block, Slot, Span, Stack
+from scheduler.model.block import Block, Span, Stack
 
 Array = Any
 """A numpy array, or a plain number that stands for one."""
@@ -18,6 +18,7 @@ class Ground:
     def __init__(self, block: Block) -> None:
         self.block = block
         self.stacks: list[Stack] = list(product(range(1, block.bays + 1), range(1, block.rows + 1)))
+        self.indices = np.arange(len(self.stacks))
         self.bay, self.row = np.array(self.stacks).T
         self.in_buffer = (block.buffer[0] <= self.bay) & (self.bay <= block.buffer[1])
         self.handling_s = np.array([block.handling_s(tier) for tier in range(block.tiers + 2)])
@@ -25,7 +26,7 @@ class Ground:
         self._gantry_s = np.array([block.travel_s(x / 2) for x in range(2 * block.bays + 4)])
         self._trolley_s = np.array([block.travel_s(0, row) for row in range(block.rows + 1)])
         self._lanes_s: dict[tuple[int, int], Array] = {}
-        self._in_area: dict[tuple[Area, int], Array] = {}
+        self._in_area: dict[Area, Array] = {}
 
     def index(self, stack: Stack) -> int:
         return (stack[0] - 1) * self.block.rows + stack[1] - 1
@@ -63,13 +64,14 @@ class Ground:
         rows = self.block.rows
         return holds if length_ft == 20 else holds & np.append(holds[rows:], np.zeros(rows, bool))
 
-    def in_area(self, area: Area, length_ft: int) -> Array:
-        """The stacks on which a box of that length would stand in an area, at least in part."""
-        if (area, length_ft) not in self._in_area:
-            covered = (self.block.stacks(Slot(*stack, 1), length_ft) for stack in self.stacks)
-            found = [any(area.covers(*stack) for stack in stacks) for stacks in covered]
-            self._in_area[area, length_ft] = np.array(found)
-        return self._in_area[area, length_ft]
+    def in_area(self, area: Area) -> Array:
+        """For 20 and 40 ft: the stacks on which a box stands in an area, at least in part."""
+        if area not in self._in_area:
+            inside, rows = np.array([area.covers(*stack) for stack in self.stacks]), self.block.rows
+            self._in_area[area] = np.array(
+                [inside, inside | np.append(inside[rows:], [False] * rows)]
+            )
+        return self._in_area[area]
 
 
 @lru_cache(maxsize=8)

@@ -66,7 +66,7 @@ class LookAhead:
 
 def _piles(survey: Survey, indices: list[int], wanted_tier: int) -> Piles:
     """Each box as its turn to leave. The wanted one, in the first of the stacks, is first."""
-    in_s = np.nan_to_num(survey.in_s[indices], posinf=DWELL_S)
+    in_s = np.nan_to_num(survey.boxes.in_s[indices], posinf=DWELL_S)
     in_s[0, wanted_tier - 1] = -np.inf
     turns = np.unique(in_s).searchsorted(in_s).tolist()
     heights = survey.stacks["height"][indices].tolist()

@@ -17,7 +17,7 @@ from scheduler.model.yard import Box, Yard
 from scheduler.placement import score
 from scheduler.placement.departures import Departure, Departures
 from scheduler.placement.look_ahead import FEW_STACKS, LookAhead
-from scheduler.placement.survey import Survey
+from scheduler.placement.survey import Survey, as_scored
 from scheduler.rules import Promises, Rules, Use
 
 SPLIT_SHARE = 0.2
@@ -98,13 +98,11 @@ class Placement:
         promised = (stack for stack, tasks in self._promises.arrivals.items() if tasks)
         return self.survey.ground.mask(promised)
 
-    def spoiling_s(self, profile: Profile) -> Array:
-        """By stack: what such a box would spoil for others, whatever its departure."""
-        survey, ground = self.survey, self.survey.ground
-        shares = SPLIT_SHARE * survey.splits_a_pair(profile.length_ft)
-        shares += PROMISED_SHARE * self._is_promised
-        reserved_s = score.reserved_s(ground, profile, survey.beneath.height)
-        return score.rehandle_s(ground) * shares + reserved_s
+    def spoiling_s(self, length_ft: int) -> Array:
+        """By stack: what a box of that length would spoil for boxes yet to come."""
+        survey = self.survey
+        shares = SPLIT_SHARE * survey.splits_a_pair(length_ft) + PROMISED_SHARE * self._is_promised
+        return score.rehandle_s(survey.ground) * shares
 
     def best(self, request: SlotRequest, digs_for: Box | None = None) -> Choice | None:
         """`digs_for` is the box that this one covers, if that is why it moves."""
@@ -114,18 +112,16 @@ class Placement:
         slot = digs_for and self._looked_ahead(request, digs_for)
         if slot:
             return Choice(slot, "the fewest rehandles for the expected order of departures")
-        cost_s = np.where(fits, self._cost_s(request), np.inf)
-        slot = self.cheapest(request, cost_s)
+        ranked = np.flatnonzero(fits)[np.argsort(self._cost_s(request)[fits], kind="stable")]
+        slot = self.first_permitted(request, ranked)
         if not slot and request.is_in_the_way:
-            slot = self.cheapest(request, cost_s, may_use_promised=True)
+            slot = self.first_permitted(request, ranked, may_use_promised=True)
         return slot and Choice(slot, self.why(request.box._replace(slot=slot), request.departure))
 
-    def cheapest(
-        self, request: SlotRequest, cost_s: Array, may_use_promised: bool = False
+    def first_permitted(
+        self, request: SlotRequest, indices: Array, may_use_promised: bool = False
     ) -> Slot | None:
-        """Of the stacks with a finite cost, the best that the rules permit."""
-        indices = np.argsort(cost_s, kind="stable")[: np.isfinite(cost_s).sum()].tolist()
-        slots = (self.permitted(request, index, may_use_promised) for index in indices)
+        slots = (self.permitted(request, index, may_use_promised) for index in indices.tolist())
         return next(filter(None, slots), None)
 
     def _looked_ahead(self, request: SlotRequest, wanted: Box) -> Slot | None:
@@ -133,7 +129,7 @@ class Placement:
         limits = survey.top_tiers(profile) * np.isfinite(request.put_s)
         if np.count_nonzero(limits) > FEW_STACKS:
             return None
-        tolls = self.spoiling_s(profile) / score.rehandle_s(survey.ground)
+        tolls = self._others_room_s(request) / score.rehandle_s(survey.ground)
         permitted = partial(self.permitted, request)
         return self._look_ahead.slot(survey, wanted, limits, tolls, permitted)
 
@@ -154,21 +150,22 @@ class Placement:
         objection = self._rules.objection(self._yard, placed, Use.CHOSEN, request.to_area)
         return None if objection else placed.slot
 
+    def _others_room_s(self, request: SlotRequest) -> Array:
+        survey, ground = self.survey, self.survey.ground
+        scored = as_scored(ground.block, request.box, request.departure)
+        reserved_s = score.reserved_s(ground, scored, ground.indices, survey.prices_s)
+        return reserved_s + self.spoiling_s(request.box.length_ft)
+
     def _cost_s(self, request: SlotRequest) -> Array:
-        survey, box, departure = self.survey, request.box, request.departure
-        ground, tier = survey.ground, survey.beneath.height + 1
-        put_s = np.minimum(request.put_s, 1e9) + ground.handling_s[tier]
-        leaving = score.Leaving(departure.in_s, departure.is_in_order)
+        survey, ground, box = self.survey, self.survey.ground, request.box
+        scored = as_scored(ground.block, box, request.departure)
+        put_s = np.minimum(request.put_s, 1e9) + ground.handling_s[survey.beneath.height + 1]
         cost_s = (
             put_s
             + score.hurry_s(put_s, request.spare_s)
-            + score.fetching_s(ground, departure.end, self._situation.mode, box.length_ft, tier)
-            + score.stacking_s(ground, leaving, survey.beneath)
-            + self.spoiling_s(box.profile)
+            + score.standing_s(ground, self._situation.mode, scored, ground.indices, survey.beneath)
+            + self._others_room_s(request)
         )
-        if departure.end and departure.spare_s < np.inf:
-            mode, spare_s = self._situation.mode, departure.spare_s
-            cost_s += score.late_fetch_s(ground, departure.end, mode, box.length_ft, tier, spare_s)
         cost_s[[ground.index(stack) for stack in self.busy]] += BUSY_S
         planned = self._planned.get(box.name)
         if planned and not ground.block.is_lane(planned):
@@ -178,9 +175,9 @@ class Placement:
     def why(self, box: Box, departure: Departure) -> str:
         """What speaks for the slot that a box is about to take, in a line."""
         block, below = self._yard.block, self._yard.stack(box.slot[:2])
-        leaving = score.Leaving(departure.in_s, departure.is_in_order)
+        scored = as_scored(block, box, departure)
         beneath = self.survey.beneath.at(self.survey.ground.index(box.slot[:2]))
-        chance = float(score.chance_of_digging(leaving, beneath)) if below else 0.0
+        chance = float(score.chance_of_digging(scored, beneath)) if below else 0.0
         if not below:
             reasons = ["open ground"]
         elif chance < 0.1:

@@ -4,13 +4,14 @@ One score serves arrivals, rehandles, parked boxes and housekeeping. Its functio
 they judge one box on every stack, or many boxes on many stacks, in one go.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from scheduler.model.areas import Area
 from scheduler.model.block import Mode, Side
-from scheduler.model.facts import Profile
 from scheduler.model.ground import Array, Ground
 from scheduler.placement.departures import HOUR_S
 
@@ -33,12 +34,18 @@ RESERVED_SHARE = 0.3
 """What a box costs, as a share of a rehandle, by taking room in an area for other kinds."""
 SCARCE = 0.25
 """With less than this share of an area's room left, that cost rises."""
+CROWDING_S = 1e4
+"""What it costs instead, where a box of the area's own kind finds no room."""
 SECOND_WEIGHTS = {Side.SEA: 1.6, Side.LAND: 1.0}
 """A second counts for more at the sea end, where a ship waits."""
 HURRY = 3.5
 """What a second costs on top while a vehicle waits for the crane."""
 TRESPASS = 1.0
 """Each second that a crane works in the other's half costs this much more."""
+CALLED_WEIGHT = 1.2
+"""Once a box is called, the seconds of fetching it are sure to count."""
+ENDS = (None, Side.SEA, Side.LAND)
+_WEIGHTS = np.array([np.mean(list(SECOND_WEIGHTS.values())), *map(SECOND_WEIGHTS.get, Side)])
 
 
 class Beneath(NamedTuple):
@@ -58,11 +65,29 @@ class Beneath(NamedTuple):
         return Beneath(*(column[stacks] for column in self))
 
 
-class Leaving(NamedTuple):
-    """When the box itself leaves, as in `Departure`."""
+class Boxes(NamedTuple):
+    """What the score reads of one box, or of many. The first five are as in `Departure`."""
 
     in_s: Array
+    end: Array
+    """An index into `ENDS`."""
     is_in_order: Array
+    is_called: Array
+    spare_s: Array
+    is_long: Array
+    """1 for a 40 ft box, else 0."""
+    is_guest: Array
+    """With one more axis, by area: whether that area is meant for other kinds."""
+
+    def at(self, *index: Array) -> "Boxes":
+        return Boxes(*(column[index] for column in self))
+
+
+def standing_s(ground: Ground, mode: Mode, box: Boxes, stacks: Array, beneath: Beneath) -> Array:
+    """What a box costs on top of `beneath`, whose stacks have these indices."""
+    return fetching_s(ground, mode, box, stacks, beneath.height + 1) + stacking_s(
+        ground, box, beneath
+    )
 
 
 @lru_cache(maxsize=8)
@@ -70,7 +95,7 @@ def rehandle_s(ground: Ground) -> float:
     return REHANDLE_HANDLINGS * float(ground.handling_s[1:-1].mean())
 
 
-def chance_of_digging(box: Leaving, stack: Beneath) -> Array:
+def chance_of_digging(box: Boxes, stack: Beneath) -> Array:
     """The chance that a box is still there when one beneath it must leave."""
     is_known = np.isfinite(box.in_s)
     in_s = np.where(is_known, box.in_s, 0.0)
@@ -93,7 +118,7 @@ def _worth(first_s: Array, unknown: Array, free_tiers: Array) -> Array:
     return _chance_for_any_box(first_s, unknown) * (1 - NEXT_TIER_SHARE**free_tiers)
 
 
-def stacking_s(ground: Ground, box: Leaving, stack: Beneath) -> Array:
+def stacking_s(ground: Ground, box: Boxes, stack: Beneath) -> Array:
     """The digging that the box may cause, and the use of the stack that later boxes lose."""
     repeats = 1 + CALLED_SHARE * stack.is_called + BLIND_SHARE * stack.unknown * np.isinf(box.in_s)
     free_tiers = ground.block.tiers - stack.height
@@ -104,20 +129,20 @@ def stacking_s(ground: Ground, box: Leaving, stack: Beneath) -> Array:
     return rehandle_s(ground) * rehandles
 
 
-def reserved_s(ground: Ground, profile: Profile, heights: Array) -> Array:
-    """By stack: the room that a box would take in an area meant for other kinds.
+def room_price_s(ground: Ground, area: Area, heights: Array) -> float:
+    """What a box of another kind costs in an area: the more, the less room that has left."""
+    inside = ground.in_area(area)[0] & ~ground.in_buffer
+    tiers = min(area.tiers or ground.block.tiers, ground.block.tiers)
+    free = np.maximum(tiers - heights[inside], 0).sum() / max(tiers * inside.sum(), 1)
+    return rehandle_s(ground) * RESERVED_SHARE * max(1.0, SCARCE / max(float(free), SCARCE / 5))
 
-    The less room that area has left, the more it costs.
-    """
-    shares = np.zeros(len(heights))
-    for area in ground.block.areas:
-        if area.takes and not area.takes & profile.kinds:
-            inside = ground.in_area(area, 20) & ~ground.in_buffer
-            tiers = min(area.tiers or ground.block.tiers, ground.block.tiers)
-            free = np.maximum(tiers - heights[inside], 0).sum() / max(tiers * inside.sum(), 1)
-            scarcity = max(1.0, SCARCE / max(free, SCARCE / 5))
-            shares += ground.in_area(area, profile.length_ft) * RESERVED_SHARE * scarcity
-    return rehandle_s(ground) * shares
+
+def reserved_s(ground: Ground, box: Boxes, stacks: Array, prices_s: Sequence[float]) -> Array:
+    """The room that a box takes in areas meant for other kinds, at each area's price."""
+    cost_s = np.zeros(np.broadcast(box.in_s, stacks).shape)
+    for number, (area, price_s) in enumerate(zip(ground.block.areas, prices_s, strict=True)):
+        cost_s += price_s * box.is_guest[..., number] * ground.in_area(area)[box.is_long, stacks]
+    return cost_s
 
 
 def trespass_s(ground: Ground, side: Side, length_ft: int) -> Array:
@@ -133,8 +158,7 @@ def relay_s(ground: Ground) -> float:
     return 3 * float(ground.handling_s[1])
 
 
-@lru_cache(maxsize=64)
-def trip_s(ground: Ground, end: Side, mode: Mode, length_ft: int) -> Array:
+def _trip_s(ground: Ground, end: Side, mode: Mode, length_ft: int) -> Array:
     """The way between one end's lanes and each stack, there and back."""
     block = ground.block
     way_s = 2 * ground.to_lanes_s(block.home_bay(end), length_ft)
@@ -142,23 +166,20 @@ def trip_s(ground: Ground, end: Side, mode: Mode, length_ft: int) -> Array:
     return way_s + np.where(is_near, trespass_s(ground, end, length_ft), relay_s(ground))
 
 
-def fetching_s(ground: Ground, end: Side | None, mode: Mode, length_ft: int, tier: Array) -> Array:
-    """Fetching a box from each stack to the lanes by which it leaves, or else to either end."""
-    ends = [end] if end else list(Side)
-    lift_s = ground.handling_s[tier]
-    each_s = [
-        SECOND_WEIGHTS[side] * (trip_s(ground, side, mode, length_ft) + lift_s) for side in ends
-    ]
-    return sum(each_s) / len(ends)
+@lru_cache(maxsize=24)
+def _trips_s(ground: Ground, mode: Mode) -> Array:
+    """By end, length and stack. A box whose end is not known may leave by either."""
+    each_s = [[_trip_s(ground, end, mode, length_ft) for length_ft in (20, 40)] for end in Side]
+    return np.array([np.average(each_s, axis=0, weights=_WEIGHTS[1:]), *each_s])
+
+
+def fetching_s(ground: Ground, mode: Mode, box: Boxes, stacks: Array, tier: Array) -> Array:
+    """Taking a box to the lanes by which it leaves, and the wait of its vehicle."""
+    work_s = _trips_s(ground, mode)[box.end, box.is_long, stacks] + ground.handling_s[tier]
+    weight = _WEIGHTS[box.end] * np.where(box.is_called, CALLED_WEIGHT, 1.0)
+    return weight * work_s + hurry_s(work_s, np.where(box.end, box.spare_s, np.inf))
 
 
 def hurry_s(work_s: Array, spare_s: Array) -> Array:
     """What it costs on top that a vehicle waits, because some work takes longer than is spare."""
     return HURRY * np.maximum(0.0, work_s - spare_s)
-
-
-def late_fetch_s(
-    ground: Ground, end: Side, mode: Mode, length_ft: int, tier: Array, spare_s: float
-) -> Array:
-    """For a called box, by stack: the wait of its vehicle."""
-    return hurry_s(trip_s(ground, end, mode, length_ft) + ground.handling_s[tier], spare_s)

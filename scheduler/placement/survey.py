@@ -2,43 +2,48 @@
 
 from collections.abc import Iterable
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from scheduler.model.block import Side, Stack
+from scheduler.model.block import Block, Stack
 from scheduler.model.facts import Profile
 from scheduler.model.ground import Array, Ground, ground_of
 from scheduler.model.situation import Situation
 from scheduler.model.yard import Box, Yard
-from scheduler.placement.departures import Departures, by_estimate_s
-from scheduler.placement.score import Beneath
+from scheduler.placement.departures import Departure, Departures, by_estimate_s
+from scheduler.placement.score import CROWDING_S, ENDS, Beneath, Boxes, room_price_s
 from scheduler.rules import breach
 from scheduler.rules.areas import top_tiers
 from scheduler.rules.stacking import RULES
 
-ENDS = (None, Side.SEA, Side.LAND)
-_STACK = np.dtype([(name, int) for name in ("height", "top_ft", "top_end")])
-"""A 40 ft box counts at its first bay alone. `top_end` is an index into `ENDS`."""
-_SLOT = np.dtype([("leaves_s", float), ("is_in_order", bool), ("is_astray", bool)])
+_STACK = np.dtype([("height", int), ("top_ft", int)])
+"""A 40 ft box adds to the height of both its stacks. All else of it counts at the first alone."""
+_DEPARTURE = [
+    ("in_s", float),
+    ("end", int),
+    ("is_in_order", bool),
+    ("is_called", bool),
+    ("spare_s", float),
+]
 
 
-class _Boxes(NamedTuple):
+class _Records(NamedTuple):
     """What the boxes' records say, whatever the time and the tasks."""
 
     piles: list[tuple[Box, ...]]
     stacks: Array
     slots: Array
-    """By stack and tier."""
+    """By stack and tier: the fields of `Boxes`, `leaves_s` and `is_misplaced`."""
     notes: Array
     """By stack and rule."""
 
-    def copy(self) -> "_Boxes":
-        return _Boxes(*(column.copy() for column in self))
+    def copy(self) -> "_Records":
+        return _Records(*(column.copy() for column in self))
 
 
-_latest: WeakKeyDictionary[Ground, _Boxes] = WeakKeyDictionary()
+_latest: WeakKeyDictionary[Ground, _Records] = WeakKeyDictionary()
 """From one plan to the next few stacks change, so a survey starts from the one before."""
 
 
@@ -46,52 +51,66 @@ class Survey:
     def __init__(self, situation: Situation, yard: Yard, departures: Departures) -> None:
         self.ground = ground = ground_of(yard.block)
         self._situation, self._yard, self._departures = situation, yard, departures
-        self._boxes = _read(ground, yard).copy()
-        self.stacks, self.slots = self._boxes.stacks, self._boxes.slots
-        self.in_s = by_estimate_s(self.slots["leaves_s"], situation.now_s)
-        """By stack and tier: how long each box stays."""
-        self.is_called = np.zeros(self.in_s.shape, bool)
-        self._note_calls(filter(None, map(yard.find, departures.called)))
-        self.beneath = self.up_to(self.stacks["height"])
+        self._records = _read(ground, yard).copy()
+        self.stacks, slots = self._records.stacks, self._records.slots
+        self.boxes = Boxes(*(slots[name] for name in Boxes._fields))
+        self.is_misplaced = slots["is_misplaced"]
+        """Both are by stack and tier."""
+        self._bring_up_to_now(ground.indices, filter(None, map(yard.find, departures.called)))
 
-    def refresh(self, stacks: Iterable[Stack]) -> None:
-        for stack in _in_sight(self.ground, stacks):
-            index, pile = self.ground.index(stack), self._yard.stack(stack)
-            _describe(self._boxes, index, self._yard, stack)
-            self.in_s[index] = by_estimate_s(self.slots["leaves_s"][index], self._situation.now_s)
-            self.is_called[index] = False
-            self._note_calls(box for box in pile if box.slot.bay == stack[0])
-        self.beneath = self.up_to(self.stacks["height"])
+    def refresh(self, changed: Iterable[Stack]) -> None:
+        stacks = _in_sight(self.ground, changed)
+        for stack in stacks:
+            _describe(self._records, self.ground.index(stack), self._yard, stack)
+        boxes = (box for stack in stacks for box in self._yard.stack(stack))
+        self._bring_up_to_now(list(map(self.ground.index, stacks)), boxes)
 
-    def _note_calls(self, boxes: Iterable[Box]) -> None:
-        heights, top_ends = self.stacks["height"], self.stacks["top_end"]
+    def _bring_up_to_now(self, indices: Array, boxes: Iterable[Box]) -> None:
+        """Add what the time says of these stacks, and what the tasks say of these boxes."""
+        slots, ground = self._records.slots, self.ground
+        self.boxes.in_s[indices] = by_estimate_s(slots["leaves_s"][indices], self._situation.now_s)
+        departures = slots[[name for name, _ in _DEPARTURE]]
         for box in boxes:
-            departure = self._departures.by_call(box)
-            if departure:
-                index, tier = self.ground.index(box.slot[:2]), box.slot.tier
-                self.in_s[index, tier - 1], self.is_called[index, tier - 1] = departure.in_s, True
-                if tier == heights[index]:
-                    top_ends[index] = ENDS.index(departure.end)
+            if departure := self._departures.by_call(box):
+                departures[ground.index(box.slot[:2]), box.slot.tier - 1] = _row(departure)
+        self.beneath = self.up_to(ground.indices, self.stacks["height"])
+        self.is_crowded = self._crowded()
+        """By area: whether it lacks room for a box of its kind that is outside or yet to come."""
+        self.prices_s = [
+            CROWDING_S if is_crowded else room_price_s(ground, area, self.stacks["height"])
+            for area, is_crowded in zip(ground.block.areas, self.is_crowded, strict=True)
+        ]
+        """By area: what a box of another kind costs there."""
 
-    def up_to(self, heights: Array) -> Beneath:
-        """Each stack, as if it ended at that height."""
-        counts = np.arange(self.ground.block.tiers) < heights[:, None]
-        in_s = np.where(counts, self.in_s, np.inf)
-        if self._situation.housekeeping:  # It comes at once for a box outside its area.
-            in_s[counts & self.slots["is_astray"]] = 0.0
-        first_s, is_unknown = in_s.min(axis=1), np.isinf(in_s)
-        is_first = (in_s == first_s[:, None]) & ~is_unknown
-        unknown, is_called = (
-            (counts & is_unknown).sum(axis=1),
-            (is_first & self.is_called).any(axis=1),
+    def _crowded(self) -> list[bool]:
+        indices, tiers = np.nonzero(self.is_misplaced)
+        piles = (self._records.piles[index] for index in indices.tolist())
+        outside = {pile[tier].profile for pile, tier in zip(piles, tiers.tolist(), strict=True)}
+        outside.update(self._departures.arriving())
+        kinds = {kind for each in outside if not self.fits(each).any() for kind in each.kinds}
+        return [bool(area.takes & kinds) for area in self.ground.block.areas]
+
+    def up_to(self, stacks: Array, heights: Array) -> Beneath:
+        """These stacks, as if they ended at those heights."""
+        # Tiers come first, as numpy is slow to reduce along a short last axis.
+        in_s, is_called, is_misplaced = (
+            column.T.take(stacks, axis=1)
+            for column in (self.boxes.in_s, self.boxes.is_called, self.is_misplaced)
         )
-        return Beneath(heights, first_s, is_first.sum(axis=1), unknown, is_called)
+        counts = np.arange(self.ground.block.tiers)[:, None] < heights
+        in_s = np.where(counts, in_s, np.inf)
+        if self._situation.housekeeping:  # It comes at once for a misplaced box.
+            in_s[counts & is_misplaced] = 0.0
+        first_s, is_unknown = in_s.min(axis=0), np.isinf(in_s)
+        is_first = (in_s == first_s) & ~is_unknown
+        unknown, is_called = (counts & is_unknown).sum(axis=0), (is_first & is_called).any(axis=0)
+        return Beneath(heights, first_s, is_first.sum(axis=0), unknown, is_called)
 
     def fits(self, profile: Profile, to_area: str | None = None) -> Array:
         """The stacks on which such a box may well stay: those that pass every rule's sieve."""
         ground, heights = self.ground, self.stacks["height"]
         fits = heights < self.top_tiers(profile, to_area)
-        for rule, notes in zip(RULES, self._boxes.notes.T, strict=True):
+        for rule, notes in zip(RULES, self._records.notes.T, strict=True):
             fits &= rule.sieve(ground, heights, notes, profile)
         return fits
 
@@ -119,20 +138,34 @@ def _runs(is_open: Array) -> Array:
     return bays - np.maximum.accumulate(np.where(is_open, 0, bays))
 
 
-def _read(ground: Ground, yard: Yard) -> _Boxes:
-    count, boxes = len(ground.stacks), _latest.get(ground)
-    if boxes:
-        boxes, piles = boxes.copy(), zip(ground.stacks, boxes.piles, strict=True)
-        by_stack = yard.stacks()
+def as_scored(block: Block, box: Box, departure: Departure) -> Boxes:
+    """One box, as the score reads it."""
+    is_guest = [bool(a.takes) and a.takes.isdisjoint(box.profile.kinds) for a in block.areas]
+    return Boxes(*_row(departure), int(box.length_ft == 40), np.array(is_guest, bool))
+
+
+def _row(departure: Departure) -> tuple[float, int, bool, bool, float]:
+    in_s, end, is_in_order, is_called, spare_s = departure
+    return in_s, ENDS.index(end), is_in_order, is_called, spare_s
+
+
+def _read(ground: Ground, yard: Yard) -> _Records:
+    block, count = ground.block, len(ground.stacks)
+    if ground in _latest:
+        records, by_stack = _latest[ground].copy(), yard.stacks()
+        piles = zip(ground.stacks, records.piles, strict=True)
         changed = [stack for stack, pile in piles if pile != by_stack.get(stack, ())]
     else:
-        stacks, slots = np.zeros(count, _STACK), np.zeros((count, ground.block.tiers), _SLOT)
-        boxes = _Boxes([()] * count, stacks, slots, np.zeros((count, len(RULES))))
+        fields: list[Any] = [("is_long", int), ("is_guest", bool, (len(block.areas),))]
+        fields += [("leaves_s", float), ("is_misplaced", bool)]
+        slots = np.zeros((count, block.tiers), np.dtype([*_DEPARTURE, *fields], align=True))
+        notes = np.zeros((count, len(RULES)))
+        records = _Records([()] * count, np.zeros(count, _STACK), slots, notes)
         changed = ground.stacks
     for stack in _in_sight(ground, changed):
-        _describe(boxes, ground.index(stack), yard, stack)
-    _latest[ground] = boxes
-    return boxes
+        _describe(records, ground.index(stack), yard, stack)
+    _latest[ground] = records
+    return records
 
 
 def _in_sight(ground: Ground, stacks: Iterable[Stack]) -> set[Stack]:
@@ -145,13 +178,14 @@ def _in_sight(ground: Ground, stacks: Iterable[Stack]) -> set[Stack]:
     return {(bay, row) for bay, row in near if 1 <= bay <= block.bays and 1 <= row <= block.rows}
 
 
-def _describe(boxes: _Boxes, index: int, yard: Yard, stack: Stack) -> None:
+def _describe(records: _Records, index: int, yard: Yard, stack: Stack) -> None:
     """Write one stack's entries."""
-    boxes.piles[index] = pile = yard.stack(stack)
-    boxes.notes[index] = [rule.note(stack, pile) for rule in RULES]
-    boxes.stacks[index], boxes.slots[index] = (yard.height(stack), 0, 0), (np.inf, False, False)
+    records.piles[index] = pile = yard.stack(stack)
+    records.notes[index] = [rule.note(stack, pile) for rule in RULES]
+    records.stacks[index], records.slots[index] = (yard.height(stack), 0), 0
     for box in (box for box in pile if box.slot.bay == stack[0]):
-        leaves_s = np.inf if box.facts.leaves_s is None else box.facts.leaves_s
-        is_astray = breach(yard, box) is not None
-        boxes.slots[index, box.slot.tier - 1] = leaves_s, box.facts.group is not None, is_astray
-        boxes.stacks[index] = box.slot.tier, box.length_ft, ENDS.index(box.facts.leaves_by)
+        facts, is_misplaced = box.facts, breach(yard, box) is not None
+        scored = as_scored(yard.block, box, Departure(np.inf, facts.leaves_by, bool(facts.group)))
+        leaves_s = np.inf if facts.leaves_s is None else facts.leaves_s
+        records.slots[index, box.slot.tier - 1] = *scored, leaves_s, is_misplaced
+        records.stacks[index] = box.slot.tier, box.length_ft

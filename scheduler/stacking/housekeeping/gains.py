@@ -1,162 +1,130 @@
-"""What would be gained by moving each uncovered box to each stack, in crane seconds."""
+"""Which moves promise to lower the burden: each uncovered box, tried on each stack."""
 
-from collections import defaultdict
-from functools import partial
+from collections.abc import Iterator, Mapping
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
+from scheduler.model.block import Side
 from scheduler.model.ground import Array
 from scheduler.model.yard import Box
 from scheduler.placement import score
-from scheduler.placement.survey import ENDS
 from scheduler.stacking.draft import Draft
+from scheduler.stacking.housekeeping.burden import costs_s, least_gain_s
+from scheduler.stacking.housekeeping.idle_time import IdleTime
 
-CALLED_WEIGHT = 1.2
-"""Once a box is called, the seconds of fetching it are sure to count."""
-ASTRAY_S, ON_ASTRAY_S, CROWDING_S = 20_000.0, 10_000.0, 5000.0
-"""What comes before any other gain: a box outside its area, one that covers such a box, and one
-that takes room in an area where there is none for the boxes that need it."""
-_URGES = {
-    ASTRAY_S: "it is outside its area",
-    ON_ASTRAY_S: "it covers a box that is outside its area",
-    CROWDING_S: "its area is needed for other boxes",
-}
+IDLE_PRICE = 0.6
+"""What a second of a crane's idle time costs, beside one in which a vehicle may need it."""
 
 
-class Table(NamedTuple):
-    sources: Array
+class Reason(StrEnum):
+    """The main thing that speaks for moving a box."""
+
+    MISPLACED = "it may not stay where it is"
+    COVERS_MISPLACED = "it covers a box that may not stay where it is"
+    CROWDS = "its area is needed for other boxes"
+    COVERS_EARLIER = "it covers a box that may leave sooner"
+    TAKES_ROOM = "it takes room in an area for other boxes"
+    CALLED = "it is called"
+    BETTER_PLACE = "it has a better place"
+
+
+class Option(NamedTuple):
+    """A box that one crane could move."""
+
+    best_s: float
+    side: Side
+    source: int
     targets: Array
-    gain_s: Array
-    """By source and target. Minus infinity where the box may not stand."""
+    net_s: Array
+    """For each target: what the move would gain beyond its margin."""
 
 
 class Gains:
     def __init__(self, draft: Draft) -> None:
         self._draft, self._survey = draft, draft.placement.survey
-        self._ground = ground = self._survey.ground
-        survey, heights = self._survey, self._survey.stacks["height"]
-        top = np.arange(len(heights)), np.maximum(heights - 1, 0)
-        self._is_called = survey.is_called[top]
-        is_in_order = survey.slots["is_in_order"][top] | self._is_called
-        self._leaving = score.Leaving(survey.in_s[top], is_in_order)
-        self._below_top = survey.up_to(top[1])
-        self._is_off_limits = ground.mask(self._off_limits())
-        is_astray = survey.slots["is_astray"]
-        self.urge_s = np.select(
-            [is_astray[top], is_astray.any(axis=1), self._is_crowding()],
-            [ASTRAY_S, ON_ASTRAY_S, CROWDING_S],
-        )
-        """By stack: what moving its top box gains beyond the score."""
+        self._ground, self._heights = self._survey.ground, self._survey.stacks["height"]
+        self._least_s = least_gain_s(self._ground)
+        top = self._ground.indices, np.maximum(self._heights - 1, 0)
+        self._tops, self.is_misplaced = self._survey.boxes.at(*top), self._survey.is_misplaced[top]
+        self._staying_s = costs_s(self._survey, draft.situation.mode, *top)
+        promised = (stack for stack, tasks in draft.promises.arrivals.items() if tasks)
+        self._is_usable = ~self._ground.mask([*draft.placement.busy, *promised])
 
     def top(self, index: int) -> Box:
-        return self._draft.situation.yard.stack(self._ground.stacks[index])[-1]
+        return self._draft.yard.stack(self._ground.stacks[index])[-1]
 
-    def table(self, length_ft: int, least_s: float) -> Table:
-        """For the boxes of one length that could gain more than `least_s`."""
-        survey, ground, heights = self._survey, self._ground, self._survey.beneath.height
-        is_usable = self.is_usable(length_ft)
-        is_settled = ground.in_buffer & (self.urge_s == 0)
-        sources = np.flatnonzero((survey.stacks["top_ft"] == length_ft) & is_usable & ~is_settled)
-        is_wanted_now = survey.beneath.first_s == 0
-        targets = np.flatnonzero((heights < ground.block.tiers) & is_usable & ~is_wanted_now)
-        staying_s, going_s = self._places_s(sources, targets, length_ft)
-        staying_s += self.urge_s[sources]
-        leaving = score.Leaving(*(column[sources] for column in self._leaving))
-        staying_s += score.stacking_s(ground, leaving, self._below_top.at(sources))
-        going_s += 0.2 * score.rehandle_s(ground) * survey.splits_a_pair(length_ft)[targets]
-        lift_s = ground.handling_s[heights[sources]]
-        has_hope = staying_s - going_s.min(axis=1, initial=np.inf) > least_s + lift_s / 2
-        sources, staying_s, going_s = sources[has_hope], staying_s[has_hope], going_s[has_hope]
-        leaving = score.Leaving(*(column[sources, None] for column in self._leaving))
-        going_s += score.stacking_s(ground, leaving, survey.beneath.at(targets))
-        going_s[sources[:, None] == targets] = np.inf
-        return Table(sources, targets, staying_s[:, None] - going_s)
+    def sources(self, length_ft: int, among: Array = True) -> Array:
+        """The stacks whose top box may move. Boxes in the buffer stay, unless they may not."""
+        survey, ground = self._survey, self._ground
+        may_move = among & ground.throughout(self._is_usable, length_ft)
+        may_move = may_move & (~ground.in_buffer | survey.is_misplaced.any(axis=1))
+        return np.flatnonzero((survey.stacks["top_ft"] == length_ft) & may_move)
 
-    def reason(self, index: int) -> str:
-        """The main thing that speaks for moving the top box of a stack."""
-        if self.urge_s[index]:
-            return _URGES[self.urge_s[index]]
-        leaving = score.Leaving(*(column[index] for column in self._leaving))
-        if score.chance_of_digging(leaving, self._below_top.at(index)) > 0.3:
-            return "it covers a box that may leave sooner"
-        if score.reserved_s(self._ground, self.top(index).profile, self._survey.beneath.height)[
-            index
-        ]:
-            return "it takes room in an area for other boxes"
-        return "it is called" if self._is_called[index] else "it has a better place"
-
-    def _places_s(self, sources: Array, targets: Array, length_ft: int) -> tuple[Array, Array]:
-        """Fetching each box, and the room it takes from other kinds: now, and on each target."""
-        ground, mode, heights = (
-            self._ground,
-            self._draft.situation.mode,
-            self._survey.beneath.height,
+    def options(self, idle: Mapping[Side, IdleTime], length_ft: int) -> Iterator[Option]:
+        """The margin is the least gain, the crane's work, and what the box spoils for others."""
+        ground, heights = self._ground, self._heights
+        sources, targets, gain_s = self._table(length_ft)
+        bays, rows = ground.gantry_bay(length_ft)[sources, None], ground.row[sources, None]
+        carry_s = ground.travel_s(bays, rows, length_ft, targets)
+        carry_s += (
+            ground.handling_s[heights[sources], None] + ground.handling_s[heights[targets] + 1]
         )
-        boxes = [self.top(index) for index in sources.tolist()]
-        ends, is_called = self._survey.stacks["top_end"][sources], self._is_called[sources]
-        by_kinds = defaultdict(list)
-        for row, box in enumerate(boxes):
-            by_kinds[box.profile].append(row)
-        now_s, then_s = (
-            np.array([score.fetching_s(ground, end, mode, length_ft, tiers) for end in ENDS])
-            for tiers in (heights, heights + 1)
-        )
-        weights = np.where(is_called, CALLED_WEIGHT, 1.0)
-        staying_s = weights * now_s[ends, sources]
-        going_s = weights[:, None] * then_s[:, targets][ends]
-        for row in np.flatnonzero(is_called).tolist():
-            departure = self._draft.departures.of(boxes[row])
-            end, spare_s = departure.end, departure.spare_s
-            if end and spare_s < np.inf:
-                late_s = partial(score.late_fetch_s, ground, end, mode, length_ft, spare_s=spare_s)
-                staying_s[row] += late_s(heights)[sources[row]]
-                going_s[row] += late_s(heights + 1)[targets]
-        for rows in by_kinds.values():
-            sample = boxes[rows[0]]
-            reserved_s = score.reserved_s(ground, sample.profile, heights)
-            is_too_high = ~self._survey.fits(sample.profile)[targets]
-            staying_s[rows] += reserved_s[sources[rows]]
-            going_s[rows] += np.where(is_too_high, np.inf, reserved_s[targets])
-        for row in np.flatnonzero(self.urge_s[sources] == CROWDING_S).tolist():
-            going_s[row, score.reserved_s(ground, boxes[row].profile, heights)[targets] > 0] = (
-                np.inf
-            )
-        return staying_s, going_s
+        gain_s -= self._least_s + self._draft.placement.spoiling_s(length_ft)[targets]
+        for side, time in idle.items():
+            crane, in_span = self._draft.situation.cranes[side], ground.within(time.span, length_ft)
+            work_s = carry_s + ground.travel_s(crane.bay, crane.row, length_ft, sources)[:, None]
+            is_possible = in_span[sources, None] & in_span[targets] & (work_s <= time.seconds)
+            net_s = np.where(is_possible, gain_s - IDLE_PRICE * work_s, 0.0)
+            for row, best_s in enumerate(net_s.max(axis=1, initial=0.0).tolist()):
+                if best_s > 0:
+                    yield Option(best_s, side, sources[row], targets, net_s[row])
 
-    def _off_limits(self) -> set[tuple[int, int]]:
-        """The stacks that this plan uses, that are closed, or that a task counts on."""
-        draft, situation = self._draft, self._draft.situation
-        stacks = {*draft.placement.busy, *situation.closed}
-        stacks.update(stack for stack, tasks in draft.promises.arrivals.items() if tasks)
-        for closure in situation.closures:
-            stacks.update(stack for stack in self._ground.stacks if closure.covers(*stack))
-        held = (task for task in situation.tasks if task.id in situation.held)
-        boxes = (draft.yard.find(task.box) for task in held) if situation.held else ()
-        return stacks | {box.slot[:2] for box in boxes if box}
+    def _table(self, length_ft: int) -> tuple[Array, Array, Array]:
+        """Sources, targets, and by both what the box would cost less there, at today's prices."""
+        survey, ground, mode = self._survey, self._ground, self._draft.situation.mode
+        sources = self.sources(length_ft)
+        if not sources.size:
+            return sources, sources, np.zeros((0, 0))
+        profiles = [self.top(index).profile for index in sources.tolist()]
+        fits = {profile: survey.fits(profile) for profile in set(profiles)}
+        is_target = ground.throughout(self._is_usable, length_ft) & (survey.beneath.first_s > 0)
+        targets = np.flatnonzero(is_target & np.any(list(fits.values()), axis=0))
+        may_go = np.array([fits[profile] for profile in profiles])[:, targets]
+        may_go &= sources[:, None] != targets
+        for row in np.flatnonzero((self._tops.is_called & ~self.is_misplaced)[sources]).tolist():
+            may_go[row] &= self._is_no_further(self.top(sources[row]))[targets]
+        tops = self._tops.at(sources[:, None])
+        alike = tops._replace(is_long=length_ft // 40)
+        going_s = score.fetching_s(ground, mode, alike, targets, self._heights[targets] + 1)
+        going_s += score.reserved_s(ground, alike, targets, self._entry_prices_s())
+        gain_s = np.where(may_go, self._staying_s[sources, None] - going_s, -np.inf)
+        # Stacking is the dearest part to work out, and it can only lessen a gain.
+        lift_s = IDLE_PRICE * ground.handling_s[self._heights[sources]]
+        has_hope = gain_s.max(axis=1, initial=-np.inf) > self._least_s + lift_s
+        stacking_s = score.stacking_s(ground, tops.at(has_hope), survey.beneath.at(targets))
+        return sources[has_hope], targets, gain_s[has_hope] - stacking_s
 
-    def is_usable(self, length_ft: int) -> Array:
-        is_usable, rows = ~self._is_off_limits, self._ground.block.rows
-        if length_ft == 40:
-            return is_usable & np.concatenate([is_usable[rows:], np.zeros(rows, bool)])
-        return is_usable
+    def _entry_prices_s(self) -> list[float]:
+        """Where room is scarce, one more guest would raise the price for all the others."""
+        usual_s = score.RESERVED_SHARE * score.rehandle_s(self._ground)
+        return [score.CROWDING_S if p > usual_s else p for p in self._survey.prices_s]
 
-    def _is_crowding(self) -> Array:
-        """The stacks whose top box needs no area, but stands in one that has run out of room."""
-        draft, ground = self._draft, self._ground
-        indices, tiers = np.nonzero(self._survey.slots["is_astray"])
-        piles = (draft.yard.stack(ground.stacks[index]) for index in indices.tolist())
-        boxes = [pile[tier] for pile, tier in zip(piles, tiers.tolist(), strict=True)]
-        if draft.waits:
-            waiting = (draft.box_of(t) for t in draft.situation.tasks if t.id in draft.waits)
-            boxes += filter(None, waiting)
-        sorts = {box.profile: box for box in boxes}
-        homeless = (box for box in sorts.values() if not self._survey.fits(box.profile).any())
-        kinds = {kind for box in homeless for kind in box.profile.kinds}
-        crowded = [area for area in ground.block.areas if area.takes & kinds]
-        found = []
-        for stack, pile in draft.yard.stacks().items() if crowded else ():
-            around = [area for area in crowded if area.covers(*stack)]
-            if pile and around and not any(a.takes & pile[-1].profile.kinds for a in around):
-                found.append(pile[-1].slot[:2])
-        return ground.mask(found)
+    def _is_no_further(self, called: Box) -> Array:
+        """The stacks that are no further than a called box is from where its task takes it."""
+        goal = (self._draft.departures.calls(called.name)[0].destination or called.slot).bay
+        return np.abs(self._ground.bay - goal) <= abs(called.slot.bay - goal)
+
+    def reason(self, box: Box) -> Reason:
+        survey, index = self._survey, self._ground.index(box.slot[:2])
+        top, beneath = self._tops.at(index), survey.up_to([index], box.slot.tier - 1)
+        holds = {
+            Reason.MISPLACED: self.is_misplaced[index],
+            Reason.COVERS_MISPLACED: survey.is_misplaced[index].any(),
+            Reason.CROWDS: score.reserved_s(self._ground, top, index, survey.is_crowded),
+            Reason.COVERS_EARLIER: score.chance_of_digging(top, beneath) > 0.3,
+            Reason.TAKES_ROOM: score.reserved_s(self._ground, top, index, survey.prices_s),
+            Reason.CALLED: top.is_called,
+        }
+        return next((reason for reason in holds if holds[reason]), Reason.BETTER_PLACE)
