@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -182,7 +182,15 @@ def read_task(data: object, site: Site, strict: bool = False) -> tuple[TaskRecor
     record = records[0][0]
     for warning in schema.misspelt(names):
         log.warning("task %s: %s", record.id, warning)
-    return record, strays + reader.doubts
+    ends = (("from_", record.from_bay, record.from_tier), ("to_", record.to_bay, record.to_tier))
+    return record, [*strays, *reader.doubts, *lane_warnings(site, *ends)]
+
+
+def lane_warnings(site: Site, *places: tuple[str, int | None, int | None]) -> Iterator[str]:
+    """For each prefix, bay and tier that name a tier above a vehicle."""
+    for prefix, bay, tier in places:
+        if bay in (0, site.block.bays + 1) and tier and tier > 1:
+            yield f"{prefix}tier: a vehicle is always at tier 1; the {tier} is ignored"
 
 
 def parse_task(data: object, site: Site) -> TaskRecord:

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from adapters.files.cells import read_values
 from adapters.files.facts import FACTS
+from adapters.files.tasks import lane_warnings
 from adapters.mqtt.control_messages import MESSAGES, ControlMessage, names_of
 from adapters.mqtt.former_keys import former_key
 from adapters.site.settings import Site
@@ -72,7 +73,11 @@ class _Reader:
         if strays and strict:
             raise UnknownName("; ".join(strays))
         self.warnings += strays
-        return self._message(list(self._respell()))
+        message = self._message(list(self._respell()))
+        given = vars(message)
+        places = ((it, given.get(f"{it}bay"), given.get(f"{it}tier")) for it in ("", "to_"))
+        self.warnings += lane_warnings(self._site, *places)
+        return message
 
     def brake(self) -> ControlMessage:
         """It is refused only if it does not say what to brake. Doubt goes the safe way."""

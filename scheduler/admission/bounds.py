@@ -29,10 +29,8 @@ def off_the_block(block: Block, task: Task) -> Iterator[str]:
 
 def with_lane_tiers(block: Block, task: Task) -> Task:
     """A box on a vehicle is at tier 1, whatever its task says."""
-    origin, destination = (
-        slot and block.grounded(slot) for slot in (task.origin, task.destination)
-    )
-    return replace(task, origin=origin, destination=destination)
+    origin, to = (slot and block.grounded(slot) for slot in (task.origin, task.destination))
+    return replace(task, origin=origin, destination=to)
 
 
 def stock(block: Block, boxes: Sequence[tuple[Box, str]]) -> Yard:
@@ -46,9 +44,8 @@ def stock(block: Block, boxes: Sequence[tuple[Box, str]]) -> Yard:
         elif namesake:
             problems[index] = f"{place}, container: {box.name} is also at {namesake.slot}"
         else:
-            obstacle = impossibility(yard, box)
-            if obstacle:
-                problems[index] = f"{place}: {obstacle}"
+            if cause := impossibility(yard, box):
+                problems[index] = f"{place}: {cause}"
             yard.add(box)  # Even so, lest every box above it be blamed too.
     if problems:
         raise InputError(*(problems[index] for index in sorted(problems)))

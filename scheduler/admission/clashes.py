@@ -57,11 +57,9 @@ def _claim(yard: Yard, claims: Claims, task: Task, slot: Slot | None, end: str) 
     if not (slot and slot.tier):
         return
     for stack in yard.block.stacks(slot, task.length_ft):
-        first = claims.get((stack, slot.tier))
-        if first:
+        first = claims.setdefault((stack, slot.tier), task)
+        if first is not task:
             yield Clash((task.id, first.id), f"{end}_bay: task {{other}} has a box for {slot} too")
-        else:
-            claims[stack, slot.tier] = task
 
 
 def _askew(yard: Yard, destinations: Claims, task: Task) -> Iterator[Clash]:
@@ -102,17 +100,13 @@ def _against_the_yard(yard: Yard, tasks: Sequence[Task]) -> Iterator[Clash]:
         slot = task.destination
         if slot is None or yard.block.is_lane(slot):
             continue
-        taken_by, height = yard.at(slot), yard.height(slot[:2])
+        ids, taken_by, height = (task.id,), yard.at(slot), yard.height(slot[:2])
         if taken_by and taken_by.name not in leaving and slot not in emptied:
-            yield Clash(
-                (task.id,), f"to_tier: {slot} is taken by {taken_by.name}, and no task moves it"
-            )
+            yield Clash(ids, f"to_tier: {slot} is taken by {taken_by.name}, and no task moves it")
         elif yard.complete and slot.tier > height + arriving[slot[:2]]:
-            yield Clash(
-                (task.id,), f"to_tier: a box at {slot} would float: the stack is {height} high"
-            )
+            yield Clash(ids, f"to_tier: a box at {slot} would float: the stack is {height} high")
         elif cause := first_objection(staying, _delivered(yard, task), Force.EVERY_DROP):
-            yield Clash((task.id,), f"to_bay: {cause}")
+            yield Clash(ids, f"to_bay: {cause}")
 
 
 def _over_thin_air(yard: Yard, tasks: Sequence[Task], started: Collection[str]) -> Iterator[Clash]:
@@ -146,9 +140,8 @@ def _ring(
             return {}
         except CycleError as error:
             ring: list[str] = error.args[1]
-        for task in reversed(tasks):
-            if task.id in suspects and task.id in ring:
-                return {
-                    task.id: f"stack order: it cannot be met, as it needs {' before '.join(ring)}"
-                }
+        culprits = [task.id for task in tasks if task.id in suspects and task.id in ring]
+        if culprits:
+            order = " before ".join(ring)
+            return {culprits[-1]: f"stack order: it cannot be met, as it needs {order}"}
         del before[ring[0]]  # An older ring must not hide a new one.

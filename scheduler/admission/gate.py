@@ -20,18 +20,15 @@ def refusals(block: Block, tasks: Iterable[Task]) -> list[str]:
     seen: dict[str, Task] = {}
     for task in tasks:
         found += [f"{task.place}, {cause}" for cause in off_the_block(block, task)]
-        if task.id in seen:
-            first = seen[task.id]
+        if first := seen.get(task.id):
             found.append(f"{task.place}, id: {task.id} is used twice, first at {first.place}")
-        else:
-            seen[task.id] = task
+        seen.setdefault(task.id, task)
     return found
 
 
 def admit_all(block: Block, yard: Yard, tasks: Sequence[Task]) -> list[Task]:
     """The tasks, completed from the yard. Any refusal is an error."""
-    problems = refusals(block, tasks)
-    if problems:
+    if problems := refusals(block, tasks):
         raise InputError(*problems)
     admitted, refused = admit(yard, tasks)
     if refused:
@@ -86,7 +83,8 @@ class _Whereabouts:
         task = with_lane_tiers(self._block, task)
         box, length_ft = self._box(task), task.facts.length_ft or task.length_ft
         if box is None:
-            self._require_origin(task)
+            if cause := _not_found(self._yard, task):
+                raise InputError(cause)
             name = task.container or self._own_name(task)
             task = replace(task, container=name, length_ft=length_ft)
         elif length_ft > box.length_ft:
@@ -111,10 +109,8 @@ class _Whereabouts:
 
     def _own_name(self, task: Task) -> str | None:
         """A box without a container is called after its task, but never as another box is."""
-        if not self._find(task.box):
-            return None
         names = (f"{task.box}~{number}" for number in count(2))
-        return next(name for name in names if not self._find(name))
+        return next(n for n in names if not self._find(n)) if self._find(task.box) else None
 
     def _box(self, task: Task) -> Box | None:
         """The known box that a task means, by its name or else by its slot.
@@ -143,20 +139,16 @@ class _Whereabouts:
             raise InputError(f"container: {box.name} will be at {origin}, not at {task.origin}")
         return origin
 
-    def _require_origin(self, task: Task) -> None:
-        """For a box that nobody knows yet."""
-        origin = task.origin
-        if self._block.is_lane(origin):
-            return
-        if self._yard.complete and task.container and not task.container.startswith("#"):
-            raise InputError(f"container: {task.container} is not in the inventory")
-        if self._yard.complete:
-            raise InputError(
-                f"from_bay: the inventory has no box at {origin}, or another task takes it"
-            )
-        if origin is None:
-            raise InputError(
-                "from_bay: the origin is needed, unless an inventory (--yard) has the container"
-            )
-        if not origin.tier:
-            raise InputError("from_tier: a tier is needed, unless there is an inventory (--yard)")
+
+def _not_found(yard: Yard, task: Task) -> str | None:
+    """Why a box that nobody knows yet cannot be taken from where its task says."""
+    origin, is_named = task.origin, not task.box.startswith("#")
+    if yard.block.is_lane(origin):
+        return None
+    if yard.complete and is_named:
+        return f"container: {task.container} is not in the inventory"
+    if yard.complete:
+        return f"from_bay: the inventory has no box at {origin}, or another task takes it"
+    if origin is None:
+        return "from_bay: the origin is needed, unless an inventory (--yard) has the container"
+    return None if origin.tier else "from_tier: a tier is needed, unless there is an inventory"

@@ -1,6 +1,5 @@
 """Why a task makes no sense by itself, or after the earlier tasks of its box."""
 
-from collections.abc import Collection, Iterator, Sequence
 from itertools import product
 
 from scheduler.admission.bounds import off_the_block
@@ -10,19 +9,10 @@ from scheduler.model.yard import Box, Yard
 from scheduler.rules import area_breach, shares_ground
 
 
-def objections(
-    yard: Yard, chain: Sequence[Task], box: Box | None, started: Collection[str]
-) -> Iterator[tuple[str, str]]:
-    """The unsound among one box's tasks, by id. `box` is its record, if it is in the block."""
-    for earlier, task in zip([None, *chain], chain, strict=False):
-        if cause := objection(yard, task, box, earlier, task.id in started):
-            yield task.id, cause
-        box = described(task, box)
-
-
 def objection(
     yard: Yard, task: Task, box: Box | None, earlier: Task | None, is_started: bool = False
 ) -> str | None:
+    """`box` is its record, if it is in the block or `earlier`, the task before, has moved it."""
     return (
         next(off_the_block(yard.block, task), None)
         or (None if is_started else _no_box(yard, task, box, earlier))
@@ -40,12 +30,8 @@ def _no_box(yard: Yard, task: Task, box: Box | None, earlier: Task | None) -> st
     """Why the box will not be there to be lifted."""
     comes = yard.block.is_lane(task.origin)
     if earlier and yard.block.is_lane(earlier.destination):
-        cure = "amend or cancel that task first"
-        return (
-            None
-            if comes
-            else f"container: {task.box} leaves the block with task {earlier.id}; {cure}"
-        )
+        leaves = f"{task.box} leaves the block with task {earlier.id}"
+        return None if comes else f"container: {leaves}; amend or cancel that task first"
     if comes and box:
         place = (earlier.destination if earlier else box.slot) or "a stack"
         return f"container: {task.box} will be at {place}, not at {task.origin}"

@@ -1,7 +1,10 @@
 """What the books' bay numbers meant when they were written, and what to do if that has changed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from scheduler.admission.bounds import outside
+from scheduler.admission.gate import refusals
 from scheduler.model.block import Span
 from scheduler.model.errors import InputError
 from twin.books.ledger import Ledger
@@ -12,6 +15,7 @@ from twin.safety import grown
 def adopt(ledger: Ledger, journal: Journal) -> None:
     """Carry the books over to the site file's geometry. Raises InputError if that is not safe."""
     block = ledger.block
+    _check_fits(ledger)
     new = Geometry(block.bays, block.buffer, block.bay_m)
     old = ledger.record.geometry or new
     if old != new:
@@ -24,6 +28,18 @@ def adopt(ledger: Ledger, journal: Journal) -> None:
             )
         _widen_confirmed_spans(ledger, new.bay_m / old.bay_m)
     ledger.amend_block(geometry=new)
+
+
+def _check_fits(ledger: Ledger) -> None:
+    block, cure = ledger.block, "use the site file that it was made with, or another --data folder"
+    if ledger.record.name != block.name:
+        raise InputError(f"the journal is that of block {ledger.record.name}; {cure}")
+    # A box that was corrected to 40 ft may no longer fit its destination. That task is held.
+    misfits = refusals(block, [replace(task, length_ft=20) for task in ledger.tasks()])
+    for box in ledger.yard:
+        misfits += [f"{box.name}, {why}" for why in outside(block, box.slot, box.length_ft)]
+    if misfits:
+        raise InputError(f"the journal does not fit this block ({misfits[0]}); {cure}")
 
 
 def _changes(old: Geometry, new: Geometry) -> str:

@@ -11,8 +11,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from scheduler.admission.bounds import outside, with_lane_tiers
-from scheduler.admission.gate import refusals
+from scheduler.admission.bounds import with_lane_tiers
 from scheduler.admission.open_tasks import OpenTasks
 from scheduler.model.block import Mode, Side
 from scheduler.model.errors import InputError
@@ -20,6 +19,8 @@ from scheduler.model.facts import Facts
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
+from twin.books import origins
+from twin.books.entries import Entries
 from twin.books.events import Event, Occurrence, TaskHeld
 from twin.books.records import (
     BlockRecord,
@@ -53,33 +54,13 @@ class Ledger:
         self.cranes: dict[Side, CraneRecord] = {
             side: journal.recall(Kind.CRANE, side) or CraneRecord() for side in Side
         }
-        entries = sorted(journal.load(Kind.TASK).values(), key=lambda entry: entry.number)
-        self.entries: dict[str, Entry] = {}
-        self.open_tasks = OpenTasks(block)
-        self.cancelled: dict[str, Entry] = {}
-        """Those that stay open until a crane has set their box down. They are no `open_tasks`."""
-        self._unusual: dict[str, Entry] = {}
-        boxes = list(journal.load(Kind.BOX).values())
-        self._check_fits([entry.task for entry in entries], boxes)
-        self.yard = Yard(block, boxes, complete=self.record.inventory)
-        for entry in entries:
-            self._keep(replace(entry, task=with_lane_tiers(block, entry.task)))
-        for name in {entry.task.box for entry in entries}:
+        self.yard = Yard(block, journal.load(Kind.BOX).values(), complete=self.record.inventory)
+        self.entries = Entries(block)
+        for entry in sorted(journal.load(Kind.TASK).values(), key=lambda entry: entry.number):
+            self.entries.keep(replace(entry, task=with_lane_tiers(block, entry.task)))
+        for name in {task.box for task in self.tasks()}:
             self._derive_origins(name, self.locate(name))
         self.amend_block(mode=None if setup.forget_mode else self.record.mode)
-
-    def _check_fits(self, tasks: list[Task], boxes: list[Box]) -> None:
-        cure = "use the site file that it was made with, or another --data folder"
-        if self.record.name != self.block.name:
-            raise InputError(f"the journal is that of block {self.record.name}; {cure}")
-        # A box that was corrected to 40 ft may no longer fit its destination. That task waits.
-        misfits = refusals(self.block, [replace(task, length_ft=20) for task in tasks])
-        for box in boxes:
-            misfits += [
-                f"{box.name}, {why}" for why in outside(self.block, box.slot, box.length_ft)
-            ]
-        if misfits:
-            raise InputError(f"the journal does not fit this block ({misfits[0]}); {cure}")
 
     def take_stock(self, yard: Yard) -> None:
         """Start an inventory. One that the journal keeps is more recent than any file."""
@@ -105,6 +86,10 @@ class Ledger:
     def mode(self) -> Mode:
         return self.record.mode or self._site_mode
 
+    @property
+    def open_tasks(self) -> OpenTasks:
+        return self.entries.open_tasks
+
     def tasks(self) -> list[Task]:
         return [entry.task for entry in self.entries.values()]
 
@@ -113,18 +98,14 @@ class Ledger:
 
     def unusual(self) -> list[Entry]:
         """The few entries that are started, held or cancelled."""
-        return sorted(self._unusual.values(), key=lambda entry: entry.number)
+        return sorted(self.entries.unusual.values(), key=lambda entry: entry.number)
 
     def tasks_of(self, box: str) -> list[Task]:
         """In their order, without one that is cancelled."""
         return self.open_tasks.touching([box])
 
     def first_entry(self, box: str) -> Entry | None:
-        return next(iter(self._entries_of(box)), None)
-
-    def _entries_of(self, box: str) -> list[Entry]:
-        cancelled = [entry for entry in self.cancelled.values() if entry.task.box == box]
-        return cancelled + [self.entries[task.id] for task in self.tasks_of(box)]
+        return next(iter(self.entries.of_box(box)), None)
 
     def aloft(self) -> list[Box]:
         return [crane.load.record for crane in self.cranes.values() if crane.load]
@@ -143,12 +124,7 @@ class Ledger:
     def locate(self, name: str) -> Box | None:
         """A box that stands in a stack. Where the yard keeps no record, its first task is that."""
         entry = None if self.yard.complete or self.box(name) else self.first_entry(name)
-        if entry is None:
-            return self.yard.find(name)
-        task = entry.task
-        if entry.started or task.origin is None or self.block.is_lane(task.origin):
-            return None
-        return Box(name, task.origin, task.length_ft, task.facts)
+        return origins.on_trust(self.block, entry) if entry else self.yard.find(name)
 
     def expected_yard(self) -> Yard:
         """The yard once the cranes have set down the boxes whose slots the twin chose."""
@@ -182,9 +158,8 @@ class Ledger:
         self._store(entry)
         self._derive_origins(task.box, self.locate(task.box))
         ends = (task.origin, task.destination)
-        if any(
-            block.in_buffer(bay) for end in ends for bay, _ in block.stacks(end, task.length_ft)
-        ):
+        stacks = (stack for end in ends for stack in block.stacks(end, task.length_ft))
+        if any(block.in_buffer(bay) for bay, _ in stacks):
             self.outdate_plans()  # No relay may go there now.
 
     def amend(self, id: str, **fields: Any) -> None:
@@ -219,49 +194,20 @@ class Ledger:
     def end(self, id: str, is_done: bool) -> None:
         name = self.entries[id].task.box
         box = self.locate(name)
-        self._strike_from_lookups(id)
         self.put(Kind.TASK, id, None)
-        self.put(Kind.ENDED, id, self.entries.pop(id).fingerprint)
+        self.put(Kind.ENDED, id, self.entries.remove(id).fingerprint)
         if not is_done:
             self.put(Kind.CANCELLED, id, True)
             self.outdate_plans()
         self._derive_origins(name, box)
 
     def _derive_origins(self, name: str, box: Box | None) -> None:
-        """`box` is where it stands. Where the yard keeps no record, the first task takes that."""
-        place = box and box.slot
-        unrecorded = box if box and not self.yard.keeps(box) else None
-        for entry in self._entries_of(name):
-            task = entry.task
-            origin = task.origin if entry.started else task.origin_if_at(self.block, place)
-            facts = task.facts
-            if unrecorded and origin == unrecorded.slot:
-                facts, unrecorded = unrecorded.facts.updated(facts), None
-            if (origin, facts) != (task.origin, task.facts):
-                self._store(entry.with_task(self.block, origin=origin, facts=facts))
-            if not entry.cancelled:
-                place = task.destination
+        for entry in origins.corrected(self.yard, self.entries.of_box(name), box):
+            self._store(entry)
 
     def _store(self, entry: Entry) -> None:
-        self._keep(entry)
+        self.entries.keep(entry)
         self.put(Kind.TASK, entry.task.id, entry)
-
-    def _keep(self, entry: Entry) -> None:
-        id = entry.task.id
-        if id in self.entries:
-            self._strike_from_lookups(id)
-        self.entries[id] = entry
-        if entry.cancelled:
-            self.cancelled[id] = entry
-        else:
-            self.open_tasks.add(entry.task, entry.number)
-        if entry.started or entry.held or entry.cancelled:
-            self._unusual[id] = entry
-
-    def _strike_from_lookups(self, id: str) -> None:
-        if not self.cancelled.pop(id, None):
-            self.open_tasks.remove(self.entries[id].task)
-        self._unusual.pop(id, None)
 
     def amend_crane(self, side: Side, **fields: Any) -> None:
         before, self.cranes[side] = self.cranes[side], replace(self.cranes[side], **fields)
@@ -372,16 +318,7 @@ class Ledger:
     def draft(self) -> "Ledger":
         """A copy to try things on."""
         draft = copy.copy(self)
-        for name in (
-            "entries",
-            "open_tasks",
-            "cancelled",
-            "_unusual",
-            "cranes",
-            "yard",
-            "_changes",
-            "_events",
-        ):
+        for name in ("entries", "cranes", "yard", "_changes", "_events"):
             setattr(draft, name, getattr(self, name).copy())
         return draft
 

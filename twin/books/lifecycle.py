@@ -117,7 +117,7 @@ def cancel(ledger: Ledger, task: Task) -> None:
 
 def withdraw_cancelled(ledger: Ledger) -> None:
     """A cancelled task stays open for as long as a crane has, or may have, its box."""
-    for id in list(ledger.cancelled):
+    for id in list(ledger.entries.cancelled):
         task = ledger.entries[id].task
         if not ledger.crane_for(task.box):
             box = ledger.locate(task.box)

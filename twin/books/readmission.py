@@ -7,7 +7,7 @@ what the planner cannot see is judged here: the box's own tasks and, on trust, t
 from collections.abc import Iterator
 
 from scheduler.admission.clashes import blamed
-from scheduler.admission.objections import objections
+from scheduler.admission.objections import described, objection
 from scheduler.model.errors import InputError
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
@@ -29,8 +29,8 @@ def readmit(
     spoiled = dict(_own(ledger, name, box))
     if not ledger.yard.complete:
         spoiled = dict(_on_trust(ledger, name, former, box)) | spoiled
-    for id, objection in spoiled.items():
-        _, cause = objection.split(": ", 1)
+    for id, fault in spoiled.items():
+        _, cause = fault.split(": ", 1)
         if cause not in (ledger.entries[id].held or ""):
             ledger.hold(id, f"{news}: {cause}")
 
@@ -46,16 +46,20 @@ def require_sense(ledger: Ledger, task: Task) -> None:
 
 def require_followers(ledger: Ledger, task: Task) -> None:
     """Raises InputError if one of the box's later tasks makes no sense, and is not held for it."""
-    for id, objection in _own(ledger, task.box):
+    for id, fault in _own(ledger, task.box):
         entry = ledger.entries[id]
         if entry.number > ledger.entries[task.id].number and not entry.held:
-            _, cause = task.as_spelt(objection).split(": ", 1)
+            _, cause = task.as_spelt(fault).split(": ", 1)
             raise InputError(f"to_bay: task {id} could not follow: {cause}")
 
 
 def _own(ledger: Ledger, name: str, box: Box | None = None) -> Spoiled:
-    box = ledger.box(name) or box
-    return objections(ledger.yard, ledger.tasks_of(name), box, ledger.started())
+    box, earlier = ledger.box(name) or box, None
+    for task in ledger.tasks_of(name):
+        is_started = ledger.entries[task.id].started is not None
+        if cause := objection(ledger.yard, task, box, earlier, is_started):
+            yield task.id, cause
+        box, earlier = described(task, box), task
 
 
 def _on_trust(ledger: Ledger, name: str, former: Task | None, box: Box | None) -> Spoiled:

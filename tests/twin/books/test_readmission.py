@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+import armg
 from scheduler.model.block import Mode, Slot
 from scheduler.model.facts import Facts
 from tests.twin.bench import LAND, SEA, TwinBench, inventory, task
@@ -283,3 +284,13 @@ def test_no_box_is_settled_onto_a_stack_at_which_the_other_crane_works():
     cranes = bench.twin.ledger.cranes
     bench.until(lambda: "sea/load" in bench.alarms and cranes[LAND].load and cranes[LAND].intent)
     assert "land crane is working" in bench.ask("settle", crane=SEA, slot=Slot(30, 1, 1)).reason
+
+
+def test_the_sender_is_told_that_a_lane_has_one_tier():
+    bench = armg.Bench()
+    fields = {"from_bay": 5, "from_row": 1, "from_tier": 2, "to_bay": 0, "to_row": 1, "to_tier": 3}
+    told = (
+        bench.submit({"id": "A", **fields}),
+        bench.control("amend", task="A", to_bay=51, to_tier=3),
+    )
+    assert told == (["to_tier: a vehicle is always at tier 1; the 3 is ignored"],) * 2

@@ -1,0 +1,34 @@
+"""Where each of a box's tasks starts: where the box is, or where the task before leaves it.
+
+Without an inventory the yard keeps only the buffer. A box that stands elsewhere is on record
+as the origin and the facts of its first task, and passes on to the next when that one ends.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from scheduler.model.block import Block
+from scheduler.model.yard import Box, Yard
+from twin.books.records import Entry
+
+
+def corrected(yard: Yard, chain: Sequence[Entry], box: Box | None) -> Iterator[Entry]:
+    """Those of a box's entries that change, if it stands as `box` says, or in no stack."""
+    place = box and box.slot
+    unrecorded = box if box and not yard.keeps(box) else None
+    for entry in chain:
+        task, facts = entry.task, entry.task.facts
+        origin = task.origin if entry.started else task.origin_if_at(yard.block, place)
+        if unrecorded and origin == unrecorded.slot:
+            facts, unrecorded = unrecorded.facts.updated(facts), None
+        if (origin, facts) != (task.origin, task.facts):
+            yield entry.with_task(yard.block, origin=origin, facts=facts)
+        if not entry.cancelled:
+            place = task.destination
+
+
+def on_trust(block: Block, first: Entry) -> Box | None:
+    """The box of a first task, if that says that it stands in a stack."""
+    task = first.task
+    if first.started or task.origin is None or block.is_lane(task.origin):
+        return None
+    return Box(task.box, task.origin, task.length_ft, task.facts)
