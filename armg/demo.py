@@ -40,7 +40,7 @@ async def demo(
             return partial(emulator.inject, control.crane, control.fault, control.for_s)
 
         runtime = whole.runtime
-        runtime.twin.operator.inject = inject
+        runtime.twin.accept_faults(inject)
         feeder = Feeder(source, runtime.tally)
         runtime.watchers.append(partial(feeder.step, runtime.twin))
         problems = await race(stopped(stop), finish(whole, lambda: has_screen or len(source)))

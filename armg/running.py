@@ -45,11 +45,11 @@ async def run(
 
         def more_to_come() -> bool:
             """Given no file and an empty journal, even `--until-done` waits for a first task."""
-            return not until_done or (offers is None and not twin.ledger.totals.accepted)
+            return not until_done or (offers is None and not twin.gauges.totals.accepted)
 
         problems = await race(stopped(stop), finish(whole, more_to_come))
-    if until_done and twin.ledger.entries and not problems:
-        problems = (f"stopped with {len(twin.ledger.entries)} tasks still open",)
+    if until_done and twin.gauges.open_tasks and not problems:
+        problems = (f"stopped with {twin.gauges.open_tasks} tasks still open",)
     return replace(whole.runtime.tally.summary(twin), problems=problems)
 
 
@@ -64,7 +64,7 @@ async def finish(whole: Station, more_to_come: Callable[[], object]) -> tuple[st
     twin, service = whole.runtime.twin, whole.service
     await until(lambda: not more_to_come())
     moving_at, stuck = time.monotonic(), dict[str, str]()
-    while twin.ledger.entries or twin.ledger.failure:
+    while twin.gauges.open_tasks or twin.gauges.journal_failure:
         await asyncio.sleep(0.1)
         if not (stuck := twin.stuck()):
             moving_at = time.monotonic()

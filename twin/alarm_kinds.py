@@ -1,11 +1,16 @@
-"""Every kind of alarm, and the ids that it has."""
+"""Every kind of alarm, the ids that it has, and what raises one."""
 
 import re
 from enum import StrEnum
 from functools import cache
+from typing import NamedTuple, NewType
 
 from scheduler.model.block import Side
 from scheduler.model.problem import Hindrance
+from twin.view import Priority
+
+AlarmId = NewType("AlarmId", str)
+"""Only `AlarmKind.id` makes one."""
 
 
 class AlarmKind(StrEnum):
@@ -40,13 +45,24 @@ class AlarmKind(StrEnum):
     BROKER_SIZE = "broker/size"
     CLOCK = "clock"
 
-    def id(self, *subject: object) -> str:
-        return _BLANK.sub("{}", self).format(*subject)
+    def id(self, *subject: object) -> AlarmId:
+        return AlarmId(_template(self).format(*subject))
 
     def subject(self, id: str) -> dict[str, str] | None:
         """What an id has in place of each word in angle brackets. None if it is of another kind."""
         found = _pattern(self).fullmatch(id)
         return found.groupdict() if found else None
+
+
+class Cause(NamedTuple):
+    """Something that is wrong now, and what the operator should do about it."""
+
+    id: AlarmId
+    priority: Priority
+    text: str
+    action: str
+    tasks: frozenset[str] = frozenset()
+    """Those that it keeps waiting."""
 
 
 CHOICES = {"crane": tuple(Side), "cause": tuple(Hindrance), "peer": (*Side, "broker")}
@@ -65,6 +81,11 @@ def id_forms() -> list[str]:
         blank = _BLANK.search(kind)
         forms += map(kind.id, CHOICES[blank[1]]) if blank and blank[1] in CHOICES else [kind]
     return forms
+
+
+@cache
+def _template(kind: AlarmKind) -> str:
+    return _BLANK.sub("{}", kind)
 
 
 @cache

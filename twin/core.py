@@ -1,12 +1,13 @@
 """The twin: news and the time go in; commands and requests for plans come out.
 
 It does no I/O but through the journal's port, so the same code runs against real PLCs and in
-virtual time.
+virtual time. Those who drive it use its methods and its `gauges`, and leave its parts alone.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 from scheduler.model.block import Side
@@ -14,36 +15,37 @@ from scheduler.model.errors import InputError
 from scheduler.model.plan import Action
 from scheduler.model.work import typical_move_s
 from scheduler.model.yard import Yard
-from twin.alarm_kinds import AlarmKind
-from twin.books import geometry, intake
+from twin.alarm_kinds import AlarmId, Cause
+from twin.books import dates, geometry, intake
 from twin.books.events import TwinStarted
 from twin.books.intake import Offer
 from twin.books.ledger import Ledger
 from twin.books.namesakes import Namesakes
 from twin.books.records import Answer, Journal, JournalError, Kind
-from twin.contract import Command, Verb
+from twin.books.slices import slices
+from twin.contract import Command, Status, Verb
 from twin.controls.catalogue import Pause, Stop
 from twin.controls.requests import Request
 from twin.cranes.command_judge import CommandJudge
 from twin.cranes.crane import Crane
 from twin.dispatch.dispatcher import Dispatcher
+from twin.gauges import Gauges
 from twin.operating import doubts
-from twin.operating.alarms import causes as alarm_causes
-from twin.operating.alarms.board import Alarms, Cause
-from twin.operating.alarms.yard import YardAlarms
+from twin.operating.alarms.board import Alarms
+from twin.operating.alarms.watch import AlarmWatch
 from twin.operating.answering import Answering
 from twin.operating.closures import Closures
 from twin.operating.halts import Halts
-from twin.operating.operator import Operator
-from twin.planning.replanner import PlanRequest, Replanner
+from twin.operating.operator import Injector, Operator
+from twin.planning.replanner import PlanReply, PlanRequest, Replanner
 from twin.setup import Setup
 from twin.view import Run
 
 # In wall seconds:
-CONNECT_S = 5.0
-"""How long after its start the twin raises no alarm for a crane that it has not heard."""
 REDISCOVER_S = 30.0
 RECOMMIT_S = 1.0
+
+FOLLOWED_TOGETHER = 100
 
 
 class Effects(NamedTuple):
@@ -69,19 +71,52 @@ class Twin:
         self.closures = Closures(ledger, cranes, setup.overdue_s)
         self._halts = Halts(ledger, cranes, self.closures)
         self.operator = Operator(ledger, cranes, self.alarms, self.closures, self._halts)
-        self._yard_alarms = YardAlarms(ledger)
         self._namesakes = Namesakes(ledger)
-        self.answering = Answering(ledger, self.operator, self._namesakes)
+        self._answering = Answering(ledger, self.operator, self._namesakes)
+        self._watch = AlarmWatch(
+            setup, ledger, self.judges, self.replanner, self.closures, self._halts, self._namesakes
+        )
+        self.gauges = Gauges(ledger, cranes, self.replanner, self.alarms)
         self.awaits_backlog = False
-        """No work starts until the controls that were sent while the twin was down are read."""
-        self.outside: dict[str, Cause] = {}
-        """Causes of alarms that only the runtime can see, by alarm id."""
         self.run = Run.SHADOW if setup.shadow else Run.STARTING
         self.has_rival = self.has_moved = False
         self._is_closing = False
         self._stepped_s, self._commit_from_s = now, -math.inf
-        self._in_the_books: tuple[int, dict[str, Cause]] = -1, {}
         ledger.tell(TwinStarted(open_tasks=len(ledger.entries)))
+
+    # News from the cranes' links, as in `twin.contract.Listener`.
+
+    def connected(self, side: Side, seq_max: int) -> None:
+        self.cranes[side].connected(seq_max)
+
+    def heard(self, side: Side, status: Status, now: float) -> None:
+        self.cranes[side].status(status, now)
+
+    def written(self, side: Side, seq: int) -> None:
+        self.cranes[side].handshake.written(seq)
+
+    def lost(self, side: Side, reason: str) -> None:
+        self.cranes[side].lost(reason)
+
+    def drained(self, side: Side) -> None:
+        self.cranes[side].handshake.drained()
+
+    # News from the planner.
+
+    def planned(self, reply: PlanReply | None, now: float) -> None:
+        """The planner is ready for a request. A `reply` answers the last."""
+        if reply:
+            self.replanner.answer(reply, now)
+        self.replanner.available = True
+
+    def planner_lost(self, reason: str, now: float) -> None:
+        self.replanner.lost(reason, now)
+
+    # News from terminal systems and operators.
+
+    def in_slices(self, offers: Sequence[Offer]) -> Iterator[list[Offer]]:
+        """A long list, in parts that `submit` answers as it would the whole."""
+        return slices(self.ledger, offers, self.setup.open_tasks)
 
     def submit(self, offers: Sequence[Offer], now: float, whole: bool = False) -> list[Answer]:
         """Raises JournalError if not stored; with `whole`, InputError if any is refused."""
@@ -100,18 +135,15 @@ class Twin:
 
     def control(self, request: Request, now: float) -> Answer:
         self.ledger.now_s, version = now, self.ledger.version
-        answer = self.answering.answer(request)
+        answer = self._answering.answer(request)
         if answer.accepted and self.ledger.version != version:
             self.replanner.wanted |= not isinstance(request.control, Stop | Pause)
             if request.control.declared.brings_work:
                 self._give_way(now, now)
         return answer
 
-    def distrust(self, doubt: str) -> None:
-        """The books may lack something: stop, until an operator has checked them."""
-        doubts.distrust(self.ledger, doubt)
-        for crane in self.cranes.values():
-            crane.stop()
+    def has_answered(self, request: Request) -> bool:
+        return self._answering.has_answered(request)
 
     def _give_way(self, work_s: float, now: float) -> None:
         """Call off housekeeping that would still keep a crane when work can start."""
@@ -126,11 +158,52 @@ class Twin:
             if work_s < operation.end_s + 2 * typical_move_s(block):
                 crane.stop()
 
+    # News from the runtime.
+
+    def await_backlog(self, is_awaited: bool) -> None:
+        """No work starts until the controls that were sent while the twin was down are read."""
+        self.awaits_backlog = is_awaited
+
+    def report(self, cause: Cause) -> None:
+        """Something is wrong that only the runtime can see, until it is withdrawn."""
+        self._watch.reported[cause.id] = cause
+
+    def withdraw(self, id: AlarmId) -> None:
+        self._watch.reported.pop(id, None)
+
+    def distrust(self, doubt: str) -> None:
+        """The books may lack something: stop, until an operator has checked them."""
+        doubts.distrust(self.ledger, doubt)
+        for crane in self.cranes.values():
+            crane.stop()
+
+    def note_dates(self, leaves: Mapping[str, float]) -> None:
+        """The estimates of these boxes were given as dates, in POSIX seconds."""
+        dates.note_boxes(self.ledger, leaves)
+
+    def follow_clock(self, clock: dates.Clock) -> Iterator[None]:
+        """Correct the times that were given as dates. It yields, so that other work can go on."""
+        corrections = dates.follow(self.ledger, clock)
+        while list(islice(corrections, FOLLOWED_TOGETHER)):
+            with suppress(JournalError):  # They wait in memory.
+                self.ledger.commit()
+            yield
+
+    def accept_faults(self, injector: Injector) -> None:
+        """The cranes are emulated, so `inject` can break them."""
+        self.operator.inject = injector
+
+    @property
+    def accepts_faults(self) -> bool:
+        return self.operator.inject is not None
+
     def shut_down(self) -> None:
         """Brake both cranes. Unlike an operator's stop, this does not outlast a restart."""
         self._is_closing = True
         for crane in self.cranes.values():
             crane.stop()
+
+    # What follows from the news.
 
     def beating(self, side: Side, now: float) -> bool:
         """Whether a PLC's watchdog may be fed."""
@@ -153,7 +226,7 @@ class Twin:
             if self.run is not Run.STARTING and not self.has_rival:
                 self.closures.watch(now)
         request = self.replanner.request(now) if self._may_plan() else None
-        self.alarms.update(self._alarm_causes(now), now)
+        self.alarms.update(self._watch.causes(self.run, now), now)
         if now >= self._commit_from_s:
             with suppress(JournalError):
                 ledger.commit()
@@ -178,8 +251,7 @@ class Twin:
         handshake = crane.handshake
         is_ready = crane.can_work and handshake.acknowledged and now >= judge.rest_until_s
         is_unjudged = handshake.done and self.ledger.cranes[side].intent is not None
-        has_alarm = alarm_causes.crane_cause(crane, judge, self.setup, self.ledger, now) is not None
-        has_alarm |= alarm_causes.brake_cause(crane, self.setup, now) is not None
+        has_alarm = self._watch.has_trouble(side, now)
         if not is_ready or is_unjudged or has_alarm:
             return now
         overdue_s = math.inf if handshake.done else handshake.sent_s + self.setup.overdue_s
@@ -232,51 +304,6 @@ class Twin:
         if self.setup.shadow:
             return sea.live and land.live
         return bool(sea.span and land.span) and self.run is not Run.HALTED
-
-    def _alarm_causes(self, now: float) -> dict[str, Cause]:
-        ledger, setup = self.ledger, self.setup
-        if self._in_the_books[0] != ledger.version:
-            stored = dict(alarm_causes.in_the_books(ledger))
-            stored.update(alarm_causes.of_namesakes(self._namesakes.doubles()))
-            self._in_the_books = ledger.version, stored
-        causes = self._in_the_books[1] | self.outside
-        for side, crane in self.cranes.items():
-            if crane.mirror.status or now - self.started_s > CONNECT_S * setup.speed:
-                if found := alarm_causes.crane_cause(crane, self.judges[side], setup, ledger, now):
-                    causes[found[0]] = found[1]
-                elif box := self._stranded(side):
-                    causes[f"{side}/room"] = alarm_causes.room_cause(side, box)
-                if drift := alarm_causes.drift_cause(crane):
-                    causes[f"{side}/drift"] = drift
-                if overdue := alarm_causes.brake_cause(crane, setup, now):
-                    causes[AlarmKind.BRAKE.id(side)] = overdue
-        if ledger.record.doubts:
-            causes[doubts.ALARM] = doubts.alarm_cause(ledger)
-        causes |= self._yard_causes()
-        causes |= (alarm_causes.of_closing(*delay) for delay in self.closures.delays(self.run, now))
-        causes |= (alarm_causes.of_halt(h, self.cranes[h.side]) for h in self._halts.in_force())
-        if ledger.failure:
-            causes["journal"] = alarm_causes.journal_cause(ledger.failure)
-        if self.replanner.failure:
-            causes["planner"] = alarm_causes.planner_cause(self.replanner.failure)
-        return causes
-
-    def _yard_causes(self) -> dict[str, Cause]:
-        """Tasks that wait for a crane need no alarm beside that crane's own."""
-        causes = self._yard_alarms.causes(self.replanner.waits)
-        records = self.ledger.cranes.values()
-        if not any(record.out_of_service or record.held for record in records):
-            has_trouble = not all(crane.can_work for crane in self.cranes.values())
-            skipped = ("waiting/crane", "waiting/held") if has_trouble else ("waiting/crane",)
-            causes = {id: cause for id, cause in causes.items() if id not in skipped}
-        return causes
-
-    def _stranded(self, side: Side) -> str | None:
-        """A box aboard that the latest plan could not set down."""
-        record, agenda = self.ledger.cranes[side], self.replanner.latest
-        if record.load and not (record.intent or record.held) and agenda.epoch == self.ledger.epoch:
-            return record.load.box if self.cranes[side].can_work and not agenda.next(side) else None
-        return None
 
     def stuck(self) -> dict[str, str]:
         """If sound cranes can do none of the open tasks: each of those, with the reason."""

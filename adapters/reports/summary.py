@@ -69,25 +69,25 @@ class Tally:
         self._min_gap_m = math.inf
 
     def watch(self, twin: Twin, now: float) -> None:
-        plan = twin.replanner.latest.plan
+        plan = twin.gauges.plan
         if not self._planned[0] and plan and plan.operations:
             self.start_s = now if self.start_s is None else self.start_s
             self._planned = (
                 sum(o.final for o in plan.operations),
                 plan.makespan_s - plan.paths[Side.SEA][0][0],
             )
-        if twin.ledger.totals.done != self._done:
-            self._end_s, self._done = now, twin.ledger.totals.done
-        sea, land = (crane.mirror.status for crane in twin.cranes.values())
+        if twin.gauges.totals.done != self._done:
+            self._end_s, self._done = now, twin.gauges.totals.done
+        sea, land = twin.gauges.statuses
         if sea and land:
             self._min_gap_m = min(self._min_gap_m, land.gantry_m - sea.gantry_m)
 
     def summary(self, twin: Twin, unsent: int = 0, true_gap_m: float | None = None) -> Summary:
-        totals = twin.ledger.totals
+        totals = twin.gauges.totals
         gap_m = self._min_gap_m if true_gap_m is None else true_gap_m
         planned, planned_s = self._planned
         return Summary(
-            twin.ledger.mode,
+            twin.gauges.mode,
             totals.accepted + unsent,
             totals.done,
             totals.cancelled,

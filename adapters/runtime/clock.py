@@ -5,20 +5,18 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import islice
 
 from adapters.runtime.pacer import Pacer
+from twin.alarm_kinds import AlarmKind, Cause
 from twin.books import dates
 from twin.books.records import JournalError
 from twin.core import Twin
-from twin.operating.alarms.board import Cause
 from twin.view import Priority
 
 LOOK_S = 0.25
 STEP_S = 5.0
 """A change of this size between two looks raises an alarm."""
 ALARM_S = 60.0
-FOLLOWED_TOGETHER = 100
 
 
 async def watch_clock(twin: Twin, now: Callable[[], float], pacer: Pacer) -> None:
@@ -28,26 +26,22 @@ async def watch_clock(twin: Twin, now: Callable[[], float], pacer: Pacer) -> Non
         before_s, offset_s = offset_s, _offset_s()
         if abs(offset_s - before_s) > STEP_S:
             clear_at = time.monotonic() + ALARM_S
-            twin.outside["clock"] = Cause(
-                Priority.LOW,
-                f"The wall clock has stepped by {offset_s - before_s:+.0f} s",
-                "Check the time service. Times that were given as dates follow the new clock.",
+            twin.report(
+                Cause(
+                    AlarmKind.CLOCK.id(),
+                    Priority.LOW,
+                    f"The wall clock has stepped by {offset_s - before_s:+.0f} s",
+                    "Check the time service. Times that were given as dates follow the new clock.",
+                )
             )
         elif time.monotonic() > clear_at:
-            twin.outside.pop("clock", None)
+            twin.withdraw(AlarmKind.CLOCK.id())
         if abs(offset_s - followed_offset_s) > dates.TOLERANCE_S:
             with suppress(JournalError):  # The next look tries again.
-                await _follow(twin, dates.Clock(time.time(), now(), twin.setup.speed), pacer)
+                for _ in twin.follow_clock(dates.Clock(time.time(), now(), twin.setup.speed)):
+                    await pacer.breathe()
                 followed_offset_s = offset_s
         await asyncio.sleep(LOOK_S)
-
-
-async def _follow(twin: Twin, clock: dates.Clock, pacer: Pacer) -> None:
-    corrections = dates.follow(twin.ledger, clock)
-    while list(islice(corrections, FOLLOWED_TOGETHER)):
-        with suppress(JournalError):  # They wait in memory.
-            twin.ledger.commit()
-        await pacer.breathe()
 
 
 def _offset_s() -> float:

@@ -9,7 +9,8 @@ from adapters.links.broker_certificates import broker_certificates
 from adapters.links.trust import Chain, expiry_warning
 from adapters.site.mqtt import MqttSettings
 from scheduler.model.block import Side
-from twin.operating.alarms.board import Cause
+from twin.alarm_kinds import AlarmKind, Cause
+from twin.core import Twin
 from twin.view import Priority
 
 LOOK_S = 2.0
@@ -17,23 +18,23 @@ ASK_BROKER_S = 3600.0
 
 
 async def watch_certificates(
-    links: Mapping[Side, BaseLink], mqtt: MqttSettings, causes: dict[str, Cause]
+    links: Mapping[Side, BaseLink], mqtt: MqttSettings, twin: Twin
 ) -> None:
     """Keep the causes of alarms up to date, until cancelled."""
     ask_broker_at = 0.0
     while True:
         for side, link in links.items():
-            _note(causes, f"certificate/{side}", f"the {side} crane", link.certificates)
+            _note(twin, side, f"the {side} crane", link.certificates)
         if time.monotonic() >= ask_broker_at:
             ask_broker_at = time.monotonic() + ASK_BROKER_S
-            _note(causes, "certificate/broker", "the broker", await broker_certificates(mqtt))
+            _note(twin, "broker", "the broker", await broker_certificates(mqtt))
         await asyncio.sleep(LOOK_S)
 
 
-def _note(causes: dict[str, Cause], alarm: str, peer: str, certificates: Chain) -> None:
-    warning = expiry_warning(certificates)
+def _note(twin: Twin, link: str, peer: str, certificates: Chain) -> None:
+    id, warning = AlarmKind.CERTIFICATE.id(link), expiry_warning(certificates)
     if warning:
         action = "Renew it, have the other side trust the new one, and restart the twin."
-        causes[alarm] = Cause(Priority.MEDIUM, f"On the link to {peer}, {warning}", action)
+        twin.report(Cause(id, Priority.MEDIUM, f"On the link to {peer}, {warning}", action))
     else:
-        causes.pop(alarm, None)
+        twin.withdraw(id)

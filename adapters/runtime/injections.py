@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 class Injections:
     def __init__(self, runtime: Runtime, links: Mapping[Side, BaseLink], site: Site) -> None:
-        self._operator, self._links, self._site = runtime.twin.operator, links, site
+        self._twin, self._links, self._site = runtime.twin, links, site
         self._orders: asyncio.Queue[tuple[Side, FaultOrder]] = asyncio.Queue()
         if not runtime.twin.setup.shadow:
             runtime.watchers.append(self._offer)
@@ -34,8 +34,8 @@ class Injections:
 
     def _offer(self, now: float) -> None:
         """An emulator in this very process, as in the demo, has a shorter way already."""
-        if not self._operator.inject and any(link.is_emulated for link in self._links.values()):
-            self._operator.inject = self._accept
+        if not self._twin.accepts_faults and any(link.is_emulated for link in self._links.values()):
+            self._twin.accept_faults(self._accept)
 
     def _accept(self, control: Inject) -> Callable[[], None]:
         side = control.crane

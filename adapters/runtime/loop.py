@@ -30,7 +30,7 @@ REFRESH_S = 0.5
 class Runtime:
     def __init__(self, twin: Twin, links: Mapping[Side, Link]) -> None:
         self.twin, self._links = twin, links
-        self.tally, self.pacer = Tally(), Pacer(self._are_stops_written)
+        self.tally, self.pacer = Tally(), Pacer(lambda: twin.gauges.are_stops_written)
         self.planner = PlannerProcess(self._planned, self._planner_lost)
         self.watchers: list[Callable[[float], None]] = [lambda now: self.tally.watch(twin, now)]
         """Each is called after every step."""
@@ -54,7 +54,7 @@ class Runtime:
             self.planner.ask(request)
         for watch in self.watchers:
             watch(now)
-        if self._alarms.keys() != self.twin.alarms.raised.keys():
+        if self._alarms.keys() != self.twin.gauges.alarms.keys():
             self._log_alarms()
 
     async def run(self) -> None:
@@ -66,11 +66,7 @@ class Runtime:
         """Before shutting down. If no stop gets through, the PLCs' watchdogs brake."""
         self.twin.shut_down()
         self.step()
-        await until(self._are_stops_written, BRAKE_S)
-
-    def _are_stops_written(self) -> bool:
-        handshakes = [crane.handshake for crane in self.twin.cranes.values() if crane.known]
-        return all(handshake.armed or not handshake.connected for handshake in handshakes)
+        await until(lambda: self.twin.gauges.are_stops_written, BRAKE_S)
 
     async def _tick(self) -> None:
         while True:
@@ -79,14 +75,14 @@ class Runtime:
 
     async def _tend_long_queue(self) -> None:
         """Show it in pieces, and hide it from the garbage collector, which never pauses."""
-        frozen = len(self.twin.ledger.entries)
+        frozen = self.twin.gauges.open_tasks
         while True:
             await asyncio.sleep(REFRESH_S)
             if self.views.is_slow:
                 await self.pacer.breathe()
                 for _ in self.views.refresh(self.now()):
                     await self.pacer.breathe()
-            open_tasks = len(self.twin.ledger.entries)
+            open_tasks = self.twin.gauges.open_tasks
             frozen = min(frozen, open_tasks)
             if open_tasks > frozen + LONG_QUEUE:
                 await self.pacer.breathe()
@@ -95,17 +91,15 @@ class Runtime:
                 frozen = open_tasks
 
     def _planned(self, reply: PlanReply | None) -> None:
-        if reply:
-            self.twin.replanner.answer(reply, self.now())
-        self.twin.replanner.available = True
+        self.twin.planned(reply, self.now())
         self.step()
 
     def _planner_lost(self, reason: str) -> None:
-        self.twin.replanner.lost(reason, self.now())
+        self.twin.planner_lost(reason, self.now())
         self.step()
 
     def _log_alarms(self) -> None:
-        before, self._alarms = self._alarms, {i: a.text for i, a in self.twin.alarms.raised.items()}
+        before, self._alarms = self._alarms, {i: a.text for i, a in self.twin.gauges.alarms.items()}
         for id in before.keys() - self._alarms.keys():
             log.info("alarm %s has cleared", id, extra={"alarm": id})
         for id in self._alarms.keys() - before.keys():
@@ -116,25 +110,27 @@ class _Port:
     """One link's listener."""
 
     def __init__(self, runtime: Runtime, side: Side) -> None:
-        self._runtime, self._crane = runtime, runtime.twin.cranes[side]
+        self._runtime, self._twin, self._side = runtime, runtime.twin, side
 
     def connected(self, seq_max: int) -> None:
-        log.info("connected to the %s crane", self._crane.side)
-        self._crane.connected(seq_max)
+        log.info("connected to the %s crane", self._side)
+        self._twin.connected(self._side, seq_max)
 
     def status(self, status: Status) -> None:
-        self._crane.status(status, self._runtime.now())
+        self._twin.heard(self._side, status, self._runtime.now())
         self._runtime.step()
 
     def written(self, seq: int) -> None:
-        self._crane.handshake.written(seq)
+        self._twin.written(self._side, seq)
 
     def lost(self, reason: str) -> None:
-        self._crane.lost(reason)
+        self._twin.lost(self._side, reason)
         self._runtime.step()
 
     def drained(self) -> None:
-        self._crane.handshake.drained()
+        self._twin.drained(
+            self._side,
+        )
 
     def beating(self) -> bool:
-        return self._runtime.twin.beating(self._crane.side, self._runtime.now())
+        return self._runtime.twin.beating(self._side, self._runtime.now())

@@ -52,12 +52,12 @@ class Recorder:
 
     def _watch(self, now: float) -> None:
         twin = self._runtime.twin
-        mood = twin.run, len(twin.alarms.cleared), *twin.alarms.raised
+        mood = twin.run, len(twin.gauges.cleared_alarms), *twin.gauges.alarms
         is_due = now >= self._state_due_s and gist(self._runtime) != self._gist
         if (mood != self._mood or is_due) and not self._runtime.pacer.is_giving_way:
             self._mood = mood
             self._keep_state(now)
-        sea, land = (crane.mirror.status for crane in twin.cranes.values())
+        sea, land = twin.gauges.statuses
         if not (sea and land):
             return
         bay_m = twin.setup.block.bay_m
@@ -82,8 +82,8 @@ class Recorder:
         runtime, now = self._runtime, self._runtime.now()
         if quiet_too:
             self._keep_state(now)
-        if runtime.twin.replanner.answers != self._plans and (plan := plan_message(runtime)):
-            self._plans = runtime.twin.replanner.answers
+        if runtime.twin.gauges.plans_made != self._plans and (plan := plan_message(runtime)):
+            self._plans = runtime.twin.gauges.plans_made
             self._frames.append((now, "plan", plan))
         if quiet_too and self._last:
             self._track.append(self._last)

@@ -11,17 +11,17 @@ from twin.view import BayView
 
 
 def state_message(runtime: Runtime) -> bytes:
-    is_demo = runtime.twin.operator.inject is not None
+    is_demo = runtime.twin.accepts_faults
     state = StateMessage(**vars(runtime.state()), timestamp=datetime.now(UTC), demo=is_demo)
     return STATE.dump_json(state)
 
 
 def plan_message(runtime: Runtime) -> bytes | None:
-    replanner = runtime.twin.replanner
-    if replanner.latest.plan is None:
+    gauges = runtime.twin.gauges
+    if gauges.plan is None:
         return None
-    fields = dict(PlanFile.of(replanner.latest.plan))
-    message = PlanMessage(**fields, time_s=runtime.now(), forecasts=replanner.forecasts)
+    fields = dict(PlanFile.of(gauges.plan))
+    message = PlanMessage(**fields, time_s=runtime.now(), forecasts=gauges.forecasts)
     return message.model_dump_json(exclude_none=True).encode()
 
 
@@ -53,6 +53,4 @@ def _bay_message(bay: BayView) -> bytes:
 
 def gist(runtime: Runtime) -> object:
     """It changes whenever the state does, but for the cranes' movement and the passing of time."""
-    twin = runtime.twin
-    phases = [(c.live, c.mirror.status and c.mirror.status.phase) for c in twin.cranes.values()]
-    return twin.ledger.version, twin.run, twin.replanner.answers, phases
+    return runtime.twin.run, runtime.twin.gauges.gist

@@ -23,7 +23,6 @@ from adapters.system.waiting import cancel, race, until
 from scheduler.model.block import Side
 from scheduler.model.errors import JobError
 from scheduler.model.yard import Yard
-from twin.books import dates
 from twin.books.intake import Offer
 from twin.books.records import JournalError, Kind
 from twin.core import Twin
@@ -41,13 +40,8 @@ class Station(NamedTuple):
     journal: SqliteJournal
 
     def unreadiness(self) -> str | None:
-        twin = self.runtime.twin
-        for side, crane in twin.cranes.items():
-            if not (crane.live or twin.ledger.cranes[side].out_of_service):
-                return f"no fresh data from the {side} crane"
-        if not twin.replanner.available:
-            return "the planner is starting"
-        return twin.ledger.failure or (None if self.service.is_online else "no broker")
+        of_the_twin = self.runtime.twin.gauges.unreadiness()
+        return of_the_twin or (None if self.service.is_online else "no broker")
 
 
 @asynccontextmanager
@@ -72,9 +66,7 @@ async def station(
         stored = journal.recall(Kind.BLOCK, "")
         runtime = Runtime(Twin(setup, journal, journal.resume_s(setup.speed), yard), links)
         if leaves and not (stored and stored.inventory):
-            dates.note_boxes(
-                runtime.twin.ledger, {box: at.timestamp() for box, at in leaves.items()}
-            )
+            runtime.twin.note_dates({box: at.timestamp() for box, at in leaves.items()})
         whole = Station(runtime, Service(runtime, journal.outbox, site), journal)
         if site.mqtt.url is None:
             from adapters.mqtt.broker import embedded_broker
@@ -97,7 +89,7 @@ async def station(
         injections = Injections(runtime, links, site)
         try:
             async with asyncio.TaskGroup() as group:
-                expiry = watch_certificates(links, site.mqtt, runtime.twin.outside)
+                expiry = watch_certificates(links, site.mqtt, runtime.twin)
                 jobs = runtime.run(), _serve(whole), recorder.run(), expiry, injections.run()
                 tasks = [group.create_task(job) for job in jobs]
                 yield whole
@@ -110,9 +102,8 @@ async def station(
 
 async def _serve(whole: Station) -> None:
     twin = whole.runtime.twin
-    cranes = twin.cranes.values()
     if not twin.setup.shadow:
-        await until(lambda: all(c.handshake.armed or c.link_failure for c in cranes), LISTEN_S)
+        await until(lambda: twin.gauges.has_tried_both_links, LISTEN_S)
     jobs = [_give_way(twin)] if twin.has_rival else [_give_way(twin), whole.service.run()]
     await race(*jobs)
 

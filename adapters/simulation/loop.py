@@ -56,17 +56,18 @@ class Simulation(Rig):
 
     def start_twin(self) -> None:
         self.twin = Twin(self.setup, self.journal, self.now, self._yard)
-        self.twin.replanner.available, self.is_down, self._reply = True, False, None
+        self.twin.planned(None, self.now)
+        self.is_down, self._reply = False, None
         for wire in self.wires.values():
             wire.reset()
             wire.twins += 1
 
     def kill_planner(self) -> None:
         self._reply = None
-        self.twin.replanner.lost("its process has died", self.now)
+        self.twin.planner_lost("its process has died", self.now)
 
     def revive_planner(self) -> None:
-        self.twin.replanner.available = True
+        self.twin.planned(None, self.now)
 
     def set_disk_full(self, is_full: bool) -> None:
         self.journal.full = is_full
@@ -113,7 +114,7 @@ class Simulation(Rig):
         sea.read(twin, now)
         land.read(twin, now)
         if self._reply and now >= self._reply[0]:
-            twin.replanner.answer(self._reply[1], now)
+            twin.planned(self._reply[1], now)
             self._reply = None
         self.feeder.step(twin, now)
         commands, request = twin.step(now)

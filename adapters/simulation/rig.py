@@ -120,7 +120,7 @@ class Rig(ABC):
 
     def send_control(self, message: ControlMessage) -> Answer:
         """As an operator's screen would."""
-        self.twin.operator.inject = self._obey_inject
+        self.twin.accept_faults(self._obey_inject)
         return self.twin.control(message.request(datetime.now(UTC)), self.now)
 
     def _submit(self, offers: Sequence[Offer]) -> list[Answer]:

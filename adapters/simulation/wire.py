@@ -46,12 +46,12 @@ class Wire(Line):
         crane = twin.cranes[self.plc.side]
         if now >= self._drained_s:
             self._drained_s = math.inf
-            crane.handshake.drained()
+            twin.drained(crane.side)
         if self.is_cut and self._open:
             self._break(twin, now)
         elif not (self.is_cut or self._open):
             self._open = True
-            crane.connected(self.plc.seq_max)
+            twin.connected(crane.side, self.plc.seq_max)
         if self.is_frozen or not self._open:
             self.is_lively = False
             return
@@ -59,7 +59,7 @@ class Wire(Line):
         for heard in self.garble(status) if self.garble else (status,):
             self._down.append((now + self.delay_s, heard))
         while self._down and self._down[0][0] <= now:
-            crane.status(self._down.popleft()[1], now)
+            twin.heard(crane.side, self._down.popleft()[1], now)
         tags = status.ack_seq, status.done_seq, status.result, status.loaded
         in_step = crane.handshake.acknowledged and crane.mirror.agreed == tags
         self.is_lively = crane.live and not in_step
@@ -84,9 +84,9 @@ class Wire(Line):
             tags = self._up.popleft()[1]
             self.plc.write(**tags)
             if "cmd_seq" in tags:
-                twin.cranes[self.plc.side].handshake.written(tags["cmd_seq"])
+                twin.written(self.plc.side, tags["cmd_seq"])
 
     def _break(self, twin: Twin, now: float) -> None:
         self.reset()
         self._drained_s = now + SESSION_S
-        twin.cranes[self.plc.side].lost("the link is cut")
+        twin.lost(self.plc.side, "the link is cut")

@@ -41,7 +41,7 @@ class Chronicle:
     def close(self) -> None:
         rig, journal = self._rig, self._journal
         rig.watchers.remove(self._watch)
-        boxes: Changes = {(Kind.BOX, box.name): box for box in rig.twin.ledger.yard}
+        boxes: Changes = {(Kind.BOX, box.name): box for box in rig.twin.gauges.boxes()}
         try:
             self._keep_state(rig.now)
             journal.commit(boxes, rig.told(), rig.now)
@@ -57,9 +57,7 @@ class Chronicle:
 
     def _watch(self, now: float) -> None:
         twin = self._rig.twin
-        statuses = [crane.mirror.status for crane in twin.cranes.values()]
-        phases = [status and status.phase for status in statuses]
-        gist = twin.ledger.version, twin.replanner.answers, twin.run, phases
+        gist = twin.run, twin.gauges.gist
         if gist != self._gist or now >= self._kept_s + QUIET_S:
             self._gist = gist
             self._keep_state(now)
@@ -84,12 +82,12 @@ class Chronicle:
                 self._frames.append((now, f"{YARD}{bay.bay}", data))
 
     def _keep_plan(self, now: float) -> None:
-        replanner = self._rig.twin.replanner
-        plan = replanner.latest.plan
+        gauges = self._rig.twin.gauges
+        plan = gauges.plan
         if plan and plan is not self._plan:
             self._plan = plan
             times = {"time_s": now, "timestamp": self._moment(now)}
-            message = PlanMessage(**dict(PlanFile.of(plan)), **times, forecasts=replanner.forecasts)
+            message = PlanMessage(**dict(PlanFile.of(plan)), **times, forecasts=gauges.forecasts)
             self._frames.append((now, "plan", message.model_dump_json(exclude_none=True).encode()))
 
     def _moment(self, time_s: float) -> datetime:

@@ -102,14 +102,14 @@ class LiveRig(Rig):
 
     async def _attend(self, whole: Station) -> None:
         self._station, self.twin = whole, whole.runtime.twin
-        self.twin.operator.inject = self._obey_inject
+        self.twin.accept_faults(self._obey_inject)
         self._emulator.clock = whole.runtime.now
         self.set_disk_full(self._is_disk_full)
         whole.runtime.watchers.append(self._watch)
         while not self._has_died:
             if whole.service.is_online:
                 self.is_down = False
-            if self._is_planner_dead and self.twin.replanner.available:
+            if self._is_planner_dead and self.twin.gauges.has_planner:
                 whole.runtime.planner.process.kill()
             await asyncio.sleep(STEP_S)
 

@@ -11,9 +11,9 @@ from tests.tui.pictures import line_with, shows, text
 from tests.tui.twins import PATIENCE_S, ask, journalled, start_twin, twin_at_rest  # noqa: F401
 from tui import desk
 from tui.control_room import ControlRoom
+from twin.alarm_kinds import Cause
 from twin.contract import CraneMode, Phase, Result
 from twin.controls.catalogue import Acknowledge, Pause, SetMode
-from twin.operating.alarms.board import Cause
 from twin.view import Priority, Run
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
@@ -254,9 +254,9 @@ async def test_read_only_screen_sends_nothing_and_reaches_the_overview(live):
 async def test_alarm_that_clears_unseen_stays_and_a_later_screen_has_its_history(live):
     for id in list(live.twin.alarms.cleared):
         ask(live, Acknowledge(alarm=id))
-    live.twin.outside["books"] = Cause(Priority.HIGH, "It came and went", "Nothing.")
+    live.twin.report(Cause("books", Priority.HIGH, "It came and went", "Nothing."))
     await until(lambda: "books" in live.twin.alarms.raised)
-    del live.twin.outside["books"]
+    live.twin.withdraw("books")
     await until(lambda: "books" in live.twin.alarms.cleared)
     async with seated(live, "night shift") as operator:
         await operator.sees("CLEARED, not acknowledged: HIGH: It came and went")

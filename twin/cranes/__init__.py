@@ -1,1 +1,1 @@
-"""One crane, from its status to its next command."""
+"""One crane, as the twin knows it from its PLC."""

@@ -21,7 +21,7 @@ REST_S = (0.5, 30.0)
 
 class CommandJudge:
     def __init__(self, crane: Crane, setup: Setup, ledger: Ledger) -> None:
-        self._crane, self._side, self._setup, self._ledger = crane, crane.side, setup, ledger
+        self.crane, self._side, self._setup, self._ledger = crane, crane.side, setup, ledger
         self.failures = 0
         """How many commands in a row were refused, or stopped by the crane itself."""
         self.rest_until_s = -math.inf
@@ -30,7 +30,7 @@ class CommandJudge:
         self._overtaken = OvertakenResult(crane)
 
     def review(self, now: float) -> None:
-        crane, record = self._crane, self._ledger.cranes[self._side]
+        crane, record = self.crane, self._ledger.cranes[self._side]
         tags, handshake = crane.mirror.agreed, crane.handshake
         self._overtaken.watch(record.intent, now)
         if not (crane.live and tags) or record.doubt:
@@ -57,13 +57,13 @@ class CommandJudge:
         if result in (Result.REFUSED, Result.STOPPED):
             rest_s = min(REST_S[0] * 2 ** min(self.failures, 10), REST_S[1])
             self.failures, self.rest_until_s = self.failures + 1, now + rest_s * self._setup.speed
-            self._crane.learner.interrupt()
+            self.crane.learner.interrupt()
         else:
             self.failures = 0
 
     def _judge(self, intent: Intent, tags: HandshakeTags, now: float) -> None:
         """`loaded` has the last word, if the crane stands where it was sent."""
-        crane, operation = self._crane, intent.operation
+        crane, operation = self.crane, intent.operation
         reported = tags.ack_seq == tags.done_seq == intent.seq
         if not (reported or (crane.handshake.done and crane.handshake.sent.verb is Verb.STOP)):
             return
@@ -84,13 +84,13 @@ class CommandJudge:
         self._contradicted_s = None
 
     def _at(self, operation: Operation) -> bool:
-        block, status = self._setup.block, self._crane.mirror.status
+        block, status = self._setup.block, self.crane.mirror.status
         assert status
         bays = status.gantry_m / block.bay_m - block.gantry_bay(operation.slot, operation.length_ft)
         return abs(bays) < 0.25 and abs(status.trolley_m / block.row_m - operation.slot.row) < 0.25
 
     def _succeed(self, operation: Operation, now: float) -> None:
-        learner, ledger = self._crane.learner, self._ledger
+        learner, ledger = self.crane.learner, self._ledger
         began_s, learner.began_s = learner.began_s, None
         lifecycle.complete(ledger, self._side, began_s or min(operation.start_s, now))
         if learner.pace != ledger.cranes[self._side].pace:
@@ -103,4 +103,4 @@ class CommandJudge:
     def _doubt(self, reason: str) -> None:
         self._contradicted_s = None
         self._ledger.amend_crane(self._side, doubt=reason)
-        self._crane.stop()
+        self.crane.stop()

@@ -3,10 +3,7 @@
 from scheduler.model.errors import InputError
 from twin.books.ledger import Ledger
 from twin.books.records import Journal
-from twin.operating.alarms.board import Cause
-from twin.view import Priority, Run
-
-ALARM = "books"
+from twin.view import Run
 
 
 def review(ledger: Ledger, journal: Journal, is_shadow: bool) -> None:
@@ -23,11 +20,3 @@ def review(ledger: Ledger, journal: Journal, is_shadow: bool) -> None:
 def distrust(ledger: Ledger, doubt: str) -> None:
     doubts = tuple(dict.fromkeys([*ledger.record.doubts, doubt]))
     ledger.amend_block(run=Run.STOPPED, doubts=doubts)
-
-
-def alarm_cause(ledger: Ledger) -> Cause:
-    return Cause(
-        Priority.HIGH,
-        ". ".join(ledger.record.doubts),
-        "Check the tasks, boxes, holds and closed areas against the yard, then resume (r).",
-    )

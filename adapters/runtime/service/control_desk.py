@@ -124,7 +124,7 @@ class ControlDesk:
 
     def _replayed(self, letter: _Letter) -> list[Reply]:
         """One id has one answer, so a replay of what was answered gets none."""
-        if self._runtime.twin.answering.has_answered(letter.request):
+        if self._runtime.twin.has_answered(letter.request):
             return []
         return [self._answer(letter, REPLAYED)]
 

@@ -14,7 +14,6 @@ from adapters.site.settings import Site
 from scheduler.model.errors import InputError
 from twin.books.intake import Offer
 from twin.books.records import Answer, JournalError
-from twin.books.slices import slices
 
 JUDGED_TOGETHER = 2000
 CHECKED_TOGETHER = 200
@@ -38,7 +37,7 @@ class Inbox:
         twin = self._runtime.twin
         for first in range(0, len(offers), JUDGED_TOGETHER):
             together = offers[first : first + JUDGED_TOGETHER]
-            for part in slices(twin.ledger, together, twin.setup.open_tasks):
+            for part in twin.in_slices(together):
                 await self._breathe()
                 yield self._store(part) if part else []
                 await self._breathe()

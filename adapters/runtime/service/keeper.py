@@ -25,8 +25,8 @@ from adapters.runtime.service.session import (
 from adapters.runtime.service.sizes import Sizes
 from adapters.site.settings import Site
 from scheduler.model.errors import InputError
+from twin.alarm_kinds import AlarmKind, Cause
 from twin.books.records import JournalError
-from twin.operating.alarms.board import Cause
 from twin.view import Priority
 
 log = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ class Service:
         self._dropped_at = deque([-math.inf] * EVICTIONS, maxlen=EVICTIONS)
         self._with_express = True
         self.was_online = False
-        runtime.twin.awaits_backlog = True
+        runtime.twin.await_backlog(True)
         runtime.watchers.append(self._watch)
         client(site.mqtt)  # A missing password or certificate shows now.
 
@@ -73,7 +73,7 @@ class Service:
             except (aiomqtt.MqttError, InputError, JournalError) as error:
                 self._with_express = True
                 self._report(error)
-                self._runtime.twin.awaits_backlog = False
+                self._runtime.twin.await_backlog(False)
             task = asyncio.current_task()
             if task and task.cancelling():
                 raise asyncio.CancelledError
@@ -96,7 +96,7 @@ class Service:
         log.warning(notice, taken, self._block)
 
     def _report(self, error: Exception) -> None:
-        outside, address = self._runtime.twin.outside, self._site.mqtt.address
+        twin, address = self._runtime.twin, self._site.mqtt.address
         ids = " or ".join(client_ids(self._site))
         is_dropped = self._session.has_connected and isinstance(error, aiomqtt.MqttError)
         if not is_dropped or isinstance(error, SubscriptionRefused):
@@ -108,28 +108,34 @@ class Service:
         else:
             self._dropped_at.append(time.monotonic())
             check = f"the broker, and that no other client has the id {ids}"
-        outside["broker"] = Cause(
+        cause = Cause(
+            AlarmKind.BROKER.id(),
             Priority.MEDIUM,
             f"The broker at {address} is lost: {error}",
             f"Check {check}. The cranes work on, and events wait in the journal.",
         )
+        twin.report(cause)
         if time.monotonic() - self._dropped_at[0] < EVICTIONS_S:
-            outside["broker/id"] = Cause(
+            cause = Cause(
+                AlarmKind.BROKER_ID.id(),
                 Priority.HIGH,
                 f"The broker keeps dropping the twin: another client seems to use its id, {ids}",
                 "Find that client in the broker's log, and stop it. It may have taken tasks.",
             )
+            twin.report(cause)
 
     def _watch(self, now: float) -> None:
         self.was_online |= self.is_online
-        outside, refused = self._runtime.twin.outside, self._sizes.refused
+        twin, refused = self._runtime.twin, self._sizes.refused
         if not refused:
-            outside.pop("broker/size", None)
+            twin.withdraw(AlarmKind.BROKER_SIZE.id())
         elif self.is_online:  # So the broker is up.
-            outside["broker/size"] = Cause(
+            cause = Cause(
+                AlarmKind.BROKER_SIZE.id(),
                 Priority.MEDIUM,
                 f"The broker dropped the twin for {refused.size} bytes on {refused.topic}",
                 "Raise its largest packet size. Until then, large messages are cut or left out.",
             )
+            twin.report(cause)
         if time.monotonic() - self._dropped_at[-1] > EVICTIONS_S:
-            outside.pop("broker/id", None)
+            twin.withdraw(AlarmKind.BROKER_ID.id())

@@ -7,8 +7,6 @@ from adapters.mqtt.event_pages import Bookmark
 from adapters.mqtt.messages import YARD
 from adapters.runtime.loop import Runtime
 from adapters.runtime.service.lines import Line
-from twin.books.ledger import Ledger
-from twin.view import Run
 
 UNSAVED_S = 60.0
 """Without a bookmark, events from this long before the last confirmed one are sent again."""
@@ -28,8 +26,8 @@ class BrokerMemory:
         """Since the last review, the broker has not known the twin when it connected."""
 
     def bookmark(self, series: str, number: int) -> Bookmark:
-        setup, ledger = self._runtime.twin.setup, self._runtime.twin.ledger
-        brakes = [] if setup.shadow else _brakes(ledger)[:NOTED_BRAKES]
+        setup, gauges = self._runtime.twin.setup, self._runtime.twin.gauges
+        brakes = [] if setup.shadow else gauges.brakes()[:NOTED_BRAKES]
         return Bookmark(series=series, number=number, bays=setup.block.bays, brakes=brakes)
 
     async def review(self, retained: bytes, line: Line) -> None:
@@ -57,14 +55,3 @@ class BrokerMemory:
     def _distrust(self, doubt: str) -> None:
         self._runtime.twin.distrust(doubt)
         self._runtime.step()
-
-
-def _brakes(ledger: Ledger) -> list[str]:
-    """All that keeps a crane from going where a new journal would send it."""
-    record, cranes = ledger.record, ledger.cranes.items()
-    return [
-        *([] if record.run is Run.RUNNING else [f"it was {record.run}"]),
-        *(f"the {side} crane was held" for side, crane in cranes if crane.held),
-        *(f"the {side} crane was out of service" for side, crane in cranes if crane.out_of_service),
-        *(f"the area {closure.name} was closed" for closure in record.closures),
-    ]

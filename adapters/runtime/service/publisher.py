@@ -51,7 +51,7 @@ class Publisher:
         bays = BayNews(runtime, ALL_BAYS_S)
         while True:
             await runtime.pacer.breathe()
-            statuses = (crane.mirror.status for crane in runtime.twin.cranes.values())
+            statuses = runtime.twin.gauges.statuses
             positions = [status and (status.gantry_m, status.trolley_m) for status in statuses]
             news = gist(runtime), positions
             if news != told or time.monotonic() - told_at > QUIET_S - MOVING_S:
@@ -60,8 +60,8 @@ class Publisher:
                 for name, message in bays.messages():
                     await line.publish_retained(name, message)
                 await line.publish_retained("state", state)
-            if runtime.twin.replanner.answers != plans and (plan := plan_message(runtime)):
-                plans = runtime.twin.replanner.answers
+            if runtime.twin.gauges.plans_made != plans and (plan := plan_message(runtime)):
+                plans = runtime.twin.gauges.plans_made
                 await line.publish_retained("plan", plan)
             await asyncio.sleep(MOVING_S)
 

@@ -24,6 +24,7 @@ from adapters.runtime.service.sizes import Sizes
 from adapters.runtime.state_messages import state_message
 from adapters.site.settings import Site
 from adapters.system.waiting import race, until
+from twin.alarm_kinds import AlarmKind
 
 log = logging.getLogger(__name__)
 
@@ -108,7 +109,7 @@ class Session:
         await (express or main).ask_for_retained("bookmark")
         await main.publish_retained("connection", greeting, qos=1)
         self.is_online = True
-        self._runtime.twin.outside.pop("broker", None)
+        self._runtime.twin.withdraw(AlarmKind.BROKER.id())
         log.info("online at %s", self._site.mqtt.address)
         tellers = (
             self._catch_up(express or main),
@@ -123,7 +124,7 @@ class Session:
         await until(lambda: line.has_caught_up)
         series = self._publisher.series
         await self._memory.review(line.bookmark, self._main)
-        self._runtime.twin.awaits_backlog = False
+        self._runtime.twin.await_backlog(False)
         if self._publisher.series != series:
             await self._main.publish_retained("connection", self._connection("online"), qos=1)
         self.has_caught_up = True

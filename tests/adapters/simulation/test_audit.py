@@ -6,9 +6,9 @@ from adapters.simulation.audit.stalls import STALL_S
 from scheduler.model.block import Slot
 from scheduler.model.yard import Box
 from tests.twin.bench import BLOCK, INLAND, LAND, SEA, TwinBench, inventory, task
+from twin.alarm_kinds import Cause
 from twin.books.events import Event, EventType
 from twin.contract import Verb
-from twin.operating.alarms.board import Cause
 from twin.view import Priority
 
 
@@ -173,7 +173,7 @@ def test_a_task_that_stands_still_in_silence_is_found_even_if_it_is_done_later()
 
 def test_an_alarm_excuses_only_its_own_task():
     bench = neglectful(INLAND, task("other", (0, 2, 1), (9, 9, 1)))
-    bench.twin.outside["task/inland"] = Cause(Priority.MEDIUM, "It waits", "Look at it.")
+    bench.twin.report(Cause("task/inland", Priority.MEDIUM, "It waits", "Look at it."))
     skip_an_hour(bench)
     (problem,) = bench.summary().problems
     assert "task other" in problem

@@ -1,10 +1,10 @@
 """An alarm's life: it goes once it has both cleared and been acknowledged."""
 
 from tests.twin.bench import TwinBench
-from twin.operating.alarms.board import Cause
+from twin.alarm_kinds import Cause
 from twin.view import Priority
 
-CAUSE = Cause(Priority.HIGH, "Something is wrong", "Mend it.")
+CAUSE = Cause("clock", Priority.HIGH, "Something is wrong", "Mend it.")
 
 
 def with_alarm():
@@ -15,7 +15,10 @@ def with_alarm():
 
 
 def set_cause(bench, cause):
-    bench.twin.outside = {"clock": cause} if cause else {}
+    if cause:
+        bench.twin.report(cause)
+    else:
+        bench.twin.withdraw("clock")
     bench.twin.step(bench.now)
 
 
@@ -62,3 +65,32 @@ def test_alarm_whose_cause_went_while_the_twin_was_down_still_awaits_its_acknowl
     bench.restart()
     bench.wait(60)
     assert (bench.alarms, ids(bench.state.cleared_alarms)) == ([], ["clock"])
+
+
+def test_an_acknowledged_alarm_is_raised_anew_when_it_stops_another_task():
+    bench = TwinBench()
+    set_cause(bench, CAUSE._replace(tasks=frozenset("AB")))
+    bench.do("acknowledge", alarm="clock")
+    set_cause(bench, CAUSE._replace(tasks=frozenset("A")))
+    assert bench.twin.alarms.raised["clock"].acknowledged_by
+    set_cause(bench, CAUSE._replace(tasks=frozenset("AC")))
+    assert not bench.twin.alarms.raised["clock"].acknowledged_by
+
+
+def test_cleared_alarms_that_nobody_acknowledges_do_not_pile_up(monkeypatch):
+    monkeypatch.setattr("twin.operating.alarms.board.MOST_CLEARED", 2)
+    bench = TwinBench()
+    for number, priority in enumerate([Priority.HIGH, *[Priority.LOW] * 3]):
+        bench.twin.report(CAUSE._replace(id=f"task/{number}", priority=priority))
+        bench.wait(1)
+        bench.twin.withdraw(f"task/{number}")
+        bench.wait(1)
+    bench.restart()
+    assert set(bench.twin.alarms.cleared) == {"task/0", "task/3"}
+
+
+def test_an_acknowledgement_that_cannot_be_stored_changes_nothing():
+    bench = with_alarm()
+    bench.set_disk_full(True)
+    assert not bench.ask("acknowledge", alarm="clock").accepted
+    assert not bench.twin.alarms.raised["clock"].acknowledged_by

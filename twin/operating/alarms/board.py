@@ -8,9 +8,9 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from scheduler.model.errors import InputError
+from twin.alarm_kinds import Cause
 from twin.books.events import AlarmAcknowledged, AlarmCleared, AlarmRaised
 from twin.books.ledger import Ledger
 from twin.books.records import Kind
@@ -19,12 +19,6 @@ from twin.view import Alarm, Priority
 MOST_CLEARED = 500
 """How many cleared alarms wait to be acknowledged. Beyond that, the least is forgotten."""
 _RANKS = {priority: rank for rank, priority in enumerate(Priority)}
-
-
-class Cause(NamedTuple):
-    priority: Priority
-    text: str
-    action: str
 
 
 def by_priority(alarms: Iterable[Alarm]) -> tuple[Alarm, ...]:
@@ -61,18 +55,20 @@ class Alarms:
             self._clear(alarm, now)
         if causes == self._causes:
             return
-        self._causes = causes
+        before, self._causes = self._causes, causes
         for id in [id for id in self.raised if id not in causes]:
             self._clear(self.raised.pop(id), now)
         for id, cause in causes.items():
             if id in self._dormant:
                 self.raised[id] = self._dormant.pop(id)
-            if id in self.raised and _RANKS[cause.priority] < _RANKS[self.raised[id].priority]:
-                self._clear(self.raised.pop(id), now)  # No old acknowledgement may hide it.
-            if id in self.raised:
-                self.raised[id] = replace(self.raised[id], **cause._asdict())
+            if id in self.raised and _is_worse(cause, before.get(id, cause), self.raised[id]):
+                self._clear(self.raised.pop(id), now)
+            alarm = Alarm(id, cause.priority, cause.text, cause.action, now)
+            if known := self.raised.get(id):
+                since_s, by = known.since_s, known.acknowledged_by
+                self.raised[id] = replace(alarm, since_s=since_s, acknowledged_by=by)
             else:
-                self._raise(Alarm(id, *cause, now))
+                self._raise(alarm)
 
     def acknowledge(self, id: str, by: str) -> None:
         """Raises InputError if there is no such alarm."""
@@ -110,3 +106,9 @@ class Alarms:
             least = max(self.cleared.values(), key=lambda it: (_RANKS[it.priority], -it.since_s))
             del self.cleared[least.id]
             self._ledger.put(Kind.ALARM, least.id, None)
+
+
+def _is_worse(cause: Cause, before: Cause, alarm: Alarm) -> bool:
+    """Then it is raised anew, so that no old acknowledgement hides it."""
+    stops_more = alarm.acknowledged_by is not None and not cause.tasks <= before.tasks
+    return stops_more or _RANKS[cause.priority] < _RANKS[alarm.priority]

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Mapping
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.yard import Box
 from scheduler.rules import breach
+from twin.alarm_kinds import AlarmKind, Cause
 from twin.books.ledger import Ledger
-from twin.operating.alarms.board import Cause
 from twin.view import Priority
 
-MISPLACED = "yard/misplaced"
 ADVICE = {
     Hindrance.HELD: (Priority.MEDIUM, "Mend the cause, or amend or cancel the task."),
     Hindrance.CRANE: (Priority.LOW, "Bring that crane back to work, or change the mode."),
@@ -30,18 +29,18 @@ class YardAlarms:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
         self._seen: tuple[int, Mapping[str, Wait] | None] = -1, None
-        self._causes: dict[str, Cause] = {}
+        self._causes: list[Cause] = []
         self._epoch = -1
         self._misplaced: list[Box] = []
 
-    def causes(self, waits: Mapping[str, Wait]) -> dict[str, Cause]:
+    def causes(self, waits: Mapping[str, Wait]) -> list[Cause]:
         version, seen_waits = self._seen
         if version != self._ledger.version or waits is not seen_waits:
             self._seen = self._ledger.version, waits
-            self._causes = dict([*self._waiting(waits), *self._outside_their_areas()])
+            self._causes = [*self._waiting(waits), *self._outside_their_areas()]
         return self._causes
 
-    def _waiting(self, waits: Mapping[str, Wait]) -> Iterator[tuple[str, Cause]]:
+    def _waiting(self, waits: Mapping[str, Wait]) -> Iterator[Cause]:
         """One alarm for each kind of cause, however many tasks it stops."""
         entries = self._ledger.entries
         by_cause: dict[Hindrance, list[str]] = defaultdict(list)
@@ -55,9 +54,9 @@ class YardAlarms:
             if len(ids) > 1:
                 rest = f" and {len(ids) - NAMED} more" if len(ids) > NAMED else ""
                 text += f". Also waiting: {', '.join(ids[1:NAMED])}{rest}"
-            yield f"waiting/{cause}", Cause(priority, text, action)
+            yield Cause(AlarmKind.WAITING.id(cause), priority, text, action, frozenset(ids))
 
-    def _outside_their_areas(self) -> Iterator[tuple[str, Cause]]:
+    def _outside_their_areas(self) -> Iterator[Cause]:
         """The twin puts no box there, so only what no plan foresaw can add one."""
         ledger = self._ledger
         if self._epoch != ledger.epoch:
@@ -71,7 +70,7 @@ class YardAlarms:
             if len(left) > 1:
                 text = f"{len(left)} boxes are outside their areas. {text}"
             action = "Move each with a task, or turn housekeeping on and leave it room and time."
-            yield MISPLACED, Cause(Priority.LOW, text, action)
+            yield Cause(AlarmKind.MISPLACED.id(), Priority.LOW, text, action)
 
 
 def _is_still_there(ledger: Ledger, box: Box) -> bool:

@@ -1,15 +1,12 @@
-"""What is wrong, and what the operator should do about it. One cause raises one alarm."""
+"""What is wrong with a crane, and what the operator should do about it."""
 
-from collections.abc import Iterator, Mapping
-
-from scheduler.model.block import Side, Stack
-from twin.alarm_kinds import AlarmKind
+from scheduler.model.block import Side
+from twin.alarm_kinds import AlarmKind, Cause
 from twin.books.ledger import Ledger
 from twin.books.records import Halt, HaltCause
 from twin.contract import CraneMode
 from twin.cranes.command_judge import REFUSALS, CommandJudge
 from twin.cranes.crane import Crane
-from twin.operating.alarms.board import Cause
 from twin.setup import Setup
 from twin.view import Priority
 
@@ -20,7 +17,7 @@ LINGER_S = 10.0
 """In wall seconds, how long the alarm for a passing incident stays."""
 
 
-def of_halt(halt: Halt, crane: Crane) -> tuple[str, Cause]:
+def of_halt(halt: Halt, crane: Crane) -> Cause:
     side, status = halt.side, crane.mirror.status
     id = AlarmKind.POSITION.id(side)
     match halt.cause:
@@ -39,128 +36,93 @@ def of_halt(halt: Halt, crane: Crane) -> tuple[str, Cause]:
             text = f"The {side} crane is too near the people in {halt.area}"
             action = "Both cranes are halted. Get the people out, then open the area."
         case HaltCause.RIVAL:
-            id, text = (
-                AlarmKind.RIVAL.id(),
-                "Another twin is commanding the cranes, so this one does not",
-            )
+            id = AlarmKind.RIVAL.id()
+            text = "Another twin is commanding the cranes, so this one does not"
             action = "Shut one of the two down."
-    return id, Cause(HIGH, text, action)
+    return Cause(id, HIGH, text, action)
 
 
-def of_closing(area: str, reason: str) -> tuple[str, Cause]:
-    action = "Keep people out. Let the crane leave, or take it out of service (o)."
-    return AlarmKind.AREA.id(area), Cause(MEDIUM, f"The area {area} is not clear: {reason}", action)
-
-
-def brake_cause(crane: Crane, setup: Setup, now: float) -> Cause | None:
+def no_brake(crane: Crane, setup: Setup, now: float) -> Cause | None:
     if not crane.braking.is_overdue and now - crane.braking.overdue_s > LINGER_S * setup.speed:
         return None
     return Cause(
+        AlarmKind.BRAKE.id(crane.side),
         HIGH,
         f"The {crane.side} crane did not brake in time after a stop, so its watchdog went unfed",
         "If it still moves, use its emergency stop. Have its PLC program and brakes looked at.",
     )
 
 
-def journal_cause(failure: str) -> Cause:
-    return Cause(
-        HIGH,
-        f"The journal cannot be written: {failure}",
-        "Free some disk space. Work goes on by itself once it can be stored.",
-    )
-
-
-def planner_cause(failure: str) -> Cause:
-    return Cause(
-        MEDIUM,
-        f"No new plans: {failure}",
-        "The cranes go on with the last plan. If this lasts, read the log and restart the twin.",
-    )
-
-
-def stack_alarm(stack: Stack) -> str:
-    return "stack/{}-{}".format(*stack)
-
-
-def in_the_books(ledger: Ledger) -> Iterator[tuple[str, Cause]]:
-    for entry in ledger.unusual():
-        if entry.held and not entry.cancelled:
-            id = entry.task.id
-            action = "Have it looked at, then retry (t) or cancel (c) the task."
-            yield f"task/{id}", Cause(MEDIUM, f"Task {id} is held: {entry.held}", action)
-    for box in ledger.record.missing:
-        first = ledger.first_entry(box.name)
-        if not (first and first.held):
-            text = f"{box.name} is no longer on its crane, and nobody has said where it is"
-            action = "Find it, then correct the box (i): give its slot, or strike it off."
-            yield AlarmKind.MISSING.id(box.name), Cause(MEDIUM, text, action)
-    for stack in ledger.record.closed:
-        text = "The stack at bay {}, row {} would not take a box".format(*stack)
-        action = "Have it looked at. Acknowledge (k) to use it again."
-        yield stack_alarm(stack), Cause(MEDIUM, text, action)
-
-
-def of_namesakes(doubles: Mapping[str, list[str]]) -> Iterator[tuple[str, Cause]]:
-    for name, spellings in doubles.items():
-        text = f"One container is on record more than once, as {' and '.join(spellings)}"
-        action = "See which is real. Strike the other off, or cancel its task, by its own spelling."
-        yield f"box/{name}", Cause(MEDIUM, text, action)
-
-
-def room_cause(side: Side, box: str) -> Cause:
+def no_room(side: Side, box: str) -> Cause:
     text = f"The {side} crane has nowhere to set down {box}"
     return Cause(
-        MEDIUM, text, "Free a buffer stack, or set the box down by hand and settle (b) it."
+        AlarmKind.ROOM.id(side),
+        MEDIUM,
+        text,
+        "Free a buffer stack, or set the box down by hand and settle (b) it.",
     )
 
 
-def drift_cause(crane: Crane) -> Cause | None:
+def drift(crane: Crane) -> Cause | None:
     for name, ratio in (("handling", crane.learner.handling), ("travel", crane.learner.travel)):
         if ratio.drifts:
             text = f"The {crane.side} crane's {name} takes {ratio.value:.0%} of its set time"
             return Cause(
-                LOW, text, "Have the crane looked at, or correct [motion] in the site file."
+                AlarmKind.DRIFT.id(crane.side),
+                LOW,
+                text,
+                "Have the crane looked at, or correct [motion] in the site file.",
             )
     return None
 
 
-def crane_cause(
+def trouble(
     crane: Crane, judge: CommandJudge, setup: Setup, ledger: Ledger, now: float
-) -> tuple[str, Cause] | None:
+) -> Cause | None:
     """The first thing wrong with a crane: what follows from it needs no alarm of its own."""
     if not (found := _diagnose(crane, judge, setup, ledger, now)):
         return None
     kind, priority, text, action = found
-    return f"{crane.side}/{kind}", Cause(priority, f"The {crane.side} crane {text}", action)
+    return Cause(kind.id(crane.side), priority, f"The {crane.side} crane {text}", action)
 
 
 def _diagnose(
     crane: Crane, judge: CommandJudge, setup: Setup, ledger: Ledger, now: float
-) -> tuple[str, Priority, str, str] | None:
+) -> tuple[AlarmKind, Priority, str, str] | None:
     record, status, handshake = ledger.cranes[crane.side], crane.mirror.status, crane.handshake
     settle = "Look at the spreader, then settle (b) what it carries."
     if record.out_of_service:
         doubt = record.doubt or "is out of service, and what became of its box cannot be seen"
-        return ("load", MEDIUM, doubt, settle) if crane.is_unsettled else None
+        return (AlarmKind.LOAD, MEDIUM, doubt, settle) if crane.is_unsettled else None
     if not (crane.live and status):
-        return "link", HIGH, _silence(crane), f"Check its PLC and the network, {OR_OUT}"
+        return AlarmKind.LINK, HIGH, _silence(crane), f"Check its PLC and the network, {OR_OUT}"
     if crane.by_hand or crane.astray:
         return None  # The halt has its alarm.
     if record.doubt and crane.is_unsettled:
-        return "load", HIGH, record.doubt, settle
+        return AlarmKind.LOAD, HIGH, record.doubt, settle
     if status.fault:
-        return "fault", HIGH, f"reports fault {status.fault}", f"Have the fault reset, {OR_OUT}"
+        return (
+            AlarmKind.FAULT,
+            HIGH,
+            f"reports fault {status.fault}",
+            f"Have the fault reset, {OR_OUT}",
+        )
     if status.mode is CraneMode.OFFLINE:
-        return "offline", MEDIUM, "is offline", f"Switch it to auto, {OR_OUT}"
+        return AlarmKind.OFFLINE, MEDIUM, "is offline", f"Switch it to auto, {OR_OUT}"
     if handshake.unanswered or judge.failures > REFUSALS:
         text = "takes no commands" if handshake.unanswered else "carries out no commands"
-        return "commands", HIGH, text, f"Run `armg probe` and check its interlocks, {OR_OUT}"
+        return (
+            AlarmKind.COMMANDS,
+            HIGH,
+            text,
+            f"Run `armg probe` and check its interlocks, {OR_OUT}",
+        )
     if not (handshake.done or handshake.stop_due) and now - handshake.sent_s > setup.overdue_s:
         text = f"has not finished its {handshake.sent.verb.name.lower()}"
-        return "overdue", MEDIUM, text, f"Have it looked at, {OR_OUT}"
+        return AlarmKind.OVERDUE, MEDIUM, text, f"Have it looked at, {OR_OUT}"
     if now - crane.surprised_s < LINGER_S * setup.speed:
         text = "lost count of its commands, and was stopped to start afresh"
-        return "restart", LOW, text, "Its PLC may have restarted. Work goes on by itself."
+        return AlarmKind.RESTART, LOW, text, "Its PLC may have restarted. Work goes on by itself."
     return None
 
 
