@@ -33,10 +33,8 @@ class Buffer:
         """The stacks that tasks bring boxes to, each with the lowest tier that one names."""
         self.unknown: set[Stack] = set()
         """On trust, the stacks in which a task's word tells of boxes that are not on record."""
-        relayed = self._read_tasks()
-        self._states = [_State(situation.parked, relayed)]
-        stocked = frozenset(stack for stack in self.ground if self._has_stock(stack))
-        self._states = [_State(situation.parked, relayed, lost=stocked)]
+        self._states = [_State(situation.parked, self._read_tasks())]
+        self._stocked = {stack for stack in self.ground if self._has_stock(stack)}
         # A whole plan has no later one to leave a task to, so it keeps off all that are named.
         barred = {*situation.closed, *self.unknown, *(() if situation.horizon else self._named)}
         self._open = {
@@ -51,13 +49,15 @@ class Buffer:
     def _read_tasks(self) -> frozenset[str]:
         """Note the stacks that tasks name, and return the boxes that are under way."""
         situation, block, (first, last) = self._situation, self._block, self._block.buffer
-        under_way, is_on_trust = set(), not situation.yard.complete
+        under_way, met, is_on_trust = set(), set(), not situation.yard.complete
         for task in situation.tasks:
             origin, slot = task.origin, task.destination
             if task.id in situation.started:
                 under_way.add(task.box)
-            elif is_on_trust and origin and first - 1 <= origin.bay <= last:
+            elif is_on_trust and origin and first - 1 <= origin.bay <= last and task.box not in met:
                 self.unknown.update(block.stacks(origin, task.length_ft))
+            if is_on_trust:
+                met.add(task.box)
             if slot and first - 1 <= slot.bay <= last:
                 for stack in block.stacks(slot, task.length_ft):
                     self._named[stack] = min(slot.tier, self._named.get(stack, slot.tier))
@@ -96,7 +96,7 @@ class Buffer:
     def for_relays(self, length_ft: int, is_aloft: bool = False) -> tuple[Stack, ...]:
         """Those that the solver may choose from. A load cannot wait for a claimed one."""
         if length_ft not in self._for_relays:
-            free, unnamed, lost = [], [], self._states[-1].lost
+            free, unnamed, lost = [], [], self._stocked | self._states[-1].lost
             for stack in self._handovers[length_ft]:
                 ground = self._covered(stack, length_ft)
                 if lost.isdisjoint(ground) and not any(map(self._yard.stack, ground)):
