@@ -10,8 +10,8 @@ from typing import NamedTuple
 from scheduler.model.block import Mode, Side, Slot, Stack
 from scheduler.model.problem import Move
 from scheduler.model.situation import Situation
-from scheduler.model.yard import Yard
-from scheduler.rules import closure_over
+from scheduler.model.yard import Box, Yard
+from scheduler.rules import area_breach, closure_over, needs_area
 
 
 class _State(NamedTuple):
@@ -80,9 +80,19 @@ class Buffer:
         parked, relayed, *_ = self._states[-1]
         return any(b.name not in parked and b.name not in relayed for b in self._yard.stack(stack))
 
-    @property
-    def parked(self) -> frozenset[str]:
-        return self._states[-1].parked
+    def may_not_stay(self, box: Box) -> bool:
+        """Whether a box is parked here. One that needs an area is, however it came."""
+        block = self._block
+        is_astray = needs_area(block, box.profile) and area_breach(block, box) is not None
+        is_parked = is_astray or box.name in self._states[-1].parked
+        return is_parked and self._is_here(box.slot, box.length_ft)
+
+    def parked(self) -> list[Box]:
+        """Each stack's from the top down. Without an inventory, none has anywhere to go."""
+        if not (self._yard.complete and (self._states[-1].parked or self._block.areas)):
+            return []
+        boxes = (box for stack in self.ground for box in reversed(self._yard.stack(stack)))
+        return list(filter(self.may_not_stay, dict.fromkeys(boxes)))
 
     @property
     def claimed(self) -> frozenset[Stack]:

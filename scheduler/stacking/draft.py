@@ -125,6 +125,7 @@ class Draft:
         return (
             (self.may_work_on(task) if task else None)
             or (None if aboard else self.may_lift(box, purpose is not Purpose.HOUSEKEEPING))
+            or self._serves_its_purpose(proposal, aboard)
             or self._may_set_down(proposal, aboard)
             or self._may_carry(proposal, aboard)
         )
@@ -153,6 +154,21 @@ class Draft:
         if not (is_for_a_task or situation.closed.isdisjoint(stacks)):
             return Wait(Hindrance.STACK, f"the stack at {box.slot} is closed")
         return self.rules.closure_at(box.slot, box.length_ft)
+
+    def _serves_its_purpose(self, proposal: Proposal, aboard: Side | None) -> Wait | None:
+        box, slot, purpose, task, *_ = proposal
+        if purpose is Purpose.HOUSEKEEPING:
+            is_right = self.situation.housekeeping or self.buffer.may_not_stay(box)
+        elif task is None:
+            is_right = purpose is Purpose.REHANDLE and aboard is not None
+        elif task.id in self.done or (purpose is not Purpose.REHANDLE and task.box != box.name):
+            is_right = False
+        elif purpose is Purpose.HANDOVER:
+            is_right = slot[:2] in self.buffer.for_handovers(box.length_ft)
+        else:
+            ends = (None, slot, slot._replace(tier=0))
+            is_right = purpose is Purpose.REHANDLE or task.destination in ends
+        return None if is_right else Wait(Hindrance.STACK, f"nothing asks for {box.name} at {slot}")
 
     def _may_set_down(self, proposal: Proposal, aboard: Side | None) -> Wait | None:
         box, slot, purpose, task, *_ = proposal

@@ -10,7 +10,6 @@ from scheduler.model.block import Stack
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
-from scheduler.rules import area_breach, needs_area
 from scheduler.stacking.draft import AFTER_THE_RELAYS, Draft
 from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.slots import SlotFinder
@@ -45,19 +44,6 @@ def park(
         if objection is AFTER_THE_RELAYS:
             wait = objection
     return wait
-
-
-def parked_boxes(draft: Draft) -> list[Box]:
-    """Each stack's from the top down. One that needs an area counts, however it came there."""
-    block, parked = draft.block, draft.buffer.parked
-    if not (draft.yard.complete and (parked or block.areas)):
-        return []
-    boxes = (box for stack in draft.buffer.ground for box in reversed(draft.yard.stack(stack)))
-    return [
-        box
-        for box in dict.fromkeys(boxes)
-        if box.name in parked or (needs_area(block, box.profile) and area_breach(block, box))
-    ]
 
 
 def send_on(

@@ -11,7 +11,7 @@ from scheduler.model.yard import Box
 from scheduler.rules import LONGEST_STAY_S, needs_area, obstacle
 from scheduler.rules.rule import Without
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.parking import park, parked_boxes, send_on
+from scheduler.stacking.parking import park, send_on
 from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages.delivery import deliver, out_of_reach, what_bars_the_room
@@ -59,7 +59,7 @@ class Fetching:
         return wait
 
     def _dig_out(self, task: Task, box: Box) -> Wait | None:
-        draft, count, parked = self._draft, len(self._draft.moves), parked_boxes(self._draft)
+        draft, count, parked = self._draft, len(self._draft.moves), self._draft.buffer.parked()
         for blocker in draft.yard.above(box.slot):
             wait = draft.may_lift(blocker, True) or self._uncover(task, box, blocker)
             if wait:
@@ -70,7 +70,7 @@ class Fetching:
                 return wait
         if wait := deliver(draft, self._finder, task, box):
             return wait
-        dug = [other for other in parked_boxes(draft) if other not in parked]
+        dug = [other for other in draft.buffer.parked() if other not in parked]
         for other in send_on(draft, self._finder, dug):
             if needs_area(draft.block, other.profile):
                 reason = f"it is under {other.name}, and that box's area has no room for it"
@@ -85,7 +85,7 @@ class Fetching:
             return wait
         own = draft.block.stacks(box.slot, box.length_ft)
         if draft.yard.complete:
-            send_on(draft, self._finder, parked_boxes(draft), avoid=own)
+            send_on(draft, self._finder, draft.buffer.parked(), avoid=own)
             if len(draft.moves) > count and not self._put_aside(task, blocker):
                 return None
             draft.take_back(count)
@@ -134,7 +134,7 @@ class Fetching:
     def _take_room(self, task: Task, box: Box, stranded: Collection[Box]) -> Wait | None:
         """Parked boxes go first, and an arrival strands none that a stack could have taken."""
         draft, count = self._draft, len(self._draft.moves)
-        if parked := parked_boxes(draft):
+        if parked := draft.buffer.parked():
             called = (draft.yard.find(other.box) for other in draft.queue.pressing)
             send_on(draft, self._finder, parked, {other.slot[:2] for other in called if other})
         wait = deliver(draft, self._finder, task, box)
@@ -148,7 +148,7 @@ class Fetching:
     def _stranded(self) -> list[Box]:
         """The parked boxes that could not be sent on now."""
         draft, count = self._draft, len(self._draft.moves)
-        left = send_on(draft, self._finder, parked_boxes(draft))
+        left = send_on(draft, self._finder, draft.buffer.parked())
         draft.take_back(count)
         return left
 

@@ -12,7 +12,7 @@ from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from scheduler.rules import needs_area
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.parking import parked_boxes, send_on
+from scheduler.stacking.parking import send_on
 from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages.delivery import named_slot
@@ -44,7 +44,7 @@ class Search:
             s for s in self._stacks if moves_any_box or not draft.block.in_buffer(s[0])
         ]
         self._targets.sort(key=lambda stack: bool(draft.promises.arrivals.get(stack)))
-        self._start, self._parked = len(draft.moves), parked_boxes(draft)
+        self._start, self._parked = len(draft.moves), draft.buffer.parked()
 
     @property
     def gave_up(self) -> bool:
@@ -75,7 +75,7 @@ class Search:
     def _comes_to_rest(self) -> bool:
         """Whether the cranes are free, and no box that needs an area stays where it was parked."""
         draft = self._draft
-        dug = [box for box in parked_boxes(draft) if box not in self._parked]
+        dug = [box for box in draft.buffer.parked() if box not in self._parked]
         left = send_on(draft, self._finder, dug)
         return not (loaded(draft) or any(needs_area(draft.block, box.profile) for box in left))
 

@@ -79,7 +79,7 @@ class Untangler:
                 box = draft.box_of(task) if task and task.id not in draft.done else None
             if box and side and drop.rehandle:
                 draft.add(Proposal(box, drop.slot, Purpose.REHANDLE, None, drop.why))
-            elif box and (task or drop.housekeeping):
+            elif box and (task or (drop.housekeeping and draft.buffer.may_not_stay(box))):
                 purpose = Purpose.DELIVERY if drop.final else Purpose.REHANDLE
                 purpose = Purpose.HOUSEKEEPING if drop.housekeeping else purpose
                 draft.add(Proposal(box, drop.slot, purpose, task, drop.why))
