@@ -1,8 +1,11 @@
-"""The manual's links lead somewhere, and the README leads to every page."""
+"""The manual's links lead somewhere, its tables are true, and the README leads to every page."""
 
 import re
+from runpy import run_path
 
 from tests.support import ROOT
+from twin.alarm_kinds import AlarmKind
+from twin.controls.catalogue import CONTROLS
 
 README = ROOT / "README.md"
 PAGES = sorted((ROOT / "docs").glob("*.md"))
@@ -35,3 +38,14 @@ def test_every_link_leads_to_a_file_and_a_heading():
 
 def test_readme_lists_every_page():
     assert [page.name for page in PAGES if f"(docs/{page.name})" not in prose(README)] == []
+
+
+def test_the_tables_that_come_from_the_code_are_current():
+    page = (ROOT / "docs" / "mqtt.md").read_text("utf-8")
+    assert run_path(str(ROOT / "docs" / "tables.py"))["with_tables"](page) == page
+
+
+def test_the_operator_finds_every_control_and_every_alarm():
+    page = (ROOT / "docs" / "operating.md").read_text("utf-8")
+    alarms = [re.sub(r"<\w+>", r"\\w+", kind) for kind in AlarmKind]
+    assert [name for name in (*CONTROLS, *alarms) if not re.search(f"`{name}[ `]", page)] == []

@@ -1,6 +1,5 @@
 """A control, from the JSON object that was sent: over MQTT, by `armg ctl` or by a Bench."""
 
-import uuid
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -93,7 +92,7 @@ class _Reader:
         for name in sorted(faults.keys() - needed):
             self._given.pop(name, None)
             self.warnings.append(f"{name}: {faults[name]}; the brake acts without it")
-        self._given.setdefault("id", uuid.uuid4().hex)
+        self._given.setdefault("id", "none")
         message = self._message([])
         if message.expires:
             self.warnings.append("expires: a brake never expires")

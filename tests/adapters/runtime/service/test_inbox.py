@@ -4,6 +4,8 @@ import json
 from contextlib import closing
 from random import Random
 
+import pytest
+
 from adapters.files.tasks import TaskRecord
 from adapters.journal.store import SqliteJournal
 from adapters.mqtt.control_messages import MESSAGES
@@ -12,6 +14,7 @@ from adapters.runtime.service.control_desk import ControlDesk
 from adapters.runtime.service.inbox import Inbox
 from adapters.runtime.service.lines import Arrival
 from adapters.runtime.state_messages import state_message
+from adapters.simulation.memory import MemoryJournal
 from adapters.site.settings import Limits, Site
 from adapters.site.setup import setup_of
 from tests.twin.bench import inventory
@@ -53,3 +56,19 @@ async def test_every_message_gets_a_reply_and_leaves_a_twin_that_can_start_again
                 accepted += reply.accepted
         assert 100 < accepted < 1100 and state_message(runtime)
         assert Twin(setup, journal, 0).ledger.entries == runtime.twin.ledger.entries
+
+
+@pytest.mark.parametrize("strict", [False, True])
+async def test_a_stray_field_gets_a_warning_or_if_strict_a_refusal_but_a_brake_acts(strict):
+    site = Site(mqtt={"strict": strict})
+    runtime = Runtime(Twin(setup_of(site), MemoryJournal(), 0), {})
+    task = TASK | {"id": "T", "to_tier": 1, "readyAt": "2030-01-01", "reefer": "perhaps"}
+    arrival = Arrival("tasks", json.dumps(task).encode())
+    (reply,) = [r async for part in Inbox(runtime, site).take([arrival]) for r in part]
+    assert reply.accepted is not strict
+    assert "did you mean ready?" in (reply.reason if strict else reply.warnings[0])
+    assert strict or reply.warnings[1].startswith("reefer: 'perhaps'")
+
+    stop = {"action": "stop", "priority": "high", "note": json.loads("[" * 30 + "]" * 30)}
+    (reply,) = ControlDesk(runtime, site).take_early(Arrival("control", json.dumps(stop).encode()))
+    assert reply.accepted and len(reply.warnings) == 3 and runtime.twin.run == "stopped"

@@ -33,7 +33,7 @@ async def test_tasks_and_controls_are_answered_and_bad_ones_harm_nothing(broker,
             ("control", {"id": 1, "action": "dance"}, "1", "action: there is no action 'dance'"),
             ("control", {"id": 2, "action": "cancel"}, "2", "cancel needs task"),
             ("control", {"id": 3, "action": "cancel", "task": "Z"}, "3", "no task Z"),
-            ("control", {"id": 4, "action": "stop", "expires": "2020-01-01T00:00Z"}, "4", "passed"),
+            ("control", {"id": 4, "action": "resume", "expires": "2020-01-01T00:00Z"}, "4", "pass"),
         ]:
             ((answered, accepted, reason),) = await tos.ask(name, body)
             assert (answered, accepted) == (id, False) and cause in reason
