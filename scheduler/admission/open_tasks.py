@@ -44,6 +44,7 @@ class OpenTasks:
         found: list[Task] = []
         while True:
             ground = self._around(end for t in tasks for end in (t.origin, t.destination))
+            ground |= self._around(box.slot for t in tasks if (box := yard.find(t.box)))
             keys.update(ground, (box.name for stack in ground for box in yard.stack(stack)))
             so_far, found = found, self.touching(keys)
             if len(found) == len(so_far):

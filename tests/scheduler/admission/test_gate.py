@@ -113,3 +113,9 @@ def test_an_old_ring_of_tasks_hides_no_new_one():
 
     _, refused = admit(ON_TRUST, swap(7), OpenTasks(BLOCK, swap(5)))
     assert list(refused) == ["B7"]
+
+
+def test_on_trust_a_box_that_is_called_by_name_is_judged_with_the_tasks_at_its_stack():
+    buffer, above = Yard(BLOCK, [Box("X", Slot(25, 1, 1))]), task("in", LANE, (25, 1, 2))
+    _, refused = admit(buffer, [task("out", None, LANE, "X")], OpenTasks(BLOCK, [above]))
+    assert "would float" in refused["out"]
