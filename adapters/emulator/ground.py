@@ -32,6 +32,16 @@ class Entry(NamedTuple):
     length_ft: int = 20
     emptied_s: float | None = None
     """For a box that was set down over nothing: when the lift began that left the gap."""
+    is_impossible: bool = False
+    """It failed because of how the boxes stand, and not because of a fault."""
+
+
+class Shift(NamedTuple):
+    """People have moved a box without a crane. With no slot, they have taken it away."""
+
+    time_s: float
+    box: str
+    slot: Slot | None
 
 
 class EmulatedYard:
@@ -39,6 +49,7 @@ class EmulatedYard:
 
     def __init__(self, block: Block, yard: Yard | None, log_limit: int | None) -> None:
         self.log: deque[Entry] = deque(maxlen=log_limit)
+        self.shifts: list[Shift] = []
         self.moves = 0
         """How many boxes the cranes have set down."""
         self.boxes: dict[str, tuple[Slot, int]] = {}
@@ -93,7 +104,9 @@ class EmulatedYard:
             self._place(slot, Load(load.name, length_ft))
         return True
 
-    def put(self, name: str, slot: Slot | None) -> None:
+    def shift(self, shift: Shift) -> None:
+        _, name, slot = shift
+        self.shifts.append(shift)
         old, length_ft = self.boxes.pop(name)
         for cell in _cells(old, length_ft):
             del self._cells[cell]

@@ -155,7 +155,7 @@ class Plc:
         if self.time_s >= self._handling[1]:
             if FAILURES[job.verb] in self.failures:
                 self.failures.remove(FAILURES[job.verb])
-                self._finish(self._record(job, self.load, FAILURES[job.verb]))
+                self._finish(self._record(job, self.load, FAILURES[job.verb], is_fault=True))
             else:
                 self._finish(self._handle(job))
 
@@ -227,11 +227,19 @@ class Plc:
                 self.load = None
         return self._record(job, load, Result.CANNOT_SET_DOWN if self.load else Result.OK, by_hand)
 
-    def _record(self, job: Job, load: Load | None, result: Result, by_hand: bool = False) -> Result:
+    def _record(
+        self,
+        job: Job,
+        load: Load | None,
+        result: Result,
+        by_hand: bool = False,
+        is_fault: bool = False,
+    ) -> Result:
         box = load.name if load else job.container
         handling_s = self.time_s - self._handling[0] if self._handling else 0.0
         entry = Entry(self.time_s, self.side, job.verb, job.slot, box, result, by_hand, handling_s)
-        self._ground.record(entry._replace(length_ft=job.length_ft))
+        is_impossible = result is not Result.OK and not is_fault
+        self._ground.record(entry._replace(length_ft=job.length_ft, is_impossible=is_impossible))
         return result
 
     def _finish(self, result: Result) -> None:

@@ -1,6 +1,6 @@
 """Both cranes and the boxes, in block time and without any I/O."""
 
-from adapters.emulator.ground import EmulatedYard
+from adapters.emulator.ground import EmulatedYard, Shift
 from adapters.emulator.plc import Plc
 from scheduler.model.block import Block, Side, Slot
 from scheduler.model.yard import Yard
@@ -28,6 +28,9 @@ class World:
         """The least distance between the cranes at any instant; below 0 if they passed."""
         self.log = self._ground.log
         """The latest `log_limit` picks and drops, whether they succeeded or failed."""
+        self.shifts = self._ground.shifts
+        self.first_boxes = tuple(yard or ())
+        self.has_inventory = yard is not None and yard.complete
 
     @property
     def moves(self) -> int:
@@ -41,9 +44,9 @@ class World:
         """For when an unseen crane moves boxes too: every pick and drop succeeds from now on."""
         self._ground.forget()
 
-    def put_box(self, name: str, slot: Slot | None) -> None:
-        """People move a standing box without a crane, or take it away. Nothing is recorded."""
-        self._ground.put(name, slot)
+    def shift_box(self, name: str, slot: Slot | None) -> None:
+        """People move a standing box without a crane, or take it away."""
+        self._ground.shift(Shift(self.time_s, name, slot))
 
     def advance(self, seconds: float) -> None:
         """Whatever happens within the step happens at its own time."""

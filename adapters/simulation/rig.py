@@ -19,13 +19,11 @@ from adapters.mqtt.control_messages import ControlMessage
 from adapters.reports.summary import Summary, Tally
 from adapters.simulation.arrivals import Feeder, Source
 from adapters.simulation.audit import audit
-from adapters.simulation.audit.boxes import touches_after_leaving
-from adapters.simulation.audit.restrictions import broken_restrictions
-from adapters.simulation.audit.stalls import StallWatch
+from adapters.simulation.audit.replay import Record
 from adapters.simulation.operations import operations_made
 from scheduler.model.block import Side
 from scheduler.model.plan import Operation
-from scheduler.model.tasks import Task
+from scheduler.model.tasks import Objective, Task
 from twin.books.events import Event
 from twin.books.intake import Offer
 from twin.books.records import Answer, JournalError
@@ -51,7 +49,7 @@ class Rig(ABC):
         self.setup, self.world, self.source = setup, world, source
         self.tally = Tally()
         self.feeder = Feeder(source, self.tally)
-        self.watchers: list[Callable[[float], None]] = [self._watch_for_stalls]
+        self.watchers: list[Callable[[float], None]] = [self._note_tasks]
         """Each is called after every step of the twin."""
         self.lag_s = 0.0
         """How far the emulator may get ahead of what the twin does. In virtual time it cannot."""
@@ -65,7 +63,8 @@ class Rig(ABC):
         self.findings: set[str] = set()
         """What the scripts have seen go wrong."""
         self._ids = count(1)
-        self._stalls = StallWatch(world)
+        self._has_listed_tasks = bool(source)
+        self._accepted: dict[str, Task] = {}
 
     @property
     def now(self) -> float:
@@ -128,6 +127,8 @@ class Rig(ABC):
             return self.twin.submit([offer.counted_from(self.now) for offer in offers], self.now)
         except JournalError as error:
             return [Answer(False, f"the journal cannot be written: {error}")] * len(offers)
+        finally:
+            self._note_tasks(self.now)
 
     def _obey_inject(self, control: Inject) -> Callable[[], None]:
         for_s = usual_s(control.fault) if control.for_s is None else control.for_s
@@ -210,14 +211,7 @@ class Rig(ABC):
     def summary(self, obstacles: Sequence[str] = ()) -> Summary:
         """The figures so far, and all that the emulator's record holds against the twin."""
         is_finished = not (obstacles or self.has_work())
-        world, events = self.world, self.told()
-        findings = [
-            *audit(world, events, self.twin.ledger, is_finished),
-            *broken_restrictions(world, self.wires, events, self.lag_s),
-            *touches_after_leaving(world, events, self.boxes_return),
-            *self._stalls.findings(self.start_s),
-            *sorted(self.findings),
-        ]
+        findings = [*audit(self._record(), self.twin.ledger, is_finished), *sorted(self.findings)]
         unsent = len(self.source) + len(self.source.refused)
         summary = self.tally.summary(self.twin, unsent, self.world.min_gap_m)
         problems = (*obstacles, *self.feeder.refusals(), *findings)
@@ -226,8 +220,30 @@ class Rig(ABC):
     def operations(self) -> list[Operation]:
         return operations_made(self.world.log, self.told(), self.start_s)
 
-    def _watch_for_stalls(self, now: float) -> None:
-        self._stalls.watch(self.twin, now)
+    def _record(self) -> Record:
+        setup = self.setup
+        is_batch = self.source.is_batch and self._has_listed_tasks
+        return Record(
+            self.world,
+            self.wires,
+            self.told(),
+            self._accepted,
+            start_s=self.start_s,
+            lag_s=self.lag_s,
+            longest_command_s=setup.overdue_s,
+            is_told=not (self.is_down or self.twin.ledger.failure),
+            has_faults=bool(self.injector.since(0.0)),
+            boxes_return=self.boxes_return,
+            is_batch=setup.objective is Objective.MAKESPAN or (is_batch and not setup.objective),
+        )
+
+    def _note_tasks(self, now: float) -> None:
+        """Keep each task as it was accepted, before the twin can have changed it."""
+        entries = self.twin.ledger.entries
+        for id in reversed(entries):
+            if id in self._accepted:
+                break
+            self._accepted[id] = entries[id].task
 
     def _has_stalled(self, progress_s: float) -> bool:
         return self.now - progress_s > PATIENCE_S + 20 * self.setup.overdue_s

@@ -100,10 +100,8 @@ def _resume(play, fields):
 
 
 def _in_service(play, fields):
-    crane = fields.get("crane")
-    return crane not in list(Side) or (
-        _reads_true(play, crane) and not play.faults(crane) & STAFFED
-    )
+    """It does not vouch for a position, as a halt for one goes on after it."""
+    return not play.faults(fields.get("crane")) & STAFFED
 
 
 def _out_of_service(play, fields):

@@ -242,7 +242,7 @@ class Play:
         match action:
             case "set_box" | "remove_box" if fields["container"] in self.world.boxes():
                 slot = Slot(*(fields[part] for part in Slot._fields)) if "bay" in fields else None
-                self.world.put_box(fields["container"], slot if action == "set_box" else None)
+                self.world.shift_box(fields["container"], slot if action == "set_box" else None)
             case "set_ready":
                 self.tasks[fields["task"]].ready_s = self.now_s + fields["ready_s"]
             case "inject":

@@ -9,7 +9,7 @@ from tests.stateful.shrinking import shrink
 from tests.stateful.telling import THEMES, tell
 from twin.controls import catalogue
 
-KEPT = ["restarts", "refusals"]
+KEPT = ["restarts", "refusals", "halts"]
 
 
 @pytest.mark.parametrize("seed", range(30))

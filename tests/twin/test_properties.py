@@ -2,7 +2,6 @@
 
 import pytest
 
-from adapters.simulation.audit import audit
 from adapters.simulation.faults import stop_button
 from tests.random_runs import scenario
 from tests.random_yards import yard_scenario
@@ -78,7 +77,7 @@ def test_the_audit_notices_when_the_twin_and_the_emulator_disagree(tamper, findi
     bench = TwinBench(INLAND, SEAWARD)
     bench.finish()
     tamper(bench)
-    assert finding in str(audit(bench.world, bench.journal.events, bench.twin.ledger, True))
+    assert finding in str(bench.summary().problems)
 
 
 def last_done(bench):

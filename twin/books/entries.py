@@ -25,6 +25,9 @@ class Entries(Mapping[str, Entry]):
     def __iter__(self) -> Iterator[str]:
         return iter(self._all)
 
+    def __reversed__(self) -> Iterator[str]:
+        return reversed(self._all)
+
     def __len__(self) -> int:
         return len(self._all)
 

@@ -1,11 +1,12 @@
-"""A run, judged by the emulator's record and not by the twin's."""
+"""A run, judged by the emulator's record and not by the twin's.
 
-from collections.abc import Sequence
+The checks repeat the twin's rules on purpose, and share no code with them. Each must be silent in
+every sound run, so where it cannot be sure, it says nothing.
+"""
 
 from adapters.emulator.world import World
-from adapters.simulation.audit.boxes import floating_boxes, misplaced_boxes
-from adapters.simulation.audit.moves import untrue_moves, untrue_tasks
-from twin.books.events import Event
+from adapters.simulation.audit import boxes, moves, restrictions, rules, waits, waste
+from adapters.simulation.audit.replay import Record
 from twin.books.ledger import Ledger
 
 
@@ -16,17 +17,38 @@ def breaches(world: World) -> list[str]:
     return []
 
 
-def audit(world: World, events: Sequence[Event], ledger: Ledger, finished: bool) -> list[str]:
-    """Each breach, each move lost or repeated, and each box that is not where it should be.
+def audit(record: Record, ledger: Ledger, finished: bool) -> list[str]:
+    """All that the record holds against the twin.
 
     Before the run is `finished`, tasks may be open, and the twin may not have heard the outcome
     of each crane's last command.
     """
-    unheard = 0 if finished else sum(record.intent is not None for record in ledger.cranes.values())
+    world, events = record.world, record.events
+    unheard = 0 if finished else sum(crane.intent is not None for crane in ledger.cranes.values())
     problems = breaches(world)
     if finished or not ledger.failure:  # What cannot be stored is not told either.
-        problems += untrue_moves(world, events, unheard)
-        problems += untrue_tasks(world, events, finished)
-    problems += floating_boxes(world, events)
-    problems += misplaced_boxes(world, events, ledger, finished)
+        problems += moves.untrue_moves(world, events, unheard)
+        problems += moves.untrue_tasks(world, events, finished)
+    problems += boxes.misplaced_boxes(record, ledger, finished)
+    problems += restrictions.broken_restrictions(world, record.lines, events, record.lag_s)
+    problems += boxes.touches_after_leaving(world, events, record.boxes_return)
+    for check in CHECKS:
+        problems += dict.fromkeys(check(record))
     return problems
+
+
+CHECKS = (
+    boxes.floating_boxes,
+    boxes.impossible_moves,
+    boxes.boxes_written_off,
+    rules.tasks_out_of_order,
+    rules.lanes_at_a_height,
+    rules.lanes_without_a_vehicle,
+    rules.held_boxes_lifted,
+    rules.boxes_outside_their_areas,
+    waste.endless_moves,
+    waste.boxes_put_back,
+    waste.work_called_off,
+    waits.silent_stalls,
+    waits.wrong_causes,
+)

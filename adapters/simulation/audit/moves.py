@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from adapters.emulator.world import World
+from adapters.simulation.audit.replay import amended
 from adapters.simulation.operations import VERBS
 from scheduler.model.block import Slot
 from scheduler.model.names import box_name
@@ -32,7 +32,10 @@ def untrue_moves(world: World, events: Sequence[Event], unheard: int) -> Iterato
 
 
 def untrue_tasks(world: World, events: Sequence[Event], finished: bool) -> Iterator[str]:
-    """Each task is closed once, and each that is done has a drop of its own at its destination."""
+    """Each task is closed once, and each that is done has a drop of its own at its destination.
+
+    An operator's word that the box stands there counts as one.
+    """
     made = (e for e in world.log if e.verb is Verb.DROP and e.result is Result.OK)
     drops = Counter((entry.slot, name) for entry in made for name in (entry.box, None))
     destinations: dict[str, Slot | None] = {}
@@ -41,7 +44,9 @@ def untrue_tasks(world: World, events: Sequence[Event], finished: bool) -> Itera
         if type is EventType.TASK_ACCEPTED:
             destinations[body["task"]] = body["destination"]
         elif type is EventType.CONTROL and body["action"] == "amend" and body["accepted"]:
-            destinations[body["task"]] = _amended(destinations[body["task"]], body)
+            destinations[body["task"]] = amended(destinations[body["task"]], body)
+        elif type is EventType.CONTROL and body["action"] == "set_box" and body["accepted"]:
+            drops.update((body["slot"], name) for name in (box_name(body["container"]), None))
         elif type in (EventType.TASK_DONE, EventType.TASK_CANCELLED):
             closed[body["task"]] += 1
     for type, _, body in events:  # An amendment that ends its task is told after that end.
@@ -57,13 +62,3 @@ def untrue_tasks(world: World, events: Sequence[Event], finished: bool) -> Itera
     for id in destinations:
         if closed[id] > 1 or (finished and not closed[id]):
             yield f"task {id} was closed {closed[id]} times"
-
-
-def _amended(destination: Slot | None, amendment: dict[str, Any]) -> Slot | None:
-    """None where the twin may choose. A tier of 0 is the top of the stack."""
-    bay, row, tier = (amendment.get(name) for name in ("to_bay", "to_row", "to_tier"))
-    if (bay, row, tier) == (None, None, None):
-        return None if "to_area" in amendment else destination
-    if destination:
-        bay, row = destination.bay if bay is None else bay, row or destination.row
-    return None if bay is None or row is None else Slot(bay, row, tier or 0)

@@ -12,7 +12,7 @@ from adapters.emulator.faults import FALSE_POSITIONS, MOMENTARY
 from adapters.emulator.scripts import Script
 from adapters.mqtt.faults import CraneFault
 from adapters.simulation.faults.plc import QUIRKS
-from adapters.simulation.faults.staff import hire_operator
+from adapters.simulation.faults.staff import check_books, hire_operator
 from adapters.simulation.faults.stop_button import STOP_BUTTON, press
 from adapters.simulation.faults.surroundings import STAFFED_FAULTS, TWIN_FAULTS, equip
 from adapters.simulation.rig import Rig
@@ -20,7 +20,8 @@ from scheduler.model.block import Side
 
 CRANE_EVERY_S = 400.0
 MACHINE_EVERY_S = 1200.0
-DRAWN = [f for f in CraneFault if f not in (CraneFault.SLIP, CraneFault.IGNORES_STOP)]
+SEEN_S = 2.0
+"""By then the twin has seen a false position, and will remember it over a restart."""
 GARBLING = (CraneFault.TORN_READS, CraneFault.OLD_MESSAGES)
 GARBLING_S = 200.0
 """They matter only when a handshake falls within them, so they always last long."""
@@ -34,6 +35,7 @@ def inject_faults(rig: Rig, seed: int) -> None:
     rig.injector.crane_faults |= QUIRKS
     rig.injector.twin_faults[STOP_BUTTON] = partial(press, rig)
     hire_operator(rig, random)
+    rig.play(check_books(rig, random))
     for side in Side:
         rig.play(_now_and_then(partial(_crane_fault, rig, side, random), CRANE_EVERY_S, random))
     rig.play(_now_and_then(partial(_machine_fault, rig, random), MACHINE_EVERY_S, random))
@@ -69,7 +71,7 @@ def _stop_meanwhile(rig: Rig, after_s: float, for_s: float) -> Script:
 
 
 def _crane_fault(rig: Rig, side: Side, random: Random) -> Script:
-    fault, for_s = random.choice([*DRAWN, *STAFFED_FAULTS, *QUIRKS]), _a_while(random)
+    fault, for_s = random.choice([*CraneFault, *STAFFED_FAULTS, *QUIRKS]), _a_while(random)
     if fault in FALSE_POSITIONS:
         yield from _false_position(rig, fault, side, for_s)
         return
@@ -83,11 +85,11 @@ def _crane_fault(rig: Rig, side: Side, random: Random) -> Script:
 
 
 def _false_position(rig: Rig, fault: str, side: Side, for_s: float) -> Script:
-    """Only a twin that knew the true position can tell, so the fault ends with that twin."""
-    twin = rig.twin
-    if rig.is_down or not twin.cranes[side].can_work:
+    """Only a twin that knows the true position can tell, so the fault begins in its sight."""
+    if rig.is_down or not rig.twin.cranes[side].can_work:
         return
+    twin, seen_s = rig.twin, rig.now + SEEN_S
     for wait_s in rig.injector.strike(fault, side, for_s):
-        yield wait_s
-        if rig.is_down or rig.twin is not twin:
+        if rig.now < seen_s and (rig.is_down or rig.twin is not twin):
             rig.injector.mend(fault, side)
+        yield wait_s

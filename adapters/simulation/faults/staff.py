@@ -33,6 +33,18 @@ def has_questions(rig: Rig) -> bool:
     return any(records[s].doubt or bool(records[s].load) != bool(plcs[s].load) for s in Side)
 
 
+def check_books(rig: Rig, random: Random) -> Script:
+    """Resume a block that came back stopped, as a halt could not be stored on a full disk."""
+    while True:
+        yield random.uniform(*ROUND_S)
+        if "books" in rig.twin.alarms.raised and _may_resume(rig):
+            rig.command(Resume())
+
+
+def _may_resume(rig: Rig) -> bool:
+    return not rig.injector.is_in_force(*FALSE_POSITIONS, STOP_BUTTON)
+
+
 def _answer_alarms(rig: Rig, random: Random) -> Script:
     while True:
         yield random.uniform(*ROUND_S)
@@ -42,7 +54,7 @@ def _answer_alarms(rig: Rig, random: Random) -> Script:
                     rig.command(Retry(task=task))
                 case ["stack", _]:
                     rig.command(Acknowledge(alarm=id))
-                case [_, "position"] if not rig.injector.is_in_force(*FALSE_POSITIONS, STOP_BUTTON):
+                case [_, "position"] if _may_resume(rig):
                     rig.command(Resume())
                 case [side, "load"]:
                     _settle(rig, Side(side))

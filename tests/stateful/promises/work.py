@@ -1,6 +1,7 @@
 """The work gets done, with no move for nothing, or an alarm says why not."""
 
 from tests.stateful.promises.promise import Promise
+from twin.contract import Result, Verb
 
 
 class RecordIsClean(Promise):
@@ -9,6 +10,35 @@ class RecordIsClean(Promise):
     def at_end(self):
         for problem in self.play.bench.summary().problems:
             self.broken(problem)
+
+
+class StacksAreSound(Promise):
+    """Stricter than the audit: a story without an inventory begins in an empty block, and its
+    tasks tell the truth. So the emulator knows every box there too."""
+
+    def at_end(self):
+        play, standing = self.play, set()
+        for entry in play.world.log:
+            if entry.by_hand:
+                return
+            what = f"the {entry.side} crane's {entry.verb.name.lower()} of {entry.box}"
+            if entry.is_impossible:
+                self.broken(f"a move was impossible: {what} at {entry.slot}")
+            if (
+                entry.result is not Result.OK
+                or play.has_inventory
+                or play.block.is_lane(entry.slot)
+            ):
+                continue
+            place, below = (
+                (entry.slot, entry.length_ft),
+                entry.slot._replace(tier=entry.slot.tier - 1),
+            )
+            if entry.verb is Verb.PICK and place not in standing:
+                self.broken(f"a crane lifted a box that was not there: {what} at {entry.slot}")
+            if entry.verb is Verb.DROP and below.tier and (below, entry.length_ft) not in standing:
+                self.broken(f"a box was set down over nothing: {what} at {entry.slot}")
+            standing ^= {place}
 
 
 class CranesComeToRest(Promise):
