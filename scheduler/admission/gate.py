@@ -81,6 +81,7 @@ class _Whereabouts:
     def bind(self, task: Task) -> Task:
         """The task, completed from what is known of its box. Raises InputError if it is unsound."""
         task = with_lane_tiers(self._block, task)
+        has_goal = task.destination or task.to_area or self._block.is_lane(task.origin)
         box, length_ft = self._box(task), task.facts.length_ft or task.length_ft
         if box is None:
             if cause := _not_found(self._yard, task):
@@ -94,7 +95,7 @@ class _Whereabouts:
             task = replace(task, container=box.name, origin=origin, length_ft=box.length_ft)
         if cause := objection(self._yard, task, box, self._last_task.get(task.box)):
             raise InputError(cause)
-        if not (task.destination or task.to_area or self._block.is_lane(task.origin)):
+        if not has_goal:
             raise InputError("to_bay: a box in the yard needs a destination, or to_area")
         self._note(task)
         return task
@@ -132,6 +133,8 @@ class _Whereabouts:
     def _origin(self, task: Task, box: Box) -> Slot | None:
         """Where a task will find a known box. Its own word counts only if no record is better."""
         earlier, standing = self._last_task.get(box.name), self._yard.find(box.name)
+        if task.origin == box.slot and not earlier:  # If it is on a crane, it came from there.
+            task = replace(task, origin=None)
         place = earlier.destination if earlier else standing and standing.slot
         origin = task.origin_if_at(self._block, place)
         on_trust = not (self._yard.complete or standing)

@@ -130,7 +130,7 @@ def withdraw(ledger: Ledger, task: Task, left_at: Slot | None) -> None:
     ledger.end(task.id, is_done=False)
     ledger.count(cancelled=1)
     ledger.tell(events.TaskCancelled(task.id, named(task.as_spelt(task.box)), left_at))
-    readmit(ledger, task.box, f"{task.id} was cancelled", task, box)
+    readmit(ledger, task.box, f"{task.id} was cancelled", task.destination, box)
 
 
 def named(box: str) -> str | None:

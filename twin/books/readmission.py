@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from scheduler.admission.clashes import blamed
 from scheduler.admission.objections import described, objection
+from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
@@ -19,16 +20,16 @@ Spoiled = Iterator[tuple[str, str]]
 
 
 def readmit(
-    ledger: Ledger, name: str, news: str, former: Task | None = None, box: Box | None = None
+    ledger: Ledger, name: str, news: str, vacated: Slot | None = None, box: Box | None = None
 ) -> None:
     """Hold each task that the `news` about a box has robbed of its sense.
 
-    `former` is the task that was cancelled or amended, as it was. `box` is where the box stands,
-    for when the books have lost sight of it with that task.
+    `vacated` is where the box stood or was to go, before the news. `box` is where it stands, for
+    when the books have lost sight of it with its last task.
     """
     spoiled = dict(_own(ledger, name, box))
     if not ledger.yard.complete:
-        spoiled = dict(_on_trust(ledger, name, former, box)) | spoiled
+        spoiled = dict(_on_trust(ledger, name, vacated, box)) | spoiled
     for id, fault in spoiled.items():
         _, cause = fault.split(": ", 1)
         if cause not in (ledger.entries[id].held or ""):
@@ -62,29 +63,24 @@ def _own(ledger: Ledger, name: str, box: Box | None = None) -> Spoiled:
         box, earlier = described(task, box), task
 
 
-def _on_trust(ledger: Ledger, name: str, former: Task | None, box: Box | None) -> Spoiled:
-    own = ledger.tasks_of(name)
-    related = ledger.open_tasks.related(ledger.yard, [*own, former] if former else own)
+def _on_trust(ledger: Ledger, name: str, vacated: Slot | None, box: Box | None) -> Spoiled:
+    own, near = ledger.tasks_of(name), ledger.open_tasks.near([vacated])
+    related = ledger.open_tasks.related(ledger.yard, own + near)
     related.sort(key=lambda task: task.box != name)  # The news is true, so others take the blame.
     yield from blamed(ledger.yard, related, ledger.started(), {t.id for t in related}).items()
-    if former:
-        yield from _left_over_nothing(ledger, former, related, box)
+    if vacated and not (box and box.slot == vacated):
+        yield from _left_over_nothing(vacated, near)
     if box and not (own or ledger.yard.keeps(box)):
         yield from _obstructed(ledger, box)
 
 
-def _left_over_nothing(
-    ledger: Ledger, former: Task, related: list[Task], box: Box | None
-) -> Spoiled:
+def _left_over_nothing(vacated: Slot, near: list[Task]) -> Spoiled:
     """Those that set a box down above a slot that nothing fills any more."""
-    slot = former.destination
-    if slot is None or (box and box.slot == slot) or any(t.destination == slot for t in related):
-        return
-    base = Box(former.box, slot, former.length_ft)
-    for task in (task for task in related if task.box != former.box):
-        above = task.destination
-        if above and above.tier > slot.tier and shares_ground(ledger.block, base, above):
-            yield task.id, f"to_tier: no box comes to {slot} now, so its own would float"
+    slots = {task.id: task.destination for task in near if task.destination}
+    if vacated not in slots.values():
+        for id, slot in slots.items():
+            if slot[:2] == vacated[:2] and slot.tier > vacated.tier:
+                yield id, f"to_tier: no box will be at {vacated}, so its own would float"
 
 
 def _obstructed(ledger: Ledger, box: Box) -> Spoiled:

@@ -33,7 +33,7 @@ def amend(ledger: Ledger, former: Task, control: Amend) -> None:
     require_followers(ledger, task)
     if box:
         lifecycle.go_on_from(ledger, task, box)
-    readmit(ledger, task.box, f"{id} was amended", former)
+    readmit(ledger, task.box, f"{id} was amended", former.destination)
 
 
 def set_leaves(ledger: Ledger, control: SetLeaves) -> None:

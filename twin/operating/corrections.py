@@ -40,7 +40,7 @@ def remove_box(ledger: Ledger, name: str) -> None:
     elif not ledger.missing(name):
         raise InputError(f"container: {name} is not in the inventory")
     ledger.strike_off(name)
-    readmit(ledger, name, f"{name} was taken off the inventory")
+    readmit(ledger, name, f"{name} was taken off the inventory", box and box.slot)
 
 
 def settle(ledger: Ledger, crane: Crane, control: Settle) -> None:
@@ -69,6 +69,7 @@ def settle(ledger: Ledger, crane: Crane, control: Settle) -> None:
         raise InputError(f"no box is missing from the {side} crane; leave the slot out")
 
     doubt = "carries a box that the twin does not know" if loaded and not carried else None
+    stood = ledger.locate(carried.box) if carried else None
     ledger.correct_load(side, carried, doubt)
     if former and control.slot:
         _find(ledger, side, former.record._replace(slot=ledger.block.grounded(control.slot)))
@@ -78,7 +79,7 @@ def settle(ledger: Ledger, crane: Crane, control: Settle) -> None:
         ledger.report_missing(former.record)
         readmit(ledger, former.box, f"{former.box} is missing from the {side} crane")
     if carried:
-        readmit(ledger, carried.box, f"{carried.box} is on the {side} crane")
+        readmit(ledger, carried.box, f"{carried.box} is on the {side} crane", stood and stood.slot)
     lifecycle.withdraw_cancelled(ledger)
     ledger.once_stored(crane.stop)
     ledger.once_stored(crane.account_for)
@@ -158,16 +159,13 @@ def _let_go(ledger: Ledger, name: str) -> None:
 
 def _place(ledger: Ledger, box: Box) -> None:
     """The box's first task goes on from there, or is done if that is its destination."""
-    entry = ledger.first_entry(box.name)
-    is_next_stay = entry and _brings_back(ledger, entry.task) and ledger.yard.find(box.name)
+    entry, stood = ledger.first_entry(box.name), ledger.locate(box.name)
+    is_next_stay = stood and entry and not entry.started and ledger.block.is_lane(entry.task.origin)
     ledger.correct_box(box)
     if entry and not is_next_stay:
         lifecycle.go_on_from(ledger, entry.task, box)
-    readmit(ledger, box.name, f"{box.name} was corrected", box=ledger.locate(box.name))
-
-
-def _brings_back(ledger: Ledger, task: Task) -> bool:
-    return ledger.block.is_lane(task.origin) and not ledger.entries[task.id].started
+    stands = None if ledger.block.is_lane(box.slot) else box
+    readmit(ledger, box.name, f"{box.name} was corrected", stood and stood.slot, stands)
 
 
 def _tasks_of_this_stay(ledger: Ledger, name: str) -> list[Task]:

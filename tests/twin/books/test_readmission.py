@@ -138,6 +138,26 @@ def test_a_cancelled_task_does_not_stand_in_the_way_of_the_one_that_replaces_it(
     assert drops(bench)[-1] == ("X", OTHER_LANE)
 
 
+@pytest.mark.parametrize("yard", [None, inventory()])
+def test_an_arrival_that_is_cancelled_aloft_can_be_sent_again_for_another_stack(yard):
+    bench = carrying("X", moving("A", LANE, (20, 1, 1)), yard=yard)
+    bench.do("cancel", task="A")
+    assert bench.submit(moving("B", LANE, (5, 1, 1)))[0].accepted
+    bench.finish()
+    assert drops(bench)[-1] == ("X", (5, 1, 1))
+
+
+@pytest.mark.parametrize(
+    ("action", "fields"), [("remove_box", {}), ("set_box", {"slot": Slot(26, 1, 1)})]
+)
+def test_on_trust_a_correction_that_takes_a_base_away_holds_the_box_above(action, fields):
+    bench = TwinBench()
+    bench.do("set_box", container="X", slot=Slot(25, 1, 1))
+    bench.submit(task("up", LANE, (25, 1, 2)))
+    bench.do(action, container="X", **fields)
+    assert "would float" in holds(bench)["up"]
+
+
 def test_a_crane_that_is_on_its_way_to_dig_for_a_cancelled_task_turns_round():
     bench = TwinBench(moving("out", None, LANE), yard=inventory(X=(20, 1, 1), Y=(20, 1, 2)))
     bench.until(lambda: bench.position(SEA) > 0)
