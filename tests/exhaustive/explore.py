@@ -12,14 +12,24 @@ from itertools import combinations
 from typing import NamedTuple
 
 from adapters.links.values import command_writes
-from tests.exhaustive.plc import BLOCK, Plc
+from tests.exhaustive.plc import BLOCK, SEQ_FIRST, Plc
 from tests.exhaustive.rig import SEQ_MAX, TASK, OneCraneRig
 from tests.exhaustive.snapshot import Snapshot
 from twin.contract import Status, Verb
 
 WANTED = ((Verb.PICK, TASK.origin.bay), (Verb.DROP, TASK.destination.bay))
 BEAT = (("cmd_heartbeat", 1),)
-FAULTS = ("cut", "torn", "late", "silence", "stop", "fail", "plc_restart", "twin_restart")
+FAULTS = (
+    "cut",
+    "torn",
+    "late",
+    "silence",
+    "stop",
+    "fail",
+    "plc_restart",
+    "twin_restart",
+    "torn_copy",
+)
 
 
 class Call(NamedTuple):
@@ -90,8 +100,17 @@ def _calls(command):
 class Moves:
     """Each yields its name and the state after it."""
 
+    early_tags = SEQ_FIRST
+
     def __init__(self):
         self.twins = Twins()
+
+    def breach(self, state):
+        return breach(state.plc, self.twins.outlooks[state.twin])
+
+    def may_end_at(self, state):
+        """Whether the story may end here, with the task undone."""
+        return False
 
     def _tell(self, state, *event):
         twin, calls = self.twins.after(state.twin, *event)
@@ -134,11 +153,13 @@ class Moves:
         if link.can_beat and outlook.is_beating and not plc.is_watched:
             yield "a heartbeat lands", State(twin, link, plc.write(BEAT))
         elif link.calls:
-            tags = link.calls[0].tags
-            state = State(twin, link._replace(calls=link.calls[1:]), _write(plc, tags))
-            if tags[0][0] == "cmd_seq":
-                state = self._tell(state, "written", tags[0][1])
-            yield ("a write lands", tags), state
+            yield ("a write lands", link.calls[0].tags), self._land(state)
+
+    def _land(self, state):
+        twin, link, plc = state
+        tags = link.calls[0].tags
+        state = State(twin, link._replace(calls=link.calls[1:]), _write(plc, tags))
+        return self._tell(state, "written", tags[0][1]) if tags[0][0] == "cmd_seq" else state
 
     def _drain(self, state):
         twin, link, plc = state
@@ -171,6 +192,15 @@ class Moves:
         if link.can_read:
             for later, status in _tears(plc):
                 yield ("a torn read", status), self._read(State(twin, link, later), status)
+
+    def _torn_copy(self, state):
+        """Writes land while the PLC copies a command. Those of a new stop may be among them."""
+        for story, later in (("", state), *self._stop(state)):
+            while later.link.calls:
+                later = self._land(later)
+                for early in self.early_tags:
+                    plc = later.plc.scan_torn(state.plc, early)
+                    yield (story, "a torn copy, with old", early), later._replace(plc=plc)
 
     def _late(self, state):
         twin, link, plc = state
@@ -250,13 +280,13 @@ class Verdict:
 
 
 class Explorer:
-    def __init__(self, wrap_at=3, pick_only=False):
+    def __init__(self, wrap_at=3, pick_only=False, moves=Moves):
         """The twin's command number `wrap_at`, counted from 1, is the first after the wrap.
 
         With `pick_only`, the story ends once the pick is in the journal.
         """
         self._pick_only = pick_only
-        self._moves = Moves()
+        self._moves = moves()
         seq = SEQ_MAX + 1 - wrap_at
         start = State(0, Link(), Plc(0, ack_seq=seq, done_seq=seq, cmd_seq=seq))
         self._numbers = {start: 0}
@@ -290,10 +320,9 @@ class Explorer:
 
     def _spread(self, number):
         """Follow the sound moves from this state and from all later ones, new ones included."""
-        outlooks = self._moves.twins.outlooks
         while number < len(self._states):
             state = self._states[number]
-            problem = breach(state.plc, outlooks[state.twin])
+            problem = self._moves.breach(state)
             if problem:
                 return self._verdict(problem, number)
             for name, following in self._moves.sound(state) if self._goes_on(number) else ():
@@ -319,7 +348,10 @@ class Explorer:
     def _find_dead_end(self):
         """From every state, sound moves must be able to finish the task."""
         goal = 1 if self._pick_only else len(WANTED)
-        can_finish = [self._booked(number) == goal for number in range(len(self._states))]
+        can_finish = [
+            self._booked(number) == goal or self._moves.may_end_at(state)
+            for number, state in enumerate(self._states)
+        ]
         todo = deque(number for number, can in enumerate(can_finish) if can)
         while todo:
             for source in self._sources[todo.pop()]:

@@ -7,6 +7,9 @@ from twin.contract import CraneMode, Phase, Result, Status, Verb
 
 BLOCK = Block(bays=7, rows=1, tiers=1, buffer=(4, 5), hybrid_reach=(6, 2))
 
+# The tags that a program may have read already when writes land in its cycle.
+SEQ_FIRST = (("cmd_seq",), ("cmd_seq", "cmd_action"), ("cmd_seq", "cmd_gantry_m"))
+
 
 class Plc(NamedTuple):
     """Each method gives the next state, so a state can be kept and compared."""
@@ -76,6 +79,11 @@ class Plc(NamedTuple):
         if plc.job in (Verb.PICK, Verb.DROP):
             return plc._replace(is_handling=True)
         return plc._finish(plc.outcome)
+
+    def scan_torn(self, before, early):
+        """A cycle that has read the `early` tags as they were `before` the latest writes."""
+        scanned = self._replace(**{name: getattr(before, name) for name in early}).scan()
+        return scanned._replace(**{name: getattr(self, name) for name in early})
 
     def drive(self):
         """The machine does the next thing: it sets off, reaches a bay, or ends its pick or drop."""

@@ -16,6 +16,7 @@ from tests.exhaustive.plc import BLOCK, Plc
 from twin.books.events import EventType
 from twin.books.intake import Offer
 from twin.books.records import CraneRecord, Kind
+from twin.contract import Verb
 from twin.controls.catalogue import Resume, Retry, Stop
 from twin.controls.requests import Request
 from twin.core import Twin
@@ -48,6 +49,8 @@ class Outlook(NamedTuple):
     is_beating: bool
     awaited_seq: int | None
     """The command that it has sent, and has yet to see taken."""
+    stop_seq: int | None
+    """The number of its last command, if that was a stop."""
     land_bay: int
     can_give_way: bool
     booked: int
@@ -182,6 +185,7 @@ class OneCraneRig:
             self.twin.cranes[SEA].span,
             self.twin.beating(SEA, self.now),
             None if handshake.stop_due or handshake.acknowledged else handshake.sent.seq,
+            handshake.sent.seq if handshake.sent.verb is Verb.STOP else None,
             self.land.bay,
             self.land.job is not None,
             sum(event.type in moves for event in self.journal.events),
@@ -203,6 +207,7 @@ class OneCraneRig:
             (mirror.agreed, mirror._tags, mirror._last_beat and mirror._last_beat - self.heartbeat),
             mirror.status and (mirror.status.heartbeat == self.heartbeat, mirror.status[1:]),
             crane.last_read and crane.last_read[1:],
+            (crane.braking._from_s is None, crane.braking.is_overdue, crane.astray),
             (crane.sight, crane._write_from_s < math.inf),
             tuple(vars(crane.reservation).values())[1:],
             (judge._overtaken.failure, contradicted_s and self.now - contradicted_s > STALE_S),

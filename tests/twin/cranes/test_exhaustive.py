@@ -2,6 +2,8 @@
 
 from adapters.simulation.memory import MemoryJournal
 from tests.exhaustive.explore import FAULTS, Explorer
+from tests.exhaustive.released import ReleasedMoves
+from twin.cranes.braking import Braking
 from twin.cranes.mirror import Mirror
 from twin.cranes.reservation import Reservation
 
@@ -22,6 +24,17 @@ def test_no_single_fault_at_any_moment_spoils_a_pick():
     assert verdict.states > 50_000
 
 
+def test_a_torn_copy_in_the_released_program_does_no_harm():
+    verdict = Explorer(moves=ReleasedMoves).run(["torn_copy"])
+    assert verdict.problem is None, verdict
+
+
+def test_it_catches_a_twin_whose_stop_has_no_deadline(monkeypatch):
+    monkeypatch.setattr(Braking, "watch", lambda *_: None)
+    verdict = Explorer(pick_only=True, moves=ReleasedMoves).run(["torn_copy"])
+    assert "drives on after a stop" in verdict.problem
+
+
 def test_it_catches_a_twin_that_believes_a_single_read(monkeypatch):
     take = Mirror.take
 
@@ -37,8 +50,8 @@ def test_it_catches_a_twin_that_believes_a_single_read(monkeypatch):
 def test_it_catches_a_reservation_that_shrinks_before_the_acknowledgement(monkeypatch):
     observe = Reservation.observe
 
-    def observe_rashly(reservation, status, since_s, acknowledged, done):
-        observe(reservation, status, since_s, acknowledged=True, done=True)
+    def observe_rashly(reservation, status, may_shrink, done):
+        observe(reservation, status, may_shrink=True, done=True)
 
     monkeypatch.setattr(Reservation, "observe", observe_rashly)
     assert "outside its reservation" in explore().problem
