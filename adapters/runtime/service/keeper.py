@@ -72,8 +72,9 @@ class Service:
                 log.warning("the broker allows one connection, so a stop may wait behind tasks")
             except (aiomqtt.MqttError, InputError, JournalError) as error:
                 self._with_express = True
+                if not self._sizes.on_trial:  # Otherwise the broker is there, with the backlog.
+                    self._runtime.twin.await_backlog(False)
                 self._report(error)
-                self._runtime.twin.await_backlog(False)
             task = asyncio.current_task()
             if task and task.cancelling():
                 raise asyncio.CancelledError

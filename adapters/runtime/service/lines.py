@@ -100,12 +100,11 @@ class Line:
                     raise outcome
 
     async def publish_retained(self, name: str, payload: bytes | str, qos: int = 0) -> None:
-        """If the broker will not take so much, it is left out: a later one may be smaller."""
         data = payload.encode() if isinstance(payload, str) else payload
-        if self.sizes.is_worth_trying(len(data)):
-            await self._send(name, data, qos, retain=True)
+        await self._send(name, data, qos, retain=True)
 
     async def _send(self, name: str, payload: bytes, qos: int, retain: bool = False) -> None:
+        """What the broker will not take is left out, or it would cost every connection."""
         full_topic = topic(self._block, name)
         if len(payload) <= self.sizes.taken:
             await self._client.publish(full_topic, payload, qos, retain)
@@ -113,9 +112,10 @@ class Line:
         async with self._trial:
             if not self._client.is_connected:
                 raise aiomqtt.MqttError("the connection has ended")
-            self.sizes.on_trial = Outgoing(name, len(payload))
-            await self._client.publish(full_topic, payload, 1, retain)
-            self.sizes.confirmed(len(payload))
+            if self.sizes.is_worth_trying(len(payload)):
+                self.sizes.on_trial = Outgoing(name, len(payload))
+                await self._client.publish(full_topic, payload, 1, retain)
+                self.sizes.confirmed(len(payload))
 
     def _arrival(self, message: aiomqtt.Message) -> Arrival:
         name = message.topic.value.removeprefix(topic(self._block, ""))

@@ -74,21 +74,16 @@ class Session:
         main_id, express_id = (None, None) if self._is_shadow else client_ids(self._site)
         will = aiomqtt.Will(topic(block, "connection"), last_word, 1, retain=True)
         async with AsyncExitStack() as stack:
-
-            async def open_line(identifier: str | None, will: aiomqtt.Will | None = None) -> Line:
-                connection = await stack.enter_async_context(
-                    connected(self._site, identifier, will)
-                )
-                if identifier and not self._express:  # This is the line that brings the brakes.
-                    self._memory.has_lost_session |= not connection.has_session
-                return Line(connection, block, greeting, self._sizes)
-
+            enter, express = stack.enter_async_context, None
             if with_express:
-                self._express = await open_line(express_id)
+                express = await enter(connected(self._site, express_id))
+                self._express = Line(express, block, greeting, self._sizes)
             try:
-                self._main, self.has_connected = await open_line(main_id, will), True
+                main = await enter(connected(self._site, main_id, will))
             except aiomqtt.MqttCodeError as error:
-                raise (OneLineOnly() if self._express else error) from None
+                raise (OneLineOnly() if express else error) from None
+            self._main, self.has_connected = Line(main, block, greeting, self._sizes), True
+            self._memory.has_lost_session |= not (self._is_shadow or (express or main).has_session)
             try:
                 await self._work(greeting)
             except aiomqtt.MqttError:

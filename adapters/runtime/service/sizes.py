@@ -18,12 +18,14 @@ class Outgoing(NamedTuple):
 class Sizes:
     """The twin has each message confirmed that is larger than any before it.
 
-    If it is dropped instead, the limit lies between those two sizes.
+    If it is dropped instead, and not just once, the limit lies between those two sizes.
     """
 
     def __init__(self) -> None:
         self.taken = SMALL_BYTES
         self.on_trial: Outgoing | None = None
+        self._suspect: Outgoing | None = None
+        """The connection ended at this message, perhaps by chance."""
         self._refused: Outgoing | None = None
         self._refused_at = -math.inf
 
@@ -37,16 +39,19 @@ class Sizes:
 
     def confirmed(self, size: int) -> None:
         self.taken, self.on_trial = max(self.taken, size), None
+        if self._suspect and self._suspect.size <= size:
+            self._suspect = None
 
     def dropped(self) -> bool:
         """The connection has ended. Returns whether a message's size may be the cause."""
-        suspect, self.on_trial = self.on_trial, None
-        if suspect:
-            self._refused, self._refused_at = suspect, time.monotonic()
-        else:
+        if self.on_trial is None:
             self.forget()
-        return suspect is not None
+            return False
+        if self._suspect:
+            self._refused, self._refused_at = self.on_trial, time.monotonic()
+        self._suspect, self.on_trial = self.on_trial, None
+        return True
 
     def forget(self) -> None:
         """A broker that has been away may come back with another limit."""
-        self.taken, self.on_trial, self._refused = SMALL_BYTES, None, None
+        self.taken, self.on_trial, self._suspect, self._refused = SMALL_BYTES, None, None, None

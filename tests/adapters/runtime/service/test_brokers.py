@@ -12,7 +12,7 @@ from adapters.runtime.service import keeper
 from adapters.site.settings import BlockSettings, Site
 from adapters.system.ports import free_port
 from scheduler.model.errors import JobError
-from tests.adapters.runtime.terminal import Terminal, later_tasks
+from tests.adapters.runtime.terminal import Terminal, later_tasks, task
 from tests.live import twin_without_cranes
 from tests.mosquitto import Mosquitto
 from tests.support import until
@@ -114,3 +114,11 @@ async def test_the_will_says_that_it_is_one(broker, desk_twin):
         live.station.service._session._main._client._client.socket().shutdown(2)
         await until(lambda: any(it["status"] == "broken" for it in tos.heard["connection"]))
     assert all(it["will"] == (it["status"] == "broken") for it in tos.heard["connection"])
+
+
+async def test_a_reply_that_is_too_large_does_not_cost_every_connection(tmp_path):
+    with Mosquitto(tmp_path, "allow_anonymous true\nmax_packet_size 40000") as broker:
+        async with twin_without_cranes(tmp_path / "data", broker), Terminal(broker).online() as tos:
+            await tos.send("tasks", {"id": "x" * 39_950})
+            await tos.send("tasks", task("A"))
+            assert (await until(lambda: tos.replies("A")))[0] == (True, None)
