@@ -1,7 +1,7 @@
 """What is known of a box, apart from its length and its place."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 from scheduler.model.block import Side
@@ -12,6 +12,16 @@ LENGTHS_FT = {"2": 20, "4": 40, "L": 40}
 """By the first character of an ISO 6346 code. A 45 ft box (L) takes two bays, as a 40 ft one."""
 OPEN_TYPES = "UP"
 """By its third character: open tops and flats, whose load may stand proud of the corner posts."""
+
+
+class Profile(NamedTuple):
+    """All that a stacking rule may know of a box. So boxes with equal profiles are alike."""
+
+    length_ft: int
+    kinds: frozenset[str]
+    """Those that an area can ask for."""
+    bears_load: bool
+    """Whether another box may stand on it."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,15 @@ class Facts:
         """The length that `size_type` gives, if any."""
         return LENGTHS_FT.get((self.size_type or "")[:1])
 
+    @cached_property
+    def profiles(self) -> dict[int, Profile]:
+        """Of a box with these facts, by its length."""
+        code = self.size_type or ""
+        implied = {REEFER: self.reefer, IMDG: self.imdg, OVERHANGING: code.startswith("L")}
+        kinds = frozenset(self.kinds or ()).union(kind for kind in implied if implied[kind])
+        bears_load = code[2:3] not in tuple(OPEN_TYPES)
+        return {length_ft: Profile(length_ft, kinds, bears_load) for length_ft in (20, 40)}
+
     def given(self) -> dict[str, object]:
         """The facts that somebody has stated, by name."""
         values = {name: getattr(self, name) for name in self.__dataclass_fields__}
@@ -52,24 +71,3 @@ class Facts:
 
 
 NO_FACTS = Facts()
-
-
-class Profile(NamedTuple):
-    """All that a stacking rule may know of a box. So boxes with equal profiles are alike."""
-
-    length_ft: int
-    kinds: frozenset[str]
-    """Those that an area can ask for."""
-    bears_load: bool
-    """Whether another box may stand on it."""
-
-
-@lru_cache(maxsize=16384)
-def profile_of(length_ft: int, facts: Facts) -> Profile:
-    code = facts.size_type or ""
-    implied = {REEFER: facts.reefer, IMDG: facts.imdg, OVERHANGING: code.startswith("L")}
-    return Profile(
-        length_ft,
-        kinds=frozenset(facts.kinds or ()).union(kind for kind in implied if implied[kind]),
-        bears_load=code[2:3] not in tuple(OPEN_TYPES),
-    )

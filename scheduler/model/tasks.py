@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from scheduler.model.block import Block, Slot
-from scheduler.model.facts import NO_FACTS, Facts, Profile, profile_of
+from scheduler.model.facts import NO_FACTS, Facts, Profile
 from scheduler.model.yard import Box
 
 
@@ -49,7 +49,7 @@ class Task:
     @property
     def profile(self) -> Profile:
         """Its box's, as far as the task itself tells."""
-        return profile_of(self.length_ft, self.facts)
+        return self.facts.profiles[self.length_ft]
 
     def origin_if_at(self, block: Block, place: Slot | None) -> Slot | None:
         """Where it finds a box that will be at `place` by then. None if no stack can be named."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from scheduler.model.block import Block, Slot, Stack
-from scheduler.model.facts import NO_FACTS, Facts, Profile, profile_of
+from scheduler.model.facts import NO_FACTS, Facts, Profile
 
 
 class Box(NamedTuple):
@@ -17,7 +17,7 @@ class Box(NamedTuple):
 
     @property
     def profile(self) -> Profile:
-        return profile_of(self.length_ft, self.facts)
+        return self.facts.profiles[self.length_ft]
 
 
 class Yard:
