@@ -22,7 +22,7 @@ Say = Callable[[str], None]
 
 
 @dataclass(frozen=True)
-class Rig:
+class Hookup:
     """The links to the crane under test and to the other one, which is only watched."""
 
     permit: Permit
@@ -52,21 +52,21 @@ class Findings:
         return not (self.count(Outcome.FAILED) or self.interruption or self.warnings)
 
 
-async def survey(rig: Rig) -> float:
+async def survey(hookup: Hookup) -> float:
     """Only look. Returns where the gantry stands, or raises JobError if no test may begin."""
-    async with _watching(rig) as (_, lookout):
+    async with _watching(hookup) as (_, lookout):
         return (await lookout.survey()).gantry_m
 
 
-async def examine(rig: Rig, agreed_m: float, say: Say) -> Findings:
+async def examine(hookup: Hookup, agreed_m: float, say: Say) -> Findings:
     """`agreed_m` is where the gantry stood when the user agreed to the test."""
-    permit, began = rig.permit, datetime.now(UTC)
+    permit, began = hookup.permit, datetime.now(UTC)
     recordings, interruption = Recordings(), None
-    async with _watching(rig) as (watch, lookout):
+    async with _watching(hookup) as (watch, lookout):
         start = await lookout.survey()
         if abs(start.gantry_m - agreed_m) > permit.slack_m:
             raise Interruption(f"the {permit.side} crane has moved meanwhile; start again")
-        crane = Crane(permit, rig.own, watch, lookout)
+        crane = Crane(permit, hookup.own, watch, lookout)
         try:
             await _run_trials(crane, recordings, say)
         except Breach as breach:
@@ -80,13 +80,13 @@ async def examine(rig: Rig, agreed_m: float, say: Say) -> Findings:
 
 
 @asynccontextmanager
-async def _watching(rig: Rig) -> AsyncIterator[tuple[Watch, Lookout]]:
-    own, other = Watch(rig.permit.settings.stale_s), Watch(rig.other_stale_s)
-    links = [asyncio.create_task(rig.own.run(own)), asyncio.create_task(rig.other.run(other))]
+async def _watching(hookup: Hookup) -> AsyncIterator[tuple[Watch, Lookout]]:
+    own, other = Watch(hookup.permit.settings.stale_s), Watch(hookup.other_stale_s)
+    links = [asyncio.create_task(hookup.own.run(own)), asyncio.create_task(hookup.other.run(other))]
     for link, watch in zip(links, (own, other), strict=True):
         link.add_done_callback(watch.link_ended)
     try:
-        yield own, Lookout(rig.permit, own, other, rig.ended)
+        yield own, Lookout(hookup.permit, own, other, hookup.ended)
     except Interruption as cause:
         raise JobError(f"Nothing was sent, because {cause}.") from None
     finally:

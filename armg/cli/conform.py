@@ -83,22 +83,22 @@ def _ask_and_examine(site: "Site", permit: "Permit", is_agreed: bool) -> "Findin
     """No link is open while the question waits, so the test looks around once more after it."""
     import asyncio
 
-    from adapters.conformance.examination import Rig, examine, survey
+    from adapters.conformance.examination import Hookup, examine, survey
     from adapters.links.open import open_link
     from adapters.system import loops
     from adapters.system.waiting import stop_on_signals
     from armg.progress import say
 
-    def rig(ended: asyncio.Event, may_write: bool) -> Rig:
+    def hookup(ended: asyncio.Event, may_write: bool) -> Hookup:
         side, other = permit.side, permit.side.other
         own_link = open_link(site, side, permit.speed, shadow=not may_write)
         other_link = open_link(site, other, permit.speed, shadow=True)
-        return Rig(permit, own_link, other_link, site.cranes[other].stale_s, ended)
+        return Hookup(permit, own_link, other_link, site.cranes[other].stale_s, ended)
 
     async def examine_until_stopped(start_m: float) -> "Findings":
-        return await examine(rig(stop_on_signals(), may_write=True), start_m, say)
+        return await examine(hookup(stop_on_signals(), may_write=True), start_m, say)
 
-    start_m = loops.run(survey(rig(asyncio.Event(), may_write=False)))
+    start_m = loops.run(survey(hookup(asyncio.Event(), may_write=False)))
     say("\n".join(permit.intentions(start_m)))
     if not (is_agreed or _user_agrees()):
         raise JobError("Nothing was sent. To go ahead, answer y, or give --yes.")

@@ -20,8 +20,8 @@ class _Contents(NamedTuple):
 
 
 def box_view(box: Box, tasks: Iterable[Task]) -> BoxView:
-    errands = tuple(BoxTask(task.id, task.destination) for task in tasks)
-    return BoxView(box.name, box.slot, box.length_ft, box.facts, errands)
+    its_tasks = tuple(BoxTask(task.id, task.destination) for task in tasks)
+    return BoxView(box.name, box.slot, box.length_ft, box.facts, its_tasks)
 
 
 class BayViews:

@@ -4,7 +4,7 @@ import asyncio
 import selectors
 from dataclasses import dataclass, field, replace
 
-from adapters.conformance.examination import Rig, examine, survey
+from adapters.conformance.examination import Hookup, examine, survey
 from adapters.conformance.permit import Permit
 from adapters.conformance.rules import Outcome
 from adapters.emulator.world import World
@@ -127,10 +127,10 @@ class CraneBench:
         block = replace(self.block, motion=believed or self.block.motion)
         settings = CraneSettings(link="mqtt")
         permit = Permit(block, self.side, settings, Span(*span), speed=self.speed, **allowed)
-        rig = Rig(permit, self.own, self.other, settings.stale_s, self.ended)
+        hookup = Hookup(permit, self.own, self.other, settings.stale_s, self.ended)
 
         async def ask_and_examine():
-            return await examine(rig, await survey(rig), self.said.append)
+            return await examine(hookup, await survey(hookup), self.said.append)
 
         with asyncio.Runner(loop_factory=VirtualLoop) as runner:
             return runner.run(ask_and_examine())

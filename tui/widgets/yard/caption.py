@@ -7,7 +7,7 @@ from adapters.text.conditions import closure_text
 from adapters.text.phrases import place, printable
 from scheduler.model.block import Slot
 from tui.drawing import Line, fit, length
-from tui.widgets.yard.ground import Ground
+from tui.widgets.yard.ground import YardScene
 
 LEGEND = {
     "3": "height",
@@ -36,7 +36,7 @@ def legend(width: int) -> list[Line]:
     return lines
 
 
-def caption(ground: Ground, cursor: Slot, problem: str | None, width: int) -> list[Line]:
+def caption(ground: YardScene, cursor: Slot, problem: str | None, width: int) -> list[Line]:
     if problem:
         parts = wrap(f"Heights only: {problem}.", max(width - 2, 10), max_lines=HEIGHT)
         return [*([(f" {part}", "warn")] for part in parts), []][:HEIGHT]
@@ -47,7 +47,7 @@ def caption(ground: Ground, cursor: Slot, problem: str | None, width: int) -> li
     ]
 
 
-def _slot_text(ground: Ground, cursor: Slot) -> str:
+def _slot_text(ground: YardScene, cursor: Slot) -> str:
     if box := ground.box(cursor):
         return f"{printable(box.container)}, {facts_text(box, ground.state.time_s)}"
     if not ground.state.inventory:
@@ -55,7 +55,7 @@ def _slot_text(ground: Ground, cursor: Slot) -> str:
     return "a box" if cursor.tier <= ground.height(cursor.bay, cursor.row) else "empty"
 
 
-def _stack_notes(ground: Ground, cursor: Slot) -> list[str]:
+def _stack_notes(ground: YardScene, cursor: Slot) -> list[str]:
     bay, row, _ = cursor
     notes = [closure_text(closure) for closure in ground.closures(bay, row)]
     if (bay, row) in ground.state.unused_stacks:

@@ -16,7 +16,7 @@ EMPTY: Piece = ("·", "faint")
 
 
 @dataclass(frozen=True)
-class Ground:
+class YardScene:
     state: State
     yard: YardPicture
 

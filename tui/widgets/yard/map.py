@@ -4,7 +4,7 @@ from adapters.text.phrases import printable
 from scheduler.model.areas import Area, Closure
 from scheduler.model.block import Slot
 from tui.drawing import MARGIN, Cells, Piece, Scale
-from tui.widgets.yard.ground import AREA, DIG, EMPTY, Ground
+from tui.widgets.yard.ground import AREA, DIG, EMPTY, YardScene
 from twin.view import State, TaskStatus
 
 LONG = "="
@@ -14,7 +14,7 @@ LONG = "="
 class Map:
     """As wide as the block needs. The stacks are drawn once, and the cranes anew each time."""
 
-    def __init__(self, ground: Ground, scale: Scale) -> None:
+    def __init__(self, ground: YardScene, scale: Scale) -> None:
         self._ground, self._scale, self._block = ground, scale, ground.state.block
         self.width = MARGIN + int(scale.per_bay) * (self._block.bays + 2)
         self._rows: dict[int, Cells] = {}

@@ -13,7 +13,7 @@ from scheduler.model.block import Slot
 from tui.drawing import MARGIN, SECTION_WIDTH, Line, Scale, window
 from tui.widgets.parts.panel import Panel
 from tui.widgets.yard import caption
-from tui.widgets.yard.ground import Ground
+from tui.widgets.yard.ground import YardScene
 from tui.widgets.yard.map import Map
 from tui.widgets.yard.section import FRAME, Section
 from twin.view import BoxView
@@ -51,9 +51,9 @@ class Yard(Panel, can_focus=True):
     _map: tuple[object, Map] | None = None
 
     @property
-    def ground(self) -> Ground:
+    def ground(self) -> YardScene:
         assert self.feed.state
-        return Ground(self.feed.state, self.feed.yard)
+        return YardScene(self.feed.state, self.feed.yard)
 
     @property
     def cursor(self) -> Slot:

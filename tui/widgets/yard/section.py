@@ -2,7 +2,7 @@
 
 from scheduler.model.block import Slot
 from tui.drawing import Line, Piece, fit, window
-from tui.widgets.yard.ground import AREA, DIG, EMPTY, Ground
+from tui.widgets.yard.ground import AREA, DIG, EMPTY, YardScene
 from twin.view import BoxView
 
 LABEL = 3
@@ -14,7 +14,7 @@ FRAME = 3
 
 
 class Section:
-    def __init__(self, ground: Ground, cursor: Slot, width: int, height: int) -> None:
+    def __init__(self, ground: YardScene, cursor: Slot, width: int, height: int) -> None:
         block = ground.state.block
         self._ground, self._cursor = ground, cursor
         self._cell = min(max((width - LABEL) // block.rows, NARROWEST), WIDEST)
