@@ -120,7 +120,8 @@ class Remote:
             if not (feed.state and feed.fresh) or feed.outage:
                 raise self.silence(block, timeout_s)
             left = timedelta(seconds=feed.age_s + given_up_at - time.monotonic())
-            message = message.model_copy(update={"expires": feed.state.timestamp + left})
+            expires = min(filter(None, (message.expires, feed.state.timestamp + left)))
+            message = message.model_copy(update={"expires": expires})
         body = {message.id: message.model_dump(mode="json", exclude_none=True)}
         return (await self._ask(block, "control", body, timeout_s))[0]
 

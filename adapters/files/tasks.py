@@ -182,6 +182,8 @@ def read_task(data: object, site: Site, strict: bool = False) -> tuple[TaskRecor
     record = records[0][0]
     for warning in schema.misspelt(names):
         log.warning("task %s: %s", record.id, warning)
+    if record.to_area and record.to_bay is not None:
+        strays.append("to_area: it is ignored, as the task names its destination")
     ends = (("from_", record.from_bay, record.from_tier), ("to_", record.to_bay, record.to_tier))
     return record, [*strays, *reader.doubts, *lane_warnings(site, *ends)]
 

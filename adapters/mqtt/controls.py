@@ -22,6 +22,7 @@ from twin.controls.requests import Request
 
 _SPELT = (*FACTS, "to_bay", "to_row", "to_tier", "to_area", "due_s", "due")
 """Fields that are read as in a task file."""
+_ALL_FIELDS = {name for model in MESSAGES.values() for name in model.model_fields}
 
 
 class Reading(NamedTuple):
@@ -65,14 +66,16 @@ class _Reader:
         sent = {name: value for name, value in data.items() if value is not None}
         self._given = {name: value for name, value in sent.items() if name in known}
         self._strays = [name for name in sent if name not in known]
-        self.warnings: list[str] = []
+        self._hints = stray_fields(self._strays, known, action)
+        """A stray field may well be why another is missing, so a refusal names it too."""
+        self.warnings = list(self._hints)
 
     def other(self, strict: bool) -> ControlMessage:
-        strays = stray_fields(self._strays, self._model.model_fields, self._action, strict)
-        if strays and strict:
-            raise UnknownName("; ".join(strays))
-        self.warnings += strays
-        message = self._message(list(self._respell()))
+        if self._strays and strict:
+            strays = stray_fields(self._strays, self._model.model_fields, self._action, strict)
+            is_misspelt = not _ALL_FIELDS.issuperset(self._strays)
+            raise (UnknownName if is_misspelt else InputError)("; ".join(strays))
+        message = self._message([*self._respell(), *self._given_twice()])
         given = vars(message)
         places = ((it, given.get(f"{it}bay"), given.get(f"{it}tier")) for it in ("", "to_"))
         self.warnings += lane_warnings(self._site, *places)
@@ -80,7 +83,6 @@ class _Reader:
 
     def brake(self) -> ControlMessage:
         """It is refused only if it does not say what to brake. Doubt goes the safe way."""
-        self.warnings += stray_fields(self._strays, self._model.model_fields, self._action)
         faults = self._faults()
         for field in self._fields:
             hints = field.means.true_in_doubt
@@ -103,7 +105,7 @@ class _Reader:
         if not problems:
             problems = [f"{name}: {why}" if name else why for name, why in self._faults().items()]
         if problems:
-            raise InputError("; ".join(problems))
+            raise InputError("; ".join([*problems, *self._hints]))
         message = self._model.model_validate(self._given)
         message.request(datetime.now(UTC))
         return message
@@ -116,14 +118,12 @@ class _Reader:
         return {}
 
     def _gaps(self) -> Iterator[str]:
-        """What is missing, or given twice."""
+        """What is missing."""
         missing = []
         for field in self._fields:
             names = names_of(field)
             absent = [name for name in names if name not in self._given]
-            if field.means.from_now and not absent:
-                yield f"give either {names[1]} or {names[0]}, not both"
-            elif field.is_required and field.means.from_now:
+            if field.is_required and field.means.from_now:
                 missing += [" or ".join(names)] if len(absent) == len(names) else []
             elif field.is_required:
                 missing += absent
@@ -131,6 +131,14 @@ class _Reader:
                 yield "a slot needs bay, row and tier"
         if missing:
             yield f"{self._action} needs {', '.join(missing)}"
+
+    def _given_twice(self) -> Iterator[str]:
+        """A time in seconds and as a date. A task file refuses that; elsewhere the date counts."""
+        for seconds, date in (names_of(field) for field in self._fields if field.means.from_now):
+            if seconds in self._given and date in self._given:
+                if seconds in _SPELT:
+                    yield f"give either {date} or {seconds}, not both"
+                self.warnings.append(f"{seconds}: it is ignored, as {date} is given")
 
     def _respell(self) -> Iterator[str]:
         """A correction is made even without a fact that cannot be read, as a task is taken."""
@@ -153,5 +161,6 @@ class _Reader:
 
 
 def _is_like(name: str, words: tuple[str, ...]) -> bool:
+    """As `peple` and `has_people` are like `people`, and `contact_person` is not."""
     name = name[:40].casefold()
     return any(word in name for word in words) or nearest(name, words, cutoff=0.7) is not None

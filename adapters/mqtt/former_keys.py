@@ -37,6 +37,8 @@ def former_key(request: Request, sent: Mapping[str, Any]) -> str:
         if name not in values and sent.get(name) is not None:
             with suppress(TypeError, ValueError, OverflowError):
                 values[name] = read(sent[name])
+    if sent.get("people") is None:
+        values.pop("people", None)  # They did not guess it.
     if "container" in values:
         values.setdefault("length_ft", 20)
     in_order = [values[name] for name in (*_OF_ANY_ACTION, *_OF_ITS_OWN) if name in values]

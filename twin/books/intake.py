@@ -28,6 +28,8 @@ class Offer(NamedTuple):
     """The times that were given as dates, in POSIX seconds, by the field that each fills."""
     is_replay: bool = False
     """Nobody has sent it just now, so it may be a repeat but never new work."""
+    warnings: Sequence[str] = ()
+    """About its message, for the reply."""
 
     def counted_from(self, start_s: float) -> "Offer":
         """With its times, which counted from `start_s`, in block time."""

@@ -38,9 +38,7 @@ LeavesIn = Annotated[float, _SECONDS, Means("When the box is expected to leave",
 AreaName = Annotated[str, _NAME, Means("Your name for the area")]
 Bays = Annotated[Range, Means("The area's first and last bay")]
 Rows = Annotated[Range, Means("The area's first and last row; without it, every row")]
-People = Annotated[
-    bool, Means("People will enter the area", true_in_doubt=("people", "person", "worker", "staff"))
-]
+People = Annotated[bool, Means("People will enter the area", true_in_doubt=("people", "persons"))]
 
 Fault = Annotated[str, Means("The fault, such as `link` or `cannot_lift`")]
 Lasting = Annotated[float, Interval(ge=0, le=1e8), Means("How many block seconds it lasts")]

@@ -5,7 +5,9 @@ in its turn on the main line, behind any tasks. A brake is obeyed on whichever l
 first. Every other control waits for its turn.
 """
 
+import json
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -85,7 +87,7 @@ class ControlDesk:
         """From the main line."""
         data, payload = None, arrival.payload
         try:
-            data = decode(payload, self._site.limits)
+            data = self._decode(payload)
             letter = self._read(data)
             if arrival.is_replay:
                 return self._replayed(letter)
@@ -140,9 +142,20 @@ class ControlDesk:
     def _open(self, arrival: Arrival) -> _Letter | None:
         """What cannot be read is refused in its turn."""
         try:
-            return self._read(decode(arrival.payload, self._site.limits))
+            return self._read(self._decode(arrival.payload))
         except InputError:
             return None
+
+    def _decode(self, payload: bytes) -> object:
+        """A brake is not lost to a name that was written in another encoding than UTF-8."""
+        try:
+            return decode(payload, self._site.limits)
+        except InputError:
+            if len(payload) <= self._site.limits.message_bytes:
+                with suppress(ValueError, RecursionError):
+                    if is_brake(data := json.loads(payload.decode(errors="replace"))):
+                        return data
+            raise
 
     def _read(self, data: object) -> _Letter:
         if not is_brake(data):

@@ -1,6 +1,5 @@
 """Tasks, from bytes to replies. The work is done in short spells, so that a stop never waits."""
 
-from collections import defaultdict
 from collections.abc import AsyncIterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
@@ -24,8 +23,6 @@ class Inbox:
         self._runtime, self._site, self._limits = runtime, site, site.limits
         self._allowance = Allowance(site.limits.messages_per_s)
         self._breathe = runtime.pacer.breathe
-        self._warnings: dict[str, list[str]] = defaultdict(list)
-        """Of the tasks that have been read and not yet answered."""
 
     async def take(self, arrivals: Sequence[Arrival]) -> AsyncIterator[list[Reply]]:
         """Messages that have queued up are judged together. Each reply follows its commit."""
@@ -60,8 +57,7 @@ class Inbox:
                 refusals.append(reply("task", item, Answer(False, "; ".join(error.problems))))
             else:
                 offer = record.offer(datetime.now(UTC)).counted_from(self._runtime.now())
-                self._warnings[record.id] += warnings
-                offers.append(offer._replace(is_replay=arrival.is_replay))
+                offers.append(offer._replace(is_replay=arrival.is_replay, warnings=warnings))
 
     async def _items(self, payload: bytes) -> list[Any]:
         await self._breathe()
@@ -84,7 +80,5 @@ class Inbox:
         except JournalError as error:
             answers = [Answer(False, f"the journal cannot be written: {error}")] * len(offers)
         self._runtime.step()
-        pairs = zip((offer.task.id for offer in offers), answers, strict=True)
-        return [
-            reply("task", {"id": id}, answer, self._warnings.pop(id, ())) for id, answer in pairs
-        ]
+        pairs = zip(offers, answers, strict=True)
+        return [reply("task", {"id": it.task.id}, answer, it.warnings) for it, answer in pairs]

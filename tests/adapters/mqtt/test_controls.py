@@ -84,6 +84,17 @@ def test_doubt_about_people_goes_the_safe_way(doubt):
     assert any(warning.endswith("it counts as true") for warning in reading.warnings)
 
 
+@pytest.mark.parametrize("stray", ["work_order", "order", "contact_person", "note"])
+def test_another_stray_field_is_not_taken_for_people(stray):
+    assert control("close_area", name="N", bays=[1, 2], **{stray: "x"}) == CloseArea("N", (1, 2))
+
+
+def test_of_a_vehicles_time_given_twice_the_date_counts():
+    sent = {"task": "T", "ready_s": 5, "ready": "2026-03-01T13:00Z"}
+    assert control("set_ready", **sent).ready_s == 3600
+    assert read("set_ready", **sent).warnings == ["ready_s: it is ignored, as ready is given"]
+
+
 def test_only_the_same_fields_with_the_same_values_make_a_repeat():
     def key(**fields):
         return read("amend", task="T", **fields).request().key
@@ -135,6 +146,7 @@ def test_a_control_reaches_the_twin_with_its_own_fields(action, sent, received):
         ("amend", {"task": "T", "due": "2026-03-01", "due_s": 1}, "not both"),
         ("set_leaves", {"leaves_s": 5}, "needs container or group"),
         ("set_leaves", {"group": "G", "leaves": "soon"}, "leaves: 'soon' is not a date"),
+        ("cancel", {"tsk": "T"}, "did you mean task?"),
         ("hold_crane", {}, "hold_crane needs crane"),
     ],
 )

@@ -69,6 +69,12 @@ async def test_a_stray_field_gets_a_warning_or_if_strict_a_refusal_but_a_brake_a
     assert "did you mean ready?" in (reply.reason if strict else reply.warnings[0])
     assert strict or reply.warnings[1].startswith("reefer: 'perhaps'")
 
-    stop = {"action": "stop", "priority": "high", "note": json.loads("[" * 30 + "]" * 30)}
-    (reply,) = ControlDesk(runtime, site).take_early(Arrival("control", json.dumps(stop).encode()))
+    stop = {
+        "action": "stop",
+        "by": "Jürgen",
+        "priority": "high",
+        "note": json.loads("[" * 30 + "]" * 30),
+    }
+    payload = json.dumps(stop, ensure_ascii=False).encode("latin-1")
+    (reply,) = ControlDesk(runtime, site).take_early(Arrival("control", payload))
     assert reply.accepted and len(reply.warnings) == 3 and runtime.twin.run == "stopped"
