@@ -37,6 +37,12 @@ class Ground:
         mask[[self.index(stack) for stack in stacks if 1 <= stack[0] <= self.block.bays]] = True
         return mask
 
+    def around(self, stacks: Iterable[Stack], bays: int, rows: int) -> list[int]:
+        """The indices of these stacks, and of those within so many bays and rows of one."""
+        block, steps = self.block, list(product(range(-bays, bays + 1), range(-rows, rows + 1)))
+        near = {(bay + along, row + across) for bay, row in stacks for along, across in steps}
+        return [self.index(s) for s in near if 1 <= s[0] <= block.bays and 1 <= s[1] <= block.rows]
+
     def gantry_bay(self, length_ft: int) -> Array:
         return self.bay + (0.5 if length_ft == 40 else 0.0)
 

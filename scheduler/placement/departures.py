@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from scheduler.model.block import Side
-from scheduler.model.facts import Profile
 from scheduler.model.ground import Array
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
@@ -54,19 +53,6 @@ class Departures:
     def calls(self, name: str) -> list[Task]:
         """The tasks that have yet to move a box, in order."""
         return [task for task in self._calls.get(name, ()) if task.id not in self._done]
-
-    def arriving(self) -> list[Profile]:
-        """The boxes of some kind for which the twin has yet to choose a stack."""
-        arrivals = self._arrivals.items()
-        return [each for each, ids in arrivals if not all(id in self._done for id in ids)]
-
-    @cached_property
-    def _arrivals(self) -> dict[Profile, list[str]]:
-        arrivals = defaultdict(list)
-        for task in self._situation.tasks:
-            if not task.destination and task.profile.kinds:
-                arrivals[task.profile].append(task.id)
-        return arrivals
 
     def of(self, box: Box, after: Task | None = None) -> Departure:
         """When a box leaves its stack, or the one to which the task `after` brings it."""

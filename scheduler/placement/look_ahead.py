@@ -46,8 +46,8 @@ class LookAhead:
             slot = permitted(target)
             if expected_source == source and limits[target] and slot and slot.tier == tier:
                 return slot
-        heights = survey.stacks["height"]
-        is_alike = (survey.stacks["top_ft"] == wanted.length_ft) | (heights == 0)
+        heights = survey.heights
+        is_alike = (survey.lengths_ft == wanted.length_ft) | (heights == 0)
         others = [i for i in np.flatnonzero(is_alike & (limits > 0)).tolist() if i != source]
         indices = [source, *sorted(others, key=tolls.__getitem__)]
         tops = [limits[i] if i == source or permitted(i) else heights[i] for i in indices]
@@ -69,5 +69,5 @@ def _piles(survey: Survey, indices: list[int], wanted_tier: int) -> Piles:
     in_s = np.nan_to_num(survey.boxes.in_s[indices], posinf=DWELL_S)
     in_s[0, wanted_tier - 1] = -np.inf
     turns = np.unique(in_s).searchsorted(in_s).tolist()
-    heights = survey.stacks["height"][indices].tolist()
+    heights = survey.heights[indices].tolist()
     return tuple(tuple(pile[:height]) for pile, height in zip(turns, heights, strict=True))

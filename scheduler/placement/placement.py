@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -41,7 +41,7 @@ class SlotRequest:
     spare_s: float = np.inf
     """How long the crane may take over this before a vehicle has to wait."""
     to_area: str | None = None
-    avoid: Collection[Stack] = field(default=())
+    avoid: Collection[Stack] = ()
     is_in_the_way: bool = False
     """Failing all else, it may take room that is promised to a task which names no tier."""
 
@@ -87,9 +87,8 @@ class Placement:
             self._survey = Survey(self._situation, self._yard, self._departures)
         elif self._stale:
             self._survey.refresh(self._stale)
-            changed = {(bay - step, row) for bay, row in self._stale for step in (0, 1)}
             for refused in self._refused.values():
-                refused.difference_update(map(self._survey.ground.index, changed))
+                refused.difference_update(self._survey.ground.around(self._stale, bays=1, rows=0))
         self._stale.clear()
         return self._survey
 
@@ -121,7 +120,7 @@ class Placement:
     def first_permitted(
         self, request: SlotRequest, indices: Array, may_use_promised: bool = False
     ) -> Slot | None:
-        slots = (self.permitted(request, index, may_use_promised) for index in indices.tolist())
+        slots = (self._permitted(request, index, may_use_promised) for index in indices.tolist())
         return next(filter(None, slots), None)
 
     def _looked_ahead(self, request: SlotRequest, wanted: Box) -> Slot | None:
@@ -130,10 +129,10 @@ class Placement:
         if np.count_nonzero(limits) > FEW_STACKS:
             return None
         tolls = self._others_room_s(request) / score.rehandle_s(survey.ground)
-        permitted = partial(self.permitted, request)
+        permitted = partial(self._permitted, request)
         return self._look_ahead.slot(survey, wanted, limits, tolls, permitted)
 
-    def permitted(
+    def _permitted(
         self, request: SlotRequest, index: int, may_use_promised: bool = False
     ) -> Slot | None:
         """The top of a stack, by its index, if the box may be set down there."""
@@ -159,7 +158,7 @@ class Placement:
     def _cost_s(self, request: SlotRequest) -> Array:
         survey, ground, box = self.survey, self.survey.ground, request.box
         scored = as_scored(ground.block, box, request.departure)
-        put_s = np.minimum(request.put_s, 1e9) + ground.handling_s[survey.beneath.height + 1]
+        put_s = np.minimum(request.put_s, 1e9) + ground.handling_s[survey.heights + 1]
         cost_s = (
             put_s
             + score.hurry_s(put_s, request.spare_s)

@@ -1,13 +1,11 @@
 """The yard as it stands, as arrays that the score can read. It follows each move of a draft."""
 
 from collections.abc import Iterable
-from itertools import product
-from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from scheduler.model.block import Block, Stack
+from scheduler.model.block import Block, Slot, Stack
 from scheduler.model.facts import Profile
 from scheduler.model.ground import Array, Ground, ground_of
 from scheduler.model.situation import Situation
@@ -18,77 +16,67 @@ from scheduler.rules import breach
 from scheduler.rules.areas import top_tiers
 from scheduler.rules.stacking import RULES
 
-_STACK = np.dtype([("height", int), ("top_ft", int)])
-"""A 40 ft box adds to the height of both its stacks. All else of it counts at the first alone."""
-_DEPARTURE = [
-    ("in_s", float),
-    ("end", int),
-    ("is_in_order", bool),
-    ("is_called", bool),
-    ("spare_s", float),
-]
-
-
-class _Records(NamedTuple):
-    """What the boxes' records say, whatever the time and the tasks."""
-
-    piles: list[tuple[Box, ...]]
-    stacks: Array
-    slots: Array
-    """By stack and tier: the fields of `Boxes`, `leaves_s` and `is_misplaced`."""
-    notes: Array
-    """By stack and rule."""
-
-    def copy(self) -> "_Records":
-        return _Records(*(column.copy() for column in self))
-
-
-_latest: WeakKeyDictionary[Ground, _Records] = WeakKeyDictionary()
-"""From one plan to the next few stacks change, so a survey starts from the one before."""
+_latest: WeakKeyDictionary[Ground, tuple[Array, ...]] = WeakKeyDictionary()
+"""What the boxes' records said at the start of the last plan. Few stacks change until the next."""
 
 
 class Survey:
     def __init__(self, situation: Situation, yard: Yard, departures: Departures) -> None:
         self.ground = ground = ground_of(yard.block)
         self._situation, self._yard, self._departures = situation, yard, departures
-        self._records = _read(ground, yard).copy()
-        self.stacks, slots = self._records.stacks, self._records.slots
-        self.boxes = Boxes(*(slots[name] for name in Boxes._fields))
-        self.is_misplaced = slots["is_misplaced"]
+        columns = [column.copy() for column in _latest.get(ground) or _blank(ground)]
+        self._piles, self.heights, self.lengths_ft, self._notes, self._slots = columns
+        """By stack. A 40 ft box adds to two heights, but all else of it counts at its first bay."""
+        self.boxes = Boxes(*(self._slots[name] for name in Boxes._fields))
+        self.is_misplaced = self._slots["is_misplaced"]
         """Both are by stack and tier."""
+        piles, now = zip(ground.stacks, self._piles.tolist(), strict=True), yard.stacks()
+        self._read(stack for stack, pile in piles if pile != now.get(stack, ()))
+        _latest[ground] = tuple(column.copy() for column in columns)
         self._bring_up_to_now(ground.indices, filter(None, map(yard.find, departures.called)))
 
     def refresh(self, changed: Iterable[Stack]) -> None:
-        stacks = _in_sight(self.ground, changed)
-        for stack in stacks:
-            _describe(self._records, self.ground.index(stack), self._yard, stack)
-        boxes = (box for stack in stacks for box in self._yard.stack(stack))
-        self._bring_up_to_now(list(map(self.ground.index, stacks)), boxes)
+        indices = self._read(changed)
+        self._bring_up_to_now(indices, (box for index in indices for box in self._piles[index]))
+
+    def _read(self, changed: Iterable[Stack]) -> list[int]:
+        """Note what the records say of these stacks, and of those that a rule sees from there."""
+        ground, yard = self.ground, self._yard
+        sight = max(rule.sight(ground.block) for rule in RULES)
+        # A 40 ft box is judged at its first bay, so it sees one bay further.
+        indices = ground.around(changed, bays=sight and sight + 1, rows=sight)
+        for index in indices:
+            stack = ground.stacks[index]
+            self._piles[index] = pile = yard.stack(stack)
+            self._notes[index] = [rule.note(stack, pile) for rule in RULES]
+            self.heights[index], self.lengths_ft[index], self._slots[index] = (
+                yard.height(stack),
+                0,
+                0,
+            )
+            for box in (box for box in pile if box.slot.bay == stack[0]):
+                self._slots[index, box.slot.tier - 1] = _record(yard, box)
+                self.lengths_ft[index] = box.length_ft
+        return indices
 
     def _bring_up_to_now(self, indices: Array, boxes: Iterable[Box]) -> None:
         """Add what the time says of these stacks, and what the tasks say of these boxes."""
-        slots, ground = self._records.slots, self.ground
+        slots, ground = self._slots, self.ground
         self.boxes.in_s[indices] = by_estimate_s(slots["leaves_s"][indices], self._situation.now_s)
-        departures = slots[[name for name, _ in _DEPARTURE]]
+        departures = slots[list(Departure._fields)]
         for box in boxes:
-            if departure := self._departures.by_call(box):
-                departures[ground.index(box.slot[:2]), box.slot.tier - 1] = _row(departure)
-        self.beneath = self.up_to(ground.indices, self.stacks["height"])
-        self.is_crowded = self._crowded()
-        """By area: whether it lacks room for a box of its kind that is outside or yet to come."""
+            if call := self._departures.by_call(box):
+                departures[ground.index(box.slot[:2]), box.slot.tier - 1] = _numbers(call)
+        self.beneath = self.up_to(ground.indices, self.heights)
+        misplaced = {self._piles[i][tier].profile for i, tier in np.argwhere(self.is_misplaced)}
+        kinds = {kind for each in misplaced if not self.fits(each).any() for kind in each.kinds}
+        self.is_crowded = [bool(area.takes & kinds) for area in ground.block.areas]
+        """By area: whether it has no room for a box of its kind that stands outside."""
         self.prices_s = [
-            CROWDING_S if is_crowded else room_price_s(ground, area, self.stacks["height"])
+            CROWDING_S if is_crowded else room_price_s(ground, area, self.heights)
             for area, is_crowded in zip(ground.block.areas, self.is_crowded, strict=True)
         ]
         """By area: what a box of another kind costs there."""
-
-    def _crowded(self) -> list[bool]:
-        indices, tiers = np.nonzero(self.is_misplaced)
-        piles = (self._records.piles[index] for index in indices.tolist())
-        outside = {pile[tier].profile for pile, tier in zip(piles, tiers.tolist(), strict=True)}
-        outside.update(self._departures.arriving())
-        kinds = {kind for each in outside if not self.fits(each).any() for kind in each.kinds}
-        return [bool(area.takes & kinds) for area in self.ground.block.areas]
 
     def up_to(self, stacks: Array, heights: Array) -> Beneath:
         """These stacks, as if they ended at those heights."""
@@ -108,9 +96,9 @@ class Survey:
 
     def fits(self, profile: Profile, to_area: str | None = None) -> Array:
         """The stacks on which such a box may well stay: those that pass every rule's sieve."""
-        ground, heights = self.ground, self.stacks["height"]
+        ground, heights = self.ground, self.heights
         fits = heights < self.top_tiers(profile, to_area)
-        for rule, notes in zip(RULES, self._records.notes.T, strict=True):
+        for rule, notes in zip(RULES, self._notes.T, strict=True):
             fits &= rule.sieve(ground, heights, notes, profile)
         return fits
 
@@ -123,7 +111,7 @@ class Survey:
     def splits_a_pair(self, length_ft: int) -> Array:
         """The open ground where a box would leave a bay over, in which no 40 ft box fits."""
         block = self.ground.block
-        is_open = (self.stacks["height"] == 0) & ~self.ground.in_buffer
+        is_open = (self.heights == 0) & ~self.ground.in_buffer
         seaward = _runs(is_open.reshape(block.bays, block.rows)).ravel()
         landward = _runs(is_open.reshape(block.bays, block.rows)[::-1])[::-1].ravel()
         taken = length_ft // 20
@@ -141,51 +129,25 @@ def _runs(is_open: Array) -> Array:
 def as_scored(block: Block, box: Box, departure: Departure) -> Boxes:
     """One box, as the score reads it."""
     is_guest = [bool(a.takes) and a.takes.isdisjoint(box.profile.kinds) for a in block.areas]
-    return Boxes(*_row(departure), int(box.length_ft == 40), np.array(is_guest, bool))
+    return Boxes(*_numbers(departure), int(box.length_ft == 40), np.array(is_guest, bool))
 
 
-def _row(departure: Departure) -> tuple[float, int, bool, bool, float]:
+def _numbers(departure: Departure) -> tuple[float, int, bool, bool, float]:
     in_s, end, is_in_order, is_called, spare_s = departure
     return in_s, ENDS.index(end), is_in_order, is_called, spare_s
 
 
-def _read(ground: Ground, yard: Yard) -> _Records:
-    block, count = ground.block, len(ground.stacks)
-    if ground in _latest:
-        records, by_stack = _latest[ground].copy(), yard.stacks()
-        piles = zip(ground.stacks, records.piles, strict=True)
-        changed = [stack for stack, pile in piles if pile != by_stack.get(stack, ())]
-    else:
-        fields: list[Any] = [("is_long", int), ("is_guest", bool, (len(block.areas),))]
-        fields += [("leaves_s", float), ("is_misplaced", bool)]
-        slots = np.zeros((count, block.tiers), np.dtype([*_DEPARTURE, *fields], align=True))
-        notes = np.zeros((count, len(RULES)))
-        records = _Records([()] * count, np.zeros(count, _STACK), slots, notes)
-        changed = ground.stacks
-    for stack in _in_sight(ground, changed):
-        _describe(records, ground.index(stack), yard, stack)
-    _latest[ground] = records
-    return records
+def _record(yard: Yard, box: Box) -> tuple[Array, ...]:
+    """A box's entry in `_slots`, whatever the time and the tasks."""
+    facts = box.facts
+    scored = as_scored(yard.block, box, Departure(np.inf, facts.leaves_by, bool(facts.group)))
+    return *scored, np.inf if facts.leaves_s is None else facts.leaves_s, bool(breach(yard, box))
 
 
-def _in_sight(ground: Ground, stacks: Iterable[Stack]) -> set[Stack]:
-    """These stacks, and those whose boxes a rule may judge otherwise once these have changed."""
-    block = ground.block
-    sight = max(rule.sight(block) for rule in RULES)
-    seaward = sight + 1 if sight else 0  # A 40 ft box is judged at its first bay.
-    steps = list(product(range(-seaward, sight + 1), range(-sight, sight + 1)))
-    near = {(bay + bays, row + rows) for bay, row in stacks for bays, rows in steps}
-    return {(bay, row) for bay, row in near if 1 <= bay <= block.bays and 1 <= row <= block.rows}
-
-
-def _describe(records: _Records, index: int, yard: Yard, stack: Stack) -> None:
-    """Write one stack's entries."""
-    records.piles[index] = pile = yard.stack(stack)
-    records.notes[index] = [rule.note(stack, pile) for rule in RULES]
-    records.stacks[index], records.slots[index] = (yard.height(stack), 0), 0
-    for box in (box for box in pile if box.slot.bay == stack[0]):
-        facts, is_misplaced = box.facts, breach(yard, box) is not None
-        scored = as_scored(yard.block, box, Departure(np.inf, facts.leaves_by, bool(facts.group)))
-        leaves_s = np.inf if facts.leaves_s is None else facts.leaves_s
-        records.slots[index, box.slot.tier - 1] = *scored, leaves_s, is_misplaced
-        records.stacks[index] = box.slot.tier, box.length_ft
+def _blank(ground: Ground) -> tuple[Array, ...]:
+    """The columns of a survey that has read no stack yet."""
+    count, names = len(ground.stacks), (*Boxes._fields, "leaves_s", "is_misplaced")
+    sample = map(np.asarray, _record(Yard(ground.block), Box("", Slot(0, 1, 1))))
+    fields = [(name, value.dtype, value.shape) for name, value in zip(names, sample, strict=True)]
+    slots = np.zeros((count, ground.block.tiers), np.dtype(fields, align=True))
+    return np.full(count, None), *np.zeros((2, count), int), np.zeros((count, len(RULES))), slots

@@ -20,9 +20,6 @@ class WithinTheBlock(Rule):
             return f"the stack at {slot._replace(tier=0)} is full"
         return None
 
-    def sieve(self, ground: Ground, heights: Array, notes: Array, profile: Profile) -> Array:
-        return ground.throughout(heights < ground.block.tiers, profile.length_ft)
-
 
 class Squarely(Rule):
     """In a free slot: on the ground, or on a box of its own length."""

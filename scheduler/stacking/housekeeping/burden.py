@@ -24,7 +24,7 @@ def least_gain_s(ground: Ground) -> float:
 
 
 def burden_s(survey: Survey, mode: Mode) -> float:
-    heights = survey.stacks["height"] * (survey.stacks["top_ft"] > 0)
+    heights = survey.heights * (survey.lengths_ft > 0)
     stacks, below = np.nonzero(np.arange(survey.ground.block.tiers) < heights[:, None])
     return float(costs_s(survey, mode, stacks, below).sum())
 

@@ -44,13 +44,12 @@ class Option(NamedTuple):
 class Gains:
     def __init__(self, draft: Draft) -> None:
         self._draft, self._survey = draft, draft.placement.survey
-        self._ground, self._heights = self._survey.ground, self._survey.stacks["height"]
+        self._ground, self._heights = self._survey.ground, self._survey.heights
         self._least_s = least_gain_s(self._ground)
         top = self._ground.indices, np.maximum(self._heights - 1, 0)
         self._tops, self.is_misplaced = self._survey.boxes.at(*top), self._survey.is_misplaced[top]
         self._staying_s = costs_s(self._survey, draft.situation.mode, *top)
-        promised = (stack for stack, tasks in draft.promises.arrivals.items() if tasks)
-        self._is_usable = ~self._ground.mask([*draft.placement.busy, *promised])
+        self._is_usable = ~self._ground.mask([*draft.placement.busy, *draft.promises.arrivals])
 
     def top(self, index: int) -> Box:
         return self._draft.yard.stack(self._ground.stacks[index])[-1]
@@ -60,7 +59,7 @@ class Gains:
         survey, ground = self._survey, self._ground
         may_move = among & ground.throughout(self._is_usable, length_ft)
         may_move = may_move & (~ground.in_buffer | survey.is_misplaced.any(axis=1))
-        return np.flatnonzero((survey.stacks["top_ft"] == length_ft) & may_move)
+        return np.flatnonzero((survey.lengths_ft == length_ft) & may_move)
 
     def options(self, idle: Mapping[Side, IdleTime], length_ft: int) -> Iterator[Option]:
         """The margin is the least gain, the crane's work, and what the box spoils for others."""

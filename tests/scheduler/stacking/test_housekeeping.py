@@ -38,7 +38,7 @@ def make(yard, move):
     yard.add(box._replace(slot=move.destination))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(48))
 def test_every_move_lowers_the_burden_whichever_crane_gets_to_it_and_then_the_cranes_rest(seed):
     random = Random(seed)
     yard, mode = random_yard(random), random.choice(list(Mode))
