@@ -26,7 +26,8 @@ class Setup:
     speed: float = 1.0
     """Block seconds in a wall second. The twin's clock is block time; its timeouts are not."""
     stale_s: Mapping[Side, float] = field(default_factory=lambda: dict.fromkeys(Side, 1.5))
-    """In wall seconds."""
+    watchdog_s: Mapping[Side, float] = field(default_factory=lambda: dict.fromkeys(Side, 2.0))
+    """Both in wall seconds."""
     housekeeping: bool = False
     """Whether the twin may make moves that no task asks for."""
 

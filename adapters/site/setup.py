@@ -22,5 +22,6 @@ def setup_of(
         shadow=shadow,
         speed=speed,
         stale_s={side: crane.stale_s for side, crane in site.cranes.items()},
+        watchdog_s={side: crane.watchdog_s for side, crane in site.cranes.items()},
         housekeeping=site.yard.housekeeping,
     )

@@ -112,6 +112,11 @@ class Astray:
     error_m: float | None
     """By how much the reading is wrong. None if that cannot be known."""
 
+    @property
+    def places_m(self) -> tuple[float, float]:
+        """Where it says that it is, and where it is thought to be."""
+        return self.reading_m, self.reading_m - (self.error_m or 0.0)
+
 
 class HaltCause(StrEnum):
     """Each with the remedy that ends it."""

@@ -18,14 +18,16 @@ UNSET_MPS2 = 0.3
 class Braking:
     """After a moment to react, the gantry must slow down steadily, and the trolley end its travel.
 
-    The clock stands during a pick or drop, which a PLC finishes, and outside of auto mode.
+    The clock does not run during a pick or drop, which a PLC finishes, nor outside of auto mode.
     """
 
     def __init__(self, block: Block, stale_s: float) -> None:
         gantry, trolley = block.motion.gantry, block.motion.trolley
         self._reaction_s = stale_s + RAMP_S
         self._mps2 = _least_mps2(gantry)
-        self._travel_s = max(drive.mps / _least_mps2(drive) for drive in (gantry, trolley))
+        self._trolley_s = trolley.mps / _least_mps2(trolley)
+        self.longest_s = self._reaction_s + max(gantry.mps / self._mps2, self._trolley_s)
+        """How long a crane may roll on after it should have begun to brake."""
         self.is_overdue = False
         """It has not braked in time. That lasts until it stands."""
         self.overdue_s = -math.inf
@@ -33,17 +35,14 @@ class Braking:
         self._from_s: float | None = None
         self._top_mps = 0.0
 
-    @property
-    def longest_s(self) -> float:
-        """How long a crane may roll on after it should have begun to brake."""
-        return self._reaction_s + self._travel_s
-
     def watch(self, status: Status, is_stopping: bool, now: float) -> None:
         """Take a fresh status. `is_stopping`: a stop is written, and has yet to be seen to end."""
         speed_mps = abs(speed_of(status))
         travels = speed_mps > 0 or (status.phase is Phase.TRAVELLING and not status.fault)
-        is_excused = status.phase in HANDLING and not speed_mps
-        if not travels or is_excused or status.mode is not CraneMode.AUTO:
+        is_handling = status.phase in HANDLING and not speed_mps
+        if is_handling and self._from_s is not None and now - self._from_s > self._reaction_s:
+            self.overdue_s = now  # It drove on to its slot. What it has begun there must end.
+        if not travels or status.mode is not CraneMode.AUTO:
             self._from_s, self.is_overdue = None, False
             return
         if self._from_s is None:
@@ -53,8 +52,11 @@ class Braking:
         braked_s = now - self._from_s - self._reaction_s
         if braked_s <= 0:
             self._top_mps = max(self._top_mps, speed_mps)
-        elif braked_s > self._travel_s or speed_mps > max(self._top_mps - self._mps2 * braked_s, 0):
-            self.is_overdue = True
+        else:
+            allowed_mps = max(self._top_mps - self._mps2 * braked_s, 0)
+            self.is_overdue |= speed_mps > allowed_mps or (
+                not allowed_mps and braked_s > self._trolley_s
+            )
         if self.is_overdue:
             self.overdue_s = now
 

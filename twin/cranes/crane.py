@@ -17,6 +17,8 @@ from twin.safety import grown
 from twin.setup import Setup
 
 BY_HAND = (CraneMode.MANUAL, CraneMode.MAINTENANCE)
+SLOWEST_HANDLING = 2.0
+"""As a multiple of its set time, how long a pick or drop that cannot be seen may last."""
 
 # In wall seconds:
 LISTEN_S = 1.5
@@ -124,6 +126,8 @@ class Crane:
         if not is_governed:
             reservation.release()
         self.position_check.take(status, elapsed_s, was_silent, reservation.allowed, is_ours)
+        if self.astray:
+            reservation.cover(self.astray)
         settled = handshake.acknowledged and self.mirror.agreed is not None and not self.astray
         reservation.observe(status, settled or shadow, handshake.done or shadow)
         if settled and is_governed:
@@ -167,6 +171,10 @@ class Crane:
         return self.mirror.status is not None and self.mirror.status.mode in BY_HAND
 
     @property
+    def is_in_auto(self) -> bool:
+        return self.mirror.status is not None and self.mirror.status.mode is CraneMode.AUTO
+
+    @property
     def is_handling(self) -> bool:
         status = self.mirror.status
         return status is not None and status.phase in HANDLING
@@ -201,11 +209,16 @@ class Crane:
         """By its last fresh status."""
         return self.mirror.status is not None and speed_of(self.mirror.status) != 0
 
-    def stands(self, now: float) -> bool:
-        """It is at rest, and no command of the twin's will set it off."""
-        status, handshake = self.mirror.status, self.handshake
-        if not (self.live and status):  # By now its watchdog has braked it.
-            return now - self._sight_s > 2 * self.mirror.stale_s + self.braking.longest_s
+    def has_come_to_rest(self, now: float) -> bool:
+        """No command of the twin's moves it any more. Of a silent crane, only time can tell."""
+        status, handshake, setup = self.mirror.status, self.handshake, self._setup
+        if not (self.live and status):
+            unfed_s = self.mirror.stale_s + setup.watchdog_s[self.side] * setup.speed
+            may_handle = self._ledger.cranes[self.side].intent is not None
+            handling_s = SLOWEST_HANDLING * setup.block.handling_s(1) * may_handle
+            return now - self._sight_s > unfed_s + max(self.braking.longest_s, handling_s)
+        if self.is_finishing:
+            return False
         heeds_commands = status.mode is CraneMode.AUTO and not (
             status.fault or handshake.unanswered
         )

@@ -9,14 +9,16 @@ from twin.safety import grown
 
 STILL_MPS = 0.01
 OVERSPEED = 1.25
+LEFT_OVER = 0.25
+"""A step undoes an error if no more than this share of the step is left of it."""
 
 
 class PositionCheck:
     """A crane goes astray when its position jumps, or leaves what its commands allow.
 
-    From then on the check keeps the error: how far the position has changed beyond what the
-    crane's speeds account for. The reading is back only when that error is gone. So a false
-    reading is not believed because the crane was driven until it looks right.
+    If its reading was seen to step, the check keeps the error from then on: how far the position
+    has changed beyond what the crane's speeds account for. The reading is back only when another
+    step undoes that error. In any other case nothing tells what is true, and an operator must.
     """
 
     def __init__(self, block: Block, stale_s: float, astray: Astray | None) -> None:
@@ -49,15 +51,24 @@ class PositionCheck:
             top_mps = max(self._block.motion.gantry.mps, abs(last_mps), abs(self._last_mps))
             has_jumped = abs(moved_m) > top_mps * OVERSPEED * (elapsed_s + self._stale_s)
             if has_jumped or not self._keeps_to(allowed, status):
-                is_counted = not (was_silent and (last_mps or self._last_mps))
+                has_stood = not (last_mps or self._last_mps)
+                is_counted = (
+                    abs(moved_m) > self._margin_m if has_stood else has_jumped and not was_silent
+                )
                 why = _describe(status, last_m, has_jumped, allowed, self._margin_m)
                 error_m = moved_m - driven_m if is_counted else None
                 self.astray = Astray(why, allowed, status.gantry_m, error_m)
 
     def _follow(self, astray: Astray, status: Status, more_m: float | None) -> None:
-        error_m = None if astray.error_m is None or more_m is None else astray.error_m + more_m
-        unnoticeable_m = self._block.motion.gantry.mps * self._stale_s / 2
-        is_undone = error_m is not None and abs(error_m) < unnoticeable_m
+        if astray.error_m is None or more_m is None:
+            self.astray = replace(astray, reading_m=status.gantry_m, error_m=None)
+            return
+        error_m = astray.error_m + more_m
+        # The speeds tell a moving crane's way only as well as the reads are timed.
+        inexact_m = self._block.motion.gantry.mps * self._stale_s / 2
+        is_undone = (
+            abs(error_m) < min(inexact_m, abs(more_m) * LEFT_OVER) and abs(more_m) > self._margin_m
+        )
         if is_undone and self._keeps_to(astray.allowed, status):
             self.astray = None
         else:

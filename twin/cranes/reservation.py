@@ -23,8 +23,11 @@ class Reservation:
         self._seen: Span | None = None
         self._speed_mps = 0.0
         if astray:
-            true_m = astray.reading_m - (astray.error_m or 0.0)
-            self.span = grown(astray.allowed, astray.reading_m, true_m)
+            self.span = astray.allowed
+            self.cover(astray)
+
+    def cover(self, astray: Astray) -> None:
+        self.span = grown(self.span, *astray.places_m)
 
     def claim(self, target_m: float) -> None:
         self._target_m = target_m

@@ -78,7 +78,7 @@ class Closures:
         """Announce each area that the cranes have finished with, once that is stored."""
         ledger = self._ledger
         for closure in self._all:
-            if closure.is_clear or ledger.failure:
+            if closure.is_clear or self._hold_up(closure):
                 continue
             if any(self._is_needed(closure, side, now) for side in Side):
                 continue
@@ -111,8 +111,16 @@ class Closures:
             for side in needed:
                 if hitch := self._hitch(side, run) or ("has not left" if is_slow else None):
                     yield closure.name, f"the {side} crane {hitch}"
-            if self._ledger.failure and not needed:
-                yield closure.name, "the cranes have left, but that cannot be stored"
+            if (reason := self._hold_up(closure)) and not needed:
+                yield closure.name, reason
+
+    def _hold_up(self, closure: Closure) -> str | None:
+        """Why it cannot be announced, wherever the cranes are."""
+        if self._ledger.failure:
+            return "the cranes have left, but that cannot be stored"
+        if closure.people and self._ledger.record.doubts:  # A halt may be among what they lack.
+            return "the books are in doubt until somebody resumes"
+        return None
 
     def _hitch(self, side: Side, run: Run) -> str | None:
         """Why a crane cannot leave."""
@@ -128,13 +136,13 @@ class Closures:
     def _is_needed(self, closure: Closure, side: Side, now: float) -> bool:
         """Whether a crane has work in an area, or may be near its people."""
         record, crane = self._ledger.cranes[side], self._cranes[side]
-        operation = record.operation if crane.is_finishing or not record.out_of_service else None
+        if record.out_of_service and crane.has_come_to_rest(now):
+            return False  # The operator answers for where it stands.
+        operation = record.operation
         if operation and closure_over(self._block, [closure], operation.slot, operation.length_ft):
             return True
         if not closure.people:
             return False
-        if record.out_of_service and crane.stands(now) and not crane.is_finishing:
-            return False  # The operator answers for where it stands.
         span = crane.span
         if span is None or any(halt.side is side for halt in self._ledger.record.halts):
             return True

@@ -69,7 +69,7 @@ class Halts:
             case HaltCause.POSITION:
                 return not crane.astray
             case HaltCause.BY_HAND:
-                return is_out or (crane.live and not crane.by_hand)
+                return is_out or (crane.live and crane.is_in_auto)
             case HaltCause.SPAN:
                 return not is_out or (is_seen and not crane.has_left_its_span)
             case HaltCause.PEOPLE:

@@ -98,7 +98,7 @@ class Operator:
     def _resume(self) -> None:
         """Nobody can vouch for the position of a crane that does not say where it is."""
         self._ledger.amend_block(run=Run.RUNNING, doubts=())
-        for halt in self._halts.in_force():
+        for halt in self._ledger.record.halts:
             crane = self._cranes[halt.side]
             if halt.cause is HaltCause.POSITION and crane.live:
                 self._halts.lift(halt.cause, halt.side)
@@ -108,6 +108,10 @@ class Operator:
         block, crane = self._ledger.block, self._cranes[side]
         if bays and not 0 <= bays.low <= bays.high <= block.bays + 1:
             raise InputError(f"span: give two bays from 0 to {block.bays + 1}")
+        if not bays and crane.astray and crane.astray.error_m is None:
+            raise InputError(
+                f"span: the {side} crane's position is in doubt; give the bays it stays in"
+            )
         span = Span(*(bay * block.bay_m for bay in bays)) if bays else crane.reservation.span
         if span is None:
             raise InputError(f"span: the {side} crane was never heard; give the bays it stays in")

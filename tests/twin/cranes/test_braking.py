@@ -4,7 +4,7 @@ import pytest
 
 from scheduler.model.block import Block
 from scheduler.model.motion import Drive, Motion
-from tests.twin.bench import INLAND, SEA, TwinBench
+from tests.twin.bench import INLAND, SEA, TwinBench, task
 
 RAMPED = Block(motion=Motion(Drive(3.25, 0.3), Drive(1.0, 0.2), handling_s=20))
 
@@ -46,3 +46,14 @@ def test_the_deadline_does_not_run_during_a_pick():
     bench.do("stop")
     bench.wait(60)
     assert bench.sea.load and not raised(bench)
+
+
+def test_a_pick_that_begins_long_after_a_stop_raises_the_alarm():
+    block = Block(motion=Motion(trolley=Drive(1.0), handling_s=20))
+    bench = TwinBench(task("T", (0, 10, 1), (5, 1, 1)), block=block)
+    bench.until(lambda: bench.sea.status().trolley_m > 9.5 * block.row_m - 4)
+    bench.injector.inject("ignores_stop", SEA, 0)
+    bench.step()
+    bench.do("stop")
+    bench.wait(40)
+    assert bench.sea.load and raised(bench) == {"sea/brake": "high"}

@@ -164,3 +164,15 @@ def test_an_old_acknowledgement_does_not_hide_a_crane_near_the_people():
     bench.wait(30)
     alarm = bench.twin.alarms.raised["area/works"]
     assert alarm.priority == "high" and not alarm.acknowledged_by
+
+
+def test_an_area_is_not_announced_while_a_silent_crane_may_still_lower_a_box_there():
+    bench = TwinBench(task("T", (0, 1, 1), (10, 2, 1)), block=Block())
+    bench.until(
+        lambda: bench.sea.load and bench.twin.cranes[SEA].is_handling and bench.position(SEA) > 60
+    )
+    bench.injector.inject("link", SEA, 1000)
+    bench.do("close_area", name="works", bays=(10, 11), people=True)
+    bench.do("out_of_service", crane=SEA)
+    bench.until(lambda: bench.events("area_closed"))
+    assert not bench.sea.load

@@ -119,6 +119,43 @@ def test_a_halt_that_could_not_be_stored_leaves_the_next_start_stopped():
     assert bench.twin.run is Run.STOPPED and "books" in bench.alarms
 
 
+@pytest.mark.parametrize("slip_m", [2.0, -2.0])
+def test_a_slip_that_only_the_target_gives_away_waits_for_an_operator(slip_m):
+    bench = TwinBench(task("far", (0, 1, 1), (22, 1, 1)))
+    bench.until(lambda: bench.position(SEA) > 20)
+    bench.sea.slip_m = slip_m
+    bench.wait(120)
+    assert bench.twin.run is Run.HALTED and len(bench.events("alarm_raised")) == 1
+    assert "give the bays" in bench.ask("out_of_service", crane=SEA).reason
+
+
+def test_a_crane_that_is_taken_out_keeps_the_rail_that_it_is_known_to_be_on():
+    bench = slipped()
+    bench.land.drive_by_hand(20 * BAY_M)
+    bench.wait(30)
+    bench.do("out_of_service", crane=LAND)
+    bench.wait(300)
+    assert bench.twin.run is Run.RUNNING and not bench.summary().problems
+
+
+def test_no_area_is_announced_to_people_while_the_books_may_lack_a_halt():
+    bench = TwinBench()
+    bench.twin.distrust("They may lack a halt")
+    bench.do("close_area", name="works", bays=(10, 11), people=True)
+    bench.wait(30)
+    assert "area/works" in bench.alarms and not bench.events("area_closed")
+    bench.do("resume")
+    bench.until(lambda: bench.events("area_closed"), 10)
+
+
+def test_only_auto_mode_ends_the_halt_for_a_crane_driven_by_hand():
+    bench = TwinBench()
+    for mode, run in [("MANUAL", Run.HALTED), ("OFFLINE", Run.HALTED), ("AUTO", Run.RUNNING)]:
+        bench.sea.mode = CraneMode[mode]
+        bench.wait(10)
+        assert bench.twin.run is run
+
+
 def beyond_the_people():
     bench = TwinBench()
     bench.do("close_area", name="works", bays=(10, 11), people=True)

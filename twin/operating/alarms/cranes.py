@@ -28,8 +28,9 @@ def of_halt(halt: Halt, crane: Crane) -> Cause:
             text = f"The {side} crane is outside the span confirmed for it"
             action = "Confirm its new span (o). The other crane is halted until then."
         case HaltCause.BY_HAND:
-            id, mode = AlarmKind.MANUAL.id(side), status.mode if status else CraneMode.MANUAL
-            text = f"The {side} crane is in {mode.name.lower()} mode"
+            id, text = AlarmKind.MANUAL.id(side), f"The {side} crane was driven by hand"
+            if status and crane.by_hand:
+                text = f"The {side} crane is in {status.mode.name.lower()} mode"
             action = f"The other crane is halted. Switch this one back to auto, {OR_OUT}"
         case HaltCause.PEOPLE:
             id = AlarmKind.AREA.id(halt.area)
