@@ -144,7 +144,7 @@ def test_a_settled_box_keeps_its_length_and_its_facts():
     bench.sea.load_by_hand(Slot(10, 1, 1), 40, "X")
     bench.sea.set_mode(CraneMode.AUTO)
     bench.until_alarm("sea/load")
-    bench.do("settle", crane=SEA, container="X")
+    bench.do("settle", crane=SEA, container="X", length_ft=20)
     bench.until(lambda: bench.twin.ledger.yard.find("X"))
     assert bench.twin.ledger.yard.find("X")[2:] == (40, Facts(reefer=True))
 

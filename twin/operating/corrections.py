@@ -1,9 +1,11 @@
 """An operator tells the twin where a box really is. A refusal is an InputError."""
 
+from dataclasses import replace
+
 from scheduler.admission.bounds import outside
 from scheduler.model.block import Side, Slot
 from scheduler.model.errors import InputError
-from scheduler.model.facts import NO_FACTS, Facts
+from scheduler.model.facts import NO_FACTS
 from scheduler.model.plan import Action
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
@@ -18,7 +20,7 @@ from twin.cranes.crane import Crane
 
 
 def set_box(ledger: Ledger, name: str, slot: Slot, control: SetBox) -> None:
-    box = _restated(ledger, _record(ledger, name, slot), control)._replace(slot=slot)
+    box = _restate(ledger, _record(ledger, name, slot), control)._replace(slot=slot)
     if cause := next(outside(ledger.block, box.slot, box.length_ft), None):
         raise InputError(cause)
     _check_untouched(ledger, box, *Side)
@@ -26,10 +28,6 @@ def set_box(ledger: Ledger, name: str, slot: Slot, control: SetBox) -> None:
     if not (is_known or ledger.yard.keeps(box)):
         raise InputError("there is no inventory (--yard), and no open task for that container")
     _check_fits(ledger, box)
-    for task in ledger.tasks_of(name):
-        ledger.amend_task(task.id, length_ft=box.length_ft)
-    for task in _tasks_of_this_stay(ledger, name):
-        ledger.amend_task(task.id, facts=task.facts.updated(_news(ledger, control)))
     _place(ledger, box)
 
 
@@ -61,8 +59,9 @@ def settle(ledger: Ledger, crane: Crane, control: Settle) -> None:
         raise InputError(f"the {side} crane is empty; say where its box stands, or that it left")
     if loaded and not (carried or control.slot):
         name = f"#unknown-{side}-{ledger.now_s:.0f}"
-        stranger = _restated(ledger, Box(name, _overhead(ledger, crane)), control)
-        carried = Load(stranger, "", rehandle=True)
+        carried = Load(Box(name, _overhead(ledger, crane)), "", rehandle=True)
+    if carried:
+        carried = replace(carried, record=_restate(ledger, carried.record, control))
     if former and carried and former.box == carried.box:
         former = None
     if control.slot and not former:
@@ -72,7 +71,8 @@ def settle(ledger: Ledger, crane: Crane, control: Settle) -> None:
     stood = ledger.locate(carried.box) if carried else None
     ledger.correct_load(side, carried, doubt)
     if former and control.slot:
-        _find(ledger, side, former.record._replace(slot=ledger.block.grounded(control.slot)))
+        box = former.record if carried else _restate(ledger, former.record, control)
+        _find(ledger, side, box._replace(slot=ledger.block.grounded(control.slot)))
     elif former and not carried:
         _let_go(ledger, former.box)
     elif former and record.load:
@@ -99,13 +99,13 @@ def _named_load(ledger: Ledger, crane: Crane, control: Settle, former: Load | No
         if control.task not in ledger.entries:
             raise InputError(f"task: {control.task} is not open")
         name = ledger.entries[control.task].task.box
+        if control.container not in (None, name):
+            raise InputError(f"task: {control.task} is not for {control.container}; give only one")
     if name is None or (former and name == former.box):
         return former if name else None
     task, box = _task_for(ledger, name), _record(ledger, name, _overhead(ledger, crane))
     _check_untouched(ledger, box, crane.side.other)
     _check_on_top(ledger, name)
-    if not (task or ledger.box(name) or ledger.missing(name)):
-        box = _restated(ledger, box, control)
     return Load(box, task.id if task else "", rehandle=task is None)
 
 
@@ -120,14 +120,16 @@ def _record(ledger: Ledger, name: str, otherwise: Slot) -> Box:
     return task.applied_to(box) if task else box
 
 
-def _news(ledger: Ledger, control: SetBox | Settle) -> Facts:
-    return (control.facts or NO_FACTS).counted_from(ledger.now_s)
-
-
-def _restated(ledger: Ledger, box: Box, control: SetBox | Settle) -> Box:
-    """With what a control says of a box. Whatever it does not say stays."""
-    news = _news(ledger, control)
-    length_ft = control.length_ft or news.length_ft or box.length_ft
+def _restate(ledger: Ledger, box: Box, control: SetBox | Settle) -> Box:
+    """A box with what a control says of it, which its tasks learn too. The rest stays."""
+    news = (control.facts or NO_FACTS).counted_from(ledger.now_s)
+    # The first release's clients send 20 ft with every `settle`, whatever the box.
+    is_default = isinstance(control, Settle) and control.length_ft == 20
+    length_ft = (None if is_default else control.length_ft) or news.length_ft or box.length_ft
+    for task in ledger.tasks_of(box.name):
+        ledger.amend_task(task.id, length_ft=length_ft)
+    for task in _tasks_of_this_stay(ledger, box.name):
+        ledger.amend_task(task.id, facts=task.facts.updated(news))
     return box._replace(length_ft=length_ft, facts=box.facts.updated(news))
 
 

@@ -296,6 +296,23 @@ def test_the_task_of_a_missing_box_is_held_in_place_of_that_alarm():
     assert "X is missing from the sea crane" in holds(bench)["A"]
 
 
+@pytest.mark.parametrize("is_aboard", [False, True])
+def test_settling_a_known_box_corrects_its_facts_too(is_aboard):
+    bench = carrying("X", moving("A", LANE, (9, 1, 0), facts=Facts(group="G")), yard=inventory())
+    bench.sea.unload_by_hand(Slot(1, 1, 1))
+    bench.sea.set_mode(CraneMode.AUTO)
+    bench.until_alarm("sea/load")
+    if is_aboard:
+        bench.sea.load_by_hand(Slot(1, 1, 1), container="X")
+        bench.sea.set_mode(CraneMode.AUTO)
+        bench.wait(10)
+    assert "give only one" in bench.ask("settle", crane=SEA, task="A", container="Y").reason
+    place = {"task": "A"} if is_aboard else {"slot": Slot(1, 1, 1)}
+    bench.do("settle", crane=SEA, facts=Facts(group="H"), **place)
+    bench.finish()
+    assert bench.twin.ledger.yard.find("X").facts.group == "H"
+
+
 def test_no_box_is_settled_onto_a_stack_at_which_the_other_crane_works():
     tasks = moving("A", LANE, (9, 1, 0)), task("B", (51, 1, 1), (30, 1, 0))
     bench = carrying("X", *tasks, yard=inventory())
