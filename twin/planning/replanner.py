@@ -77,7 +77,8 @@ class Replanner:
         self.latest = self.agenda
         """The latest agenda, even if it is void."""
         self._out: tuple[PlanRequest, int] | None = None
-        self._fixed: frozenset[Side] = frozenset()
+        self._fixed: dict[Side, tuple[int, ...]] = {}
+        """The cranes that cannot work, each with the rail that the plan leaves to it."""
         self._unsure: set[Side] = set()
         """Of the cranes that cannot work, those whose last pick or drop may yet end."""
         self._undecided: set[str] = set()
@@ -123,8 +124,9 @@ class Replanner:
             elif record.out_of_service or record.doubt or now - self._able_s[side] > grace_s:
                 fixed.add(side)
         unsure = {side for side in fixed if ledger.cranes[side].intent}
-        if fixed != self._fixed or unsure != self._unsure:
-            self._fixed, self._unsure = frozenset(fixed), unsure
+        standing = {side: self._half_bays_held(side) for side in fixed}
+        if standing != self._fixed or unsure != self._unsure:
+            self._fixed, self._unsure = standing, unsure
             ledger.outdate_plans()
         if now >= self.review_s:
             self.wanted, self.review_s = True, math.inf
@@ -132,6 +134,10 @@ class Replanner:
             self.wanted, self._undecided = True, set()
         if self.agenda.plan and self.agenda.epoch != ledger.epoch:
             self.agenda, self.wanted = Agenda(self._setup.block), True
+
+    def _half_bays_held(self, side: Side) -> tuple[int, ...]:
+        half_bay_m = self._setup.block.bay_m / 2
+        return tuple(round(end_m / half_bay_m) for end_m in self._cranes[side].span or ())
 
     def _under_way(self) -> set[str]:
         return {crane.operation.task for crane in self._ledger.cranes.values() if crane.operation}

@@ -138,6 +138,19 @@ def test_a_crane_that_is_taken_out_keeps_the_rail_that_it_is_known_to_be_on():
     assert bench.twin.run is Run.RUNNING and not bench.summary().problems
 
 
+def test_resume_frees_that_rail_for_the_other_crane():
+    bench = slipped()
+    bench.injector.inject("link", LAND, 20)
+    bench.wait(5)
+    bench.land.slip_m = 0
+    bench.land.drive_by_hand(51 * BAY_M)
+    bench.wait(90)
+    bench.do("out_of_service", crane=LAND, span=Span(50, 51))
+    bench.wait(5)
+    bench.do("resume")
+    bench.finish()
+
+
 def test_no_area_is_announced_to_people_while_the_books_may_lack_a_halt():
     bench = TwinBench()
     bench.twin.distrust("They may lack a halt")
