@@ -31,7 +31,7 @@ def make_problem(situation: Situation, deferred: Mapping[str, Wait] | None = Non
     """Each task is planned, or waits with its cause, or else is left to a later plan."""
     queue = Queue(situation)
     draft = _drafted(situation, queue, situation.tasks, deferred or {})
-    if any(wait.cause is Hindrance.ROOM for wait in draft.waits.values()):
+    if queue.coming_s and any(wait.cause is Hindrance.ROOM for wait in draft.waits.values()):
         draft = _without_distant_promises(draft, deferred or {})
     buffer = {length_ft: draft.buffer.for_relays(length_ft) for length_ft in (20, 40)}
     moves = with_both_hands_free(

@@ -1,6 +1,7 @@
 """Which tasks go into this plan? Those whose delay would cost most, and that are soon to start."""
 
 import math
+from collections import defaultdict
 from itertools import chain, zip_longest
 
 from scheduler.admission.task_order import predecessors
@@ -26,7 +27,10 @@ class Queue:
         self.before = predecessors(situation.yard, situation.tasks, situation.started)
         """For each task that has to follow others, those."""
         self.by_id = {task.id: task for task in situation.tasks} if self.before else {}
-        self._inherited_s = self._inherited_starts_s()
+        now_s = situation.now_s
+        self.coming_s = {t.id: s for t in situation.tasks if (s := t.available_s) > now_s}
+        """For each task that cannot start yet, when it can, by its times and all before it."""
+        self._pass_on_delays()
         self.later: set[str] = set()
         """The tasks that can be left to a later plan."""
         self.review_s = math.inf
@@ -35,24 +39,23 @@ class Queue:
         """The others, the most urgent first."""
 
     def start_s(self, task: Task) -> float:
-        """When a task can start at the earliest, by its own times and those of all before it."""
-        return self._inherited_s.get(task.id) or task.available_s
+        """When a task can start, which for a present one is now."""
+        return self.coming_s.get(task.id, self._situation.now_s)
 
-    def _inherited_starts_s(self) -> dict[str, float]:
-        starts_s: dict[str, float] = {}
-        for goal in self.before:
-            path = {} if goal in starts_s else {goal: None}
-            while path:
-                id = next(reversed(path))
-                earlier = self.before.get(id, ())
-                first = next((e for e in earlier if e not in starts_s and e not in path), None)
-                if first is None:
-                    del path[id]
-                    times_s = (starts_s.get(e, 0.0) for e in earlier)
-                    starts_s[id] = max(self.by_id[id].available_s, max(times_s, default=0.0))
-                else:
-                    path[first] = None
-        return starts_s
+    def _pass_on_delays(self) -> None:
+        """The soonest is passed on last, so each task gets the latest time that reaches it."""
+        followers = defaultdict(list)
+        for id, earlier in self.before.items() if self.coming_s else ():
+            for first in earlier:
+                followers[first].append(id)
+        reached: set[str] = set()
+        for id in sorted(self.coming_s, key=self.coming_s.__getitem__, reverse=True):
+            start_s, todo = self.coming_s[id], [id]
+            while todo:
+                if (other := todo.pop()) not in reached:
+                    reached.add(other)
+                    self.coming_s[other] = start_s
+                    todo += followers.get(other, ())
 
     def _select(self) -> list[Task]:
         situation = self._situation
@@ -83,7 +86,7 @@ def weight(situation: Situation, task: Task) -> float:
 def _latest_starts_s(situation: Situation, queue: Queue, tasks: list[Task]) -> dict[str, float]:
     """For one end's tasks that cannot start yet: when each must, so that none after it waits."""
     block, each_s = situation.block, typical_move_s(situation.block)
-    coming = [task for task in tasks if queue.start_s(task) > situation.now_s]
+    coming = [task for task in tasks if task.id in queue.coming_s]
     coming.sort(key=queue.start_s)
     starts_s, start_s = {}, math.inf
     leave_sooner = {task.box for task in coming}
@@ -117,7 +120,7 @@ def _ranked(situation: Situation, queue: Queue, tasks: list[Task]) -> list[Task]
         return tasks
     each_s, handling_s = typical_move_s(block), 2 * block.handling_s(1)
     bay_s = 2 * block.bay_m / block.motion.gantry.mps
-    plan_s, started = horizon * each_s, situation.started
+    plan_s, started, coming_s = horizon * each_s, situation.started, queue.coming_s
 
     def urgency(task: Task) -> float:
         cost = weight(situation, task)
@@ -127,9 +130,8 @@ def _ranked(situation: Situation, queue: Queue, tasks: list[Task]) -> list[Task]
         work_s = each_s
         if task.origin and task.destination:
             work_s = handling_s + bay_s * abs(task.origin.bay - task.destination.bay)
-        wait_s = queue.start_s(task) - now_s
-        if wait_s > 0:
-            work_s += wait_s
+        if task.id in coming_s:
+            work_s += coming_s[task.id] - now_s
         elif task.id in started:
             work_s /= 4  # Most of its work is done, and its box takes up the buffer.
         return cost / work_s

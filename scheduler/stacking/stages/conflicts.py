@@ -1,6 +1,6 @@
 """Which of a draft's tasks are worth a search for another order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from scheduler.model.block import Stack
 from scheduler.model.problem import Hindrance
@@ -11,7 +11,7 @@ from scheduler.stacking.stages.searching import is_small
 MOST_TASKS = 12
 
 
-def find_conflict(draft: Draft, tasks: Sequence[Task], stuck: Sequence[Task]) -> list[Task]:
+def find_conflict(draft: Draft, tasks: Iterable[Task], stuck: Sequence[Task]) -> list[Task]:
     """The `stuck` tasks that another order might get done, with those that contest their stacks."""
     if not 0 < len(stuck) <= MOST_TASKS:
         return []

@@ -18,10 +18,10 @@ from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages.delivery import named_slot
 from scheduler.stacking.stages.unloading import loaded, task_of
 
-EFFORT, LARGE_YARD_EFFORT = 20_000, 1500
-"""How many moves the search may put to the gate: in a small yard, and in any other."""
 SMALL_YARD_STACKS = 24
-SLOTS_TRIED = 20
+EFFORT, LARGE_YARD_EFFORT = 20_000, 500
+"""How many moves the search may put to the gate: in a small yard, and in any other."""
+SLOTS, LARGE_YARD_SLOTS = 20, 3
 """For each box, the search tries this many of the permitted slots."""
 WHY = "it leaves room for the other tasks"
 
@@ -39,6 +39,7 @@ class Search:
         self._draft, self._finder, self._tasks = draft, finder, tasks
         self._moves_any_box = moves_any_box
         self._effort = EFFORT if is_small(draft.block) else LARGE_YARD_EFFORT
+        self._slots = SLOTS if is_small(draft.block) else LARGE_YARD_SLOTS
         self._stacks = draft.placement.survey.ground.stacks
         self._targets = [
             s for s in self._stacks if moves_any_box or not draft.block.in_buffer(s[0])
@@ -110,7 +111,7 @@ class Search:
         slots = map(self._draft.yard.top, self._targets)
         free = (slot for slot in slots if slot.tier <= self._draft.block.tiers)
         proposals = (Proposal(box, slot, purpose, task, WHY) for slot in free)
-        return islice(filter(self._is_permitted, proposals), SLOTS_TRIED)
+        return islice(filter(self._is_permitted, proposals), self._slots)
 
     def _is_permitted(self, proposal: Proposal) -> bool:
         self._effort -= 1

@@ -41,13 +41,10 @@ def waves(draft: Draft) -> list[Wave]:
     if situation.horizon is None:
         return [Wave(queue.pressing, math.inf)]
     until_s = situation.now_s + typical_move_s(draft.block) / 2
-    coming = [task for task in queue.pressing if queue.start_s(task) > until_s]
-    present = (
-        [task for task in queue.pressing if queue.start_s(task) <= until_s]
-        if coming
-        else queue.pressing
-    )
-    urgent = sum(queue.start_s(task) > until_s for task in queue.pressing[: situation.horizon])
+    ids = {id for id, start_s in queue.coming_s.items() if start_s > until_s}
+    present = [task for task in queue.pressing if task.id not in ids]
+    coming = [task for task in queue.pressing if task.id in ids] if ids else []
+    urgent = sum(task.id in ids for task in queue.pressing[: situation.horizon])
     return [Wave(present, until_s, min(urgent, situation.horizon // 2)), Wave(coming, math.inf)]
 
 
@@ -55,6 +52,8 @@ class Sequencer:
     def __init__(self, draft: Draft, finder: SlotFinder, wave: Wave) -> None:
         self._draft, self._wave, situation = draft, wave, draft.situation
         self._fetching = Fetching(draft, finder)
+        self.tried: dict[str, Task] = {}
+        """The tasks that it has worked on, with or without success."""
         self._most_tasks = self._most_moves = math.inf
         if situation.horizon:
             self._most_tasks = situation.horizon - wave.places_left
@@ -63,15 +62,14 @@ class Sequencer:
 
     def draft_all(self) -> None:
         """From the head of the wave, until the plan is full. A task that waits takes no place."""
-        draft, tried, done = self._draft, [], -1
+        draft, done = self._draft, -1
         candidates = filter(self._may_try, self._wave.tasks)
         while batch := self._next_batch(candidates):
             for task in sorted(batch, key=self._turn):
                 self._work_towards(task)
-            tried += batch
         while done < len(draft.done) < self._most_tasks:  # One task can make room for another.
             done = len(draft.done)
-            waiting = [task for task in tried if task.id in draft.waits]
+            waiting = [task for task in self.tried.values() if task.id in draft.waits]
             waiting = [task for task in waiting if draft.waits[task.id].cause in BY_THE_STACKS]
             for task in waiting:
                 del draft.waits[task.id]
@@ -96,8 +94,7 @@ class Sequencer:
         """Of those that can start together, any that takes room which others may need is last."""
         draft, situation, slot = self._draft, self._draft.situation, task.destination
         takes_room = slot is None or bool(situation.horizon and draft.block.in_buffer(slot.bay))
-        start_s = max(draft.queue.start_s(task), situation.now_s)
-        return start_s, task.id not in situation.started, takes_room
+        return draft.queue.start_s(task), task.id not in situation.started, takes_room
 
     def _is_untried(self, task: Task) -> bool:
         return task.id not in self._draft.done and task.id not in self._draft.waits
@@ -120,7 +117,7 @@ class Sequencer:
             if first:
                 path[first.id] = first
                 continue
-            del path[task.id]
+            self.tried[task.id] = path.pop(task.id)
             if wait := self._fetching.attempt(task):
                 draft.waits[task.id] = wait
 
@@ -130,7 +127,7 @@ class Sequencer:
 
     def _is_as_soon(self, other: Task, task: Task) -> bool:
         draft = self._draft
-        by_s = self._turn(task)[0] + typical_move_s(draft.block) / 2
+        by_s = draft.queue.start_s(task) + typical_move_s(draft.block) / 2
         return draft.queue.start_s(other) <= min(by_s, self._wave.until_s)
 
     def _earlier(self, task: Task) -> Iterator[Task]:

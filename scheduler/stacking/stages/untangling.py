@@ -11,7 +11,7 @@ from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages.conflicts import MOST_TASKS, find_conflict
 from scheduler.stacking.stages.searching import Search, is_small
 from scheduler.stacking.stages.sequencing import BY_THE_STACKS, Sequencer, Wave
-from scheduler.stacking.stages.unloading import unload
+from scheduler.stacking.stages.unloading import task_of, unload
 
 GAVE_UP = "; the search for other rehandles gave up"
 MOST_SEARCHES = 3
@@ -22,19 +22,21 @@ class Untangler:
     def __init__(self, draft: Draft, finder: SlotFinder, wave: Wave) -> None:
         self._draft, self._finder, self._wave = draft, finder, wave
         self._start, self._waits = len(draft.moves), dict(draft.waits)
+        self._tried: dict[str, Task] = {}
         self._hopeless: set[str] = set()
         """The tasks for which every rehandle has been tried."""
 
     def draft_all(self) -> None:
         """The plan in force is tried before any search, so what one has found is seen through."""
         draft = self._draft
+        self._tried |= {t.id: t for load in draft.aloft.values() if (t := task_of(draft, load))}
         self._finish()
         if not (draft.yard.complete and draft.waits):
             return
         planned = {operation.task for operation in draft.situation.previous if operation.final}
         if any(task.id in planned for task in self._stuck()):
             self._try(self._follow_the_plan)
-        if conflict := find_conflict(draft, self._wave.tasks, self._stuck()):
+        if conflict := find_conflict(draft, self._tried.values(), self._stuck()):
             self._try(lambda: self._reorder(conflict))
         if is_small(draft.block) and len(self._stuck()) <= MOST_TASKS:
             self._try(self._dig_by_any_means)
@@ -44,11 +46,13 @@ class Untangler:
 
     def _finish(self) -> None:
         unload(self._draft, self._finder)
-        Sequencer(self._draft, self._finder, self._wave).draft_all()
+        sequencer = Sequencer(self._draft, self._finder, self._wave)
+        sequencer.draft_all()
+        self._tried |= sequencer.tried
 
     def _stuck(self) -> list[Task]:
         waits = self._draft.waits
-        waiting = (task for task in self._wave.tasks if task.id in waits)
+        waiting = (task for task in self._tried.values() if task.id in waits)
         return [task for task in waiting if waits[task.id].cause in BY_THE_STACKS]
 
     def _buried(self) -> list[Task]:
@@ -70,7 +74,7 @@ class Untangler:
             draft.waits = waits
 
     def _follow_the_plan(self) -> None:
-        draft, tasks = self._draft, {task.id: task for task in self._wave.tasks}
+        draft, tasks = self._draft, self._tried
         draft.take_back(self._start)
         for drop in _moves_of(draft.situation.previous):
             side, task = draft.carrier(drop.box), tasks.get(drop.task)
