@@ -13,16 +13,12 @@ class Promises:
     """The stacks that open tasks name, which other boxes must not spoil."""
 
     def __init__(self, yard: Yard, tasks: Sequence[Task]) -> None:
-        self._block = block = yard.block
+        self._block = yard.block
         self.arrivals: dict[Stack, list[Task]] = defaultdict(list)
         """For each stack, the tasks that have yet to bring a box to it."""
-        self.trusted: set[Stack] = set()
-        """Without an inventory, the stacks from which tasks take a box."""
         for task in tasks:
             if task.destination:
                 self.make(task)
-        for task in () if yard.complete else tasks:
-            self.trusted.update(block.stacks(task.origin, task.length_ft))
 
     def make(self, task: Task) -> None:
         for stack in self._block.stacks(task.destination, task.length_ft):

@@ -58,3 +58,11 @@ def send_on(
         if not choice or draft.add(Proposal(box, choice.slot, Purpose.HOUSEKEEPING, why=why)):
             left.append(box)
     return left
+
+
+def stranded(draft: Draft, finder: SlotFinder) -> list[Box]:
+    """The parked boxes that could not be sent on now."""
+    count = len(draft.moves)
+    left = send_on(draft, finder, draft.buffer.parked())
+    draft.take_back(count)
+    return left

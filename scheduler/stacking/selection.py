@@ -79,8 +79,8 @@ class Queue:
 
 def weight(situation: Situation, task: Task) -> float:
     """What each second costs until a task is done."""
-    waited_s = situation.now_s - task.available_s
-    return task.priority * (1 + (waited_s / PATIENCE_S) ** 2) if waited_s > 0 else task.priority
+    waited = (situation.now_s - task.available_s) / PATIENCE_S
+    return task.priority * (1 + waited * waited) if waited > 0 else task.priority
 
 
 def _latest_starts_s(situation: Situation, queue: Queue, tasks: list[Task]) -> dict[str, float]:

@@ -7,9 +7,10 @@ import pytest
 from scheduler.model.block import Mode, Slot
 from scheduler.model.facts import Facts
 from scheduler.model.yard import Box, Yard
+from tests.scheduler.stacking import drafts
 from tests.twin.bench import BLOCK, LAND, SEA, TwinBench, inventory, task
 from twin.books.records import Kind
-from twin.contract import CraneMode, Verb
+from twin.contract import CraneMode, Result, Verb
 
 
 def yard_of(*boxes, block=BLOCK):
@@ -179,3 +180,24 @@ def test_on_trust_no_box_is_accepted_on_top_of_one_that_is_being_relayed():
     bench.until(lambda: bench.twin.ledger.yard.find("BOX-A"))
     above = bench.twin.ledger.yard.find("BOX-A").slot._replace(tier=2)
     assert "would float" in bench.submit(task("B", (0, 1, 1), above))[0].reason
+
+
+def test_a_blocker_that_was_parked_before_a_restart_comes_back():
+    yard = drafts.full()
+    bench = TwinBench(drafts.shift("B1", drafts.SEA_LANE), yard=yard, block=yard.block)
+    bench.until(lambda: bench.made())
+    assert yard.block.in_buffer(bench.made()[0].slot.bay)
+    bench.restart()
+    bench.until(lambda: len(bench.made()) == 3)
+    assert bench.world.boxes()["C1"][0] == (1, 1, 2)
+
+
+def test_a_retry_raises_no_new_alarm():
+    bench = TwinBench(yard=inventory(A=(5, 1, 1), B=(5, 1, 2)))
+    bench.sea.fail_next(Result.CANNOT_LIFT)
+    bench.submit(task("out", None, (0, 1, 1), container="A"))
+    bench.until_alarm("task/out")
+    bench.wait(10)
+    bench.do("retry", task="out")
+    bench.finish()
+    assert len(bench.events("alarm_raised")) == 1

@@ -1,17 +1,17 @@
 """All the moves of one task: digging its box out, making room if need be, and delivering it."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from scheduler.model.block import Slot, Stack
-from scheduler.model.problem import Hindrance, Wait
+from scheduler.model.problem import Hindrance, Move, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from scheduler.rules import LONGEST_STAY_S, needs_area, obstacle
 from scheduler.rules.rule import Without
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.parking import park, send_on
+from scheduler.stacking.parking import park, send_on, stranded
 from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages.delivery import deliver, out_of_reach, what_bars_the_room
@@ -26,13 +26,16 @@ class Fetching:
     def __init__(self, draft: Draft, finder: SlotFinder) -> None:
         self._draft, self._finder = draft, finder
         self._surveys = SURVEYS
-        self._without_room: dict[object, Wait] = {}
-        """The sorts of arrival for which there was no room, since the last task was done."""
+        self._turned_away: dict[object, Wait] = {}
+        """By their sort, the arrivals that have failed since the last task was done."""
 
     def hindrance(self, task: Task) -> Wait | None:
-        """What can be seen to stop a task without any digging."""
+        """What can be seen to stop a task without trying any move. Thousands may ask."""
         draft = self._draft
         if wait := draft.may_work_on(task):
+            return wait
+        sort = self._sort(task)
+        if wait := self._turned_away.get(sort):
             return wait
         if side := draft.carrier(task.box):
             return Wait(Hindrance.CRANE, f"its box is on the {side} crane")
@@ -42,7 +45,7 @@ class Fetching:
         is_expected = task.origin and draft.block.is_lane(task.origin)
         if is_expected and task.id not in draft.situation.started and draft.yard.find(box.name):
             return Wait(Hindrance.STACK, f"{box.name} cannot arrive: it stands at {box.slot}")
-        return out_of_reach(draft, task, box)
+        return self._noted(sort, out_of_reach(draft, task, box))
 
     def attempt(self, task: Task) -> Wait | None:
         """Add all the moves of a task, or none and say why."""
@@ -54,8 +57,25 @@ class Fetching:
         wait = self._dig_out(task, box) if draft.yard.find(box.name) else self._bring_in(task, box)
         if wait:
             draft.take_back(count)
-        else:
-            self._without_room.clear()
+            return self._noted(self._sort(task), wait)
+        self._turned_away.clear()
+        return None
+
+    def _sort(self, task: Task) -> object:
+        """The same for boxes that are not in the yard yet and would fare alike; else None."""
+        draft, origin = self._draft, task.origin
+        if not origin or task.id in draft.situation.started or draft.yard.find(task.box):
+            return None
+        place = origin if draft.situation.closures else origin.bay
+        return (
+            (place, task.destination, task.profile, task.to_area)
+            if draft.block.is_lane(origin)
+            else None
+        )
+
+    def _noted(self, sort: object, wait: Wait | None) -> Wait | None:
+        if sort and wait:
+            self._turned_away[sort] = wait
         return wait
 
     def _dig_out(self, task: Task, box: Box) -> Wait | None:
@@ -64,9 +84,7 @@ class Fetching:
             wait = draft.may_lift(blocker, True) or self._uncover(task, box, blocker)
             if wait:
                 if wait.cause is Hindrance.ROOM and draft.situation.horizon:
-                    for move in draft.moves[count:]:
-                        stacks = draft.block.stacks(move.destination, move.length_ft)
-                        draft.kept.update(dict.fromkeys(stacks, task))
+                    self._keep_room(task, draft.moves[count:])
                 return wait
         if wait := deliver(draft, self._finder, task, box):
             return wait
@@ -76,6 +94,13 @@ class Fetching:
                 reason = f"it is under {other.name}, and that box's area has no room for it"
                 return Wait(Hindrance.ROOM, reason)
         return None
+
+    def _keep_room(self, task: Task, moves: Sequence[Move]) -> None:
+        """The room that was not enough for a task's digging stays free, until more comes."""
+        for move in moves:
+            for slot in (move.origin, move.destination):
+                stacks = self._draft.block.stacks(slot, move.length_ft)
+                self._draft.kept.update(dict.fromkeys(stacks, task))
 
     def _uncover(self, task: Task, box: Box, blocker: Box) -> Wait | None:
         """Get one box off another: to a stack or the buffer, if need be after making room."""
@@ -118,39 +143,27 @@ class Fetching:
         draft = self._draft
         if task.destination:
             return deliver(draft, self._finder, task, box)
-        sort = box.profile, box.slot.bay, task.to_area
-        if sort in self._without_room:
-            return self._without_room[sort]
-        stranded = self._stranded()
-        wait = self._take_room(task, box, stranded)
+        before = stranded(draft, self._finder)
+        wait = self._take_room(task, box, before)
         if wait and wait.cause is Hindrance.ROOM and draft.situation.housekeeping:
             for _ in self._cleared_places(task, box, task.to_area):
-                if not self._take_room(task, box, stranded):
+                if not self._take_room(task, box, before):
                     return None
-        if wait:
-            self._without_room[sort] = wait
         return wait
 
-    def _take_room(self, task: Task, box: Box, stranded: Collection[Box]) -> Wait | None:
+    def _take_room(self, task: Task, box: Box, before: Collection[Box]) -> Wait | None:
         """Parked boxes go first, and an arrival strands none that a stack could have taken."""
         draft, count = self._draft, len(self._draft.moves)
         if parked := draft.buffer.parked():
             called = (draft.yard.find(other.box) for other in draft.queue.pressing)
             send_on(draft, self._finder, parked, {other.slot[:2] for other in called if other})
         wait = deliver(draft, self._finder, task, box)
-        for other in () if wait else self._stranded():
-            if other not in stranded:
+        for other in () if wait else stranded(draft, self._finder):
+            if other not in before:
                 wait = Wait(Hindrance.ROOM, f"the last room is for {other.name}, in the buffer")
         if wait:
             draft.take_back(count)
         return wait
-
-    def _stranded(self) -> list[Box]:
-        """The parked boxes that could not be sent on now."""
-        draft, count = self._draft, len(self._draft.moves)
-        left = send_on(draft, self._finder, draft.buffer.parked())
-        draft.take_back(count)
-        return left
 
     def _cleared_places(self, task: Task, box: Box, to_area: str | None) -> Iterator[None]:
         """Clear one place after another for a box. The one at which the caller stops stays so."""

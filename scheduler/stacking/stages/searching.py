@@ -12,7 +12,7 @@ from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from scheduler.rules import needs_area
 from scheduler.stacking.draft import Draft
-from scheduler.stacking.parking import send_on
+from scheduler.stacking.parking import send_on, stranded
 from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages.delivery import named_slot
@@ -46,6 +46,7 @@ class Search:
         ]
         self._targets.sort(key=lambda stack: bool(draft.promises.arrivals.get(stack)))
         self._start, self._parked = len(draft.moves), draft.buffer.parked()
+        self._stranded = stranded(draft, finder)
 
     @property
     def gave_up(self) -> bool:
@@ -74,11 +75,13 @@ class Search:
         return [task for task in self._tasks if task.id not in self._draft.done]
 
     def _comes_to_rest(self) -> bool:
-        """Whether the cranes are free, and no box that needs an area stays where it was parked."""
+        """Whether the cranes are free, and only plain blockers are newly left in the buffer."""
         draft = self._draft
-        dug = [box for box in draft.buffer.parked() if box not in self._parked]
-        left = send_on(draft, self._finder, dug)
-        return not (loaded(draft) or any(needs_area(draft.block, box.profile) for box in left))
+        if loaded(draft):
+            return False
+        send_on(draft, self._finder, [b for b in draft.buffer.parked() if b not in self._parked])
+        left = (box for box in stranded(draft, self._finder) if box not in self._stranded)
+        return not any(box in self._parked or needs_area(draft.block, box.profile) for box in left)
 
     def _proposals(self) -> Iterator[Proposal]:
         draft, todo = self._draft, self._todo()

@@ -100,11 +100,12 @@ class Sequencer:
         return task.id not in self._draft.done and task.id not in self._draft.waits
 
     def _may_try(self, task: Task) -> bool:
-        if not self._is_untried(task):
+        draft = self._draft
+        if task.id in draft.done or task.id in draft.waits:
             return False
-        wait = None if task.id in self._draft.queue.before else self._fetching.hindrance(task)
+        wait = None if task.id in draft.queue.before else self._fetching.hindrance(task)
         if wait:
-            self._draft.waits[task.id] = wait
+            draft.waits[task.id] = wait
         return wait is None
 
     def _work_towards(self, goal: Task) -> None:

@@ -1,0 +1,154 @@
+"""What the stages make of loads, of time, and of a lack of room. The validator judges each plan."""
+
+from dataclasses import replace
+
+import pytest
+
+from scheduler.model.areas import Closure
+from scheduler.model.block import Mode, Side, Slot, Span
+from scheduler.model.plan import Action, Operation
+from scheduler.model.problem import Hindrance
+from scheduler.model.situation import CraneStart
+from scheduler.stacking.stages import searching
+from tests.scheduler.stacking.drafts import (
+    HOUR_S,
+    LAND_LANE,
+    NARROW,
+    RACKED,
+    ROW,
+    SEA_LANE,
+    arrival,
+    carrying,
+    causes,
+    full,
+    live,
+    moves_of,
+    problem_of,
+    shift,
+    yard_of,
+)
+
+OUT = shift("A1", SEA_LANE)
+
+
+@pytest.mark.parametrize("bay", [2, 3])
+def test_a_lifted_blocker_keeps_its_target(bay):
+    drop = Operation(Side.SEA, "A1", Action.DROP, Slot(bay, 1, 1), 0, 30, "X", rehandle=True)
+    situation = live(yard_of(b1="A1"), OUT, previous=[drop])
+    assert moves_of(carrying(situation, Side.SEA, "X", (1, 1, 2), "A1", rehandle=True))[0][1] == bay
+
+
+@pytest.mark.parametrize(("ready_s", "is_parked"), [(HOUR_S / 3, False), (9 * HOUR_S, True)])
+def test_a_load_for_a_relay_goes_on_unless_its_task_is_for_much_later(ready_s, is_parked):
+    tasks = shift("X", LAND_LANE, ready_s=ready_s), arrival("N", ready_s=12 * HOUR_S)
+    situation = live(yard_of(), *tasks, started={"X": Mode.RELAY})
+    (move,) = problem_of(carrying(situation, Side.SEA, "X", (1, 1, 1), "X")).moves
+    assert move.rehandle == is_parked
+
+
+def test_a_present_task_is_drafted_before_a_weightier_one_for_the_same_stack():
+    soon = arrival("soon", (1, 1, 0), ready_s=900, priority=100)
+    assert moves_of(live(yard_of(), soon, arrival("now", (1, 1, 0)))) == [("now", 1), ("soon", 1)]
+
+
+def test_coming_tasks_leave_present_ones_half_the_horizon():
+    coming = [arrival(f"N{n}", ready_s=600, priority=1000) for n in range(9)]
+    present = [arrival(f"P{n}") for n in range(3)]
+    names = [name for name, _ in moves_of(live(yard_of(), *coming, *present, horizon=4))]
+    assert [name[0] for name in names] == ["P", "P", "N", "N"]
+
+
+def test_a_task_that_only_a_coming_one_can_free_waits_with_its_cause_and_is_looked_at_again():
+    situation = live(full(), shift("C1", SEA_LANE, ready_s=900), arrival("N", (1, 1, 0)))
+    assert causes(situation) == {"N": Hindrance.STACK}
+    assert problem_of(situation).review_s == 900
+    assert not causes(replace(situation, now_s=900))
+
+
+def test_room_that_is_promised_for_hours_later_keeps_no_vehicle_waiting():
+    later = arrival("L", (1, 1, 3), ready_s=5 * HOUR_S)
+    assert moves_of(live(full(b1="A1 B1"), later, arrival("N"))) == [("N", 1)]
+
+
+def test_a_relay_passes_over_a_box_that_waits_in_the_buffer():
+    tasks = shift("W", (8, 1, 1), ready_s=9 * HOUR_S), shift("X", (8, 1, 1))
+    situation = live(yard_of(NARROW, b1="X", b4="W"), *tasks, started={"W": Mode.RELAY})
+    assert moves_of(situation) == [("X", 4), ("X", 8)]
+
+
+@pytest.mark.parametrize("horizon", [40, None])
+def test_in_a_full_block_blockers_wait_in_the_buffer_and_come_back(horizon):
+    moves = moves_of(live(full(), OUT, horizon=horizon))
+    assert [bay for _, bay in moves] == [4, 5, 0, 1, 1]
+
+
+def test_a_box_is_relayed_over_its_own_blockers():
+    moves = moves_of(live(full(NARROW), shift("A1", (8, 1, 1))))
+    assert [bay for _, bay in moves] == [4, 4, 4, 8, 1, 1]
+
+
+def test_a_parked_box_is_sent_on_but_the_buffers_stock_stays():
+    assert moves_of(live(full(b1="A1", b4="P", b5="S"), parked=frozenset("P"))) == [("P", 1)]
+
+
+def test_an_arrival_leaves_the_last_slot_to_a_parked_box():
+    situation = live(full(b1="A1 B1", b4="P"), arrival("N"), parked=frozenset("P"))
+    assert causes(situation) == {"N": Hindrance.ROOM}
+    assert moves_of(situation) == [("P", 1)]
+
+
+def test_an_arrival_leaves_the_last_slot_to_a_retrieval_that_needs_more():
+    yard = full(b2="A2 B2", b4="S T U", b5="V W X")
+    waiting = problem_of(live(yard, arrival("N"), OUT)).waiting
+    assert waiting["N"] == "the last room is kept for digging out A1"
+
+
+def test_other_boxes_make_room_for_a_40_ft_blocker():
+    yard = full(replace(ROW, bays=9, buffer=(5, 5)), b1="F1 F2", b2="", b3="A", b4="B")
+    assert not causes(live(yard, shift("F1", SEA_LANE)))
+
+
+@pytest.mark.parametrize("housekeeping", [True, False])
+def test_a_dry_box_under_reefers_gives_up_its_plug_if_the_site_allows(housekeeping):
+    situation = live(yard_of(RACKED, b2="D R1 R2"), arrival("R3"), housekeeping=housekeeping)
+    assert causes(situation) == ({} if housekeeping else {"R3": Hindrance.ROOM})
+
+
+def shuffled():
+    """Only moves of boxes that cover nothing wanted can make the room that the blocker needs."""
+    yard = full(NARROW, b1="A1 B1", b4="S T U", b7="A7 B7")
+    return live(yard, OUT)
+
+
+def test_a_search_frees_a_box_that_takes_moves_by_both_cranes():
+    assert not causes(shuffled())
+
+
+def test_a_search_that_gives_up_says_so(monkeypatch):
+    monkeypatch.setattr(searching, "EFFORT", 1)
+    assert "gave up" in problem_of(shuffled()).waiting["A1"]
+
+
+LAND_OUT = {Side.SEA: CraneStart(0, 1), Side.LAND: CraneStart(9, 1, fixed=Span(9, 9))}
+
+
+@pytest.mark.parametrize(
+    ("yard", "task", "fields", "cause", "words"),
+    [
+        (yard_of(RACKED), arrival("R"), {"closures": [Closure("X", (2, 2))]}, "area", "X is"),
+        (full(b8=""), arrival("N"), {"cranes": LAND_OUT}, "crane", "land crane"),
+        (full(b8="", b4="S", b5="T"), arrival("N"), {}, "buffer", "no free stack"),
+        (yard_of(NARROW), arrival("F", (6, 1, 0)), {}, "buffer", "too short"),
+        (yard_of(), arrival("N", (7, 1, 0)), {"closures": [Closure("X", (4, 5))]}, "area", "X is"),
+        (full(), arrival("N"), {}, "room", "no stack"),
+    ],
+)
+def test_a_wait_names_what_would_have_to_change(yard, task, fields, cause, words):
+    (wait,) = problem_of(live(yard, task, **fields)).waits.values()
+    assert wait.cause == cause
+    assert words in wait.reason
+
+
+def test_a_stored_closed_stack_outside_the_block_does_no_harm():
+    closed = frozenset({(8, 7), (30, 1)})
+    assert not causes(live(yard_of(b1="A1 B"), OUT, closed=closed, housekeeping=True))
