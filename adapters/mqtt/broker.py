@@ -15,6 +15,7 @@ from amqtt.session import Session
 from adapters.mqtt.connect import HEADER_BYTES, PIECE_BYTES
 from scheduler.model.errors import JobError
 
+TIDY_S = 1.0
 WHOLE_BYTES = 4_000_000
 """Messages up to this size always pass whole, as the twin's own must."""
 
@@ -54,6 +55,14 @@ class _Broker(Broker):  # type: ignore[misc]
         """It runs in the twin's own process, so a huge message would hold up the cranes."""
         cutting = _CuttingReader(reader, self.packet_bytes)
         await self.external_connected(cutting, StreamWriterAdapter(writer), listener_name)
+
+    async def _session_monitor(self) -> None:
+        """amqtt ends an anonymous session within a second, and a twin that finds that stops."""
+        while True:
+            for name, (session, _) in list(self._sessions.items()):
+                if session.clean_session and session.transitions.state == "disconnected":
+                    await self._cleanup_session(name)
+            await asyncio.sleep(TIDY_S)
 
     async def _publish_retained_messages_for_subscription(
         self, subscription: tuple[str, int], session: Session

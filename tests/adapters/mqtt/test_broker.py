@@ -1,6 +1,10 @@
+import asyncio
+
 import aiomqtt
 
 from adapters.mqtt.broker import embedded_broker
+from adapters.mqtt.connect import client
+from adapters.site.mqtt import MqttSettings
 from adapters.system.ports import free_port
 
 
@@ -24,3 +28,13 @@ async def test_the_embedded_broker_keeps_little_more_of_a_message_than_the_limit
             await twin.publish("tasks", b"x" * size, 1)
         sizes = [len((await anext(twin.messages)).payload) for _ in range(3)]
     assert sizes[::2] == [5_000_000, 3] and 5_000_000 < sizes[1] < 5_100_000
+
+
+async def test_the_embedded_broker_still_knows_a_twin_that_comes_back():
+    settings, known = MqttSettings(url=f"mqtt://127.0.0.1:{free_port()}"), []
+    async with embedded_broker(settings.port):
+        for away_s in (1.2, 0):  # Longer than amqtt itself would wait.
+            async with client(settings, identifier="twin", clean_session=False) as twin:
+                known.append(twin.has_session)
+            await asyncio.sleep(away_s)
+    assert known == [False, True]
