@@ -64,6 +64,10 @@ class Play:
         """Those that were accepted, by id: their fields, and when they may start."""
         self.sent = []
         """Each control: its action, its fields, and whether the twin took it."""
+        self.refused = set()
+        """The numbers of those that reached the twin, and were refused."""
+        self.harmless = ()
+        """The controls with these numbers give way to one that is refused before it can act."""
         self.findings = []
         self._depth, self._is_restless = 0, False
         self._promises = [PROMISES[name](self, name) for name in promises]
@@ -226,11 +230,16 @@ class Play:
     def _send(self, action, fields, is_new=True):
         for promise in self._promises:
             promise.before_control(action, fields)
+        number, is_taken = len(self.sent), False
         try:
+            if number in self.harmless:
+                self.bench.control("retry", id=f"void-{number}", task="no such task")
             self.bench.control(action, **fields)
             is_taken = True
-        except (armg.JobError, armg.InputError):
-            is_taken = False
+        except armg.InputError:
+            pass
+        except armg.JobError:
+            self.refused.add(number)
         self.sent.append((action, fields, is_taken))
         for promise in self._promises:
             promise.after_control(action, fields, is_taken, is_new)

@@ -3,19 +3,23 @@
 from tests.stateful.promises.halts import HaltsHold
 from tests.stateful.promises.later import LaterWorkDelaysNothing
 from tests.stateful.promises.memory import RefusalsChangeNothing, RestartsChangeNothing
+from tests.stateful.promises.waits import WaitsHaveTrueCauses
 from tests.stateful.promises.work import (
     CranesComeToRest,
+    PlansAreValid,
     RecordIsClean,
+    RemediesWork,
     StacksAreSound,
-    WaitsHaveTrueCauses,
 )
 
 PROMISES = {
     "audit": RecordIsClean,
+    "stacks": StacksAreSound,
+    "plans": PlansAreValid,
     "halts": HaltsHold,
+    "remedies": RemediesWork,
     "restarts": RestartsChangeNothing,
     "refusals": RefusalsChangeNothing,
-    "stacks": StacksAreSound,
     "rest": CranesComeToRest,
     "waits": WaitsHaveTrueCauses,
     "later": LaterWorkDelaysNothing,

@@ -38,6 +38,10 @@ def differences(before, after):
             yield part, f"from {old} to {new}"
 
 
+def _record(play):
+    return list(play.world.log), [list(line.ordered_s) for line in play.rig.wires.values()]
+
+
 class RestartsChangeNothing(Promise):
     """What a full disk has lost is excused here. `HaltsHold` sees that no stop is lost with it."""
 
@@ -66,6 +70,17 @@ class RefusalsChangeNothing(Promise):
 
     def before_control(self, action, fields):
         self._before = books(self.play)
+
+    def at_end(self):
+        """Every third story is played again, with a harmless refusal in place of each."""
+        play = self.play
+        if play.story.seed % 3 or not play.refused or play.findings:
+            return
+        other = self.play_again(play.story.calls, harmless=play.refused)
+        other.end()
+        if _record(other) != _record(play):
+            actions = sorted({play.sent[number][0] for number in play.refused})
+            self.broken(f"a refused control changed what the cranes did: one of {actions}")
 
     def after_control(self, action, fields, is_taken, is_new):
         is_void = not is_taken or not (is_new or action in BRAKES)

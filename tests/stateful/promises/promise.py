@@ -27,11 +27,11 @@ class Promise:
     def at_end(self):
         pass
 
-    def play_again(self, calls, change=lambda play: None):
+    def play_again(self, calls, harmless=()):
         """The same block with other calls, up to their end, and with no promise watching."""
         story = self.play.story
         other = type(self.play)(story.site, story.yard, story.seed, promises=())
-        change(other)
+        other.harmless = harmless
         for method, arguments, fields in calls:
             getattr(other, method)(*arguments, **fields)
         return other

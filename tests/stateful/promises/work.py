@@ -1,7 +1,13 @@
-"""The work gets done, with no move for nothing, or an alarm says why not."""
+"""The work is done soundly, and comes to an end."""
+
+import logging
+from logging.handlers import BufferingHandler
 
 from tests.stateful.promises.promise import Promise
 from twin.contract import Result, Verb
+
+_REJECTIONS = BufferingHandler(capacity=100_000)
+logging.getLogger("twin.planning.solving").addHandler(_REJECTIONS)
 
 
 class RecordIsClean(Promise):
@@ -49,53 +55,23 @@ class CranesComeToRest(Promise):
         self.broken(f"the cranes never rest: the last boxes handled are {last}")
 
 
-class WaitsHaveTrueCauses(Promise):
-    """It judges by experiment: if work goes on once a restriction is lifted, that was the cause."""
+class PlansAreValid(Promise):
+    """The twin survives a plan that its validator rejects, but that is a fault all the same."""
 
-    _before = None
+    def __init__(self, play, name):
+        super().__init__(play, name)
+        _REJECTIONS.buffer.clear()
 
-    def at_rest(self, lifted):
-        play, state = self.play, self.play.look()
-        alarms = {alarm.id: alarm.text for alarm in state.alarms}
-        is_undisturbed = state.run == "running" and not play.rig.injector.in_force()
-        if lifted and self._before:
-            self._judge_blame(lifted, *self._before)
-        due = [task for task in play.open_tasks() if not self._is_for_later(task)]
-        self._before = (due, alarms, len(play.bench.events())) if is_undisturbed else None
-        explaining = [id for id in alarms if id != "yard/misplaced" and "/drift" not in id]
-        if is_undisturbed and due and not explaining:
-            self.broken(f"a task waits with no alarm: {due[0].id}, '{due[0].reason}'")
+    def at_end(self):
+        for rejection in _REJECTIONS.buffer[:1]:
+            self.broken(f"the validator rejected a plan: {rejection.getMessage()}")
 
-    def _is_for_later(self, task):
-        """It, or an earlier task that it may have to wait for, cannot start yet."""
-        tasks = self.play.open_tasks()
-        needed = [task]
-        for earlier in reversed(tasks[: tasks.index(task)]):
-            if any(self._must_follow(one, earlier) for one in needed):
-                needed.append(earlier)
-        return any(self.play.tasks[one.id].start_s > self.play.now_s for one in needed)
 
-    def _must_follow(self, task, earlier):
-        if task.container == earlier.container:
-            return True
-        named = [task.destination] if "to_tier" in self.play.tasks[task.id].fields else []
-        if not self.play.has_inventory:
-            named = [task.origin, task.destination]
-        theirs = earlier.origin, earlier.destination
-        return bool(self._ground(task, named) & self._ground(earlier, theirs))
+class RemediesWork(Promise):
+    """Once the faults have ended and people have done as the alarms say, the block runs."""
 
-    def _ground(self, task, slots):
-        length_ft = self.play.lengths[task.container]
-        return {stack for slot in slots for stack in self.play.block.stacks(slot, length_ft)}
-
-    def _judge_blame(self, lifted, due, alarms, told):
-        done = {event["task"] for event in self.play.bench.events("task_done", skip=told)}
-        freed = [task for task in due if task.id in done]
-        is_named = f"waiting/{lifted}" in alarms or any(
-            id.startswith(("area/", "sea/", "land/")) for id in alarms
-        )
-        if freed and not is_named:
-            self.broken(
-                f"a wait for the {lifted} had another cause: {freed[0].id} went on once that was "
-                f"lifted, but its reason was '{freed[0].reason}', and the alarms {alarms}"
-            )
+    def at_end(self):
+        state = self.play.look()
+        alarms = {a.id: a.text for a in state.alarms if a.priority == "high" or a.id == "planner"}
+        if (alarms or state.run != "running") and not self.play.rig.injector.in_force():
+            self.broken(f"the block stays {state.run} with {sorted(alarms)}: {alarms}")
