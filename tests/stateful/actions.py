@@ -6,7 +6,7 @@ from armg.bench.arguments import FAULTS, TWIN_FAULTS
 from scheduler.model.block import Slot
 from tests.stateful import stacks
 from tests.stateful.blocks import GROUPS, draw_facts, draw_length
-from tests.stateful.honesty import expected_boxes, true_load
+from tests.stateful.honesty import LYING, expected_boxes, true_load
 from tests.stateful.story import call
 
 CRANES = ("sea", "land")
@@ -47,6 +47,10 @@ class Chooser:
         near = [name for name, (slot, _) in boxes.items() if slot[:2] in busy]
         return self.mostly(self.one(called + near, boxes, boxes) or boxes, "B1", "B999")
 
+    def top_box(self):
+        boxes, some = self.play.world.boxes(), [self.box() for _ in range(4)]
+        return self.mostly([n for n in some if n in boxes and stacks.is_on_top(boxes, n)], *some)
+
     def bay(self):
         return self.random.randint(1, self.block.bays)
 
@@ -65,12 +69,16 @@ class Chooser:
         return self.one(*used) if used and self.random.random() < 0.4 else anywhere
 
     def destination(self):
-        bay, row = self.stack()
+        boxes = expected_boxes(self.play)
+        some = [self.stack() for _ in range(4)]
+        bay, row = self.mostly(
+            [at for at in some if stacks.top(boxes, *at).tier <= self.block.tiers][:1], *some
+        )
         if self.random.random() < 0.35:
             return _fields("to_", self.lane())
         if self.play.has_inventory and self.random.random() < 0.85:
             return {"to_bay": bay, "to_row": row}
-        return _fields("to_", stacks.top(expected_boxes(self.play), bay, row))
+        return _fields("to_", stacks.top(boxes, bay, row))
 
     def seconds(self):
         return self.one(1, 5, 30, 120)
@@ -105,7 +113,8 @@ class Chooser:
         crane = None if fault in TWIN_FAULTS else self.one(*CRANES)
         if fault in ("twin_restart", "twin_crash"):
             return call("inject", fault, None, self.one(1, 5, 30))
-        return call("inject", fault, crane, self.one(None, 2, 30, 300, 300))
+        lengths_s = (30, 300, 300) if fault in LYING else (None, 2, 10, 30, 200)
+        return call("inject", fault, crane, self.one(*lengths_s))
 
     def control(self, action):
         fields = CONTROLS[action](self)
@@ -117,7 +126,7 @@ class Chooser:
         """With a field missing, unknown or senseless."""
         name = self.one(*fields, "colour")
         rest = {other: value for other, value in fields.items() if other != name}
-        return self.one(rest, rest | {name: self.one(-7, "nonsense", [99, 99])})
+        return self.one(rest, rest | {name: self.one(-7, "nonsense", (99, 99))})
 
 
 def _fields(prefix, slot):
@@ -143,7 +152,7 @@ def _out_of_service(choose):
 
 
 def _set_box(choose):
-    name, boxes = choose.box(), choose.play.world.boxes()
+    name, boxes = choose.one(choose.box(), choose.top_box()), choose.play.world.boxes()
     elsewhere = stacks.top(stacks.without(boxes, name), *choose.stack())
     slot = choose.one(boxes[name][0], elsewhere) if name in boxes else elsewhere
     facts = choose.one({}, {"group": "G1"}, {"reefer": True}, {"imdg": "3"}, {"imdg": ""})
@@ -189,7 +198,7 @@ CONTROLS = {
     "in_service": lambda choose: {"crane": choose.crane(lambda crane: not crane.in_service)},
     "settle": lambda choose: true_load(choose.play, choose.crane(lambda crane: crane.unsettled)),
     "set_box": _set_box,
-    "remove_box": lambda choose: {"container": choose.box()},
+    "remove_box": lambda choose: {"container": choose.top_box()},
     "acknowledge": _acknowledge,
     "inject": lambda choose: {
         "crane": choose.crane(),

@@ -80,9 +80,9 @@ def _can_stand(play, boxes, name, slot, length_ft):
 
 
 def _slot(fields, prefix=""):
-    if prefix + "bay" not in fields:
-        return None
-    return Slot(*(fields.get(prefix + part, 0) for part in Slot._fields))
+    parts = [fields.get(prefix + part, 0) for part in Slot._fields]
+    is_given = prefix + "bay" in fields and all(isinstance(part, int) for part in parts)
+    return Slot(*parts) if is_given else None
 
 
 def _is_driven(play):
@@ -107,7 +107,7 @@ def _in_service(play, fields):
 def _out_of_service(play, fields):
     """The crane stays within the span, also if a command is still on its way to it."""
     crane = fields.get("crane")
-    if crane not in list(Side):
+    if crane not in list(Side) or isinstance(fields.get("span"), int | str):
         return True
     gantry, shown = play.world.plcs[crane].gantry, play.look().cranes[crane]
     bays = [at_m / play.block.bay_m for at_m in (gantry.at(play.world.time_s)[0], gantry.rest_m)]

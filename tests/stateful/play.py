@@ -71,7 +71,8 @@ class Play:
         self.findings = []
         self._depth, self._is_restless = 0, False
         self._promises = [PROMISES[name](self, name) for name in promises]
-        self.rig.watchers += [promise.watch for promise in self._promises if promise.watch]
+        self._watched = self.rig.twin
+        self.rig.watchers.append(self._watch)
 
     def __enter__(self):
         return self
@@ -269,6 +270,13 @@ class Play:
 
     def _wait_for_twin(self):
         self.bench.run_until(self.bench.now_s + 10_000, unless=lambda: self.bench.is_twin_up)
+        if self.rig.twin is not self._watched:  # It has only just started, and made no step yet.
+            self._watch(self.now_s)
+
+    def _watch(self, now):
+        self._watched = self.rig.twin
+        for promise in self._promises:
+            promise.watch(now)
 
     # The ending.
 

@@ -18,7 +18,14 @@ THEMES = {
     "people": (*MACHINE, "close_area", "close_area", "close_area", "drive", "drive", "open_area"),
     "brakes": (*MACHINE, "stop", "pause", "resume", "repeat", "hold_crane", "fault ignores_stop"),
     "cranes": ("out_of_service", "in_service", "hold_crane", "release_crane", "set_mode"),
-    "loads": ("fault by_hand", "fault link", "fault twin_crash", "settle", "settle", "cancel"),
+    "loads": (
+        "fault by_hand",
+        "fault by_hand",
+        "fault link",
+        "fault twin_crash",
+        "settle",
+        "cancel",
+    ),
     "failures": ("fault cannot_lift", "fault cannot_set_down", "retry", "cancel", "submit"),
     "changes": ("amend", "amend", "cancel", "set_ready", "set_mode", "submit", "submit"),
     "corrections": ("set_box", "set_box", "remove_box", "set_leaves", "submit", "submit"),
@@ -41,12 +48,27 @@ def tell(seed, promises=PROMISES):
 def _mixture(choose, random):
     theme = [name for one in random.sample(list(THEMES), 2) for name in _some(THEMES[one], random)]
     names = [*theme, *random.sample(list(ACTIONS), 3), "submit"]
-    for _ in range(random.randint(1, 6)):
+    for _ in range(random.randint(2, 8)):
         yield choose.new_task()
     for _ in range(random.randint(5, 30)):
         if random.random() < 0.6:
-            yield ACTIONS[random.choice(["wait", "wait", "wait_for"])](choose)
-        yield ACTIONS[random.choice(names)](choose)
+            yield ACTIONS[random.choice(["wait", "wait_for"])](choose)
+        wanted = _called_for(choose.play.look()) if random.random() < 0.4 else []
+        yield ACTIONS[random.choice(wanted or names)](choose)
+
+
+def _called_for(state):
+    """What people would do next, so that work goes on and the remedies get their turn."""
+    cranes = state.cranes.values()
+    is_wanted = {
+        "submit": sum(task.eta_s is not None for task in state.queue) < 4,
+        "resume": state.run in ("paused", "stopped", "halted"),
+        "retry": any(task.status == "held" for task in state.queue),
+        "settle": any(crane.unsettled for crane in cranes),
+        "release_crane": any(crane.held for crane in cranes),
+        "in_service": not all(crane.in_service for crane in cranes),
+    }
+    return [name for name in is_wanted if is_wanted[name]]
 
 
 def _some(names, random):

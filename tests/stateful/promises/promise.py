@@ -2,15 +2,15 @@
 
 
 class Promise:
-    watch = None
-    """If it is a method, it is called with the time after each step of the twin. Keep it cheap."""
-
     def __init__(self, play, name):
         self.play, self._name = play, name
 
     def broken(self, text):
         """The text begins with the kind of finding, and a colon."""
         self.play.find(self._name, text)
+
+    def watch(self, now):
+        """After each step of the twin, so keep it cheap."""
 
     def before_control(self, action, fields):
         pass
