@@ -180,7 +180,7 @@ class Rig(ABC):
         while self.has_work() and not (unless and unless()):
             is_on_its_own = not (self.source or self.has_operator or self.is_down)
             if is_on_its_own and self.twin.stuck():
-                return self._undone()
+                return self._undone(self.twin.stuck())
             self.step(until_s=math.inf)
             totals = self.twin.ledger.totals
             if totals.done + totals.cancelled != closed:
@@ -192,7 +192,8 @@ class Rig(ABC):
             elif self._has_stalled(progress_s):
                 progress_s = self._last_excuse_s()
                 if self._has_stalled(progress_s):
-                    return self._undone() or [f"deadlock: {self._symptoms()}"]
+                    waiting = {} if self.twin.replanner.agenda.has_tasks else self._waiting()
+                    return self._undone(waiting) or [f"deadlock: {self._symptoms()}"]
         return []
 
     def has_work(self) -> bool:
@@ -253,8 +254,13 @@ class Rig(ABC):
         waits_s = [task.available_s for task in self.twin.ledger.tasks()]
         return max([*waits_s, self.injector.planned_end_s])
 
-    def _undone(self) -> list[str]:
-        return [f"task {id} cannot be done: {why}" for id, why in self.twin.stuck().items()]
+    def _waiting(self) -> dict[str, str]:
+        """The reasons of the open tasks, if the planner has one for each."""
+        ids, waiting = self.twin.ledger.entries, self.twin.replanner.waiting
+        return {id: waiting[id] for id in ids} if all(id in waiting for id in ids) else {}
+
+    def _undone(self, reasons: Mapping[str, str]) -> list[str]:
+        return [f"task {id} cannot be done: {why}" for id, why in reasons.items()]
 
     def _symptoms(self) -> str:
         twin = self.twin

@@ -1,5 +1,6 @@
 """Which cranes can take a box from one slot to another and, if none can, why not."""
 
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -94,13 +95,22 @@ class Routes:
         if by_design[0].isdisjoint(by_design[1]) and length_ft == 40 and len({*block.buffer}) == 1:
             reason = "needs a relay, and a buffer of one bay is too short for a 40 ft box"
             return Wait(Hindrance.BUFFER, reason)
-        for side in Side:
-            if not self.reach(side, mode):
-                return Wait(Hindrance.CRANE, f"needs the {side} crane, which cannot work")
-        for closure in self._situation.closures:
-            if closure.people:
-                return Wait(Hindrance.AREA, f"no crane may pass the people in {closure.name}")
+        people = [closure.name for closure in self._situation.closures if closure.people]
+        idle = [side for side in Side if not self.reach(side, mode)]
+        if idle and not (people and self._is_direct_but_for_people(box, slot, mode, aboard)):
+            return Wait(Hindrance.CRANE, f"needs the {idle[0]} crane, which cannot work")
+        if people:
+            return Wait(Hindrance.AREA, f"no crane may pass the people in {people[0]}")
         return None
+
+    def _is_direct_but_for_people(
+        self, box: Box, slot: Slot, mode: Mode, aboard: Side | None
+    ) -> bool:
+        cleared = replace(self._situation, closures=())
+        ends = [self._block.gantry_bay(end, box.length_ft) for end in (slot, box.slot)]
+        sides = (side for side in Side if aboard in (None, side) and self.reach(side, mode))
+        spans = filter(None, (cleared.reach(side, mode) for side in sides))
+        return any(all(map(span.holds, ends[:1] if aboard else ends)) for span in spans)
 
     def _by_design(self, slot: Slot, length_ft: int, mode: Mode) -> set[Side]:
         """The cranes that would reach a slot if all were well."""

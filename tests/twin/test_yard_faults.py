@@ -201,3 +201,11 @@ def test_a_retry_raises_no_new_alarm():
     bench.do("retry", task="out")
     bench.finish()
     assert len(bench.events("alarm_raised")) == 1
+
+
+def test_a_task_for_the_slot_to_which_the_one_before_brings_its_box_needs_no_lift():
+    there = task("there", None, (3, 1, 0), container="X")
+    bench = TwinBench(
+        there, replace(there, id="again", destination=Slot(3, 1, 1)), yard=inventory(X=(9, 1, 1))
+    )
+    assert (bench.finish().done, len(bench.made())) == (2, 1)

@@ -66,6 +66,9 @@ def go_on_from(ledger: Ledger, task: Task, box: Box) -> None:
     has_left = ledger.block.is_lane(box.slot) and box.slot != task.origin
     if has_arrived(ledger.block, task, box) and not ledger.entries[task.id].cancelled:
         _finish(ledger, task, box.slot)
+        then = ledger.first_entry(box.name) if ledger.yard.find(box.name) else None
+        if then and not (then.held or then.cancelled) and then.task.destination == box.slot:
+            go_on_from(ledger, then.task, box)  # It asks for the very slot, so it needs no lift.
     elif has_left or ledger.entries[task.id].cancelled:
         withdraw(ledger, task, box.slot)
     else:

@@ -34,7 +34,8 @@ def untrue_moves(world: World, events: Sequence[Event], unheard: int) -> Iterato
 def untrue_tasks(world: World, events: Sequence[Event], finished: bool) -> Iterator[str]:
     """Each task is closed once, and each that is done has a drop of its own at its destination.
 
-    An operator's word that the box stands there counts as one.
+    An operator's word that the box stands there counts as one. A box's next task shares the drop
+    if it ends at that moment in that slot of a stack.
     """
     made = (e for e in world.log if e.verb is Verb.DROP and e.result is Result.OK)
     drops = Counter((entry.slot, name) for entry in made for name in (entry.box, None))
@@ -49,12 +50,15 @@ def untrue_tasks(world: World, events: Sequence[Event], finished: bool) -> Itera
             drops.update((body["slot"], name) for name in (box_name(body["container"]), None))
         elif type in (EventType.TASK_DONE, EventType.TASK_CANCELLED):
             closed[body["task"]] += 1
-    for type, _, body in events:  # An amendment that ends its task is told after that end.
+    ends = set()
+    for type, time_s, body in events:  # An amendment that ends its task is told after that end.
         if type is EventType.TASK_DONE:
             slot, wanted = body["slot"], destinations[body["task"]]
             name = body["container"] and box_name(body["container"])
             own = {(slot, name), (slot, None)}
-            drops.subtract(own)
+            if not name or world.block.is_lane(slot) or (name, slot, time_s) not in ends:
+                drops.subtract(own)
+            ends.add((name, slot, time_s))
             wanted = wanted and world.block.grounded(wanted)
             is_wanted = wanted in (None, slot, slot._replace(tier=0))
             if min(drops[drop] for drop in own) < 0 or not is_wanted:

@@ -129,6 +129,7 @@ def test_a_search_that_gives_up_says_so(monkeypatch):
     assert "gave up" in problem_of(shuffled()).waiting["A1"]
 
 
+PEOPLE = {"closures": [Closure("X", (2, 2), people=True)]}
 LAND_OUT = {Side.SEA: CraneStart(0, 1), Side.LAND: CraneStart(9, 1, fixed=Span(9, 9))}
 
 
@@ -140,6 +141,7 @@ LAND_OUT = {Side.SEA: CraneStart(0, 1), Side.LAND: CraneStart(9, 1, fixed=Span(9
         (full(b8="", b4="S", b5="T"), arrival("N"), {}, "buffer", "no free stack"),
         (yard_of(NARROW), arrival("F", (6, 1, 0)), {}, "buffer", "too short"),
         (yard_of(), arrival("N", (7, 1, 0)), {"closures": [Closure("X", (4, 5))]}, "area", "X is"),
+        (yard_of(), arrival("N", (3, 1, 0)), {"cranes": LAND_OUT, **PEOPLE}, "area", "people"),
         (full(), arrival("N"), {}, "room", "no stack"),
     ],
 )
