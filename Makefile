@@ -1,11 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint check benchmarks
+.PHONY: demo quick test lint check benchmarks
 
 demo: .venv/.product
 	@$(BIN)/python -c "from armg.progress import compile_solvers; compile_solvers(['ga'])"
 	$(BIN)/armg demo $(ARGS)
+
+quick: .venv/.tools
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not system" $(ARGS)
 
 test: .venv/.tools
 	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)

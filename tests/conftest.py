@@ -1,6 +1,12 @@
+import gc
 import os
+import sys
 
 import pytest
+
+# The tests start hundreds of processes, each of which would compile our source anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 
 def pytest_sessionstart(session):
@@ -9,6 +15,12 @@ def pytest_sessionstart(session):
         from scheduler.solve import warm_up
 
         warm_up()
+
+
+def pytest_collection_finish():
+    """Keep the collector from searching all the imported modules again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.hookimpl(wrapper=True)
