@@ -5,6 +5,7 @@ from scheduler.model.plan import Action, Operation
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
+from scheduler.rules import breach
 from twin.books import events
 from twin.books.ledger import Ledger
 from twin.books.operations import handled, has_arrived
@@ -46,7 +47,22 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
         _serve(ledger, side, task, max(0.0, start_s - task.ready_s))
     if task and operation.final:
         go_on_from(ledger, task, box)
+    _finish_tasks_in_place(ledger, box.name)
     withdraw_cancelled(ledger)
+
+
+def _finish_tasks_in_place(ledger: Ledger, name: str) -> None:
+    """A box may come to stand where its next task wants it. That task then needs no lift."""
+    box = ledger.yard.find(name) if ledger.yard.complete else None
+    while box and (entry := ledger.first_entry(name)) and not (entry.held or entry.cancelled):
+        task = entry.task
+        if not (task.destination and has_arrived(ledger.block, task, box)) or breach(
+            ledger.yard, box
+        ):
+            return
+        _finish(ledger, task, box.slot)
+        _note_parking(ledger, box, is_set_aside=False)
+        ledger.outdate_plans()
 
 
 def _note_parking(ledger: Ledger, box: Box, is_set_aside: bool) -> None:
@@ -66,9 +82,6 @@ def go_on_from(ledger: Ledger, task: Task, box: Box) -> None:
     has_left = ledger.block.is_lane(box.slot) and box.slot != task.origin
     if has_arrived(ledger.block, task, box) and not ledger.entries[task.id].cancelled:
         _finish(ledger, task, box.slot)
-        then = ledger.first_entry(box.name) if ledger.yard.find(box.name) else None
-        if then and not (then.held or then.cancelled) and then.task.destination == box.slot:
-            go_on_from(ledger, then.task, box)  # It asks for the very slot, so it needs no lift.
     elif has_left or ledger.entries[task.id].cancelled:
         withdraw(ledger, task, box.slot)
     else:

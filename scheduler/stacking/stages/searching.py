@@ -19,8 +19,9 @@ from scheduler.stacking.stages.delivery import named_slot
 from scheduler.stacking.stages.unloading import loaded, task_of
 
 SMALL_YARD_STACKS = 24
-EFFORT, LARGE_YARD_EFFORT = 20_000, 500
-"""How many moves the search may put to the gate: in a small yard, and in any other."""
+EFFORT, LIVE_EFFORT, LARGE_YARD_EFFORT = 20_000, 1500, 500
+"""How many moves the search may put to the gate: in a small yard, in one of a running twin, which
+searches for each plan anew, and in any other."""
 SLOTS, LARGE_YARD_SLOTS = 20, 3
 """For each box, the search tries this many of the permitted slots."""
 WHY = "it leaves room for the other tasks"
@@ -38,8 +39,9 @@ class Search:
         """It moves the tasks' boxes and those on them or else any box, to the buffer too."""
         self._draft, self._finder, self._tasks = draft, finder, tasks
         self._moves_any_box = moves_any_box
-        self._effort = EFFORT if is_small(draft.block) else LARGE_YARD_EFFORT
-        self._slots = SLOTS if is_small(draft.block) else LARGE_YARD_SLOTS
+        self._effort, self._slots = LARGE_YARD_EFFORT, LARGE_YARD_SLOTS
+        if is_small(draft.block):
+            self._effort, self._slots = LIVE_EFFORT if draft.situation.horizon else EFFORT, SLOTS
         self._stacks = draft.placement.survey.ground.stacks
         self._targets = [
             s for s in self._stacks if moves_any_box or not draft.block.in_buffer(s[0])

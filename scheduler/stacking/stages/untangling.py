@@ -14,7 +14,7 @@ from scheduler.stacking.stages.sequencing import BY_THE_STACKS, Sequencer, Wave
 from scheduler.stacking.stages.unloading import task_of, unload
 
 GAVE_UP = "; the search for other rehandles gave up"
-MOST_SEARCHES = 3
+MOST_SEARCHES = 2
 """For how many buried boxes a draft may search."""
 
 

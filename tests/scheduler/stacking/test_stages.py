@@ -125,7 +125,7 @@ def test_a_search_frees_a_box_that_takes_moves_by_both_cranes():
 
 
 def test_a_search_that_gives_up_says_so(monkeypatch):
-    monkeypatch.setattr(searching, "EFFORT", 1)
+    monkeypatch.setattr(searching, "LIVE_EFFORT", 1)
     assert "gave up" in problem_of(shuffled()).waiting["A1"]
 
 

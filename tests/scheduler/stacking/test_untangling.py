@@ -9,7 +9,13 @@ from scheduler.model.situation import Situation
 from scheduler.solve import solve
 from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
-from tests.scheduler.stacking.tiny_yards import can_all_be_done, tiny_case
+from tests.scheduler.stacking.drafts import live, problem_of
+from tests.scheduler.stacking.tiny_yards import (
+    can_all_be_done,
+    can_be_freed,
+    crowded_case,
+    tiny_case,
+)
 from tests.twin.bench import TwinBench
 
 CASES = [tiny_case(seed) for seed in range(250)]
@@ -42,3 +48,10 @@ def test_the_running_twin_does_those_that_drafting_in_turn_gets_stuck_on():
         present = [replace(task, release_s=None) for task in tasks]
         bench = TwinBench(*present, yard=yard, block=yard.block, mode=mode)
         assert bench.finish().done == len(tasks)
+
+
+def test_a_buried_box_is_fetched_exactly_when_some_moves_can_free_it():
+    for seed in range(120):
+        yard, mode, task = crowded_case(seed)
+        is_planned = not problem_of(live(yard, task, mode=mode)).waits
+        assert is_planned == can_be_freed(yard, mode, task), seed

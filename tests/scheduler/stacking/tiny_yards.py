@@ -147,3 +147,54 @@ def _can_relay(block, mode, origin, target, length_ft):
         and _reaches(block, mode, 1 - side, handover, target, length_ft)
         for side in (0, 1)
     )
+
+
+def crowded_case(seed):
+    """A yard that is nearly full, its buffer too, and one task for a buried box."""
+    random = Random(seed)
+    block = Block(
+        bays=random.randint(5, 7),
+        rows=1,
+        tiers=3,
+        buffer=(3, random.choice([3, 4])),
+        hybrid_reach=(5, 2),
+        safety_m=6.5,
+    )
+    boxes = {}
+    for number in range(random.randint(15, 45)):
+        length_ft = random.choice([20, 20, 40])
+        stack = random.choice(list(_ground(block)))
+        slot = _top(block, boxes, stack, length_ft, may_use_buffer=length_ft == 20)
+        if slot:
+            boxes[f"B{number}"] = slot, length_ft
+    name = random.choice([name for name, (slot, _) in boxes.items() if slot.tier == 1])
+    slot, length_ft = boxes[name]
+    lane = Slot(0 if slot.bay < 3 else block.bays + 1, 1, 1)
+    yard = Yard(block, [Box(name, *place) for name, place in boxes.items()], complete=True)
+    return yard, random.choice(list(Mode)), Task("T", slot, lane, name, length_ft=length_ft)
+
+
+def can_be_freed(yard, mode, task):
+    """By any moves of other boxes that one crane can make, in the block and in the buffer."""
+    block, wanted = yard.block, task.origin
+    start = frozenset((box.slot, box.length_ft) for box in yard)
+    seen, frontier = {start}, [start]
+    while frontier:
+        places = frontier.pop()
+        tops = [p for p in places if (p[0]._replace(tier=p[0].tier + 1), p[1]) not in places]
+        if any(slot == wanted for slot, _ in tops):
+            return True
+        for (slot, length_ft), stack in product(tops, list(_ground(block))):
+            rest = places - {(slot, length_ft)}
+            to = _top(block, dict(enumerate(rest)), stack, length_ft, may_use_buffer=True)
+            bays = {stack[0], stack[0] + length_ft // 40}
+            is_own = not bays.isdisjoint({slot.bay, slot.bay + length_ft // 40})
+            if not to or is_own or len(set(map(block.in_buffer, bays))) > 1:
+                continue
+            state = rest | {(to, length_ft)}
+            if state not in seen and any(
+                _reaches(block, mode, s, slot, to, length_ft) for s in (0, 1)
+            ):
+                seen.add(state)
+                frontier.append(state)
+    return False
