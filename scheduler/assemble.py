@@ -34,7 +34,7 @@ def _ends(steps: Sequence[Step]) -> dict[tuple[int, Action], int]:
 def _operations(problem: Problem, steps: Sequence[Step]) -> Iterator[Operation]:
     ends = _ends(steps)
     after: list[set[int]] = [set() for _ in steps]
-    for before, before_action, later, later_action in problem.order:
+    for before, before_action, later, later_action, _ in problem.order:
         after[ends[later, later_action]].add(ends[before, before_action])
     last: dict[Stack | str, int] = {}
     for index, step in enumerate(steps):

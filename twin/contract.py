@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
+from scheduler.model.lanes import OnVehicle
+
 
 class CraneMode(IntEnum):
     OFFLINE = 0
@@ -74,6 +76,7 @@ class Command:
     tier: int = 0
     container: str = ""
     length_ft: int = 20
+    on_vehicle: OnVehicle = OnVehicle.CENTRE
 
 
 class Listener(Protocol):

@@ -22,6 +22,8 @@ class Setup:
     learn: bool = True
     forecast: bool = True
     open_tasks: int = 20_000
+    wait_limit_s: float = 1800.0
+    """A vehicle that has waited longer raises an alarm."""
     shadow: bool = False
     speed: float = 1.0
     """Block seconds in a wall second. The twin's clock is block time; its timeouts are not."""

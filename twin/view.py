@@ -6,6 +6,7 @@ from enum import StrEnum
 from scheduler.model.areas import Area, Closure
 from scheduler.model.block import Mode, Side, Slot, Span, Stack
 from scheduler.model.facts import NO_FACTS, Facts
+from scheduler.model.lanes import Lanes
 
 NOT_CHOSEN = Slot(0, 0, 0)
 
@@ -54,6 +55,8 @@ class BlockView:
     bay_m: float
     safety_m: float
     areas: tuple[Area, ...] = ()
+    sea_lanes: Lanes | None = None
+    land_lanes: Lanes | None = None
 
 
 @dataclass(frozen=True)
@@ -148,6 +151,50 @@ class TaskView:
     to_area: str | None = None
     why: str = ""
     """Why the twin chose that stack."""
+    vehicle: str | None = None
+    """At an end with lanes, the one that it needs next."""
+    queue: str | None = None
+    sequence: int | None = None
+
+
+class Presence(StrEnum):
+    """How far a vehicle's visit has come."""
+
+    EXPECTED = "expected"
+    WAITING = "waiting"
+    """It is at the block, and has no lane."""
+    CALLED = "called"
+    """It has been given a lane."""
+    IN_LANE = "in_lane"
+    RELEASED = "released"
+    SENT_BACK = "sent_back"
+    """It must make room, and come again."""
+
+
+@dataclass(frozen=True)
+class VehicleView:
+    """One that has been reported at the block."""
+
+    vehicle: str
+    end: Side
+    presence: Presence
+    lane: int | None
+    arrived_s: float
+    since_s: float
+    """When its presence last changed."""
+    tasks: tuple[str, ...] = ()
+    note: str = ""
+    """What it waits for, if that is not plain."""
+
+
+@dataclass(frozen=True)
+class LaneView:
+    end: Side
+    lane: int
+    closed: str | None = None
+    """Why nothing is done in it."""
+    boxes: tuple[BoxView, ...] = ()
+    """Those that stand in a grounded lane."""
 
 
 @dataclass(frozen=True)
@@ -201,3 +248,6 @@ class State:
     """Those that the twin no longer chooses, because an operation failed there."""
     yard_checksum: int | None = None
     """It tells whether a client has the latest message of every bay."""
+    lanes: tuple[LaneView, ...] = ()
+    vehicles: tuple[VehicleView, ...] = ()
+    """Those that have a lane, and then at most 200 that wait, the longest first."""

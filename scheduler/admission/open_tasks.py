@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from scheduler.model.block import Block, Slot, Stack
 from scheduler.model.tasks import Task
+from scheduler.model.transfers import Transfers
 from scheduler.model.yard import Yard
 
 Key = str | Stack
@@ -16,14 +17,17 @@ class OpenTasks:
         self._block = block
         self._found: dict[Key, tuple[tuple[int, Task], ...]] = {}
         """Each task is there with its place in the order."""
+        self.transfers = Transfers(block)
         for place, task in enumerate(tasks):
             self.add(task, place)
 
-    def add(self, task: Task, place: int) -> None:
+    def add(self, task: Task, place: int, is_started: bool = False) -> None:
+        self.transfers.add(task, is_started)
         for key in self._keys(task):
             self._found[key] = (*self._found.get(key, ()), (place, task))
 
     def remove(self, task: Task) -> None:
+        self.transfers.remove(task.id)
         for key in self._keys(task):
             others = tuple(pair for pair in self._found.pop(key) if pair[1].id != task.id)
             if others:
@@ -54,7 +58,7 @@ class OpenTasks:
 
     def copy(self) -> "OpenTasks":
         other = copy.copy(self)
-        other._found = self._found.copy()
+        other._found, other.transfers = self._found.copy(), self.transfers.copy()
         return other
 
     def _around(self, slots: Iterable[Slot | None]) -> set[Stack]:

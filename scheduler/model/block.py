@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from scheduler.model.areas import Area
+from scheduler.model.lanes import Lanes, OnVehicle
 from scheduler.model.motion import Motion
 
 Stack = tuple[int, int]
@@ -32,14 +33,20 @@ class Mode(StrEnum):
 
 
 class Slot(NamedTuple):
-    """A box's place. In a task, tier 0 stands for the top of the stack, whatever its height."""
+    """A box's place. In a task, tier 0 stands for the top of the stack, and row 0 for any lane."""
 
     bay: int
     row: int
     tier: int
 
     def __str__(self) -> str:
+        if not self.row:
+            return f"bay {self.bay}"
         return f"bay {self.bay}, row {self.row}" + (f", tier {self.tier}" if self.tier else "")
+
+    def admits(self, slot: "Slot") -> bool:
+        """Whether a box in that slot is where a task means by this one."""
+        return self.bay == slot.bay and self.row in (0, slot.row) and self.tier in (0, slot.tier)
 
 
 class Span(NamedTuple):
@@ -72,6 +79,9 @@ class Block:
     tolerance_m: float = 0.05
     motion: Motion = field(default_factory=Motion)
     areas: tuple[Area, ...] = ()
+    sea_lanes: Lanes | None = None
+    land_lanes: Lanes | None = None
+    """At an end without them every row is a lane, and a task's `ready_s` is trusted."""
 
     @property
     def safety_bays(self) -> float:
@@ -87,6 +97,22 @@ class Block:
 
     def is_lane(self, slot: Slot | None) -> bool:
         return slot is not None and not 1 <= slot.bay <= self.bays
+
+    @property
+    def has_lanes(self) -> bool:
+        return bool(self.sea_lanes or self.land_lanes)
+
+    def lanes(self, end: Side) -> Lanes | None:
+        return self.sea_lanes if end is Side.SEA else self.land_lanes
+
+    def lanes_at(self, slot: Slot | None) -> Lanes | None:
+        """Those of the end that a slot is at. None in the stacks."""
+        if slot is None or 1 <= slot.bay <= self.bays:
+            return None
+        return self.sea_lanes if slot.bay < 1 else self.land_lanes
+
+    def lane_slot(self, end: Side, row: int) -> Slot:
+        return Slot(self.home_bay(end), row, 1)
 
     def grounded(self, slot: Slot) -> Slot:
         """The slot, but at tier 1 if it is a lane: nothing is stacked on a vehicle."""
@@ -120,6 +146,12 @@ class Block:
         """Where the gantry stands: half a bay on for a 40 ft box, except in a lane."""
         return slot.bay + 0.5 if length_ft == 40 and not self.is_lane(slot) else slot.bay
 
+    def shift_bays(self, slot: Slot, on_vehicle: OnVehicle) -> float:
+        """How far from a lane's middle the gantry stands. Plans leave so short a way out."""
+        lanes = self.lanes_at(slot)
+        inward = on_vehicle.inward * (1 if slot.bay < 1 else -1)
+        return inward * lanes.offset_m / self.bay_m if lanes else 0.0
+
     def travel_s(self, bays: float, rows: float = 0) -> float:
         """Gantry and trolley move together."""
         return max(
@@ -133,3 +165,8 @@ class Block:
         stroke_m = (self.tiers + 1 - tier) * self.tier_m
         hoists = (motion.hoist_loaded, motion.hoist_empty)
         return motion.handling_s + sum(hoist.seconds(stroke_m) for hoist in hoists if hoist)
+
+    def handling_at_s(self, slot: Slot) -> float:
+        """With the time for landing, where a lane has one."""
+        lanes = self.lanes_at(slot)
+        return self.handling_s(slot.tier) + (lanes.landing_s if lanes else 0.0)

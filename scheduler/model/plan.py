@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from scheduler.model.block import Mode, Side, Slot
+from scheduler.model.block import Block, Mode, Side, Slot
+from scheduler.model.lanes import OnVehicle
 
 Path = tuple[tuple[float, float], ...]
 """A gantry's (seconds, bay), with straight lines between."""
@@ -35,6 +36,12 @@ class Operation:
     """It is a rehandle that no task asked for, so `task` is empty."""
     why: str = field(default="", compare=False)
     """In a line, why the planner chose this box or its slot. Empty where a task names both."""
+    on_vehicle: OnVehicle = field(default=OnVehicle.CENTRE, compare=False)
+
+    def gantry_bay(self, block: Block) -> float:
+        """Where the crane is sent."""
+        middle = block.gantry_bay(self.slot, self.length_ft)
+        return middle + block.shift_bays(self.slot, self.on_vehicle)
 
     @property
     def box(self) -> str:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from scheduler.model.block import Side, Slot, Stack
 from scheduler.model.plan import Action
 from scheduler.model.situation import Situation
+from scheduler.model.transfers import Transfer
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ class Move:
     """Whether another box may stand on it in the buffer."""
     longest_stay_s: float = math.inf
     """How long a relay may leave it in the buffer."""
+    transfers: tuple[Transfer, ...] = ()
+    """Its first pick and its last drop, as far as they are at an end with lanes."""
 
 
 class Hindrance(StrEnum):
@@ -66,6 +69,8 @@ class Hindrance(StrEnum):
     ROOM = "room"
     """No stack can take its box, or a box that covers it."""
     BUFFER = "buffer"
+    LANE = "lane"
+    """Other vehicles have the lanes."""
 
 
 class Wait(NamedTuple):
@@ -80,6 +85,8 @@ class Precedence(NamedTuple):
     before_action: Action
     after: int
     after_action: Action
+    gap_s: float = 0.0
+    """The least time between the two, in which one vehicle leaves a lane and the next enters."""
 
 
 @dataclass(frozen=True)

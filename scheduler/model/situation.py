@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from scheduler.model.areas import Closure
 from scheduler.model.block import Block, Mode, Side, Slot, Span, Stack
 from scheduler.model.motion import Pace
-from scheduler.model.plan import Operation
+from scheduler.model.plan import Action, Operation
 from scheduler.model.tasks import Objective, Task, is_batch
 from scheduler.model.yard import Box, Yard
 
@@ -48,6 +49,17 @@ class CraneStart:
     """For a crane that can neither work nor give way: the bays that it may be in."""
 
 
+class Berth(NamedTuple):
+    """What reports have told a running twin of one transfer's vehicle."""
+
+    lane: int | None
+    """None while it has none."""
+    from_s: float
+    """When the crane could begin, if no other vehicle were in the way."""
+    is_overdue: bool = False
+    """It should have been in its lane by now."""
+
+
 @dataclass(frozen=True)
 class Situation:
     """All times are on one axis, on which the plan starts at `now_s`."""
@@ -77,6 +89,10 @@ class Situation:
     """The areas that operators have closed."""
     housekeeping: bool = False
     """Whether the plan may hold moves that no task asks for."""
+    berths: Mapping[tuple[str, Action], Berth] = field(default_factory=dict)
+    """By `Transfer.key`. The other transfers go by their estimates."""
+    lanes_free_s: Mapping[tuple[Side, int], float] = field(default_factory=dict)
+    """The lanes that something other than a berth takes up, with when each should be free."""
 
     @classmethod
     def fresh(

@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from scheduler.model.block import Block, Slot
 from scheduler.model.facts import NO_FACTS, Facts, Profile
+from scheduler.model.lanes import OnVehicle
 from scheduler.model.yard import Box
 
 
@@ -34,6 +35,16 @@ class Task:
     """When a simulated twin is told of it. By default, that is its release."""
     spelling: str = field(default="", compare=False)
     """The container as the sender wrote it, such as `ZZTU 100001-0` for `ZZTU1000010`."""
+    vehicle: str | None = None
+    """The visit that brings or takes its box. `scheduler.model.transfers` has the defaults."""
+    to_vehicle: str | None = None
+    on_vehicle: OnVehicle = OnVehicle.CENTRE
+    queue: str | None = None
+    sequence: int | None = None
+    arrives_s: float | None = None
+    """When an emulated vehicle really comes; infinite for never. No twin is told."""
+    announced_s: float | None = None
+    """When an emulated terminal corrects `ready_s` to that. No twin is told."""
 
     @property
     def box(self) -> str:

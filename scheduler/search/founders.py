@@ -81,7 +81,7 @@ def _keep_order(problem: Problem, turns: Array) -> None:
             return WHOLE
         return FIRST if action is Action.PICK else SECOND
 
-    for before, before_action, after, after_action in problem.order:
+    for before, before_action, after, after_action, _ in problem.order:
         earliest = turns[before, leg_with(before, before_action)] + JUST_AFTER
         kind = leg_with(after, after_action)
         turns[after, kind] = max(turns[after, kind], earliest)

@@ -48,7 +48,7 @@ class Entries(Mapping[str, Entry]):
         if entry.cancelled:
             self.cancelled[id] = entry
         else:
-            self.open_tasks.add(entry.task, entry.number)
+            self.open_tasks.add(entry.task, entry.number, entry.started is not None)
         if entry.started or entry.held or entry.cancelled:
             self.unusual[id] = entry
 

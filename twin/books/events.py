@@ -29,6 +29,11 @@ class EventType(StrEnum):
     ALARM_ACKNOWLEDGED = "alarm_acknowledged"
     AREA_CLOSED = "area_closed"
     AREA_OPENED = "area_opened"
+    LANE_ASSIGNED = "lane_assigned"
+    CONFIRM_LANE = "confirm_lane"
+    VEHICLE_RELEASED = "vehicle_released"
+    VEHICLE_SENT_BACK = "vehicle_sent_back"
+    VISIT_ENDED = "visit_ended"
 
 
 class Event(NamedTuple):
@@ -176,3 +181,30 @@ class AreaClosed(Occurrence, type=EventType.AREA_CLOSED):
 @dataclass(frozen=True)
 class AreaOpened(Occurrence, type=EventType.AREA_OPENED):
     name: str
+
+
+@dataclass(frozen=True)
+class LaneAssigned(Occurrence, type=EventType.LANE_ASSIGNED):
+    vehicle: str
+    end: Side
+    lane: int | None
+
+
+class ConfirmLane(LaneAssigned, type=EventType.CONFIRM_LANE):
+    pass
+
+
+class VehicleReleased(LaneAssigned, type=EventType.VEHICLE_RELEASED):
+    """It has no lane if its tasks were cancelled while it waited for one."""
+
+
+class VehicleSentBack(LaneAssigned, type=EventType.VEHICLE_SENT_BACK):
+    pass
+
+
+@dataclass(frozen=True)
+class VisitEnded(Occurrence, type=EventType.VISIT_ENDED):
+    vehicle: str
+    end: Side
+    stay_s: float
+    """From its first report until it left."""

@@ -39,7 +39,7 @@ class Offer(NamedTuple):
         release_s = start_s + (release_in_s or 0.0)
         facts = task.facts.counted_from(start_s)
         timed = replace(task, release_s=release_s, due_s=due_s, ready_s=ready_s, facts=facts)
-        return self._replace(task=replace(timed, known_s=None))
+        return self._replace(task=replace(timed, known_s=None, arrives_s=None, announced_s=None))
 
 
 def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:

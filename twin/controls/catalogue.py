@@ -143,7 +143,7 @@ class Retry(Control):
 
 @control("amend", effect=Effect.INFORMS, brings_work=True)
 class Amend(Control):
-    """Change where a task's box goes, or when it is due."""
+    """Change where a task's box goes, when it is due, or its place in its queue."""
 
     task: fields.TaskId
     to_bay: fields.ToBay | None = None
@@ -152,10 +152,13 @@ class Amend(Control):
     to_tier: fields.ToTier | None = None
     to_area: fields.ToArea | None = None
     due_s: fields.DueIn | None = None
+    sequence: fields.SequenceNumber | None = None
 
     def __post_init__(self) -> None:
-        if not (self.names_slot or self.to_area or self.due_s is not None):
-            raise InputError("amend needs to_bay or to_row or to_tier or to_area or due_s or due")
+        if not (self.names_slot or self.to_area or (self.due_s, self.sequence) != (None, None)):
+            raise InputError(
+                "amend needs to_bay or to_row or to_tier or to_area or due_s or due or sequence"
+            )
 
     @property
     def names_slot(self) -> bool:
@@ -172,10 +175,45 @@ class SetPriority(Control):
 
 @control("set_ready", effect=Effect.INFORMS, brings_work=True)
 class SetReady(Control):
-    """Say when the task's vehicle is in its lane."""
+    """Say when the task's vehicle comes."""
 
     task: fields.TaskId
     ready_s: fields.ReadyIn
+
+
+# Vehicles, at an end with lanes.
+
+
+@control("vehicle_arrived", effect=Effect.INFORMS, brings_work=True)
+class VehicleArrived(Control):
+    """It waits at the block for a lane. Give `end` if it has no task yet."""
+
+    vehicle: fields.Vehicle
+    end: fields.End | None = None
+
+
+@control("vehicle_in_lane", effect=Effect.VOUCHES, brings_work=True, on_ground=Effect.BRAKES)
+class VehicleInLane(Control):
+    """It stands there, and the crane may work. In a grounded lane, the crane must keep out."""
+
+    vehicle: fields.Vehicle
+    end: fields.End
+    lane: fields.Lane
+
+
+@control("vehicle_left", effect=Effect.BRAKES, on_ground=Effect.VOUCHES)
+class VehicleLeft(Control):
+    """Its lane is free. In a grounded lane, it has taken or left its boxes."""
+
+    vehicle: fields.Vehicle
+
+
+@control("shift_queue", effect=Effect.INFORMS, brings_work=True)
+class ShiftQueue(Control):
+    """Move the estimates of all the tasks of a queue."""
+
+    queue: fields.QueueName
+    by_s: fields.ShiftBy
 
 
 # Boxes.

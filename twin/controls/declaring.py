@@ -62,6 +62,8 @@ class Declaration:
     """After it, a crane may have something better to do than housekeeping."""
     asks_first: bool
     """A person at a terminal is asked whether they are sure."""
+    on_ground: Effect
+    """Its effect where it is about a grounded lane, in which the danger is reversed."""
 
 
 class Control:
@@ -80,12 +82,19 @@ Kind = TypeVar("Kind", bound=type[Control])
 
 @dataclass_transform(frozen_default=True)
 def control(
-    action: str, *, effect: Effect, brings_work: bool = False, asks_first: bool = False
+    action: str,
+    *,
+    effect: Effect,
+    brings_work: bool = False,
+    asks_first: bool = False,
+    on_ground: Effect | None = None,
 ) -> Callable[[Kind], Kind]:
     def declare(kind: Kind) -> Kind:
         meaning = " ".join((kind.__doc__ or "").split())
         own = tuple(map(_field, fields(dataclass(frozen=True)(kind))))  # type: ignore[arg-type]
-        kind.declared = Declaration(action, meaning, effect, own, brings_work, asks_first)
+        kind.declared = Declaration(
+            action, meaning, effect, own, brings_work, asks_first, on_ground or effect
+        )
         return kind
 
     return declare

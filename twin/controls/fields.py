@@ -27,6 +27,13 @@ ToBay = Annotated[int, Means("The destination's bay")]
 ToRow = Annotated[int, Means("The destination's row")]
 ToTier = Annotated[int, Means("The destination's tier")]
 ToArea = Annotated[str, _NAME, Means("An area of the site file")]
+SequenceNumber = Annotated[int, Interval(ge=0, le=10**9), Means("The task's place in its queue")]
+
+Vehicle = Annotated[str, _NAME, Means("The name of a vehicle's visit")]
+End = Annotated[Side, Means("`sea` or `land`")]
+Lane = Annotated[int, Means("The lane's row")]
+QueueName = Annotated[str, _NAME, Means("A queue's name")]
+ShiftBy = Annotated[float, _SECONDS, Means("How much later; below 0, earlier")]
 
 Container = Annotated[str, _NAME, Means("A container's name")]
 Place = Annotated[Slot, Means("Where the box stands")]
