@@ -163,7 +163,8 @@ class Crane:
         own = self.reservation.span
         confirmed = self._ledger.cranes[self.side].out_of_service
         if confirmed:
-            return grown(confirmed, *own) if own and self.live else confirmed
+            seen = self.astray.places_m if self.astray else own
+            return grown(confirmed, *seen) if seen and self.live else confirmed
         return own if self.known else None
 
     @property

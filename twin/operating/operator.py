@@ -20,6 +20,7 @@ from twin.operating.alarms.board import Alarms
 from twin.operating.closures import Closures
 from twin.operating.halts import Halts
 from twin.operating.task_controls import TaskControls
+from twin.safety import grown
 from twin.view import Run
 
 Injector = Callable[[controls.Inject], Callable[[], None]]
@@ -96,9 +97,9 @@ class Operator:
                 raise NotImplementedError(control.declared.action)
 
     def _resume(self) -> None:
-        """Nobody can vouch for the position of a crane that does not say where it is."""
+        """It vouches only for a position that an alarm asks about, and that the crane reports."""
         self._ledger.amend_block(run=Run.RUNNING, doubts=())
-        for halt in self._ledger.record.halts:
+        for halt in self._halts.in_force():
             crane = self._cranes[halt.side]
             if halt.cause is HaltCause.POSITION and crane.live:
                 self._halts.lift(halt.cause, halt.side)
@@ -115,6 +116,8 @@ class Operator:
         span = Span(*(bay * block.bay_m for bay in bays)) if bays else crane.reservation.span
         if span is None:
             raise InputError(f"span: the {side} crane was never heard; give the bays it stays in")
+        if crane.live and crane.astray:  # A reading in doubt cannot refute the operator.
+            span = grown(span, *crane.astray.places_m)
         position_m = crane.reservation.position_m
         if crane.live and not span.holds(position_m, block.tolerance_m):
             raise InputError(f"span: the {side} crane is at bay {position_m / block.bay_m:.1f}")

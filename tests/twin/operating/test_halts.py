@@ -58,6 +58,13 @@ def out_of_service_and_back(bench):
     bench.do("in_service", crane=LAND)
 
 
+def resume_of_a_pause_while_it_is_out_of_service(bench):
+    bench.do("pause")
+    bench.do("out_of_service", crane=LAND)
+    bench.do("resume")
+    bench.do("in_service", crane=LAND)
+
+
 @pytest.mark.parametrize(
     "unrelated",
     [
@@ -67,6 +74,7 @@ def out_of_service_and_back(bench):
         driven_until_it_looks_right,
         resume_while_it_is_silent,
         out_of_service_and_back,
+        resume_of_a_pause_while_it_is_out_of_service,
     ],
 )
 def test_nothing_unrelated_ends_the_halt_for_a_false_position(unrelated):
@@ -138,7 +146,16 @@ def test_a_crane_that_is_taken_out_keeps_the_rail_that_it_is_known_to_be_on():
     assert bench.twin.run is Run.RUNNING and not bench.summary().problems
 
 
-def test_resume_frees_that_rail_for_the_other_crane():
+@pytest.mark.parametrize("span", [Span(25, 25), Span(32, 33)], ids=["true", "as it reads"])
+def test_a_span_is_widened_to_both_places_of_a_crane_whose_position_is_false(span):
+    bench = slipped()
+    bench.do("out_of_service", crane=LAND, span=span)
+    bench.injector.inject("link", LAND, 1000)
+    bench.wait(300)
+    assert bench.twin.run is Run.RUNNING and not bench.summary().problems
+
+
+def test_a_span_from_the_operator_frees_that_rail_for_the_other_crane():
     bench = slipped()
     bench.injector.inject("link", LAND, 20)
     bench.wait(5)
@@ -146,8 +163,6 @@ def test_resume_frees_that_rail_for_the_other_crane():
     bench.land.drive_by_hand(51 * BAY_M)
     bench.wait(90)
     bench.do("out_of_service", crane=LAND, span=Span(50, 51))
-    bench.wait(5)
-    bench.do("resume")
     bench.finish()
 
 
