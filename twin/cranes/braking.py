@@ -28,6 +28,8 @@ class Braking:
         self._trolley_s = trolley.mps / _least_mps2(trolley)
         self.longest_s = self._reaction_s + max(gantry.mps / self._mps2, self._trolley_s)
         """How long a crane may roll on after it should have begun to brake."""
+        self.coast_s = gantry.mps / 2 / (self._mps2 if gantry.mps2 else UNSET_MPS2)
+        """The gantry's longest way to rest, as a time at full speed."""
         self.is_overdue = False
         """It has not braked in time. That lasts until it stands."""
         self.overdue_s = -math.inf

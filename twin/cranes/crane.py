@@ -49,6 +49,8 @@ class Crane:
         self._write_from_s = math.inf
         self._sight_s = ledger.now_s
         """When it last fell silent, or was heard again."""
+        self._unseen_s = math.inf
+        """For how long it can have driven in its last silence, before its watchdog stopped it."""
 
     # What the link reports.
 
@@ -59,8 +61,8 @@ class Crane:
     def lost(self, reason: str) -> None:
         self.link_failure, self.last_read = reason, None
         self.handshake.lost()
-        self.mirror.forget()
         self._lose_sight()
+        self.mirror.forget()
 
     def status(self, status: Status, now: float) -> None:
         mirror = self.mirror
@@ -86,6 +88,8 @@ class Crane:
     def _lose_sight(self) -> None:
         if self.live:
             self._sight_s = self.mirror.fresh_s
+            watchdog_s = self._setup.watchdog_s[self.side] * self._setup.speed
+            self._unseen_s = self.mirror.counts_for_s + watchdog_s + self.braking.coast_s
         self.sight = after(self.sight, News.SILENCE)
         self.stop()
 
@@ -125,6 +129,8 @@ class Crane:
         is_governed = is_ours and status.mode not in BY_HAND
         if not is_governed:
             reservation.release()
+        if was_silent and self.known:
+            elapsed_s = min(elapsed_s, self._unseen_s)
         self.position_check.take(status, elapsed_s, was_silent, reservation.allowed, is_ours)
         if self.astray:
             reservation.cover(self.astray)

@@ -36,6 +36,11 @@ class Mirror:
     def is_fresh(self, now: float) -> bool:
         return now <= self._stale_from_s
 
+    @property
+    def counts_for_s(self) -> float:
+        """How long the last fresh status is believed."""
+        return max(self.stale_s, self._stale_from_s - self.fresh_s)
+
     def excuse(self, until_s: float) -> None:
         """A simulation skips the reads until then, so that silence is no fault of the PLC's."""
         self._stale_from_s = max(self._stale_from_s, until_s + self.stale_s)

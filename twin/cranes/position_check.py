@@ -32,8 +32,9 @@ class PositionCheck:
     def take(
         self, status: Status, elapsed_s: float, was_silent: bool, allowed: Span | None, judge: bool
     ) -> None:
-        """Take a fresh status. `allowed` is None if the crane may be anywhere.
+        """Take a fresh status, `elapsed_s` of driving at most after the last.
 
+        `allowed` is None if the crane may be anywhere.
         Without `judge` it does not go astray, as someone else answers for it.
         """
         last_m, last_mps = self._last_m, self._last_mps
@@ -56,6 +57,8 @@ class PositionCheck:
                     abs(moved_m) > self._margin_m if has_stood else has_jumped and not was_silent
                 )
                 why = _describe(status, last_m, has_jumped, allowed, self._margin_m)
+                if has_jumped and was_silent:
+                    why = f"went from {last_m:.1f} m to {status.gantry_m:.1f} m while it was silent"
                 error_m = moved_m - driven_m if is_counted else None
                 self.astray = Astray(why, allowed, status.gantry_m, error_m)
 

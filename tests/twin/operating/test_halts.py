@@ -115,6 +115,19 @@ def test_a_slip_within_the_reservation_of_a_travelling_crane_is_not_forgotten_on
     assert bench.twin.run is Run.HALTED and bench.alarms == ["sea/position"]
 
 
+@pytest.mark.parametrize("silence", ["link", "frozen_link", "plc_restart"])
+@pytest.mark.parametrize(("slip_m", "run"), [(0, Run.RUNNING), (50, Run.HALTED)])
+def test_a_silent_crane_cannot_have_gone_further_than_its_watchdog_lets_it(silence, slip_m, run):
+    bench = TwinBench(task("far", (0, 1, 1), (22, 1, 1)))
+    bench.until(lambda: bench.position(SEA) > 20)
+    bench.injector.inject(silence, SEA, 40)
+    bench.wait(10)
+    bench.sea.slip_m = slip_m
+    bench.do("hold_crane", crane=SEA)
+    bench.wait(60)
+    assert bench.twin.run is run
+
+
 def test_a_halt_that_could_not_be_stored_leaves_the_next_start_stopped():
     bench = TwinBench()
     bench.set_disk_full(True)
