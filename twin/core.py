@@ -176,6 +176,7 @@ class Twin:
         doubts.distrust(self.ledger, doubt)
         for crane in self.cranes.values():
             crane.stop()
+        self.ledger.commit_brake()
 
     def note_dates(self, leaves: Mapping[str, float]) -> None:
         """The estimates of these boxes were given as dates, in POSIX seconds."""

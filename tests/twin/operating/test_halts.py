@@ -128,10 +128,15 @@ def test_a_silent_crane_cannot_have_gone_further_than_its_watchdog_lets_it(silen
     assert bench.twin.run is run
 
 
-def test_a_halt_that_could_not_be_stored_leaves_the_next_start_stopped():
+@pytest.mark.parametrize(
+    "cause",
+    [lambda bench: bench.injector.inject("slip", SEA, 60), lambda bench: bench.twin.distrust("?")],
+    ids=["halt", "doubt"],
+)
+def test_what_could_not_be_stored_leaves_the_next_start_stopped(cause):
     bench = TwinBench()
     bench.set_disk_full(True)
-    bench.sea.slip_m = 50
+    cause(bench)
     bench.wait(3)
     bench.kill_twin()
     bench.set_disk_full(False)
