@@ -54,6 +54,11 @@ class Chooser:
     def bay(self):
         return self.random.randint(1, self.block.bays)
 
+    def closed_bay(self):
+        """Or any, if no area is closed."""
+        closures = self.play.look().closures
+        return self.mostly((bay for closure in closures for bay in closure.bays), self.bay())
+
     def row(self):
         return self.random.randint(1, self.block.rows)
 
@@ -135,13 +140,19 @@ def _fields(prefix, slot):
 
 def _close_area(choose):
     closures = choose.play.look().closures
-    if closures and choose.random.random() < 0.5:
+    if closures and choose.random.random() < 0.7:
         old = choose.one(*closures)
         bays = [old.bays[0] - choose.one(0, 1), old.bays[1] + choose.one(-1, 0, 1, 1)]
         return {"name": old.name, "bays": bays, "people": choose.one(True, old.people)}
     first = choose.one(choose.bay(), choose.bay(), choose.stack()[0], choose.lane().bay)
     fields = {"name": choose.one(*AREAS), "bays": [first, first + choose.one(0, 0, 1, 3)]}
     return fields | choose.one({}, {"people": True}, {"people": True}, {"rows": [choose.row()] * 2})
+
+
+def _admit_people(choose):
+    """Between the cranes' homes, where such a closure is hardly ever refused."""
+    bay = choose.random.randint(4, choose.block.bays - 3)
+    return call("control", "close_area", name=choose.one(*AREAS), bays=[bay, bay], people=True)
 
 
 def _out_of_service(choose):
@@ -212,8 +223,10 @@ ACTIONS = {
     **{action: lambda choose, a=action: choose.control(a) for action in CONTROLS},
     **{f"fault {fault}": lambda choose, f=str(fault): choose.fault(f) for fault in FAULTS},
     "submit": Chooser.new_task,
+    "admit_people": _admit_people,
     "repeat": lambda choose: call("repeat", choose.one(1, 1, 2, 3, 5)),
-    "drive": lambda choose: call("drive", choose.crane(), choose.bay()),
+    "drive": lambda choose: call("drive", choose.crane(), choose.closed_bay()),
     "wait": lambda choose: call("wait", choose.one(0.1, 1, 3, 10, 10, 30, 60)),
     "wait_for": lambda choose: call("wait_for", choose.one("picked", *EVENTS)),
+    "wait_for_area": lambda choose: call("wait_for", "area_closed"),
 }

@@ -1,7 +1,7 @@
 """Makes up a story from a seed, while it is played.
 
 A fault mostly needs three or four particular actions close together. So a story does not draw
-from all of them alike: it has a theme, and a few more actions by chance.
+from all of them alike: it has a theme or a few, and some more actions by chance.
 """
 
 from random import Random
@@ -15,7 +15,8 @@ from tests.stateful.story import call
 MACHINE = ("fault twin_restart", "fault disk_full")
 THEMES = {
     "positions": (*MACHINE, "fault slip", "fault bad_position", "fault manual", "resume"),
-    "people": (*MACHINE, "close_area", "close_area", "close_area", "drive", "drive", "open_area"),
+    "people": (*MACHINE, "admit_people", "admit_people", "drive", "open_area"),
+    "closures": ("close_area", "close_area", "open_area", "submit"),
     "brakes": (*MACHINE, "stop", "pause", "resume", "repeat", "hold_crane", "fault ignores_stop"),
     "cranes": ("out_of_service", "in_service", "hold_crane", "release_crane", "set_mode"),
     "loads": (
@@ -34,6 +35,8 @@ THEMES = {
 }
 OUTLOOK_SHARE = 0.15
 """Of the stories, so many are about tasks for later."""
+FULL_DISK_SHARES = 0, 0, 0.1, 0.3
+"""Each story has one: so many of its messages meet a disk that is full for a moment."""
 
 
 def tell(seed, promises=PROMISES):
@@ -46,20 +49,27 @@ def tell(seed, promises=PROMISES):
 
 
 def _mixture(choose, random):
-    theme = [name for one in random.sample(list(THEMES), 2) for name in _some(THEMES[one], random)]
-    names = [*theme, *random.sample(list(ACTIONS), 3), "submit"]
+    themes = random.sample(list(THEMES), random.randint(1, 3))
+    names = [name for theme in themes for name in _some(THEMES[theme], random)]
+    names += [*random.sample(list(ACTIONS), 3), "submit"]
+    full_share = random.choice(FULL_DISK_SHARES)
     for _ in range(random.randint(2, 8)):
         yield choose.new_task()
-    for _ in range(random.randint(5, 30)):
+    for _ in range(random.randint(10, 40)):
         if random.random() < 0.6:
             yield ACTIONS[random.choice(["wait", "wait_for"])](choose)
         wanted = _called_for(choose.play.look()) if random.random() < 0.4 else []
-        yield ACTIONS[random.choice(wanted or names)](choose)
+        action = ACTIONS[random.choice(wanted or names)](choose)
+        if action.method in ("control", "settle", "submit") and random.random() < full_share:
+            yield from (call("inject", "disk_full", None, 1), action, call("wait", 2))
+        else:
+            yield action
 
 
 def _called_for(state):
-    """What people would do next, so that work goes on and the remedies get their turn."""
+    """What matters just now, so that work goes on, and remedies and rare states get their turn."""
     cranes = state.cranes.values()
+    has_people = any(closure.people and closure.is_clear for closure in state.closures)
     is_wanted = {
         "submit": sum(task.eta_s is not None for task in state.queue) < 4,
         "resume": state.run in ("paused", "stopped", "halted"),
@@ -67,6 +77,9 @@ def _called_for(state):
         "settle": any(crane.unsettled for crane in cranes),
         "release_crane": any(crane.held for crane in cranes),
         "in_service": not all(crane.in_service for crane in cranes),
+        "wait_for_area": not all(closure.is_clear for closure in state.closures),
+        "close_area": has_people,
+        "drive": has_people,
     }
     return [name for name in is_wanted if is_wanted[name]]
 
