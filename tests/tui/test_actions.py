@@ -177,26 +177,26 @@ async def test_injected_fault_is_acknowledged_for_every_screen_and_the_task_retr
 
 
 async def test_crane_goes_out_of_service_and_comes_back(live):
-    cranes = live.twin.ledger.cranes
+    ledger = live.twin.ledger
     async with seated(live) as operator:
         await operator.press("o", "Which crane?")
         await operator.press("2", "Where does the land crane stay?")
         await operator.fill("")
         await operator.sees("Take the land crane out of service?", "within its reservation")
         await operator.press("n", "Nothing was sent")
-        assert cranes[Side.LAND].out_of_service is None
+        assert ledger.cranes[Side.LAND].out_of_service is None
         await operator.fill("0-1")
         await operator.sees("within bays 0-1")
         await operator.press("y", "Out of service land REFUSED", "the land crane is at bay")
         await operator.fill("20-51")
         await operator.sees("within bays 20-51")
         await operator.press("y", "Out of service land accepted", "OUT OF SERVICE")
-        assert cranes[Side.LAND].out_of_service == Span(20 * 6.5, 51 * 6.5)
+        assert ledger.cranes[Side.LAND].out_of_service == Span(20 * 6.5, 51 * 6.5)
         await operator.press("o", "land crane: put it back in service")
         await operator.press("2", "back in service?")
         await operator.press("y", "In service land accepted")
         await until(lambda: "OUT OF SERVICE" not in text(operator.app))
-    assert cranes[Side.LAND].out_of_service is None
+    assert ledger.cranes[Side.LAND].out_of_service is None
 
 
 async def test_box_lifted_by_hand_is_settled_and_set_down(live):

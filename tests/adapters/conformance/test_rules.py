@@ -10,12 +10,12 @@ from tests.structured_text.crane import PROGRAM
 from twin.contract import Verb
 
 QUICK = Block(rows=4, motion=Motion(Drive(4.0, 2.0), Drive(3.0, 3.0), handling_s=3.0))
-TAKE = "IF cmd_seq <> ack_seq AND job <> JOB_HANDLE THEN"
+TAKE = "IF new_seq <> ack_seq AND job <> JOB_HANDLE THEN"
 WATCHED = "allowed := healthy AND has_beaten AND NOT silence.Q;"
 BRAKE = "IF NOT allowed THEN\n        job := JOB_END;\n        outcome := ENDS_STOPPED;"
 DRIVE = "drive := job = JOB_TRAVEL;"
 DONE = "IF job = JOB_END AND standing THEN"
-CAN_HANDLE = "(cmd_action = DO_PICK AND NOT locked) OR (cmd_action = DO_DROP AND locked)"
+CAN_HANDLE = "(new_action = DO_PICK AND NOT locked) OR (new_action = DO_DROP AND locked)"
 
 
 def taking_only_if(condition):
@@ -24,22 +24,22 @@ def taking_only_if(condition):
 
 BUGS = {
     Rule.STOP: {
-        "waits for the move": taking_only_if("cmd_action <> DO_STOP OR job = JOB_NONE"),
+        "waits for the move": taking_only_if("new_action <> DO_STOP OR job = JOB_NONE"),
         "is acknowledged and ignored": {
-            "IF cmd_action = DO_STOP OR NOT allowed THEN": "IF cmd_action = DO_STOP AND drive THEN "
-            "job := JOB_TRAVEL; ELSIF cmd_action = DO_STOP OR NOT allowed THEN"
+            "IF new_action = DO_STOP OR NOT allowed THEN": "IF new_action = DO_STOP AND drive THEN "
+            "job := JOB_TRAVEL; ELSIF new_action = DO_STOP OR NOT allowed THEN"
         },
         "leaves the trolley running": {
-            "IF cmd_action = DO_STOP OR NOT allowed THEN": "IF cmd_action = DO_STOP AND drive AND "
+            "IF new_action = DO_STOP OR NOT allowed THEN": "IF new_action = DO_STOP AND drive AND "
             "ABS(trolley_m - go_trolley_m) > 1.0 THEN job := JOB_TRAVEL; "
-            "ELSIF cmd_action = DO_STOP OR NOT allowed THEN"
+            "ELSIF new_action = DO_STOP OR NOT allowed THEN"
         },
     },
     Rule.WATCHDOG: {
         "is missing": {WATCHED: "allowed := healthy;"},
         "takes 3 s": {"PT := watchdog": "PT := T#3s"},
         "acts only on new commands": {BRAKE: BRAKE.replace("NOT allowed", "FALSE")},
-        "is fed by commands": {"IN := cmd_heartbeat": "IN := cmd_seq = ack_seq AND cmd_heartbeat"},
+        "is fed by commands": {"IN := new_beat": "IN := new_seq = ack_seq AND new_beat"},
         "reports ok": {BRAKE: BRAKE.replace("ENDS_STOPPED", "ENDS_OK")},
     },
     Rule.STOP_WITH_WATCHDOG_EXPIRED: {
@@ -47,23 +47,23 @@ BUGS = {
         "works only at start-up": taking_only_if("allowed OR NOT has_beaten"),
     },
     Rule.NEVER_RESUME: {
-        "starts again": {DRIVE: "drive := job = JOB_TRAVEL OR allowed AND cmd_action = DO_MOVE;"},
+        "starts again": {DRIVE: "drive := job = JOB_TRAVEL OR allowed AND new_action = DO_MOVE;"},
         "only pauses": {
             BRAKE: BRAKE.replace("NOT allowed", "FALSE"),
             DRIVE: "drive := job = JOB_TRAVEL AND allowed;",
         },
     },
-    Rule.ACKNOWLEDGE: {"never comes": {"    ack_seq := cmd_seq;": ""}},
+    Rule.ACKNOWLEDGE: {"never comes": {"    ack_seq := new_seq;": ""}},
     Rule.FINISH: {
         "never comes": {"done_seq := ack_seq;": ""},
         "comes while braking": {DONE: "IF job = JOB_END THEN"},
     },
     Rule.MOVE: {
         "overshoots": {
-            "go_gantry_m := cmd_gantry_m;": "go_gantry_m := cmd_gantry_m + 0.5;",
+            "go_gantry_m := new_gantry_m;": "go_gantry_m := new_gantry_m + 0.5;",
             "target_m := go_gantry_m;": "target_m := go_gantry_m - 0.5;",
         },
-        "leaves the trolley": {"go_trolley_m := cmd_trolley_m;": "go_trolley_m := trolley_m;"},
+        "leaves the trolley": {"go_trolley_m := new_trolley_m;": "go_trolley_m := trolley_m;"},
     },
     Rule.TARGET_M: {
         "follows the position": {"target_m := go_gantry_m;": "target_m := gantry_m;"},
@@ -74,36 +74,35 @@ BUGS = {
         "hides the pick": {"phase := PHASE_PICKING;": "phase := PHASE_TRAVELLING;"},
     },
     Rule.REPLACE: {
-        "waits for the move": taking_only_if("cmd_action = DO_STOP OR job = JOB_NONE"),
+        "waits for the move": taking_only_if("new_action = DO_STOP OR job = JOB_NONE"),
         "halts first": {
-            TAKE: "IF cmd_seq <> ack_seq AND drive THEN job := JOB_END; END_IF; "
-            + taking_only_if("standing OR cmd_action = DO_STOP")[TAKE]
+            TAKE: "IF new_seq <> ack_seq AND drive THEN job := JOB_END; END_IF; "
+            + taking_only_if("standing OR new_action = DO_STOP")[TAKE]
         },
         "keeps the old target": {
-            "go_gantry_m := cmd_gantry_m;": "IF standing OR cmd_gantry_m > go_gantry_m AND "
-            "go_gantry_m > gantry_m OR cmd_gantry_m < go_gantry_m AND go_gantry_m < gantry_m "
-            "THEN go_gantry_m := cmd_gantry_m; END_IF;"
+            "go_gantry_m := new_gantry_m;": "IF standing OR new_gantry_m > go_gantry_m AND "
+            "go_gantry_m > gantry_m OR new_gantry_m < go_gantry_m AND go_gantry_m < gantry_m "
+            "THEN go_gantry_m := new_gantry_m; END_IF;"
         },
         "reports the old command": {
-            "    ack_seq := cmd_seq;": "IF drive AND job = JOB_TRAVEL THEN done_seq := ack_seq; "
-            "END_IF; ack_seq := cmd_seq;"
+            "    ack_seq := new_seq;": "IF drive AND job = JOB_TRAVEL THEN done_seq := ack_seq; "
+            "END_IF; ack_seq := new_seq;"
         },
     },
     Rule.WRAP: {
         "wants a higher cmd_seq": {TAKE: TAKE.replace("<> ack_seq", "> ack_seq")},
         "wants a higher cmd_heartbeat": {
-            "IN := cmd_heartbeat = last_beat": "IN := cmd_heartbeat <= last_beat",
-            "last_beat := cmd_heartbeat;": "IF cmd_heartbeat > last_beat THEN "
-            "last_beat := cmd_heartbeat; END_IF;",
+            "IN := new_beat = last_beat": "IN := new_beat <= last_beat",
+            "last_beat := new_beat;": "IF new_beat > last_beat THEN last_beat := new_beat; END_IF;",
         },
     },
     Rule.PICK_AND_DROP: {"forgets loaded": {"loaded := locked;": "loaded := FALSE;"}},
     Rule.PICK_OUTLASTS_WATCHDOG: {"is cut short": {"ELSIF NOT healthy": "ELSIF NOT allowed"}},
-    Rule.DROP_OUTLASTS_STOP: {"is cut short": {TAKE: "IF cmd_seq <> ack_seq THEN"}},
+    Rule.DROP_OUTLASTS_STOP: {"is cut short": {TAKE: "IF new_seq <> ack_seq THEN"}},
     Rule.REFUSE_PICK_WITH_BOX: {"picks": {CAN_HANDLE: CAN_HANDLE.replace(" AND NOT locked", "")}},
     Rule.REFUSE_DROP_WITHOUT_BOX: {"drops": {CAN_HANDLE: CAN_HANDLE.replace(" AND locked", "")}},
     Rule.REFUSE_OFF_RAIL: {
-        "checks one end": {" AND cmd_gantry_m <= rail_m + tolerance_m": ""},
+        "checks one end": {" AND new_gantry_m <= rail_m + tolerance_m": ""},
     },
 }
 """For each rule, bugs: the lines of the program to change, and what to change them to."""

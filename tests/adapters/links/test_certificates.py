@@ -1,6 +1,7 @@
 """Chains of authorities, and certificates that expire or do not suit."""
 
 import asyncio
+from types import SimpleNamespace
 
 import pytest
 from asyncua import ua
@@ -118,7 +119,11 @@ async def test_alarms_and_the_probe_warn_weeks_before_a_certificate_expires(tmp_
         sea = links[Side.SEA]
         async with emulated(site):
             probing = asyncio.create_task(probe(site, 0.1))
-            watch = watch_certificates(links, site.mqtt, causes)
+            twin = SimpleNamespace(
+                report=lambda cause: causes.update({cause.id: cause}),
+                withdraw=lambda id: causes.pop(id, None),
+            )
+            watch = watch_certificates(links, site.mqtt, twin)
             await race(sea.run(Notes(sea, False)), watch, until(lambda: len(causes) == 2))
             found = {finding.name: finding for finding in (await probing)[Side.SEA]}
     assert "CN=plc expires on" in causes["certificate/sea"].text

@@ -90,7 +90,7 @@ def test_a_run_repeats_exactly_and_leaves_its_operations_and_a_journal(run):
         tables.append((kept / "operations.csv").read_text())
     assert tables[0] == tables[1]
     assert {row["task"] for row in csv.DictReader(tables[0].splitlines())} >= {"SHIP1", "TRUCK2"}
-    assert json.loads(run("report", "--data", kept, "--json")[1])["done"] == 4
+    assert json.loads(run("report", "--data", kept, "--json")[1])["done"] == 5
 
 
 def test_steps_keep_their_times_and_a_message_waits_for_the_twin(run):
