@@ -4,11 +4,14 @@ from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any, NamedTuple
 
+from adapters.files import visits
 from adapters.files.facts import FACTS
 from adapters.files.tables.table import Row, Table
+from adapters.files.visits import NEVER, VISIT
 from adapters.site.settings import Site
 from adapters.text import dates, facts, values
 from adapters.text.problems import quoted
+from scheduler.model.block import Side
 from scheduler.model.facts import IMDG, OVERHANGING, REEFER, Facts
 from twin.controls.fields import MAX_SECONDS
 
@@ -38,6 +41,9 @@ class CellReader:
     def __init__(self, site: Site, table: Table) -> None:
         self._site, self._table, self.block = site, table, site.to_block()
         self._kinds = {kind for area in self.block.areas for kind in area.takes}
+        self._lane_bays = {self.block.home_bay(end) for end in Side if self.block.lanes(end)}
+        seconds = self._number_reader((*NUMBERS, "arrives_s", "announced_s"))
+        number = self._number_reader((*NUMBERS, "sequence"))
         self._readers: dict[str, Callable[[object], object]] = {
             **dict.fromkeys(("id", "by", "group", "to_area"), values.text),
             **dict.fromkeys(NUMBERS, self._number_reader(NUMBERS)),
@@ -51,6 +57,12 @@ class CellReader:
             # The hints learn from the spelling of the other columns, but have no say in it.
             **dict.fromkeys(HINTED_NUMBERS, self._number_reader(NUMBERS + HINTED_NUMBERS)),
             **dict.fromkeys(HINTED_DATES, self._date_reader(DATES + HINTED_DATES)),
+            **dict.fromkeys(("vehicle", "to_vehicle", "queue"), values.text),
+            "on_vehicle": visits.on_vehicle,
+            "sequence": lambda cell: visits.sequence(number(cell)),
+            "announced_s": seconds,
+            "arrives_s": partial(_or_never, seconds),
+            "arrives": partial(_or_never, self._date_reader((*DATES, "arrives"))),
         }
 
     def read(self, cells: dict[str, object]) -> Values:
@@ -68,6 +80,8 @@ class CellReader:
         return Values(fields, faults, dispensable)
 
     def _is_dispensable(self, name: str, fields: Fields) -> bool:
+        if name in VISIT:
+            return self._lane_bays.isdisjoint((fields.get("from_bay"), fields.get("to_bay")))
         if name == "to_area":
             return "to_bay" in fields
         if name == "kinds":
@@ -126,6 +140,10 @@ def _turn(name: str) -> tuple[bool, bool]:
     return name.endswith("position"), name == "length_ft"
 
 
+def _or_never(read: Callable[[object], object], cell: object) -> object:
+    return NEVER if values.plain(cell).casefold() == NEVER else read(cell)
+
+
 def _read_length(cell: object, fields: Fields) -> None:
     """Many exports have only an ISO 6346 code for the length."""
     try:
@@ -142,10 +160,11 @@ def _read_length(cell: object, fields: Fields) -> None:
 def _misfits(fields: Fields) -> Faults:
     """The hints that could be read, but are out of range or at odds with another column."""
     faults = {}
-    for name, least in (("known", 0), ("leaves", -MAX_SECONDS)):
+    for name, least in (("known", 0), ("leaves", -MAX_SECONDS), ("arrives", 0), ("announced", 0)):
         seconds = fields.get(f"{name}_s")
-        if seconds is not None and not least <= seconds <= MAX_SECONDS:
-            faults[f"{name}_s"] = f"{seconds:g} is out of range; a date goes in the column {name}"
+        if isinstance(seconds, float) and not least <= seconds <= MAX_SECONDS:
+            cure = "" if name == "announced" else f"; a date goes in the column {name}"
+            faults[f"{name}_s"] = f"{seconds:g} is out of range{cure}"
         elif seconds is not None and name in fields:
             faults[name] = f"give either {name} or {name}_s, not both"
     code, length_ft = fields.get("size_type"), fields.get("length_ft")

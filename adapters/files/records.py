@@ -10,11 +10,12 @@ from pydantic import BaseModel, ValidationError
 
 from adapters.files.cells import CellReader, Faults, Fields
 from adapters.files.tables.table import Row, Table
+from adapters.files.visits import VISIT
 from adapters.site.settings import Site
 from adapters.text.problems import cause
 from adapters.text.values import wrong_check_digit
 from scheduler.admission.bounds import outside
-from scheduler.model.block import Slot
+from scheduler.model.block import Block, Slot
 from scheduler.model.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -41,7 +42,7 @@ class Reader:
         problems: list[str] = []
         for row in self._table.rows:
             fields, faults = self._read(row)
-            record = None if row.problem else _validate(model, fields, faults)
+            record = None if row.problem else _validate(model, self._block, fields, faults)
             if record is None or faults:
                 problems += [row.place + problem for problem in self._problems(fields, faults)]
                 self.remains.append(fields)
@@ -61,10 +62,11 @@ class Reader:
             self.doubts.append(f"{name}: {why}; the value is ignored")
             self._left_out[name].append(f"{row.place}, {self.doubts[-1]}")
             cell = row.cells.get(name)
-            if name in ("reefer", "imdg", "kinds", "size_type") and isinstance(cell, str):
+            if name in ("reefer", "imdg", "kinds", "size_type", *VISIT) and isinstance(cell, str):
                 fields.setdefault("ignored", {})[name] = cell
         for end in ENDS:
             self._check_tier(end, fields, faults)
+            self._check_lane(end, fields, faults)
         return fields, faults
 
     def _check_digit(self, place: str, container: str) -> None:
@@ -80,6 +82,12 @@ class Reader:
             if fields.get(f"{end}bay") not in (0, self._block.bays + 1):
                 faults[f"{end}tier"] = f"0 is outside this block (1-{self._block.tiers})"
 
+    def _check_lane(self, end: str, fields: Fields, faults: Faults) -> None:
+        """Inside, row 0 stands for "any lane". In a file it is a mistake."""
+        slot = Slot(fields.get(f"{end}bay", 1), fields.get(f"{end}row", 1), 1)
+        if end and slot.row == 0 and self._block.lanes_at(slot):
+            faults[f"{end}row"] = "there is no lane 0; leave it empty, and the twin chooses one"
+
     def _problems(self, fields: Fields, faults: Faults) -> Iterator[str]:
         """A row with faults never reaches the block's rules, but should hear of them too."""
         for name, why in faults.items():
@@ -90,10 +98,10 @@ class Reader:
                 yield f", {why}"
 
 
-def _validate(model: type[Record], fields: Fields, faults: Faults) -> Record | None:
+def _validate(model: type[Record], block: Block, fields: Fields, faults: Faults) -> Record | None:
     """Add to `faults` what the model refuses, unless that only follows from those there are."""
     try:
-        return model.model_validate(fields)
+        return model.model_validate(fields, context=block)
     except ValidationError as error:
         for detail in error.errors():
             name = str(detail["loc"][0]) if detail["loc"] else ""

@@ -2,32 +2,41 @@
 
 import hashlib
 import logging
+import math
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import AwareDatetime, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    AwareDatetime,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 from pydantic.json_schema import SkipJsonSchema
 
 from adapters.files.facts import FACTS, FactsRecord, Text, dates_in, seconds_from
 from adapters.files.records import Reader, refuse, require
 from adapters.files.tables.formats import read_table
 from adapters.files.tables.table import Limit, Schema, Table
+from adapters.files.visits import EMULATED, NEVER, VISIT, Seconds, VisitRecord
 from adapters.site.settings import Site
 from adapters.text.problems import UnknownName, stray_fields
 from scheduler.admission.gate import admit, refusals
-from scheduler.model.block import Slot
+from scheduler.model.block import Block, Slot
 from scheduler.model.errors import InputError
 from scheduler.model.names import box_name, unusual
 from scheduler.model.tasks import Task
+from scheduler.model.transfers import transfers_of
 from scheduler.model.yard import Yard
 from twin.books.intake import Offer
 from twin.controls.fields import MAX_SECONDS
 
 log = logging.getLogger(__name__)
 
-Seconds = Annotated[float, Field(ge=0, le=MAX_SECONDS)]
 TIMES = ("release", "due", "ready", "known")
 """Each is given as a date, or in seconds under its name with `_s`."""
 _FIRST_FIELDS = {
@@ -37,7 +46,7 @@ _FIRST_FIELDS = {
 """What made a task what it is in journal format 1. Their order in the record must stay."""
 
 
-class TaskRecord(FactsRecord):
+class TaskRecord(VisitRecord, FactsRecord):
     """One task. Times in `_s` count from the plan's start, or from acceptance by a running twin."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
@@ -45,15 +54,15 @@ class TaskRecord(FactsRecord):
     id: Text
     container: Text | None = None
     from_bay: int | None = Field(None, description="With no origin, `container` finds the box")
-    from_row: int | None = None
+    from_row: int | None = Field(None, description="Absent at an end with lanes: any lane")
     from_tier: int | None = None
     to_bay: int | None = Field(None, description="With no destination, the twin chooses a stack")
-    to_row: int | None = None
+    to_row: int | None = Field(None, description="Absent at an end with lanes: any lane")
     to_tier: int | None = Field(None, description="The top of the stack, when absent")
     to_area: Text | None = Field(None, description="The area in which the twin chooses a stack")
     release_s: Seconds | None = None
     due_s: float | None = Field(None, ge=-MAX_SECONDS, le=MAX_SECONDS)
-    ready_s: Seconds | None = Field(None, description="When the vehicle is in its lane")
+    ready_s: Seconds | None = Field(None, description="When the vehicle comes")
     known_s: Seconds | None = Field(None, description="The release of a task that has no other")
     release: AwareDatetime | None = None
     due: AwareDatetime | None = None
@@ -63,7 +72,7 @@ class TaskRecord(FactsRecord):
     length_ft: Literal[20, 40] | None = Field(None, description="Absent: by `size_type`, or 20")
     by: Text | None = Field(None, description="Who asks; it goes into the journal")
     ignored: SkipJsonSchema[dict[str, str]] = Field(default_factory=dict, exclude=True)
-    """The facts that could not be read, as they were written."""
+    """The values that could not be read, as they were written."""
 
     @field_validator(*TIMES, "leaves")
     @classmethod
@@ -71,10 +80,10 @@ class TaskRecord(FactsRecord):
         return date and date.astimezone(UTC)
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if _is_partial(self.from_bay, self.from_row, self.from_tier):
+    def _consistent(self, info: ValidationInfo) -> Self:
+        if _is_partial(info.context, self.from_bay, self.from_row, self.from_tier):
             raise ValueError("an origin needs both from_bay and from_row")
-        if _is_partial(self.to_bay, self.to_row, self.to_tier):
+        if _is_partial(info.context, self.to_bay, self.to_row, self.to_tier):
             raise ValueError("a destination needs both to_bay and to_row")
         if self.from_bay is None and self.container is None:
             raise ValueError("give from_bay and from_row, or the container to look for")
@@ -93,6 +102,9 @@ class TaskRecord(FactsRecord):
         known_s = not_before_start(self.known, self.known_s)
         release_s = not_before_start(self.release, self.release_s)
         destination = _slot(self.to_bay, self.to_row, self.to_tier)
+        arrives_s: float | None = math.inf
+        if self.arrives != NEVER and self.arrives_s != NEVER:
+            arrives_s = not_before_start(self.arrives, self.arrives_s)
         return Task(
             self.id,
             _slot(self.from_bay, self.from_row, self.from_tier),
@@ -108,30 +120,46 @@ class TaskRecord(FactsRecord):
             facts=facts,
             known_s=known_s,
             spelling=unusual(self.container),
+            vehicle=self.vehicle,
+            to_vehicle=self.to_vehicle,
+            on_vehicle=self.on_vehicle,
+            queue=self.queue,
+            sequence=self.sequence,
+            arrives_s=arrives_s,
+            announced_s=self.announced_s,
         )
 
     def offer(self, start: datetime, source: str = "", by: str = "unknown") -> Offer:
         """For a running twin. `by` stands in where the task names no sender."""
-        task, first = self.task(start, source), self.first_fingerprint()
         return Offer(
-            task, self.fingerprint(), self.by or by, first_fingerprint=first, dates=dates_in(self)
+            self.task(start, source),
+            self.fingerprint(),
+            self.by or by,
+            first_fingerprint=self.first_fingerprint(),
+            dates=dates_in(self),
+            visit_fingerprint=self.visit_fingerprint(),
         )
 
     def message(self) -> dict[str, Any]:
-        """For a twin, which judges an unreadable fact by its own site's areas."""
+        """For a twin, which judges an unreadable value by its own site's areas and lanes."""
         return self.ignored | self.model_dump(mode="json", exclude_defaults=True)
 
     def fingerprint(self) -> str:
-        """The same for the same content, however it was spelt and whoever sent it."""
+        """The same for the same content, however it was spelt and whoever sent it. No visit."""
         usual = {
             "container": self.container and box_name(self.container),
             "length_ft": None if self.size_type or self.length_ft == 20 else self.length_ft,
             "known_s": self.known_s or None,
         }
         content = self.model_copy(update=usual).model_dump_json(
-            exclude={"by"}, exclude_defaults=True
+            exclude={"by", *VISIT}, exclude_defaults=True
         )
         return _digest(f"2:{content}")  # So it never equals a fingerprint of format 1.
+
+    def visit_fingerprint(self) -> str:
+        """With its visit, which is part of a task only at an end with lanes."""
+        visit = self.model_dump_json(include={*VISIT} - {*EMULATED}, exclude_defaults=True)
+        return _digest(f"3:{self.fingerprint()}{visit}")
 
     def first_fingerprint(self) -> str:
         """What a journal of format 1 has stored for this task, having ignored the newer fields."""
@@ -140,12 +168,14 @@ class TaskRecord(FactsRecord):
         return _digest(record.model_dump_json(include=_FIRST_FIELDS, exclude_defaults=True))
 
 
-def _is_partial(bay: int | None, row: int | None, tier: int | None) -> bool:
+def _is_partial(block: Block | None, bay: int | None, row: int | None, tier: int | None) -> bool:
+    if block and block.lanes_at(_slot(bay, row, tier)):
+        return False
     return None in (bay, row) and (bay, row, tier) != (None, None, None)
 
 
 def _slot(bay: int | None, row: int | None, tier: int | None) -> Slot | None:
-    return None if bay is None or row is None else Slot(bay, row, tier or 0)
+    return None if bay is None else Slot(bay, row or 0, tier or 0)
 
 
 def _digest(content: str) -> str:
@@ -156,8 +186,8 @@ Records = list[tuple[TaskRecord, str]]
 """Each task with its place in its file."""
 
 COLUMNS = (
-    *(name for name in TaskRecord.model_fields if name not in (*FACTS, "ignored")),
-    *("from_position", "to_position", *FACTS),
+    *(name for name in TaskRecord.model_fields if name not in (*FACTS, *VISIT, "ignored")),
+    *("from_position", "to_position", *FACTS, *VISIT),
 )
 _NEEDS = (("id",), ("from_bay", "from_position", "container"))
 _DESTINATION = (("to_bay", "to_position"), ("to_row", "to_position"))
@@ -212,13 +242,19 @@ def read_records(
     table = read_table(path, Schema(COLUMNS, site.files.columns, limit), site.files)
     columns = table.columns or frozenset()
     names_destinations = not columns.isdisjoint(("to_bay", "to_row", "to_tier"))
-    require(path, table, _NEEDS + _DESTINATION if names_destinations else _NEEDS)
+    destination = _DESTINATION[:1] if site.lanes else _DESTINATION
+    require(path, table, _NEEDS + destination if names_destinations else _NEEDS)
     records, problems = Reader(site, table).records(TaskRecord)
-    tasks = tasks_of(records)
-    problems += refusals(site.to_block(), tasks)
+    block, tasks = site.to_block(), tasks_of(records)
+    problems += refusals(block, tasks)
     if problems and yard is not None:
         problems += _refused_by(yard, tasks)
     refuse(problems)
+    if "arrives" in columns or table.columns is None:  # An idle date must not move the start.
+        records = [
+            (record if transfers_of(block, task) else _without_arrival(record), place)
+            for (record, place), task in zip(records, tasks, strict=True)
+        ]
     if not columns.isdisjoint(("known_s", "known")):
         return [(_known_at_release(record), place) for record, place in records]
     return records
@@ -232,6 +268,10 @@ def _refused_by(yard: Yard, tasks: list[Task]) -> list[str]:
             sound[task.id] = task
     _, refused = admit(yard, list(sound.values()))
     return [f"{sound[id].place}, {why}" for id, why in refused.items()]
+
+
+def _without_arrival(record: TaskRecord) -> TaskRecord:
+    return record.model_copy(update={"arrives": None}) if record.arrives else record
 
 
 def _known_at_release(record: TaskRecord) -> TaskRecord:
@@ -256,7 +296,8 @@ def start_of(
     records: Records, estimates: Iterable[datetime] = (), now: datetime | None = None
 ) -> datetime:
     """What dates count from: the tasks' earliest, or else `now`, or else the first estimate."""
-    dates = [getattr(record, name) for record, _ in records for name in TIMES]
+    dates = [getattr(record, name) for record, _ in records for name in (*TIMES, "arrives")]
+    dates = [date for date in dates if date != NEVER]
     if not any(dates):
         dates = [now] if now else [*estimates, *(record.leaves for record, _ in records)]
     return min(filter(None, dates), default=datetime.now(UTC))

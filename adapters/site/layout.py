@@ -70,6 +70,14 @@ class Columns(BaseModel):
     leaves_s: Headings = ()
     leaves: Headings = ()
     group: Headings = ()
+    vehicle: Headings = ()
+    to_vehicle: Headings = ()
+    on_vehicle: Headings = ()
+    queue: Headings = ()
+    sequence: Headings = ()
+    arrives_s: Headings = ()
+    arrives: Headings = ()
+    announced_s: Headings = ()
 
     def find(self, headings: Sequence[object], wanted: Collection[str]) -> dict[str, list[int]]:
         """Where each wanted column stands among the headings. The terminal's names come first."""

@@ -16,6 +16,7 @@ from pydantic import (
 
 from adapters.site.areas import AreaSettings, YardSettings, area_doubts, area_problems
 from adapters.site.cranes import DEFAULT_LINKS, CraneSettings, check_distinct
+from adapters.site.lanes import LaneSettings, lane_problems
 from adapters.site.layout import AnyCase, Layout
 from adapters.site.mistakes import mistakes
 from adapters.site.mqtt import MqttSettings
@@ -106,6 +107,7 @@ class PlanningSettings(Section):
     horizon: Count = Field(40, le=10_000)
     lateness_weight: float = Field(1.0, strict=True, ge=0, le=1e6)
     learn: bool = True
+    wait_limit_s: float = Field(1800.0, strict=True, gt=0, le=1e6)
 
 
 class JournalSettings(Section):
@@ -132,6 +134,7 @@ class Site(Section):
     motion: MotionSettings = MotionSettings()
     planning: PlanningSettings = PlanningSettings()
     areas: tuple[AreaSettings, ...] = ()
+    lanes: dict[Side, LaneSettings] = Field(default_factory=dict)
     yard: YardSettings = YardSettings()
     mqtt: MqttSettings = Field(default_factory=MqttSettings)
     cranes: dict[Side, CraneSettings] = Field(default_factory=dict, validate_default=True)
@@ -167,7 +170,7 @@ class Site(Section):
     @model_validator(mode="after")
     def _workable(self) -> Self:
         block = self.to_block()
-        problems = [*_senseless(block), *area_problems(block)]
+        problems = [*_senseless(block), *area_problems(block), *lane_problems(block)]
         if problems:
             raise InputError(*problems)
         return self
@@ -183,12 +186,15 @@ class Site(Section):
         buffer = self.block.buffer or (first, bays + 1 - first)
         quarter = (bays + 3) // 4
         reach = (max(bays + 1 - quarter, buffer[1]), min(quarter, buffer[0]))
+        lanes = {end: settings.to_lanes() for end, settings in self.lanes.items()}
         return Block(
             **self.block.model_dump(exclude={"buffer", "time_zone"}),
             buffer=buffer,
             hybrid_reach=self.planning.hybrid_reach or reach,
             motion=self.motion.to_motion(),
             areas=tuple(area.to_area() for area in self.areas),
+            sea_lanes=lanes.get(Side.SEA),
+            land_lanes=lanes.get(Side.LAND),
         )
 
 

@@ -19,6 +19,7 @@ def setup_of(
         lateness_weight=planning.lateness_weight,
         learn=planning.learn,
         open_tasks=site.limits.open_tasks,
+        wait_limit_s=planning.wait_limit_s,
         shadow=shadow,
         speed=speed,
         stale_s={side: crane.stale_s for side, crane in site.cranes.items()},

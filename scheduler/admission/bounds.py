@@ -14,8 +14,9 @@ def outside(block: Block, slot: Slot, length_ft: int, prefix: str = "") -> Itera
     """Each figure of a slot that the block does not have. Only tasks have a prefix, and lanes."""
     bays = (0, block.bays + 1) if prefix else (1, block.bays)
     limits = (bays, (1, block.rows), (1, block.tiers))
+    may_be_open = {"tier": True, "row": block.lanes_at(slot) is not None} if prefix else {}
     for name, value, (low, high) in zip(slot._fields, slot, limits, strict=True):
-        if not low <= value <= high and not (prefix and name == "tier" and value == 0):
+        if not low <= value <= high and not (value == 0 and may_be_open.get(name)):
             yield f"{prefix}{name}: {value} is outside this block ({low}-{high})"
     if length_ft == 40 and slot.bay == block.bays:
         yield f"{prefix}bay: a 40 ft box at bay {slot.bay} would reach into the lanes"

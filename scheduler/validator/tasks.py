@@ -11,8 +11,7 @@ from scheduler.validator.wording import EPSILON, seconds
 
 
 def is_at(slot: Slot, wanted: Slot | None) -> bool:
-    """A task's tier 0 stands for any tier."""
-    return wanted is not None and slot[:2] == wanted[:2] and wanted.tier in (0, slot.tier)
+    return wanted is not None and wanted.admits(slot)
 
 
 def tasks_concerned(situation: Situation, plan: Plan) -> Sequence[Task]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from scheduler.admission.gate import admit, refusals
 from scheduler.model.tasks import Task
+from scheduler.model.transfers import transfers_of
 from twin.books import dates
 from twin.books.events import TaskAccepted
 from twin.books.ledger import Ledger
@@ -30,6 +31,8 @@ class Offer(NamedTuple):
     """Nobody has sent it just now, so it may be a repeat but never new work."""
     warnings: Sequence[str] = ()
     """About its message, for the reply."""
+    visit_fingerprint: str = ""
+    """It also covers what the task says of its vehicle, for an end where that binds."""
 
     def counted_from(self, start_s: float) -> "Offer":
         """With its times, which counted from `start_s`, in block time."""
@@ -86,7 +89,7 @@ def _answer(ledger: Ledger, offer: Offer, refused: dict[str, str]) -> Answer:
     id = offer.task.id
     if (fingerprint := _fingerprint(ledger, id)) is None:
         return Answer(False, offer.task.as_spelt(refused[id]))
-    if fingerprint not in (offer.fingerprint, offer.first_fingerprint):
+    if fingerprint not in (offer.fingerprint, offer.first_fingerprint, offer.visit_fingerprint):
         return Answer(False, f"id: {id} is taken by a task with other content; use a new id")
     entry = ledger.entries.get(id)
     was_cancelled = entry.cancelled if entry else ledger.recall(Kind.CANCELLED, id)
@@ -96,9 +99,11 @@ def _answer(ledger: Ledger, offer: Offer, refused: dict[str, str]) -> Answer:
 
 
 def _enter(ledger: Ledger, offer: Offer) -> None:
-    task = offer.task
+    task, fingerprint = replace(offer.task, arrives_s=None, announced_s=None), offer.fingerprint
+    if offer.visit_fingerprint and transfers_of(ledger.block, task):
+        fingerprint = offer.visit_fingerprint
     ledger.count(accepted=1)
-    ledger.enter(Entry(task, ledger.totals.accepted, offer.fingerprint, offer.batch))
+    ledger.enter(Entry(task, ledger.totals.accepted, fingerprint, offer.batch))
     dates.note_task(ledger, task, offer.dates)
     ledger.tell(
         TaskAccepted(
