@@ -41,6 +41,14 @@ class Verb(IntEnum):
     DROP = 3
 
 
+class PlaceCode(IntEnum):
+    """The values of `cmd_on_vehicle`, by the names of `OnVehicle`."""
+
+    CENTRE = 0
+    FORE = 1
+    AFT = 2
+
+
 class Status(NamedTuple):
     """One read of a PLC. It may be torn, old or not a number: the twin judges that."""
 

@@ -37,7 +37,8 @@ class Setup:
     def overdue_s(self) -> float:
         """A command that takes longer than this is stuck."""
         block = self.block
-        return 3 * (block.travel_s(block.bays, block.rows) + block.handling_s(1)) + 10 * self.speed
+        handling_s = max(block.handling_at_s(block.lane_slot(end, 1)) for end in Side)
+        return 3 * (block.travel_s(block.bays, block.rows) + handling_s) + 10 * self.speed
 
     def pace(self, learned: Pace) -> Pace:
         """The pace to plan with."""

@@ -5,6 +5,7 @@ from collections import deque
 from typing import NamedTuple
 
 from scheduler.model.block import Block, Side, Slot, Stack
+from scheduler.model.lanes import OnVehicle
 from scheduler.model.yard import Yard
 from twin.contract import Result, Verb
 
@@ -34,6 +35,7 @@ class Entry(NamedTuple):
     """For a box that was set down over nothing: when the lift began that left the gap."""
     is_impossible: bool = False
     """It failed because of how the boxes stand, and not because of a fault."""
+    on_vehicle: OnVehicle = OnVehicle.CENTRE
 
 
 class Shift(NamedTuple):

@@ -1,34 +1,15 @@
 """One crane's PLC program: the command handshake, the watchdog, and switches for its faults."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from adapters.emulator.axis import Axis, stroke_s
 from adapters.emulator.ground import EmulatedYard, Entry, Load
+from adapters.emulator.jobs import COMMAND_TAGS, Job, read_job
 from scheduler.model.block import Block, Side, Slot
 from twin.contract import CraneMode, Phase, Result, Status, Verb
 
-COMMAND_TAGS: dict[str, Any] = {
-    "cmd_action": 0,
-    "cmd_gantry_m": 0.0,
-    "cmd_trolley_m": 0.0,
-    "cmd_tier": 0,
-    "cmd_container": "",
-    "cmd_length_ft": 0,
-    "cmd_seq": 0,
-    "cmd_heartbeat": 0,
-}
 FAILURES = {Verb.PICK: Result.CANNOT_LIFT, Verb.DROP: Result.CANNOT_SET_DOWN}
-
-
-class Job(NamedTuple):
-    """The command in force. One that is only braking is a stop, and ends as its `result`."""
-
-    verb: Verb
-    slot: Slot = Slot(0, 0, 0)
-    length_ft: int = 0
-    container: str = ""
-    result: Result = Result.OK
 
 
 class Plc:
@@ -171,7 +152,8 @@ class Plc:
         if self.fault or not self._is_watched():
             job = Job(Verb.STOP, result=Result.STOPPED)
         else:
-            job = self._read_command() or Job(Verb.STOP, result=Result.REFUSED)
+            asked = read_job(self._block, self.tags, self.load is not None)
+            job = asked or Job(Verb.STOP, result=Result.REFUSED)
         for result in (Result.REFUSED, Result.STOPPED):
             if job.verb is not Verb.STOP and result in self.failures:
                 self.failures.remove(result)
@@ -181,39 +163,6 @@ class Plc:
             self._brake()
         else:
             self._drive(self.tags["cmd_gantry_m"], self.tags["cmd_trolley_m"])
-
-    def _read_command(self) -> Job | None:
-        """The command in the tags, unless it must be refused."""
-        block, tags, slack_m = self._block, self.tags, self._block.tolerance_m
-        action, gantry_m, trolley_m = (
-            tags["cmd_action"],
-            tags["cmd_gantry_m"],
-            tags["cmd_trolley_m"],
-        )
-        if action == Verb.STOP:
-            return Job(Verb.STOP)
-        if not (
-            -slack_m <= gantry_m <= (block.bays + 1) * block.bay_m + slack_m
-            and -slack_m <= trolley_m <= (block.rows + 1) * block.row_m + slack_m
-        ):
-            return None
-        if action == Verb.MOVE:
-            return Job(Verb.MOVE)
-        if action != (Verb.DROP if self.load else Verb.PICK):
-            return None
-        half_bays, row = round(2 * gantry_m / block.bay_m), round(trolley_m / block.row_m)
-        slot = Slot(half_bays // 2, row, tags["cmd_tier"])
-        in_lane = half_bays in (0, 2 * block.bays + 2)
-        length_ft = tags["cmd_length_ft"] if in_lane else 20 + 20 * (half_bays % 2)
-        is_slot = (
-            abs(gantry_m - half_bays * block.bay_m / 2) <= slack_m
-            and abs(trolley_m - row * block.row_m) <= slack_m
-            and (in_lane or 2 <= half_bays <= 2 * block.bays)
-            and 1 <= row <= block.rows
-            and 1 <= slot.tier <= block.tiers
-            and tags["cmd_length_ft"] in (0, length_ft)
-        )
-        return Job(Verb(action), slot, length_ft, tags["cmd_container"]) if is_slot else None
 
     def _handle(self, job: Job, by_hand: bool = False) -> Result:
         """Lock a box to the spreader, or let it go."""
@@ -239,7 +188,8 @@ class Plc:
         handling_s = self.time_s - self._handling[0] if self._handling else 0.0
         entry = Entry(self.time_s, self.side, job.verb, job.slot, box, result, by_hand, handling_s)
         is_impossible = result is not Result.OK and not is_fault
-        self._ground.record(entry._replace(length_ft=job.length_ft, is_impossible=is_impossible))
+        entry = entry._replace(length_ft=job.length_ft, on_vehicle=job.on_vehicle)
+        self._ground.record(entry._replace(is_impossible=is_impossible))
         return result
 
     def _finish(self, result: Result) -> None:
@@ -278,7 +228,9 @@ class Plc:
     def _handling_s(self, slot: Slot) -> float:
         hoists = filter(None, (self.motion.hoist_empty, self.motion.hoist_loaded))
         hoist_s = sum(stroke_s(self._stroke_m(slot), hoist.mps, hoist.mps2) for hoist in hoists)
-        return (self.motion.handling_s + hoist_s) * self.slowdown
+        lanes = self._block.lanes_at(slot)
+        landing_s = lanes.landing_s if lanes else 0.0
+        return (self.motion.handling_s + hoist_s + landing_s) * self.slowdown
 
     # What a test, or the demo, can do to the crane.
 

@@ -32,6 +32,7 @@ class GatewayLink(BaseLink):
         self._root = topic(site.block.name, "")
         self._statuses = status_topic(site.block.name, side)
         self._orders = command_topic(site.block.name, side)
+        self._has_lanes = site.to_block().has_lanes
         self._echo = self._beat = 0
         self._rival = False
 
@@ -95,7 +96,10 @@ class GatewayLink(BaseLink):
         self._wake.set()
 
     async def _write_command(self, command: Command) -> None:
-        await self._publish(1, cmd_seq=command.seq, **command_tags(command))
+        tags = command_tags(command)
+        if not self._has_lanes:  # Its gateway may be older than that tag.
+            tags.pop("cmd_on_vehicle", None)
+        await self._publish(1, cmd_seq=command.seq, **tags)
 
     async def _write_heartbeat(self, value: int) -> None:
         self._beat = value

@@ -68,6 +68,9 @@ class CraneCommand(Sent):
     cmd_tier: int | None = None
     cmd_container: str | None = None
     cmd_length_ft: int | None = None
+    cmd_on_vehicle: int | None = Field(
+        None, description="centre 0, fore 1, aft 2. Only at a site with lanes"
+    )
 
     @model_validator(mode="after")
     def _whole(self) -> Self:

@@ -6,7 +6,7 @@ from typing import Any
 
 from adapters.links.base import LinkError
 from adapters.site.tags import CODES, COUNTERS, Tag
-from twin.contract import Command, CraneMode, Phase, Result, Verb
+from twin.contract import Command, CraneMode, Phase, PlaceCode, Result, Verb
 
 UNKNOWN: dict[str, IntEnum] = {
     "mode": CraneMode.MANUAL,
@@ -53,6 +53,7 @@ def command_tags(command: Command) -> dict[str, Any]:
         "cmd_tier": command.tier,
         "cmd_container": command.container,
         "cmd_length_ft": command.length_ft,
+        "cmd_on_vehicle": PlaceCode[command.on_vehicle.name],
     }
 
 

@@ -48,7 +48,7 @@ class CraneSettings(Credentials):
         if self.poll_s >= self.stale_s:
             raise ValueError("the crane would go stale between reads; put poll_s below stale_s")
         if self.by_gateway:
-            if self.tags != EMULATOR_TAGS or self.secure or self.username:
+            if not self.tags.is_default or self.secure or self.username:
                 raise ValueError(
                     "a gateway uses the contract's own names and units, and the security of "
                     "[mqtt]; leave out tags, certificates and username"

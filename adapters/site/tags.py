@@ -6,19 +6,21 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
-from twin.contract import CraneMode, Phase, Result, Verb
+from twin.contract import CraneMode, Phase, PlaceCode, Result, Verb
 
 CODES: dict[str, type[IntEnum]] = {
     "mode": CraneMode,
     "phase": Phase,
     "result": Result,
     "cmd_action": Verb,
+    "cmd_on_vehicle": PlaceCode,
 }
 NEEDED_CODES = {
     "mode": ("auto",),
     "phase": ("idle", "travelling", "picking", "dropping"),
     "result": ("ok",),
     "cmd_action": ("stop", "move", "pick", "drop"),
+    "cmd_on_vehicle": ("centre", "fore", "aft"),
 }
 COUNTERS = ("heartbeat", "ack_seq", "done_seq", "cmd_seq", "cmd_heartbeat")
 UNSCALED = (*COUNTERS, *CODES, "loaded", "fault", "cmd_container")
@@ -81,6 +83,7 @@ class Tags(BaseModel):
     cmd_tier: Tag
     cmd_container: OptionalTag = None
     cmd_length_ft: OptionalTag = None
+    cmd_on_vehicle: OptionalTag = None
     cmd_seq: Tag
     cmd_heartbeat: Tag
 
@@ -103,6 +106,12 @@ class Tags(BaseModel):
                 raise ValueError(f"{first} and {name} are the same node; give each its own")
             names[tag.node] = name
         return self
+
+    @property
+    def is_default(self) -> bool:
+        """It says no more than no table does. One from before `cmd_on_vehicle` counts."""
+        newest = self.cmd_on_vehicle or EMULATOR_TAGS.cmd_on_vehicle
+        return self.model_copy(update={"cmd_on_vehicle": newest}) == EMULATOR_TAGS
 
     def used(self) -> dict[str, Tag]:
         return {name: tag for name, tag in self if tag is not None}

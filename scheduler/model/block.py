@@ -102,6 +102,18 @@ class Block:
     def has_lanes(self) -> bool:
         return bool(self.sea_lanes or self.land_lanes)
 
+    @property
+    def rail_m(self) -> Span:
+        """Where a gantry may be sent. A lane's `fore` lies beyond its transfer bay."""
+        sea_m, land_m = (it.offset_m if it else 0.0 for it in (self.sea_lanes, self.land_lanes))
+        return Span(0.0 - sea_m, (self.bays + 1) * self.bay_m + land_m)
+
+    def span_m(self, bays: Span) -> Span:
+        """The rail of some bays. A transfer bay reaches to the rail's end."""
+        low_m = self.rail_m.low if bays.low <= 0 else bays.low * self.bay_m
+        high_m = self.rail_m.high if bays.high >= self.bays + 1 else bays.high * self.bay_m
+        return Span(low_m, high_m)
+
     def lanes(self, end: Side) -> Lanes | None:
         return self.sea_lanes if end is Side.SEA else self.land_lanes
 

@@ -5,10 +5,11 @@ from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
-from adapters.emulator.plc import COMMAND_TAGS, Job, Plc
+from adapters.emulator.jobs import COMMAND_TAGS, read_job
+from adapters.emulator.plc import Plc
 from adapters.site.templates import Plc as Vendor
 from adapters.site.templates.program import program_template
-from scheduler.model.block import Side, Slot
+from scheduler.model.block import Side
 from tests.structured_text.interpreter import FunctionBlock
 from twin.contract import Phase, Result, Status, Verb
 
@@ -42,6 +43,9 @@ class ProgrammedPlc(Plc):
         self.program.rail_m = (block.bays + 1) * block.bay_m
         self.program.bridge_m = (block.rows + 1) * block.row_m
         self.program.tiers = block.tiers
+        for end in Side:
+            if lanes := block.lanes(end):
+                setattr(self.program, f"{end}_offset_m", lanes.offset_m)
         self.due_s = self.time_s
         self._heading = self._handling = None
         self._is_handled = False
@@ -69,10 +73,10 @@ class ProgrammedPlc(Plc):
         program = self.program
         gantry_m, gantry_mps, _ = self.gantry.at(self.time_s)
         trolley_m = self.trolley.at(self.time_s)[0]
-        tags = {name: value for name, value in self.tags.items() if name != "cmd_container"}
+        tags = {name: value for name, value in self.tags.items() if hasattr(program, name)}
         program.scan(
             self.time_s,
-            **tags | {"cmd_action": int(tags["cmd_action"])},
+            **{name: +value for name, value in tags.items()},  # Codes become plain numbers.
             gantry_m=gantry_m,
             trolley_m=trolley_m,
             mode=int(self.mode),
@@ -115,11 +119,17 @@ class ProgrammedPlc(Plc):
         if not (program.pick or program.drop):
             self._handling, self._is_handled = None, False
             return
-        half_bays = round(2 * gantry_m / block.bay_m)
-        slot = Slot(half_bays // 2, round(trolley_m / block.row_m), program.tier)
-        self._handling = self._handling or (self.time_s, self.time_s + self._handling_s(slot))
+        where = {
+            "cmd_action": Verb.PICK if program.pick else Verb.DROP,
+            "cmd_gantry_m": gantry_m,
+            "cmd_trolley_m": trolley_m,
+            "cmd_tier": program.tier,
+            "cmd_length_ft": program.length_ft,
+            "cmd_on_vehicle": getattr(program, "on_vehicle", 0),
+        }
+        job = read_job(block, self.tags | where, is_loaded=program.drop)
+        self._handling = self._handling or (self.time_s, self.time_s + self._handling_s(job.slot))
         if self.time_s >= self._handling[1] and not self._is_handled:
             self._is_handled = True
             if program.pick == (self.load is None):
-                verb = Verb.PICK if program.pick else Verb.DROP
-                self._handle(Job(verb, slot, program.length_ft, self.tags["cmd_container"]))
+                self._handle(job)

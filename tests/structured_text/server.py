@@ -60,7 +60,7 @@ class Controller:
     def write(self, *calls):
         for tags in calls:
             for name, value in tags.items():
-                setattr(self._program, name, int(value) if name == "cmd_action" else value)
+                setattr(self._program, name, int(value) if isinstance(value, int) else value)
 
     def scan(self, writes=(), after_s=CYCLE_S):
         """Each of `writes` is a number of reads, and the tags that land after that many.

@@ -86,7 +86,7 @@ class CommandJudge:
     def _at(self, operation: Operation) -> bool:
         block, status = self._setup.block, self.crane.mirror.status
         assert status
-        bays = status.gantry_m / block.bay_m - block.gantry_bay(operation.slot, operation.length_ft)
+        bays = status.gantry_m / block.bay_m - operation.gantry_bay(block)
         return abs(bays) < 0.25 and abs(status.trolley_m / block.row_m - operation.slot.row) < 0.25
 
     def _succeed(self, operation: Operation, now: float) -> None:

@@ -109,7 +109,8 @@ class Crane:
         elif last.mode is not status.mode or last.fault != status.fault:
             self.stop()
         elif last.phase is not status.phase and self.handshake.in_step:
-            self.learner.observe(last, status, self.handshake.sent.tier, now)
+            operation = self._ledger.cranes[self.side].operation
+            self.learner.observe(last, status, operation.slot if operation else None, now)
 
     def _follow(self, read: Status, now: float) -> None:
         mirror = self.mirror
@@ -221,8 +222,10 @@ class Crane:
         status, handshake, setup = self.mirror.status, self.handshake, self._setup
         if not (self.live and status):
             unfed_s = self.mirror.stale_s + setup.watchdog_s[self.side] * setup.speed
-            may_handle = self._ledger.cranes[self.side].intent is not None
-            handling_s = SLOWEST_HANDLING * setup.block.handling_s(1) * may_handle
+            operation, handling_s = self._ledger.cranes[self.side].operation, 0.0
+            if operation:
+                lowest = operation.slot._replace(tier=1)
+                handling_s = SLOWEST_HANDLING * setup.block.handling_at_s(lowest)
             return now - self._sight_s > unfed_s + max(self.braking.longest_s, handling_s)
         if self.is_finishing:
             return False

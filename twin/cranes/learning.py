@@ -1,6 +1,6 @@
 """How long a crane really takes, against its settings. Plans use it; safety never does."""
 
-from scheduler.model.block import Block
+from scheduler.model.block import Block, Slot
 from scheduler.model.motion import Pace
 from twin.contract import Phase, Status
 
@@ -56,16 +56,18 @@ class Learner:
         """What is under way is no fair sample."""
         self._left_s = self.began_s = None
 
-    def observe(self, last: Status, status: Status, tier: int, now: float) -> None:
-        """Take a change of phase. `tier` is that of the command in force."""
+    def observe(self, last: Status, status: Status, slot: Slot | None, now: float) -> None:
+        """Take a change of phase. `slot` is that of the pick or drop in force."""
         block = self._block
         if last.phase is Phase.TRAVELLING:
             if self._rest and self._left_s is not None and status.phase is not Phase.IDLE:
                 bays = (status.gantry_m - self._rest.gantry_m) / block.bay_m
                 rows = (status.trolley_m - self._rest.trolley_m) / block.row_m
                 self.travel.add(now - self._left_s, block.travel_s(bays, rows))
-        elif last.phase is not Phase.IDLE and self.began_s is not None:
-            self.handling.add(now - self.began_s, block.handling_s(tier))
+        elif last.phase is not Phase.IDLE and self.began_s is not None and slot:
+            lanes = block.lanes_at(slot)
+            if not (lanes and lanes.remote):  # The wait for a desk says nothing of the crane.
+                self.handling.add(now - self.began_s, block.handling_at_s(slot))
         if status.phase is Phase.TRAVELLING:
             self._rest, self._left_s = last, now
         elif status.phase is not Phase.IDLE:

@@ -113,7 +113,7 @@ class Operator:
             raise InputError(
                 f"span: the {side} crane's position is in doubt; give the bays it stays in"
             )
-        span = Span(*(bay * block.bay_m for bay in bays)) if bays else crane.reservation.span
+        span = block.span_m(bays) if bays else crane.reservation.span
         if span is None:
             raise InputError(f"span: the {side} crane was never heard; give the bays it stays in")
         if crane.live and crane.astray:  # A reading in doubt cannot refute the operator.

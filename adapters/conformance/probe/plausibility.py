@@ -23,8 +23,8 @@ def implausible(
 ) -> Iterator[tuple[str, str]]:
     top_mps = block.motion.gantry.mps
     ranges = {
-        "gantry_m": (rail(block), block.bay_m),
-        "target_m": (rail(block), block.bay_m),
+        "gantry_m": (block.rail_m, block.bay_m),
+        "target_m": (block.rail_m, block.bay_m),
         "trolley_m": (Span(0, (block.rows + 1) * block.row_m), block.row_m),
         "gantry_mps": (Span(-top_mps, top_mps), top_mps / 2),
     }
@@ -90,7 +90,3 @@ def judge_order(block: Block, reports: dict[Side, Report]) -> None:
             f"is {land - sea:g} m from the sea crane, under safety_m; check that the cranes are "
             "not swapped, and give one that measures from the land end a negative scale",
         )
-
-
-def rail(block: Block) -> Span:
-    return Span(0, (block.bays + 1) * block.bay_m)

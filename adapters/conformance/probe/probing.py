@@ -126,10 +126,11 @@ def _extremes(name: str, block: Block) -> list[Any]:
     """The values that the twin may come to write."""
     extremes: dict[str, list[Any]] = {
         "cmd_action": list(CODES["cmd_action"]),
-        "cmd_gantry_m": list(plausibility.rail(block)),
+        "cmd_gantry_m": list(block.rail_m),
         "cmd_trolley_m": [block.row_m, block.rows * block.row_m],
         "cmd_tier": [1, block.tiers],
         "cmd_length_ft": [20, 40],
+        "cmd_on_vehicle": list(CODES["cmd_on_vehicle"]),
     }
     return extremes.get(name, [])
 

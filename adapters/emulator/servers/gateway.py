@@ -9,6 +9,7 @@ from contextlib import suppress
 import aiomqtt
 from pydantic import ValidationError
 
+from adapters.emulator.jobs import OPTIONAL_TAGS
 from adapters.emulator.panel import Emulator
 from adapters.links.messages import (
     CraneCommand,
@@ -97,7 +98,7 @@ class Gateway:
             self._line.write({"cmd_heartbeat": command.cmd_heartbeat})
         elif self._is_ahead(command.cmd_seq):
             tags = command.model_dump(exclude={"heartbeat", "timestamp"}, exclude_none=True)
-            self._line.write({"cmd_container": "", "cmd_length_ft": 0} | tags)
+            self._line.write(OPTIONAL_TAGS | tags)
             self._commanded.set()
 
     def _is_ahead(self, seq: int) -> bool:

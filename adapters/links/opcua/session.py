@@ -12,7 +12,7 @@ from adapters.links.opcua.channel import Channel
 from adapters.links.opcua.identity import Identity
 from adapters.links.values import to_plc
 from adapters.site.cranes import CraneSettings
-from adapters.site.tags import EMULATOR_TAGS, Tags
+from adapters.site.tags import Tags
 from scheduler.model.block import Side
 
 WHOLE = {
@@ -132,7 +132,7 @@ class Session:
 
     def _may_lack(self, name: str) -> bool:
         """Without a tag map, an optional tag is used only if the PLC has it."""
-        return self._settings.tags == EMULATOR_TAGS and not Tags.model_fields[name].is_required()
+        return self._settings.tags.is_default and not Tags.model_fields[name].is_required()
 
     def counts_to(self, *names: str) -> int:
         """The highest number that all these tags can hold."""

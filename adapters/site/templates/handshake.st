@@ -21,6 +21,7 @@ VAR_INPUT
     cmd_trolley_m : LREAL;
     cmd_tier : DINT;
     cmd_length_ft : DINT;       (* optional: 20 or 40 *)
+    cmd_on_vehicle : INT;       (* optional: centre 0, fore 1, aft 2 *)
     cmd_seq : DINT;
     cmd_heartbeat : DINT;
 
@@ -37,6 +38,8 @@ VAR_INPUT
 
     (* Settings, which must agree with the site file. *)
     rail_m : LREAL := 331.5;    (* bay_m times one more than the bays *)
+    sea_offset_m : LREAL := 0.0;    (* offset_m of each end's lanes: the gantry may go so far *)
+    land_offset_m : LREAL := 0.0;   (* below 0, and beyond rail_m *)
     bridge_m : LREAL := 35.75;  (* row_m times one more than the rows *)
     tiers : DINT := 6;
     tolerance_m : LREAL := 0.05;
@@ -61,6 +64,7 @@ VAR_OUTPUT
     drop : BOOL;
     tier : DINT;
     length_ft : DINT;
+    on_vehicle : INT;
 END_VAR
 
 VAR CONSTANT
@@ -93,6 +97,7 @@ VAR
     new_trolley_m : LREAL;
     new_tier : DINT;
     new_length_ft : DINT;
+    new_on_vehicle : INT;
 
     job : INT := 0;
     job_action : INT;           (* the action of the command that was taken *)
@@ -119,6 +124,7 @@ new_gantry_m := cmd_gantry_m;
 new_trolley_m := cmd_trolley_m;
 new_tier := cmd_tier;
 new_length_ft := cmd_length_ft;
+new_on_vehicle := cmd_on_vehicle;
 
 (* 2. Show that this program runs. *)
 IF heartbeat < 2000000000 THEN
@@ -140,7 +146,8 @@ allowed := healthy AND has_beaten AND NOT silence.Q;
 (* 4. Take a new command. It replaces any travel, but waits for a pick or a drop.
       The numbers wrap, so they are only ever compared for a difference. *)
 IF new_seq <> ack_seq AND job <> JOB_HANDLE THEN
-    on_rail := new_gantry_m >= -tolerance_m AND new_gantry_m <= rail_m + tolerance_m;
+    on_rail := new_gantry_m >= -sea_offset_m - tolerance_m
+        AND new_gantry_m <= rail_m + land_offset_m + tolerance_m;
     on_bridge := new_trolley_m >= -tolerance_m AND new_trolley_m <= bridge_m + tolerance_m;
     can_handle := (new_action = DO_PICK AND NOT locked) OR (new_action = DO_DROP AND locked);
     can_handle := can_handle AND new_tier >= 1 AND new_tier <= tiers;
@@ -154,6 +161,7 @@ IF new_seq <> ack_seq AND job <> JOB_HANDLE THEN
         go_trolley_m := new_trolley_m;
         tier := new_tier;
         length_ft := new_length_ft;
+        on_vehicle := new_on_vehicle;
     ELSE
         job := JOB_END;
         outcome := ENDS_REFUSED;

@@ -102,7 +102,7 @@ BUGS = {
     Rule.REFUSE_PICK_WITH_BOX: {"picks": {CAN_HANDLE: CAN_HANDLE.replace(" AND NOT locked", "")}},
     Rule.REFUSE_DROP_WITHOUT_BOX: {"drops": {CAN_HANDLE: CAN_HANDLE.replace(" AND locked", "")}},
     Rule.REFUSE_OFF_RAIL: {
-        "checks one end": {" AND new_gantry_m <= rail_m + tolerance_m": ""},
+        "checks one end": {"AND new_gantry_m <= rail_m + land_offset_m + tolerance_m": ""},
     },
 }
 """For each rule, bugs: the lines of the program to change, and what to change them to."""

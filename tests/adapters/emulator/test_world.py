@@ -5,9 +5,10 @@ import pytest
 
 from adapters.emulator.world import World
 from scheduler.model.block import Block, Side, Slot
+from scheduler.model.lanes import Lanes, OnVehicle
 from scheduler.model.motion import Drive, Motion
 from scheduler.model.yard import Box, Yard
-from twin.contract import CraneMode, Phase, Result, Verb
+from twin.contract import CraneMode, Phase, PlaceCode, Result, Verb
 
 PLAIN = Block()
 REAL = Block(motion=Motion(Drive(4, 0.4), Drive(0.8, 0.3), 10, Drive(0.6, 0.5), Drive(1, 0.5)))
@@ -45,6 +46,29 @@ def test_a_pick_ends_when_the_planner_expects(block, bay, row, tier, slowdown):
     assert outcome(world, Verb.PICK, bay, row, tier) is Result.OK
     expected_s = block.travel_s(bay, row - 5) + block.handling_s(tier)
     assert world.log[0].time_s == pytest.approx(expected_s * slowdown)
+
+
+@pytest.mark.parametrize(
+    ("offset_m", "gantry_m", "code", "place"),
+    [
+        (0, 0, PlaceCode.AFT, OnVehicle.AFT),
+        (3.25, -3.25, PlaceCode.FORE, OnVehicle.FORE),
+        (3.25, 3.25, 0, OnVehicle.AFT),
+        (3.25, 0, 0, OnVehicle.CENTRE),
+        (3.25, 3.25, PlaceCode.FORE, None),
+        (3.25, -4, PlaceCode.FORE, None),
+        (0, -3.25, PlaceCode.FORE, None),
+    ],
+)
+def test_a_pick_in_a_lane_is_at_the_place_that_gantry_and_tag_agree_on(
+    offset_m, gantry_m, code, place
+):
+    block = Block(sea_lanes=Lanes((5,), landing_s=12, offset_m=offset_m))
+    world, _ = start(block)
+    result = outcome(world, Verb.PICK, gantry_m / 6.5, cmd_on_vehicle=code)
+    assert result is (Result.OK if place else Result.REFUSED)
+    made = [(entry.slot, entry.on_vehicle, round(entry.handling_s)) for entry in world.log]
+    assert made == ([(Slot(0, 5, 1), place, 82)] if place else [])
 
 
 @pytest.mark.parametrize("seed", range(6))
