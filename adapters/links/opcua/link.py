@@ -91,7 +91,7 @@ class OpcUaLink(BaseLink):
         if command.seq == self._refused_seq:
             self._refused_seq = None  # The numbers have wrapped.
         try:
-            await self._write_named_if_possible(command)
+            await self._write_fully_if_possible(command)
         except ValueRefused as refusal:
             if command.verb is Verb.STOP:
                 raise
@@ -99,14 +99,17 @@ class OpcUaLink(BaseLink):
             self._refused_seq = command.seq
             await self._write_tags(Command(command.seq, Verb.STOP))
 
-    async def _write_named_if_possible(self, command: Command) -> None:
+    async def _write_fully_if_possible(self, command: Command) -> None:
+        """A crane can do without its box's name, and ignores the tier of a move."""
         try:
             await self._write_tags(command)
         except ValueRefused as refusal:
-            if not command.container:
+            plain = replace(command, container="", tier=command.tier or 1)
+            if command.verb is Verb.STOP or plain == command:
                 raise
-            await self._write_tags(replace(command, container=""))
-            log.warning("the %s crane works without its box's name: %s", self._side, refusal)
+            await self._write_tags(plain)
+            if command.container:
+                log.warning("the %s crane works without its box's name: %s", self._side, refusal)
 
     async def _write_tags(self, command: Command) -> None:
         for tags in command_writes(command):

@@ -31,7 +31,13 @@ So nothing is older than the `heartbeat` and the `ack_seq` that vouch for it.
 """
 MAY_BE_ABSENT = ("hoist_m", "cmd_seq", "cmd_heartbeat")
 """The twin does without these in a read where their status is not good."""
-TOO_LARGE = ("BadOutOfRange", "BadEncodingLimitsExceeded", "BadRequestTooLarge", "BadTypeMismatch")
+TOO_LARGE = (
+    "BadOutOfRange",
+    "BadEncodingLimitsExceeded",
+    "BadRequestTooLarge",
+    "BadTypeMismatch",
+    "BadInvalidArgument",
+)
 """How servers say that a tag of the right type cannot hold one value."""
 LIMITS = ("BadTooManyOperations", *TOO_LARGE)
 """After these, a value has certainly not been written, and will not be."""

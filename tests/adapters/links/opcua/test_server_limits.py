@@ -52,8 +52,12 @@ async def test_a_write_is_split_as_far_as_the_server_needs(monkeypatch, limit):
     assert (tags.index("cmd_action"), tags.index("cmd_seq")) == (5, 11)
 
 
-async def test_a_name_that_is_too_long_is_left_out_and_the_one_before_it_too(monkeypatch, caplog):
-    refuse_values(monkeypatch, lambda tag, value: tag == "cmd_container" and len(str(value)) > 11)
+@pytest.mark.parametrize("status", ["BadOutOfRange", "BadInvalidArgument"])
+async def test_a_name_that_is_too_long_is_left_out_and_the_one_before_it_too(
+    monkeypatch, caplog, status
+):
+    code = getattr(ua.StatusCodes, status)
+    refuse_values(monkeypatch, lambda tag, it: tag == "cmd_container" and len(str(it)) > 11, code)
     site = make_site()
     async with emulated(site) as emulator, linked(site) as link:
         await link.do(PICK)
@@ -61,6 +65,14 @@ async def test_a_name_that_is_too_long_is_left_out_and_the_one_before_it_too(mon
         assert emulator.world.plcs[Side.SEA].tags["cmd_container"] == ""
     assert (done.result, done.loaded, link.reasons) == (Result.OK, False, [])
     assert "without its box's name" in caplog.text
+
+
+async def test_a_crane_moves_though_its_tag_takes_no_tier_0(monkeypatch):
+    refuse_values(monkeypatch, lambda tag, value: tag == "cmd_tier" and value < 1)
+    site = make_site()
+    async with emulated(site), linked(site) as link:
+        done = await link.do(MOVE)
+    assert (done.result, done.gantry_m, link.reasons) == (Result.OK, 65, [])
 
 
 async def test_a_target_beyond_its_tags_range_is_refused_and_the_next_is_not(monkeypatch, caplog):
