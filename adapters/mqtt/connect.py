@@ -18,7 +18,7 @@ KEEPALIVE_S = 10
 HEADER_BYTES = 2 + 65_535 + 2
 """The most that can come before a message's payload: its topic and its number."""
 PIECE_BYTES = 65_536
-SMALL_BYTES = 32_000
+SMALL_BYTES = 1000
 """Any broker is taken to carry a message of this size."""
 
 Result = TypeVar("Result")

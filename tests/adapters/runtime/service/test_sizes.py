@@ -19,8 +19,8 @@ def test_a_connection_that_ends_at_a_large_message_by_chance_holds_nothing_back(
     assert (sizes.taken, sizes.refused) == (70_000, None)
 
 
-@pytest.mark.parametrize("limit", [40_000, 131_072])
+@pytest.mark.parametrize("limit", [16_384, 40_000, 131_072])
 def test_ever_smaller_messages_find_the_limit_in_few_connections(limit):
     sizes = Sizes()
-    assert sum(send(sizes, size, limit) for size in range(500_000, 32_000, -100)) <= 8
+    assert sum(send(sizes, size, limit) for size in range(500_000, 1000, -100)) <= 8
     assert sizes.taken <= limit < sizes.refused.size
