@@ -147,13 +147,13 @@ class ControlDesk:
             return None
 
     def _decode(self, payload: bytes) -> object:
-        """A brake is not lost to a name that was written in another encoding than UTF-8."""
+        """A brake is not lost to a note in another encoding than UTF-8, or with a raw newline."""
         try:
             return decode(payload, self._site.limits)
         except InputError:
             if len(payload) <= self._site.limits.message_bytes:
                 with suppress(ValueError, RecursionError):
-                    if is_brake(data := json.loads(payload.decode(errors="replace"))):
+                    if is_brake(data := json.loads(payload.decode(errors="replace"), strict=False)):
                         return data
             raise
 

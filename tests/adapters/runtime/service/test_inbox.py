@@ -75,6 +75,6 @@ async def test_a_stray_field_gets_a_warning_or_if_strict_a_refusal_but_a_brake_a
         "priority": "high",
         "note": json.loads("[" * 30 + "]" * 30),
     }
-    payload = json.dumps(stop, ensure_ascii=False).encode("latin-1")
+    payload = json.dumps(stop, ensure_ascii=False).encode("latin-1").replace(b"high", b"hi\ngh")
     (reply,) = ControlDesk(runtime, site).take_early(Arrival("control", payload))
     assert reply.accepted and len(reply.warnings) == 3 and runtime.twin.run == "stopped"
