@@ -54,6 +54,10 @@ class Move:
     transfers: tuple[Transfer, ...] = ()
     """Its first pick and its last drop, as far as they are at an end with lanes."""
 
+    def slot_of(self, action: Action) -> Slot:
+        """That of its first pick, or of its last drop."""
+        return self.origin if action is Action.PICK else self.destination
+
 
 class Hindrance(StrEnum):
     """What keeps a task out of a plan."""

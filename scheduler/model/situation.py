@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from scheduler.model.areas import Closure
 from scheduler.model.block import Block, Mode, Side, Slot, Span, Stack
 from scheduler.model.motion import Pace
 from scheduler.model.plan import Action, Operation
 from scheduler.model.tasks import Objective, Task, is_batch
+from scheduler.model.transfers import Berth
 from scheduler.model.yard import Box, Yard
 
 
@@ -21,6 +21,7 @@ class Load:
     task: str
     rehandle: bool = False
     housekeeping: bool = False
+    lifted_s: float | None = field(default=None, compare=False)
 
     @property
     def box(self) -> str:
@@ -47,17 +48,6 @@ class CraneStart:
     pace: Pace = field(default_factory=Pace)
     fixed: Span | None = None
     """For a crane that can neither work nor give way: the bays that it may be in."""
-
-
-class Berth(NamedTuple):
-    """What reports have told a running twin of one transfer's vehicle."""
-
-    lane: int | None
-    """None while it has none."""
-    from_s: float
-    """When the crane could begin, if no other vehicle were in the way."""
-    is_overdue: bool = False
-    """It should have been in its lane by now."""
 
 
 @dataclass(frozen=True)

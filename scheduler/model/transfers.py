@@ -6,10 +6,25 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from scheduler.model.block import Block, Side
+from scheduler.model.block import Block, Side, Slot
 from scheduler.model.lanes import Lanes
 from scheduler.model.plan import Action
 from scheduler.model.tasks import Task
+from scheduler.model.work import typical_move_s
+
+GRACE_S = 20.0
+"""A vehicle that is later than this is overdue."""
+
+
+class Berth(NamedTuple):
+    """What a running twin knows of one transfer's vehicle."""
+
+    lane: int | None
+    """None while it has none."""
+    from_s: float
+    """When the crane could begin, if no other vehicle were in the way."""
+    is_overdue: bool = False
+    """It should have been reported by now, so that time is not to be trusted."""
 
 
 class Transfer(NamedTuple):
@@ -20,8 +35,12 @@ class Transfer(NamedTuple):
     end: Side
     lanes: Lanes
     vehicle: str
-    row: int
-    """The lane that the task names, or else 0."""
+    slot: Slot
+    """As the task has it, so with row 0 if it leaves the lane to the twin."""
+
+    @property
+    def row(self) -> int:
+        return self.slot.row
 
     @property
     def key(self) -> tuple[str, Action]:
@@ -48,6 +67,17 @@ class Transfer(NamedTuple):
         """From when it has ended and its vehicle is at the block, until the lane is free."""
         return self.lanes.enter_s + self.lanes.leave_s - self.lead_in_s
 
+    def by_estimate(self, now_s: float) -> Berth:
+        """For a vehicle of which there is no report. One without an estimate is overdue at once."""
+        task = self.task
+        is_overdue = task.ready_s is None or now_s > task.ready_s + GRACE_S
+        return Berth(None, task.available_s + self.lead_in_s, is_overdue)
+
+
+def put_off_s(block: Block, due_s: float, now_s: float) -> float:
+    """When to expect what is overdue: after other work, and the later the longer it has been."""
+    return now_s + max(1.5 * typical_move_s(block), (now_s - due_s) / 2)
+
 
 def transfers_of(block: Block, task: Task, is_started: bool = False) -> tuple[Transfer, ...]:
     """The pick comes first. Once a task is started, that has been made."""
@@ -56,12 +86,12 @@ def transfers_of(block: Block, task: Task, is_started: bool = False) -> tuple[Tr
     if task.origin and (lanes := block.lanes_at(task.origin)):
         end = Side.SEA if task.origin.bay < 1 else Side.LAND
         if not is_started:
-            found.append(Transfer(task, Action.PICK, end, lanes, vehicle, task.origin.row))
+            found.append(Transfer(task, Action.PICK, end, lanes, vehicle, task.origin))
         vehicle = f"{task.id}/to"
     if task.destination and (lanes := block.lanes_at(task.destination)):
         end = Side.SEA if task.destination.bay < 1 else Side.LAND
         vehicle = task.to_vehicle or vehicle
-        found.append(Transfer(task, Action.DROP, end, lanes, vehicle, task.destination.row))
+        found.append(Transfer(task, Action.DROP, end, lanes, vehicle, task.destination))
     return tuple(found)
 
 

@@ -4,8 +4,10 @@
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import starmap
 
 from scheduler.model.block import Mode, Side, Stack
+from scheduler.model.plan import Action
 from scheduler.model.problem import Hindrance, Move, Wait
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
@@ -14,6 +16,7 @@ from scheduler.placement.departures import Departures
 from scheduler.placement.placement import Placement
 from scheduler.rules import Promises, Rules, Use, shares_ground
 from scheduler.stacking.buffer import Buffer
+from scheduler.stacking.lanes import LaneUse
 from scheduler.stacking.proposals import Proposal, Purpose, move_of
 from scheduler.stacking.routes import Route, Routes
 from scheduler.stacking.selection import Queue
@@ -47,6 +50,7 @@ class Draft:
         self.rules = Rules(situation)
         self.promises = Promises(self.yard, promised)
         self.buffer = Buffer(situation, self.yard)
+        self.lanes = LaneUse(queue)
         self.routes = Routes(situation, self.buffer)
         self.departures = Departures(situation, queue.pressing, self.done)
         self.placement = Placement(situation, self.yard, self.promises, self.departures)
@@ -63,10 +67,11 @@ class Draft:
 
     def box_of(self, task: Task) -> Box | None:
         """A task's box where it is now: aloft, in a stack or, by the task's word, at its origin."""
-        side, origin = self.carrier(task.box), task.origin
+        side = self.carrier(task.box)
         box = self.aloft[side].record if side else self.yard.find(task.box)
         if box:
             return task.applied_to(box)
+        origin = self.lanes.slot_for(task, Action.PICK)
         if origin is None or (self.yard.complete and not self.block.is_lane(origin)):
             return None
         return Box(task.box, origin, task.length_ft, task.facts)
@@ -77,10 +82,11 @@ class Draft:
         if wait:
             return wait
         box, aboard = proposal.box, self.carrier(proposal.box.name)
-        move = move_of(self.situation, proposal, self._route(proposal, aboard), aboard)
+        move = move_of(self.queue, self.lanes, proposal, self._route(proposal, aboard), aboard)
         self.proposals.append(proposal)
         self.moves.append(move)
         self.buffer.follow(box.name, move)
+        self.lanes.follow(move)
         if aboard:
             del self.aloft[aboard]
         else:
@@ -108,6 +114,7 @@ class Draft:
             else:
                 self.yard.add(box)
             self.buffer.undo()
+            self.lanes.undo(move)
             self.placement.changed(self._stacks_of(move), by=-1)
 
     def go_to(self, proposals: Sequence[Proposal]) -> None:
@@ -128,6 +135,7 @@ class Draft:
             or self._serves_its_purpose(proposal, aboard)
             or self._may_set_down(proposal, aboard)
             or self._may_carry(proposal, aboard)
+            or self._may_use_lanes(proposal, aboard)
         )
 
     def may_work_on(self, task: Task) -> Wait | None:
@@ -166,8 +174,8 @@ class Draft:
         elif purpose is Purpose.HANDOVER:
             is_right = slot[:2] in self.buffer.for_handovers(box.length_ft)
         else:
-            ends = (None, slot, slot._replace(tier=0))
-            is_right = purpose is Purpose.REHANDLE or task.destination in ends
+            goal = task.destination
+            is_right = purpose is Purpose.REHANDLE or goal is None or goal.admits(slot)
         return None if is_right else Wait(Hindrance.STACK, f"nothing asks for {box.name} at {slot}")
 
     def _may_set_down(self, proposal: Proposal, aboard: Side | None) -> Wait | None:
@@ -206,6 +214,14 @@ class Draft:
         if not wait and purpose is Purpose.DELIVERY:
             return self.routes.why_no_relay(box.length_ft)
         return wait or Wait(Hindrance.ROOM, f"no one crane takes {box.name} to {slot}")
+
+    def _may_use_lanes(self, proposal: Proposal, aboard: Side | None) -> Wait | None:
+        transfers = proposal.transfers(self.queue, aboard)
+        if transfers and proposal.purpose is Purpose.REHANDLE:
+            return Wait(Hindrance.STACK, f"{proposal.box.name} is on a vehicle")
+        if transfers and proposal.slot == proposal.box.slot and not aboard:
+            return Wait(Hindrance.LANE, "its two vehicles need the same lane")
+        return next(filter(None, starmap(self.lanes.objection, transfers)), None)
 
     def _route(self, proposal: Proposal, aboard: Side | None) -> Route:
         """Only a delivery is relayed."""

@@ -1,11 +1,13 @@
-"""What must wait for what: only moves that share a stack or a box."""
+"""What must wait for what: only moves that share a stack, a box, a lane or a queue."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from scheduler.model.block import Stack
+from scheduler.model.block import Slot, Stack
 from scheduler.model.plan import Action
 from scheduler.model.problem import Move, Precedence
 from scheduler.model.situation import Situation
+from scheduler.model.transfers import Transfer
 
 
 def precedences(situation: Situation, moves: Sequence[Move]) -> tuple[Precedence, ...]:
@@ -14,7 +16,7 @@ def precedences(situation: Situation, moves: Sequence[Move]) -> tuple[Precedence
     In a running twin a move does not even begin before then. No crane can thus be caught by a
     replan with a box that it may not set down.
     """
-    return tuple(dict.fromkeys(_pairs(situation, moves)))
+    return tuple(dict.fromkeys([*_pairs(situation, moves), *_at_the_lanes(moves)]))
 
 
 def _pairs(situation: Situation, moves: Sequence[Move]) -> Iterator[Precedence]:
@@ -32,11 +34,33 @@ def _pairs(situation: Situation, moves: Sequence[Move]) -> Iterator[Precedence]:
                 last[thing] = index, action
 
 
+def _at_the_lanes(moves: Sequence[Move]) -> Iterator[Precedence]:
+    """Only the transfer itself waits, so digging and the first leg of a relay can run ahead."""
+    last_in: dict[Slot, tuple[int, Transfer]] = {}
+    numbered: dict[str, dict[int | None, list[tuple[int, Action]]]] = defaultdict(dict)
+    for index, move in enumerate(moves):
+        for transfer in move.transfers:
+            lane, task = move.slot_of(transfer.action), transfer.task
+            if lane in last_in:
+                before, other = last_in[lane]
+                gap_s = (
+                    0.0 if other.stay == transfer.stay else other.lead_out_s + transfer.lead_in_s
+                )
+                yield Precedence(before, other.action, index, transfer.action, gap_s)
+            last_in[lane] = index, transfer
+            if task.queue:
+                groups = numbered[task.queue]
+                groups.setdefault(task.sequence, []).append((index, transfer.action))
+                for group in list(groups.values())[-2:-1]:
+                    yield from (Precedence(*ahead, index, transfer.action) for ahead in group)
+
+
 def with_both_hands_free(moves: Sequence[Move]) -> tuple[Move, ...]:
     """A load that must be relayed needs the other crane, so that one's load is set down first."""
     if len(moves) >= 2 and moves[0].aboard and moves[1].aboard:
         first, second = moves[:2]
         shares_stack = first.destination[:2] == second.destination[:2]
-        if second.direct and not (first.direct or shares_stack):
+        are_in_order = first.transfers and second.transfers
+        if second.direct and not (first.direct or shares_stack or are_in_order):
             return second, first, *moves[2:]
     return tuple(moves)

@@ -6,13 +6,15 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from scheduler.model.block import Side, Slot
+from scheduler.model.plan import Action
 from scheduler.model.problem import Move
-from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
+from scheduler.model.transfers import Transfer
 from scheduler.model.yard import Box
 from scheduler.rules import LONGEST_STAY_S, may_be_covered, needs_area
+from scheduler.stacking.lanes import LaneUse
 from scheduler.stacking.routes import Route
-from scheduler.stacking.selection import weight
+from scheduler.stacking.selection import Queue
 
 OUT_OF_AREA_WEIGHT = 10.0
 """How much more a delay costs while a box that needs an area is in the buffer."""
@@ -41,9 +43,21 @@ class Proposal(NamedTuple):
     crane: Side | None = None
     """The one to make the move, if not any that can."""
 
+    def transfers(self, queue: Queue, aboard: Side | None) -> list[tuple[Transfer, int]]:
+        """Its pick and its drop, as far as they are at an end with lanes, each with its row."""
+        ends = {Action.PICK: None if aboard else self.box.slot, Action.DROP: self.slot}
+        return [
+            (transfer, slot.row)
+            for transfer in (queue.transfers.of_task(self.task.id) if self.task else ())
+            if (slot := ends[transfer.action]) and slot.bay == transfer.slot.bay
+        ]
 
-def move_of(situation: Situation, proposal: Proposal, route: Route, aboard: Side | None) -> Move:
-    block, (box, slot, purpose, task, why, _) = situation.block, proposal
+
+def move_of(
+    queue: Queue, lanes: LaneUse, proposal: Proposal, route: Route, aboard: Side | None
+) -> Move:
+    situation, (box, slot, purpose, task, why, _) = queue.situation, proposal
+    block = situation.block
     load = situation.cranes[aboard].load if aboard and not task else None
     is_restless = needs_area(block, box.profile)
     urgency = OUT_OF_AREA_WEIGHT if is_restless and block.in_buffer(box.slot.bay) else 1.0
@@ -66,16 +80,18 @@ def move_of(situation: Situation, proposal: Proposal, route: Route, aboard: Side
         return move
     if task is None:
         return replace(move, weight=urgency if block.in_buffer(box.slot.bay) else TIDYING_WEIGHT)
-    ready_s = task.ready_s or 0.0
-    from_s = max(task.release_s or 0.0, ready_s if block.is_lane(box.slot) else 0.0)
+    transfers = proposal.transfers(queue, aboard)
+    ready_s = dict.fromkeys(Action, task.ready_s or 0.0)
+    ready_s |= {transfer.action: lanes.from_s(transfer, row) for transfer, row in transfers}
+    is_unloading = block.is_lane(box.slot) and not aboard
+    from_s = max(task.release_s or 0.0, ready_s[Action.PICK] if is_unloading else 0.0)
     if is_restless and (route.relay or (block.in_buffer(slot.bay) and not move.final)):
-        from_s = max(from_s, task.available_s - LONGEST_STAY_S / 2)
-    if not move.final:
-        return replace(move, pick_from_s=from_s)
+        from_s = max(from_s, queue.available_s(task) - LONGEST_STAY_S / 2)
     return replace(
         move,
         pick_from_s=from_s,
-        drop_from_s=ready_s if block.is_lane(slot) else 0.0,
-        due_s=task.due_s,
-        weight=weight(situation, task) * urgency,
+        drop_from_s=ready_s[Action.DROP] if block.is_lane(slot) else 0.0,
+        due_s=task.due_s if move.final else None,
+        weight=queue.weight(task) * urgency if move.final or transfers else 0.0,
+        transfers=tuple(transfer for transfer, _ in transfers),
     )

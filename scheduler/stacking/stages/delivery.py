@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from scheduler.model.block import Slot
+from scheduler.model.plan import Action
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
@@ -19,7 +20,8 @@ def out_of_reach(draft: Draft, task: Task, box: Box) -> Wait | None:
     """What stops a task whatever the stacks hold: a closed area, or a crane that cannot work."""
     aboard = draft.carrier(box.name)
     if draft.situation.closures:
-        for slot in filter(None, (None if aboard else box.slot, task.destination)):
+        goal = draft.lanes.slot_for(task, Action.DROP)
+        for slot in filter(None, (None if aboard else box.slot, goal)):
             if closure := draft.rules.closure_at(slot, box.length_ft):
                 return closure
     if aboard and not task.destination:
@@ -28,8 +30,8 @@ def out_of_reach(draft: Draft, task: Task, box: Box) -> Wait | None:
 
 
 def named_slot(draft: Draft, task: Task, box: Box) -> Slot:
-    """A task's destination, with the tier that its box would have if it names none."""
-    slot = task.destination
+    """A task's destination, with the lane or the tier that its box would have if it names none."""
+    slot = draft.lanes.slot_for(task, Action.DROP, box.slot)
     assert slot
     if slot.tier:
         return slot

@@ -7,6 +7,7 @@ import numpy as np
 from scheduler.model.block import Slot, Stack
 from scheduler.model.problem import Hindrance, Move, Wait
 from scheduler.model.tasks import Task
+from scheduler.model.work import typical_move_s
 from scheduler.model.yard import Box
 from scheduler.rules import LONGEST_STAY_S, needs_area, obstacle
 from scheduler.rules.rule import Without
@@ -14,7 +15,7 @@ from scheduler.stacking.draft import Draft
 from scheduler.stacking.parking import park, send_on, stranded
 from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.slots import SlotFinder
-from scheduler.stacking.stages.delivery import deliver, out_of_reach, what_bars_the_room
+from scheduler.stacking.stages.delivery import deliver, named_slot, out_of_reach, what_bars_the_room
 
 PLACES_TRIED = 4
 """For a box without room, how many places may be cleared to see whether that helps."""
@@ -43,17 +44,20 @@ class Fetching:
         if box is None:
             return Wait(Hindrance.STACK, f"{task.box} is not in the inventory")
         is_expected = task.origin and draft.block.is_lane(task.origin)
-        if is_expected and task.id not in draft.situation.started and draft.yard.find(box.name):
+        has_come = task.id in draft.situation.started or draft.lanes.is_unloaded(task)
+        if is_expected and not has_come and draft.yard.find(box.name):
             return Wait(Hindrance.STACK, f"{box.name} cannot arrive: it stands at {box.slot}")
         return self._noted(sort, out_of_reach(draft, task, box))
 
     def attempt(self, task: Task) -> Wait | None:
         """Add all the moves of a task, or none and say why."""
         draft, count = self._draft, len(self._draft.moves)
-        if wait := self.hindrance(task):
+        if wait := self.hindrance(task) or draft.lanes.hindrance(task):
             return wait
         box = draft.box_of(task)
         assert box
+        if self._unloads_first(task, box):
+            count, box = len(draft.moves), box._replace(slot=draft.moves[-1].destination)
         wait = self._dig_out(task, box) if draft.yard.find(box.name) else self._bring_in(task, box)
         if wait:
             draft.take_back(count)
@@ -61,11 +65,25 @@ class Fetching:
         self._turned_away.clear()
         return None
 
+    def _unloads_first(self, task: Task, box: Box) -> bool:
+        """From lane to lane, a box waits in the buffer unless both vehicles can be in place."""
+        draft, transfers = self._draft, self._draft.queue.transfers.of_task(task.id)
+        if len(transfers) < 2 or draft.yard.find(box.name):
+            return False
+        pick_s, drop_s = (draft.queue.berth(transfer).from_s for transfer in transfers)
+        is_late = drop_s > max(pick_s, draft.situation.now_s) + typical_move_s(draft.block)
+        direct = Proposal(box, named_slot(draft, task, box), Purpose.DELIVERY, task)
+        wait = draft.objection(direct)
+        is_barred = wait is not None and wait.cause in (Hindrance.LANE, Hindrance.ORDER)
+        return (is_late or is_barred) and not park(draft, box, Purpose.HANDOVER, task, "")
+
     def _sort(self, task: Task) -> object:
         """The same for boxes that are not in the yard yet and would fare alike; else None."""
         draft, origin = self._draft, task.origin
         if not origin or task.id in draft.situation.started or draft.yard.find(task.box):
             return None
+        if draft.situation.closures and draft.block.lanes_at(origin):
+            return None  # Its vehicle decides the lane.
         place = origin if draft.situation.closures else origin.bay
         return (
             (place, task.destination, task.profile, task.to_area)
@@ -74,7 +92,7 @@ class Fetching:
         )
 
     def _noted(self, sort: object, wait: Wait | None) -> Wait | None:
-        if sort and wait:
+        if sort and wait and wait.cause not in (Hindrance.LANE, Hindrance.ORDER):
             self._turned_away[sort] = wait
         return wait
 

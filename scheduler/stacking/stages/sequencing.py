@@ -17,7 +17,7 @@ from scheduler.stacking.draft import Draft
 from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages.fetching import Fetching
 
-BY_THE_STACKS = (Hindrance.STACK, Hindrance.ROOM, Hindrance.BUFFER, Hindrance.ORDER)
+BY_THE_STACKS = (Hindrance.STACK, Hindrance.ROOM, Hindrance.BUFFER, Hindrance.ORDER, Hindrance.LANE)
 """What another task's moves can change."""
 SPARE_MOVES = 20
 """A running twin's plan has about this many more moves than its horizon has tasks, at most.
@@ -135,6 +135,8 @@ class Sequencer:
         """The tasks that must come before one, and those that spare it a rehandle by doing so."""
         draft, yard, slot = self._draft, self._draft.yard, task.destination
         yield from (draft.queue.by_id[id] for id in draft.queue.before.get(task.id, ()))
+        if len(draft.done) < self._most_tasks:
+            yield from draft.lanes.earlier(task)
         box = yard.find(task.box)
         in_the_way = yard.above(box.slot) if box else []
         for stack in draft.block.stacks(slot, task.length_ft):

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 
 from scheduler.model.block import Side, Slot
+from scheduler.model.plan import Action
 from scheduler.model.problem import Hindrance
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
+from scheduler.model.transfers import Transfer
+from scheduler.model.work import end_of
 from scheduler.model.yard import Box
 from scheduler.rules import LONGEST_STAY_S
 from scheduler.stacking.draft import Draft
@@ -17,6 +20,8 @@ from scheduler.stacking.stages.delivery import deliver_at_once
 BACK = "back where it came from"
 LONG_WAIT_HANDLINGS = 6
 """A box whose vehicle is later than this many handlings had better wait on the ground."""
+HANG_S = 240.0
+"""At an end with lanes, no box hangs for longer than this for a vehicle that has no lane."""
 
 
 def unload(draft: Draft, finder: SlotFinder) -> None:
@@ -54,6 +59,11 @@ def _is_direct(draft: Draft, task: Task, side: Side) -> bool:
     return side in draft.routes.reaching(draft.mode_of(task.id), task.destination, task.length_ft)
 
 
+def _is_first_leg(draft: Draft, task: Task, side: Side) -> bool:
+    """Of a relay to an end with lanes, where the task's turn may not have come."""
+    return bool(draft.block.lanes_at(task.destination)) and not _is_direct(draft, task, side)
+
+
 def _go_on(draft: Draft, finder: SlotFinder, side: Side) -> bool:
     box, task = draft.aloft[side].record, task_of(draft, draft.aloft[side])
     if task is None:
@@ -61,7 +71,8 @@ def _go_on(draft: Draft, finder: SlotFinder, side: Side) -> bool:
     if _is_too_soon(draft, task, side) and _set_aside(draft, finder, side):
         return True
     wait = deliver_at_once(draft, finder, task, box)
-    if wait and wait.cause is Hindrance.BUFFER:
+    is_ahead = wait and wait.cause in (Hindrance.ORDER, Hindrance.LANE) and task.destination
+    if wait and (wait.cause is Hindrance.BUFFER or (is_ahead and _is_first_leg(draft, task, side))):
         wait = park(draft, box, Purpose.HANDOVER, task, "")
     return wait is None
 
@@ -76,10 +87,30 @@ def _is_too_soon(draft: Draft, task: Task, side: Side) -> bool:
         return False
     if not _is_direct(draft, task, side):
         return situation.yard.complete and task.id in draft.queue.later
+    if transfer := draft.queue.transfers.find(task.id, Action.DROP):
+        return _has_hung_enough(draft, transfer, side)
     wait_s = (task.ready_s or 0.0) - situation.cranes[side].free_s - block.travel_s(block.bays)
     if len(situation.tasks) > 1:
         return wait_s > LONG_WAIT_HANDLINGS * block.handling_s(1)
     return situation.yard.complete and wait_s > LONGEST_STAY_S
+
+
+def _has_hung_enough(draft: Draft, transfer: Transfer, side: Side) -> bool:
+    """For a vehicle that is overdue, a box hangs only while its crane has nothing else to do."""
+    queue, now_s, berth = draft.queue, draft.situation.now_s, draft.queue.berth(transfer)
+    if berth.lane and not berth.is_overdue:
+        return False
+    until_s = (draft.aloft[side].lifted_s or now_s) + HANG_S
+    if until_s > now_s:
+        draft.review_s = min(draft.review_s, until_s)
+    if not berth.is_overdue:
+        return max(now_s, berth.from_s) >= until_s
+    soon_s = now_s + draft.block.handling_s(1)
+    return now_s >= until_s or any(
+        queue.start_s(task) <= soon_s and end_of(draft.block, task) is side
+        for task in queue.pressing
+        if task.id not in draft.situation.held
+    )
 
 
 def _set_aside(draft: Draft, finder: SlotFinder, side: Side) -> bool:
