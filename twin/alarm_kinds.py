@@ -66,12 +66,16 @@ class Cause(NamedTuple):
     text: str
     action: str
     tasks: frozenset[str] = frozenset()
-    """Those that it keeps waiting."""
+    """Those that it keeps waiting, or the vehicles that it is about."""
 
 
 CHOICES = {"crane": tuple(Side), "cause": tuple(Hindrance), "peer": (*Side, "broker")}
 """The subjects that are one of a few words. The others may be any text."""
 _BLANK = re.compile(r"<(\w+)>")
+
+
+def lane_alarm(end: Side, row: int) -> AlarmId:
+    return AlarmKind.LANE.id(f"{end}-{row}")
 
 
 def kind_of(id: str) -> AlarmKind | None:

@@ -7,6 +7,7 @@ virtual time. Those who drive it use its methods and its `gauges`, and leave its
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from scheduler.model.plan import Action
 from scheduler.model.work import typical_move_s
 from scheduler.model.yard import Yard
 from twin.alarm_kinds import AlarmId, Cause
-from twin.books import dates, geometry, intake
+from twin.books import dates, geometry, intake, lanes
 from twin.books.events import TwinStarted
 from twin.books.intake import Offer
 from twin.books.ledger import Ledger
@@ -24,12 +25,13 @@ from twin.books.namesakes import Namesakes
 from twin.books.records import Answer, Journal, JournalError, Kind
 from twin.books.slices import slices
 from twin.contract import Command, Status, Verb
-from twin.controls.catalogue import Pause, Stop
+from twin.controls.catalogue import Pause, Stop, VehicleInLane, VehicleLeft
 from twin.controls.requests import Request
 from twin.cranes.command_judge import CommandJudge
 from twin.cranes.crane import Crane
 from twin.dispatch.dispatcher import Dispatcher
 from twin.gauges import Gauges
+from twin.lanes.marshal import Marshal
 from twin.operating import doubts
 from twin.operating.alarms.board import Alarms
 from twin.operating.alarms.watch import AlarmWatch
@@ -46,6 +48,8 @@ REDISCOVER_S = 30.0
 RECOMMIT_S = 1.0
 
 FOLLOWED_TOGETHER = 100
+AS_PLANNED = (Stop, Pause, VehicleInLane, VehicleLeft)
+"""After these, a new plan is wanted only if the ledger has outdated the old one."""
 
 
 class Effects(NamedTuple):
@@ -67,6 +71,7 @@ class Twin:
         self.judges = {side: CommandJudge(cranes[side], setup, ledger) for side in Side}
         self.dispatchers = {s: Dispatcher(cranes[s], cranes[s.other], setup, ledger) for s in Side}
         self.replanner = Replanner(setup, ledger, cranes)
+        self.marshal = Marshal(ledger)
         self.alarms = Alarms(ledger, journal.load(Kind.ALARM), now + REDISCOVER_S * setup.speed)
         self.closures = Closures(ledger, cranes, setup.overdue_s)
         self._halts = Halts(ledger, cranes, self.closures)
@@ -83,6 +88,7 @@ class Twin:
         self._is_closing = False
         self._stepped_s, self._commit_from_s = now, -math.inf
         ledger.tell(TwinStarted(open_tasks=len(ledger.entries)))
+        self.doubt_lanes()
 
     # News from the cranes' links, as in `twin.contract.Listener`.
 
@@ -135,12 +141,21 @@ class Twin:
 
     def control(self, request: Request, now: float) -> Answer:
         self.ledger.now_s, version = now, self.ledger.version
-        answer = self._answering.answer(request)
+        answer = self._answering.answer(self.classified(request))
         if answer.accepted and self.ledger.version != version:
-            self.replanner.wanted |= not isinstance(request.control, Stop | Pause)
+            self.replanner.wanted |= not isinstance(request.control, AS_PLANNED)
             if request.control.declared.brings_work:
                 self._give_way(now, now)
         return answer
+
+    def classified(self, request: Request) -> Request:
+        """With its true effect: that of a vehicle's report depends on the kind of lane."""
+        match request.control:
+            case VehicleInLane(end=end):
+                return replace(request, is_on_ground=lanes.is_grounded(self.ledger, end))
+            case VehicleLeft(vehicle) if known := lanes.end_of(self.ledger, vehicle):
+                return replace(request, is_on_ground=lanes.is_grounded(self.ledger, known))
+        return request
 
     def has_answered(self, request: Request) -> bool:
         return self._answering.has_answered(request)
@@ -177,6 +192,11 @@ class Twin:
         for crane in self.cranes.values():
             crane.stop()
         self.ledger.commit_brake()
+
+    def doubt_lanes(self) -> None:
+        """Reports of vehicles may have been missed. No crane serves one until it is confirmed."""
+        if not self.setup.shadow:
+            self.marshal.doubt_lanes()
 
     def note_dates(self, leaves: Mapping[str, float]) -> None:
         """The estimates of these boxes were given as dates, in POSIX seconds."""
@@ -218,6 +238,8 @@ class Twin:
             if not self.setup.shadow:
                 self.judges[side].review(now)
         commands = {}
+        if not (self.setup.shadow or self.has_rival or self.awaits_backlog):
+            self.marshal.watch(self.replanner.latest.plan, self.replanner.waits, now)
         self.replanner.watch(now)
         self._halts.watch(now)
         if not self.setup.shadow:
@@ -244,7 +266,13 @@ class Twin:
         if self.run is not Run.RUNNING or self.ledger.failure or not self.closures.are_clear:
             return now
         cranes_s = [self._crane_due_s(side, now) for side in Side]
-        return min(*cranes_s, self.replanner.due_s(now), self.alarms.due_s)
+        return min(
+            *cranes_s,
+            self.replanner.due_s(now),
+            self.alarms.due_s,
+            self.marshal.due_s,
+            self._watch.due_s,
+        )
 
     def _crane_due_s(self, side: Side, now: float) -> float:
         """A crane is watched without a break, unless all is well with it."""
@@ -295,6 +323,7 @@ class Twin:
             command = dispatcher.make_way(now)
         else:
             command = dispatcher.command(replanner.agenda, replanner.lets_start(side), now)
+            replanner.wanted |= now >= dispatcher.wait.replan_s and replanner.is_settled
         self.has_moved |= command is not None
         if command and command.verb is not Verb.MOVE:
             replanner.commanded(side)
@@ -314,6 +343,8 @@ class Twin:
         if any(ledger.cranes[s].intent or not self.cranes[s].can_work for s in Side):
             return {}
         is_by_choice = ledger.record.closures or any(c.held for c in ledger.cranes.values())
-        if is_by_choice or not all(id in replanner.waiting for id in ledger.entries):
+        if is_by_choice or ledger.visits or ledger.record.lots:
+            return {}
+        if not all(id in replanner.waiting for id in ledger.entries):
             return {}
         return {id: replanner.waiting[id] for id in ledger.entries}

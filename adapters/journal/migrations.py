@@ -92,5 +92,9 @@ def _rewrite(database: sqlite3.Connection, kind: str, change: Callable[[str, Any
         database.execute(query, (changed, kind, key))
 
 
-STEPS = {1: _from_1}
+def _from_2(database: sqlite3.Connection) -> None:
+    """Format 3 adds halts and vehicles. Its number keeps off a release that would ignore them."""
+
+
+STEPS = {1: _from_1, 2: _from_2}
 """By the format that each starts from."""

@@ -34,12 +34,13 @@ from twin.books.records import (
     JournalError,
     Kind,
     Totals,
+    Visit,
 )
 from twin.view import Alarm
 
 log = logging.getLogger(__name__)
 
-FORMAT = 2
+FORMAT = 3
 FIRST_SEALED = 2
 """From this format on, a journal without a seal beside it has been copied out of its folder."""
 SCHEMA = f"""
@@ -77,6 +78,9 @@ CODECS: dict[Kind, TypeAdapter[Any]] = {
     Kind.CANCELLED: TypeAdapter(bool),
     Kind.ANSWER: TypeAdapter(Answer),
     Kind.DATE: TypeAdapter(Date),
+    Kind.VISIT: TypeAdapter(Visit),
+    Kind.GONE: TypeAdapter(bool),
+    Kind.PASSED: TypeAdapter(int),
 }
 LOGGED = {
     EventType.TWIN_STARTED: ["open_tasks"],
@@ -84,6 +88,7 @@ LOGGED = {
     EventType.TASK_CANCELLED: ["task", "container", "left_at"],
     EventType.CONTROL: ["action", "task", "crane", "mode", "by", "accepted", "reason"],
 }
+FORGOTTEN = (Kind.ENDED, Kind.CANCELLED, Kind.ANSWER, Kind.DATE, Kind.GONE, Kind.PASSED)
 PRUNE_ROWS = 500
 """Old rows go a few at a time, so that control never waits long."""
 
@@ -302,7 +307,7 @@ class SqliteJournal:
             }.items():
                 query = f"DELETE FROM {table} WHERE {oldest.format(table)} AND {condition}"
                 database.execute(query, limits)
-            for kind in (Kind.ENDED, Kind.CANCELLED, Kind.ANSWER, Kind.DATE):
+            for kind in FORGOTTEN:
                 database.execute(
                     "DELETE FROM records WHERE kind = :kind AND key IN (SELECT key FROM records"
                     " WHERE kind = :kind AND timestamp < :old AND key NOT IN kept_ids LIMIT :rows)",

@@ -14,6 +14,7 @@ from scheduler.model.work import typical_move_s
 
 GRACE_S = 20.0
 """A vehicle that is later than this is overdue."""
+LONGEST_PUT_OFF_S = 900.0
 
 
 class Berth(NamedTuple):
@@ -24,7 +25,7 @@ class Berth(NamedTuple):
     from_s: float
     """When the crane could begin, if no other vehicle were in the way."""
     is_overdue: bool = False
-    """It should have been reported by now, so that time is not to be trusted."""
+    """It should have been in a lane, or on its way into one, so that time is not to be trusted."""
 
 
 class Transfer(NamedTuple):
@@ -76,7 +77,7 @@ class Transfer(NamedTuple):
 
 def put_off_s(block: Block, due_s: float, now_s: float) -> float:
     """When to expect what is overdue: after other work, and the later the longer it has been."""
-    return now_s + max(1.5 * typical_move_s(block), (now_s - due_s) / 2)
+    return now_s + max(1.5 * typical_move_s(block), min((now_s - due_s) / 2, LONGEST_PUT_OFF_S))
 
 
 def transfers_of(block: Block, task: Task, is_started: bool = False) -> tuple[Transfer, ...]:

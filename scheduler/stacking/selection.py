@@ -68,8 +68,9 @@ class Queue:
         berth = situation.berths.get(transfer.key) or transfer.by_estimate(situation.now_s)
         if not situation.horizon:
             return Berth(None, (transfer.task.ready_s or 0.0) + transfer.lead_in_s)
-        if berth.is_overdue:
-            return berth._replace(from_s=put_off_s(situation.block, berth.from_s, situation.now_s))
+        if berth.is_overdue or (transfer.is_ahead_of_vehicle and not berth.lane):
+            later_s = put_off_s(situation.block, berth.from_s, situation.now_s)
+            return berth._replace(from_s=max(berth.from_s, later_s))
         return berth
 
     def _await_vehicles(self) -> None:

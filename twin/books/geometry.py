@@ -38,8 +38,20 @@ def _check_fits(ledger: Ledger) -> None:
     misfits = refusals(block, [replace(task, length_ft=20) for task in ledger.tasks()])
     for box in ledger.yard:
         misfits += [f"{box.name}, {why}" for why in outside(block, box.slot, box.length_ft)]
+    misfits += _without_their_lanes(ledger)
     if misfits:
         raise InputError(f"the journal does not fit this block ({misfits[0]}); {cure}")
+
+
+def _without_their_lanes(ledger: Ledger) -> Iterator[str]:
+    for visit in ledger.visits.values():
+        lanes = ledger.block.lanes(visit.end)
+        if lanes is None or visit.lane not in (None, *lanes.rows):
+            yield f"{visit.vehicle} is at the {visit.end} end, which has lost its lane"
+    for lot in ledger.record.lots:
+        lanes = ledger.block.lanes(lot.end)
+        if not (lanes and lanes.is_ground and lot.lane in lanes.rows):
+            yield f"lane {lot.lane} at the {lot.end} end is for boxes, but is no grounded lane"
 
 
 def _changes(old: Geometry, new: Geometry) -> str:

@@ -16,8 +16,10 @@ from scheduler.admission.open_tasks import OpenTasks
 from scheduler.model.block import Mode, Side
 from scheduler.model.errors import InputError
 from scheduler.model.facts import Facts
+from scheduler.model.plan import Action
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
+from scheduler.model.transfers import Transfers
 from scheduler.model.yard import Box, Yard
 from twin.books import origins
 from twin.books.entries import Entries
@@ -27,10 +29,13 @@ from twin.books.records import (
     Changes,
     CraneRecord,
     Entry,
+    Grounded,
     Journal,
     JournalError,
     Kind,
+    Lot,
     Totals,
+    Visit,
 )
 from twin.setup import Setup
 
@@ -55,6 +60,7 @@ class Ledger:
             side: journal.recall(Kind.CRANE, side) or CraneRecord() for side in Side
         }
         self.yard = Yard(block, journal.load(Kind.BOX).values(), complete=self.record.inventory)
+        self.visits: dict[str, Visit] = journal.load(Kind.VISIT)
         self.entries = Entries(block)
         for entry in sorted(journal.load(Kind.TASK).values(), key=lambda entry: entry.number):
             self.entries.keep(replace(entry, task=with_lane_tiers(block, entry.task)))
@@ -90,6 +96,10 @@ class Ledger:
     def open_tasks(self) -> OpenTasks:
         return self.entries.open_tasks
 
+    @property
+    def transfers(self) -> Transfers:
+        return self.entries.open_tasks.transfers
+
     def tasks(self) -> list[Task]:
         return [entry.task for entry in self.entries.values()]
 
@@ -121,6 +131,20 @@ class Ledger:
     def missing(self, name: str) -> Box | None:
         return next((box for box in self.record.missing if box.name == name), None)
 
+    def grounded(self, name: str) -> Grounded | None:
+        """A box that stands in a lane."""
+        return next(
+            (it for lot in self.record.lots for it in lot.boxes if it.box.name == name), None
+        )
+
+    def passed(self, queue: str) -> int | None:
+        """The highest number of a queue that has been served, or that a crane is sent to serve."""
+        operations = filter(None, (crane.operation for crane in self.cranes.values()))
+        at_lanes = (self.entries.get(o.task) for o in operations if self.block.lanes_at(o.slot))
+        numbers = [entry.task.sequence for entry in at_lanes if entry and entry.task.queue == queue]
+        numbers.append(self.recall(Kind.PASSED, queue))
+        return max((number for number in numbers if number is not None), default=None)
+
     def locate(self, name: str) -> Box | None:
         """A box that stands in a stack. Where the yard keeps no record, its first task is that."""
         entry = None if self.yard.complete or self.box(name) else self.first_entry(name)
@@ -139,7 +163,8 @@ class Ledger:
         return yard
 
     def recall(self, kind: Kind, key: str) -> Any:
-        return self._changes.get((kind, key)) or self._journal.recall(kind, key)
+        pending = self._changes.get((kind, key))
+        return self._journal.recall(kind, key) if pending is None else pending
 
     def put(self, kind: Kind, key: str, value: object) -> None:
         self._changes[kind, key] = value
@@ -161,6 +186,8 @@ class Ledger:
         stacks = (stack for end in ends for stack in block.stacks(end, task.length_ft))
         if any(block.in_buffer(bay) for bay, _ in stacks):
             self.outdate_plans()  # No relay may go there now.
+        elif any(t.task.queue or t.vehicle != task.id for t in self.transfers.of_task(task.id)):
+            self.outdate_plans()  # Its turn may come before one that is planned.
 
     def amend(self, id: str, **fields: Any) -> None:
         self._revise(replace(self.entries[id], **fields))
@@ -184,22 +211,32 @@ class Ledger:
     def start(self, id: str, mode: Mode) -> None:
         """A task's box is being lifted. Its origin stays as it is from now on."""
         if not self.entries[id].started:
+            self._note_passed(id, Action.PICK)
             self._store(replace(self.entries[id], started=mode))
 
     def start_over(self, id: str, box: Box | None) -> None:
         """A task's box has not been delivered: it is at rest somewhere, or nobody knows where."""
-        entry = self.entries[id].with_task(self.block, origin=box and box.slot)
+        entry = self.entries[id]
+        if not (box and entry.task.origin and entry.task.origin.admits(box.slot)):
+            entry = entry.with_task(self.block, origin=box and box.slot)
         self._store(replace(entry, started=None))
 
     def end(self, id: str, is_done: bool) -> None:
         name = self.entries[id].task.box
         box = self.locate(name)
+        if is_done:
+            self._note_passed(id, Action.DROP)
         self.put(Kind.TASK, id, None)
         self.put(Kind.ENDED, id, self.entries.remove(id).fingerprint)
         if not is_done:
             self.put(Kind.CANCELLED, id, True)
             self.outdate_plans()
         self._derive_origins(name, box)
+
+    def _note_passed(self, id: str, action: Action) -> None:
+        transfer = self.transfers.find(id, action)
+        if transfer and transfer.task.queue:
+            self.put(Kind.PASSED, transfer.task.queue, transfer.task.sequence)
 
     def _derive_origins(self, name: str, box: Box | None) -> None:
         for entry in origins.corrected(self.yard, self.entries.of_box(name), box):
@@ -219,6 +256,24 @@ class Ledger:
         before, self.record = self.record, replace(self.record, **fields)
         self.put(Kind.BLOCK, "", self.record)
         if self.record.terms != before.terms:
+            self.outdate_plans()
+
+    def keep_visit(self, visit: Visit, is_foreseen: bool = False) -> None:
+        self.visits[visit.vehicle] = visit
+        self.put(Kind.VISIT, visit.vehicle, visit)
+        if not is_foreseen:
+            self.outdate_plans()
+
+    def end_visit(self, vehicle: str, has_come: bool = True) -> None:
+        del self.visits[vehicle]
+        self.put(Kind.VISIT, vehicle, None)
+        if has_come:
+            self.put(Kind.GONE, vehicle, True)
+
+    def replace_lot(self, old: Lot | None, new: Lot | None, is_foreseen: bool = False) -> None:
+        others = (lot for lot in self.record.lots if lot is not old)
+        self.amend_block(lots=(*others, *filter(None, [new])))
+        if not is_foreseen:
             self.outdate_plans()
 
     def count(self, **amounts: float) -> None:
@@ -249,6 +304,7 @@ class Ledger:
 
     def correct_load(self, side: Side, load: Load | None, doubt: str | None) -> None:
         """An operator says what a crane carries. What became of its former load is said apart."""
+        load = load and replace(load, lifted_s=self.now_s)
         self.amend_crane(side, load=load, intent=None, doubt=doubt)
         self.outdate_plans()
         if load:
@@ -259,7 +315,8 @@ class Ledger:
 
     def correct_box(self, box: Box) -> None:
         """An operator says where a box is."""
-        self._forget(box.name)
+        if not (self.block.is_lane(box.slot) and self.grounded(box.name)):
+            self._forget(box.name)
         self._set_down(box)
         self.outdate_plans()
 
@@ -308,6 +365,10 @@ class Ledger:
             self.put(Kind.BOX, name, None)
         if self.missing(name):
             self.amend_block(missing=tuple(b for b in self.record.missing if b.name != name))
+        for lot in self.record.lots:
+            left = tuple(it for it in lot.boxes if it.box.name != name)
+            if left != lot.boxes:
+                self.replace_lot(lot, replace(lot, boxes=left) if left else None, is_foreseen=True)
 
     def _note_boxes(self, before: set[Box], after: set[Box]) -> None:
         for box in before - after:
@@ -318,7 +379,7 @@ class Ledger:
     def draft(self) -> "Ledger":
         """A copy to try things on."""
         draft = copy.copy(self)
-        for name in ("entries", "cranes", "yard", "_changes", "_events"):
+        for name in ("entries", "cranes", "yard", "visits", "_changes", "_events"):
             setattr(draft, name, getattr(self, name).copy())
         return draft
 

@@ -6,9 +6,9 @@ from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from scheduler.rules import breach
-from twin.books import events
+from twin.books import events, serving
 from twin.books.ledger import Ledger
-from twin.books.operations import handled, has_arrived
+from twin.books.operations import handled, has_arrived, is_origin
 from twin.books.readmission import readmit
 from twin.contract import Result
 
@@ -22,10 +22,12 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
     task = entry.task if entry and not operation.rehandle else None
     is_pick = operation.action is Action.PICK
     is_rehandle = operation.rehandle and not operation.housekeeping
+    wait_s = serving.wait_s(ledger, task, operation, start_s) if task else None
     if task:
         ledger.start(task.id, intent.mode)
     if is_pick:
-        ledger.pick(side, Load(box, operation.task, operation.rehandle, operation.housekeeping))
+        purpose = operation.task, operation.rehandle, operation.housekeeping
+        ledger.pick(side, Load(box, *purpose, lifted_s=ledger.now_s))
     else:
         ledger.drop(side, box)
         ledger.count(rehandles=is_rehandle, housekeeping=operation.housekeeping)
@@ -43,8 +45,8 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
             why=operation.why or None,
         )
     )
-    if task and task.ready_s is not None and ledger.block.is_lane(box.slot):
-        _serve(ledger, side, task, max(0.0, start_s - task.ready_s))
+    if task and wait_s is not None:
+        serving.count_wait(ledger, side, task, wait_s)
     if task and operation.final:
         go_on_from(ledger, task, box)
     _finish_tasks_in_place(ledger, box.name)
@@ -79,14 +81,25 @@ def go_on_from(ledger: Ledger, task: Task, box: Box) -> None:
 
     A box on a vehicle other than the one that brought it has left, so the task ends undone.
     """
-    has_left = ledger.block.is_lane(box.slot) and box.slot != task.origin
+    has_left = ledger.block.is_lane(box.slot) and not is_origin(task, box.slot)
     if has_arrived(ledger.block, task, box) and not ledger.entries[task.id].cancelled:
+        serving.note_delivery(ledger, task, box)
         _finish(ledger, task, box.slot)
     elif has_left or ledger.entries[task.id].cancelled:
         withdraw(ledger, task, box.slot)
     else:
         ledger.start_over(task.id, box)
         readmit(ledger, box.name, f"{box.name} has come to rest at {box.slot}")
+
+
+def put_in_doubt(ledger: Ledger, side: Side) -> None:
+    """The crane has lowered in a lane that was no longer safe. A person must look."""
+    intent = ledger.cranes[side].intent
+    assert intent and intent.danger
+    ledger.amend_crane(
+        side, doubt=f"was lowering in lane {intent.operation.slot.row}: {intent.danger}"
+    )
+    ledger.hold(intent.operation.task, f"{intent.danger} while the {side} crane was lowering")
 
 
 def abandon(ledger: Ledger, side: Side) -> None:
@@ -143,6 +156,7 @@ def withdraw_cancelled(ledger: Ledger) -> None:
 def withdraw(ledger: Ledger, task: Task, left_at: Slot | None) -> None:
     """End a task undone, and hold those that counted on it."""
     box = ledger.locate(task.box)
+    serving.note_left_aboard(ledger, task)
     ledger.end(task.id, is_done=False)
     ledger.count(cancelled=1)
     ledger.tell(events.TaskCancelled(task.id, named(task.as_spelt(task.box)), left_at))
@@ -160,9 +174,3 @@ def _finish(ledger: Ledger, task: Task, slot: Slot) -> None:
     ledger.end(task.id, is_done=True)
     ledger.count(done=1, turn_s=turn_s, late=late_s > 0)
     ledger.tell(events.TaskDone(task.id, named(task.as_spelt(task.box)), slot, turn_s, late_s))
-
-
-def _serve(ledger: Ledger, end: Side, task: Task, wait_s: float) -> None:
-    served, waited_s = ledger.totals.vehicles.get(end, (0, 0.0))
-    ledger.amend_totals(vehicles={**ledger.totals.vehicles, end: (served + 1, waited_s + wait_s)})
-    ledger.tell(events.VehicleServed(task.id, end, wait_s))

@@ -1,11 +1,12 @@
 """What the books say of a pick or a drop, whatever a plan says."""
 
 from scheduler.admission.task_order import predecessors
-from scheduler.model.block import Block
+from scheduler.model.block import Block, Slot
 from scheduler.model.plan import Action, Operation
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
-from scheduler.rules import area_breach, closure_over, obstacle
+from scheduler.rules import area_breach, obstacle
+from twin.books.clearance import clearance
 from twin.books.ledger import Ledger
 
 
@@ -22,12 +23,16 @@ def is_possible(ledger: Ledger, operation: Operation) -> bool:
     if known := yard.find(operation.box):
         return known.slot == operation.slot and not yard.above(known.slot)
     entry = ledger.entries.get(operation.task)
-    return entry is not None and not entry.started and operation.slot == entry.task.origin
+    return entry is not None and not entry.started and is_origin(entry.task, operation.slot)
+
+
+def is_origin(task: Task, slot: Slot) -> bool:
+    return task.origin is not None and task.origin.admits(slot)
 
 
 def is_wanted(ledger: Ledger, operation: Operation) -> bool:
     """Whether its place is open, and its task still asks for it and has its turn."""
-    if closure_over(ledger.block, ledger.record.closures, operation.slot, operation.length_ft):
+    if clearance(ledger, operation):
         return False
     is_drop, entry = operation.action is Action.DROP, ledger.entries.get(operation.task)
     if operation.housekeeping or (operation.rehandle and is_drop):
@@ -37,8 +42,6 @@ def is_wanted(ledger: Ledger, operation: Operation) -> bool:
     task = entry.task
     if operation.rehandle or (is_drop and not operation.final):
         return True
-    if ledger.block.is_lane(operation.slot) and (task.ready_s or 0.0) > ledger.now_s:
-        return False
     if is_drop and not has_arrived(ledger.block, task, handled(ledger, operation)):
         return False
     return task.id not in waiting_near(ledger, [task])
@@ -64,7 +67,7 @@ def handled(ledger: Ledger, operation: Operation) -> Box:
 def has_arrived(block: Block, task: Task, box: Box) -> bool:
     """Whether a box in that slot is where its task wants it."""
     if task.destination:
-        return task.destination in (box.slot, box.slot._replace(tier=0))
+        return task.destination.admits(box.slot)
     stacks = block.stacks(box.slot, box.length_ft)
     may_stay = stacks and not any(block.in_buffer(bay) for bay, _ in stacks)
     return bool(may_stay) and not area_breach(block, box, task.to_area)

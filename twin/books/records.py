@@ -11,13 +11,14 @@ from typing import Any, NamedTuple, Protocol
 
 from scheduler.model.areas import Closure
 from scheduler.model.block import Block, Mode, Side, Span, Stack
+from scheduler.model.lanes import OnVehicle
 from scheduler.model.motion import Pace
-from scheduler.model.plan import Operation
+from scheduler.model.plan import Action, Operation
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from twin.books.events import Event
-from twin.view import Run
+from twin.view import Presence, Run
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Entry:
         """What a plan relies on."""
         task = self.task
         times = task.release_s, task.ready_s
-        return self.held, self.cancelled, task.destination, task.to_area, times
+        return self.held, self.cancelled, task.destination, task.to_area, task.sequence, times
 
     def with_task(self, block: Block, **fields: Any) -> "Entry":
         """With changes to its task. A task that loses its lane no longer waits for the vehicle."""
@@ -63,6 +64,8 @@ class Intent:
     """With the times that were expected when it was commanded."""
     seq: int
     mode: Mode
+    danger: str | None = None
+    """What was reported of its lane too late, if the crane turns out to have lowered there."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,46 @@ class CraneRecord:
     def work(self) -> Load | Operation | None:
         """The box that it has, or else the one that it is sent for."""
         return self.load or self.operation
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A vehicle of which there has been a report. Of the others, only their tasks tell."""
+
+    vehicle: str
+    end: Side
+    presence: Presence
+    lane: int | None = None
+    since_s: float = 0.0
+    """When its presence last changed."""
+    arrived_s: float | None = None
+    """When it was first reported."""
+    waits_from_s: float = 0.0
+    """When it could have been served, had a lane and a crane been free."""
+    asked_s: float | None = None
+    """When the twin asked for a fresh report of its lane, until that comes."""
+    has_had_tasks: bool = False
+    laden: frozenset[OnVehicle] = frozenset()
+    """The places on it that hold a box which no task takes off."""
+
+
+class Grounded(NamedTuple):
+    box: Box
+    task: Task
+    """The one that it came with."""
+
+
+@dataclass(frozen=True)
+class Lot:
+    """A grounded lane that is taken by, or kept for, the boxes of one carrier."""
+
+    end: Side
+    lane: int
+    vehicle: str
+    action: Action
+    """The crane's: it picks what the carrier has brought, or drops what that will take."""
+    since_s: float
+    boxes: tuple[Grounded, ...] = ()
 
 
 class Geometry(NamedTuple):
@@ -166,6 +209,7 @@ class BlockRecord:
     """The boxes that were set aside in the buffer, to go on as soon as a stack can take them."""
     missing: tuple[Box, ...] = ()
     """The boxes that a crane no longer carries, until an operator says where they are."""
+    lots: tuple[Lot, ...] = ()
 
     @property
     def terms(self) -> object:
@@ -200,6 +244,7 @@ class Totals:
 class Answer:
     accepted: bool
     reason: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 class Date(NamedTuple):
@@ -233,6 +278,12 @@ class Kind(StrEnum):
     """A control's key: `Answer`. Likewise."""
     DATE = "date"
     """A field and the block time in it: `Date`. Likewise."""
+    VISIT = "visit"
+    """Vehicle: `Visit`."""
+    GONE = "gone"
+    """A vehicle whose visit has ended: True. Subject to retention."""
+    PASSED = "passed"
+    """A queue: the highest `sequence` that was served. Likewise."""
 
 
 Changes = dict[tuple[Kind, str], Any]

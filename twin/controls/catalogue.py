@@ -37,13 +37,14 @@ class SetMode(Control):
 
 @control("acknowledge", effect=Effect.INFORMS)
 class Acknowledge(Control):
-    """Say that you have seen an alarm. For a stack's alarm it reopens the stack, and moves on."""
+    """Say that you have seen an alarm. That of a stack or a lane may reopen it, and moves on."""
 
     alarm: fields.AlarmId
 
     @property
     def effect(self) -> Effect:
-        return Effect.MOVES_ON if kind_of(self.alarm) is AlarmKind.STACK else Effect.INFORMS
+        reopens = kind_of(self.alarm) in (AlarmKind.STACK, AlarmKind.LANE)
+        return Effect.MOVES_ON if reopens else Effect.INFORMS
 
 
 # Areas.

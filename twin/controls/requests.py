@@ -19,10 +19,16 @@ class Request:
     """Why it has come too late to be carried out. That becomes its answer, unless it has one."""
     former_key: str | None = None
     """Its `key` in a journal that an earlier release wrote."""
+    is_on_ground: bool = False
+    """It is about a grounded lane, as only the twin can tell."""
+
+    @property
+    def effect(self) -> Effect:
+        return self.control.declared.on_ground if self.is_on_ground else self.control.effect
 
     @property
     def brakes(self) -> bool:
-        return self.control.effect is Effect.BRAKES
+        return self.effect is Effect.BRAKES
 
     @property
     def values(self) -> dict[str, Any]:

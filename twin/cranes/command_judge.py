@@ -15,6 +15,7 @@ from twin.setup import Setup
 
 REFUSALS = 3
 """A task is held after this many in a row."""
+LOWERED = (Result.OK, Result.CANNOT_LIFT, Result.CANNOT_SET_DOWN)
 REST_S = (0.5, 30.0)
 """The shortest and the longest pause after a failed command, in wall seconds."""
 
@@ -69,7 +70,11 @@ class CommandJudge:
             return
         result = tags.result if reported else Result.STOPPED
         happened = tags.loaded == (operation.action is Action.PICK)
-        if happened and (result is Result.OK or (result is Result.STOPPED and self._at(operation))):
+        if intent.danger and (happened or result in LOWERED):
+            lifecycle.put_in_doubt(self._ledger, self._side)
+        elif happened and (
+            result is Result.OK or (result is Result.STOPPED and self._at(operation))
+        ):
             self._succeed(operation, now)
         elif not happened and result is not Result.OK:
             self._fail(operation, result if reported else self._overtaken.failure)

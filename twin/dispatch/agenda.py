@@ -11,7 +11,7 @@ class Agenda:
     def __init__(self, block: Block, plan: Plan | None = None, epoch: int = -1) -> None:
         self.plan, self.epoch = plan, epoch
         self._operations = operations = plan.operations if plan else ()
-        self._bays = [block.gantry_bay(o.slot, o.length_ft) for o in operations]
+        self._bays = [operation.gantry_bay(block) for operation in operations]
         self._safety_bays = block.safety_bays
         self._todo = {
             side: deque(i for i, o in enumerate(operations) if o.side is side) for side in Side

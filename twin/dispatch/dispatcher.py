@@ -16,6 +16,7 @@ from twin.contract import Command, Verb
 from twin.cranes.crane import Crane
 from twin.cranes.position_check import STILL_MPS
 from twin.dispatch.agenda import Agenda
+from twin.dispatch.timing import too_early
 from twin.dispatch.waiting import FOR_PLAN, IDLE, Wait
 from twin.setup import Setup
 
@@ -51,7 +52,7 @@ class Dispatcher:
             return math.inf
         if self._is_held_back and self._other_gives_up_rail() and self._may_follow():
             return now
-        return self.wait.until_s or math.inf
+        return min(self.wait.until_s or math.inf, self.wait.replan_s)
 
     def _may_follow(self) -> bool:
         """With time to spare, a crane lets the other arrive, rather than creep along behind it."""
@@ -72,10 +73,10 @@ class Dispatcher:
         operation = agenda.next(side)
         if operation is None:
             return self._idle(agenda, now)
-        bay = block.gantry_bay(operation.slot, operation.length_ft)
+        bay = operation.gantry_bay(block)
         goal = self._outer(bay, agenda.limit[side])
         is_clear = goal == bay and self._permitted(bay * block.bay_m)
-        wait = self._too_early(agenda, operation, now)
+        wait = too_early(self._ledger, agenda, operation, now)
         awaited = agenda.awaited(side, self._ledger.cranes[side.other].intent is not None)
         status = self._crane.mirror.status
         closing_in = status and status.gantry_mps * (bay * block.bay_m - status.gantry_m) > 0
@@ -111,22 +112,6 @@ class Dispatcher:
         goal = self._outer(block.reach(side, agenda.plan.mode).clip(bay), agenda.limit[side])
         return self._move(goal, row, now)
 
-    def _too_early(self, agenda: Agenda, operation: Operation, now: float) -> Wait | None:
-        entry = self._ledger.entries.get(operation.task)
-        if entry is None:
-            return None
-        task, is_lane = entry.task, self._block.is_lane
-        if operation.action is Action.PICK and now < (task.release_s or 0):
-            return Wait(f"waits for the release of {task.id}", task.release_s)
-        ready_s = task.ready_s or -math.inf
-        if not is_lane(operation.slot):
-            # Lift a box for a vehicle no sooner than needed, in case the vehicle is later still.
-            drop = agenda.next(self._side, 1)
-            if operation.action is Action.DROP or not (drop and is_lane(drop.slot)):
-                return None
-            ready_s -= drop.start_s - operation.start_s
-        return Wait(f"waits for the vehicle of {task.id}", ready_s) if now < ready_s else None
-
     def _handle(self, agenda: Agenda, planned: Operation, now: float) -> Command | None:
         """Journal a pick or drop, and only then command it."""
         block, ledger, side = self._block, self._ledger, self._side
@@ -138,12 +123,12 @@ class Dispatcher:
                 ledger.hold(planned.task, f"its {planned.action} does not fit the yard")
                 ledger.outdate_plans()
             return None
-        bay, status = block.gantry_bay(planned.slot, planned.length_ft), self._crane.mirror.status
+        bay, status = planned.gantry_bay(block), self._crane.mirror.status
         assert status
         bays, rows = status.gantry_m / block.bay_m, status.trolley_m / block.row_m
         pace = self._setup.pace(ledger.cranes[side].pace)
         start_s = now + block.travel_s(bay - bays, planned.slot.row - rows) * pace.travel
-        end_s = start_s + block.handling_s(planned.slot.tier) * pace.handling
+        end_s = start_s + block.handling_at_s(planned.slot) * pace.handling
         command = Command(
             self._crane.next_seq(),
             Verb.PICK if planned.action is Action.PICK else Verb.DROP,
@@ -152,6 +137,7 @@ class Dispatcher:
             planned.slot.tier,
             lifecycle.named(planned.box) or "",
             planned.length_ft,
+            planned.on_vehicle,
         )
         expected = replace(planned, start_s=start_s, end_s=end_s, after=())
         ledger.amend_crane(side, intent=Intent(expected, command.seq, ledger.mode))

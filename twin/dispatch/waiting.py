@@ -1,5 +1,6 @@
 """Why a crane has no pick or drop at the moment."""
 
+import math
 from dataclasses import dataclass
 
 from scheduler.model.plan import Operation
@@ -15,6 +16,8 @@ class Wait:
     """It waits for the other crane."""
     behind: Operation | None = None
     """The other crane's operation that comes first. Without one, that crane only makes way."""
+    replan_s: float = math.inf
+    """From when it would keep other work waiting, if it waits for a report that may never come."""
 
 
 IDLE = Wait("idle")

@@ -1,6 +1,7 @@
 """A terminal changes its mind: where a box goes, by when, or when it will leave."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
@@ -22,6 +23,11 @@ def amend(ledger: Ledger, former: Task, control: Amend) -> None:
         ledger.amend_task(id, due_s=ledger.now_s + control.due_s)
     if control.names_slot and control.to_area:
         raise InputError("give either a slot or to_area, not both")
+    if control.sequence is not None:
+        if not (former.queue and ledger.transfers.of_task(id)):
+            raise InputError(f"sequence: task {id} has no turn to wait for in any queue")
+        ledger.amend_task(id, sequence=control.sequence)
+        require_sense(ledger, ledger.entries[id].task)
     if not (control.names_slot or control.to_area):
         return
     destination = _destination(ledger, former, control) if control.names_slot else None
@@ -34,6 +40,26 @@ def amend(ledger: Ledger, former: Task, control: Amend) -> None:
     if box:
         lifecycle.go_on_from(ledger, task, box)
     readmit(ledger, task.box, f"{id} was amended", former.destination)
+
+
+def shift_queue(ledger: Ledger, queue: str, by_s: float) -> None:
+    """A box that stands ready in a grounded lane has an estimate for its carrier too."""
+
+    def shifted(task: Task) -> Task:
+        has_estimate = task.queue == queue and task.ready_s is not None
+        return (
+            replace(task, ready_s=max(0.0, (task.ready_s or 0.0) + by_s)) if has_estimate else task
+        )
+
+    members = [it.task for group in ledger.transfers.queues().get(queue, ()) for it in group]
+    lots = [lot for lot in ledger.record.lots if any(it.task.queue == queue for it in lot.boxes)]
+    if not (members or lots):
+        raise InputError(f"queue: no open task at an end with lanes is in {queue}")
+    for task in {task.id: task for task in members}.values():
+        ledger.amend_task(task.id, ready_s=shifted(task).ready_s)
+    for lot in lots:
+        boxes = tuple(it._replace(task=shifted(it.task)) for it in lot.boxes)
+        ledger.replace_lot(lot, replace(lot, boxes=boxes))
 
 
 def set_leaves(ledger: Ledger, control: SetLeaves) -> None:
@@ -57,7 +83,10 @@ def _restate(ledger: Ledger, news: Facts, is_meant: Callable[[str, Facts], bool]
 
 def _destination(ledger: Ledger, task: Task, control: Amend) -> Slot:
     """What is not given stays, but a box for another stack goes on top if that can be known."""
-    old = task.destination
+    old, lanes_bay = task.destination, control.to_bay
+    if lanes_bay is not None and ledger.block.lanes_at(Slot(lanes_bay, 0, 1)):
+        is_same_end = old is not None and old.bay == lanes_bay
+        return Slot(lanes_bay, control.to_row or (old.row if old and is_same_end else 0), 1)
     if old is None and None in (control.to_bay, control.to_row):
         raise InputError("to_bay: the task names no stack yet, so give both to_bay and to_row")
     old = old or Slot(0, 0, 0)

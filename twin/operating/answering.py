@@ -37,8 +37,9 @@ class Answering:
         return next(filter(None, (self._ledger.recall(Kind.ANSWER, key) for key in keys)), None)
 
     def _brake(self, request: Request) -> Answer:
+        is_repeat = "vehicle" in request.values and self.has_answered(request)
         try:
-            answer = self._obey(request)
+            answer = self._obey(request, is_repeat)
         except InputError as error:
             return self._note(request, Answer(False, str(error)))
         if not self._ledger.commit_brake():
@@ -58,19 +59,20 @@ class Answering:
         with ledger.transaction():
             return self._note(request, Answer(False, refusal))
 
-    def _obey(self, request: Request) -> Answer:
+    def _obey(self, request: Request, is_repeat: bool = False) -> Answer:
         """Raises InputError, which spells a container as the sender did."""
         ledger, values = self._ledger, request.values
         control: Any = request.control
         spelling = values.get("container", "")
         name = self._namesakes.name_for(spelling)
+        carry_out = self._operator.repeat if is_repeat else self._operator.apply
         try:
-            self._operator.apply(replace(control, container=name) if name else control, request.by)
+            warning = carry_out(replace(control, container=name) if name else control, request.by)
         except InputError as error:
             raise InputError(str(error).replace(name, spelling)) from None
         for field, posix_s in request.dates.items():
             dates.note(ledger, values.get("task", ""), field, ledger.now_s + values[field], posix_s)
-        return self._note(request, Answer(True))
+        return self._note(request, Answer(True, warnings=(warning,) if warning else ()))
 
     def _note(self, request: Request, answer: Answer) -> Answer:
         self._ledger.put(Kind.ANSWER, request.key, answer)

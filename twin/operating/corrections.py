@@ -35,7 +35,9 @@ def remove_box(ledger: Ledger, name: str) -> None:
     if box := ledger.yard.find(name):
         _check_untouched(ledger, box, *Side)
         _check_on_top(ledger, name)
-    elif not ledger.missing(name):
+    elif ledger.crane_for(name) and ledger.grounded(name):
+        raise InputError(f"a crane is fetching {name}; try again afterwards")
+    elif not (ledger.missing(name) or ledger.grounded(name)):
         raise InputError(f"container: {name} is not in the inventory")
     ledger.strike_off(name)
     readmit(ledger, name, f"{name} was taken off the inventory", box and box.slot)
@@ -114,6 +116,8 @@ def _record(ledger: Ledger, name: str, otherwise: Slot) -> Box:
     box, task = ledger.box(name), _task_for(ledger, name)
     if missing := ledger.missing(name):
         box = missing._replace(slot=otherwise)
+    if box is None and (grounded := ledger.grounded(name)):
+        box = grounded.box
     if box is None and task:
         box = Box(name, task.origin or otherwise, task.length_ft)
     box = box or Box(name, otherwise)

@@ -9,12 +9,14 @@ from collections.abc import Callable, Mapping
 from scheduler.model.areas import Closure
 from scheduler.model.block import Side, Span
 from scheduler.model.errors import InputError
-from twin.alarm_kinds import AlarmKind
+from scheduler.model.plan import Action
+from twin.alarm_kinds import AlarmKind, lane_alarm
 from twin.books.ledger import Ledger
 from twin.books.records import HaltCause
 from twin.controls import catalogue as controls
 from twin.controls.declaring import Control
 from twin.cranes.crane import Crane
+from twin.lanes.reports import Reports
 from twin.operating import amendments, corrections
 from twin.operating.alarms.board import Alarms
 from twin.operating.closures import Closures
@@ -39,10 +41,12 @@ class Operator:
         self._ledger, self._cranes, self._alarms = ledger, cranes, alarms
         self._closures, self._halts = closures, halts
         self.tasks = TaskControls(ledger, cranes)
+        self.reports = Reports(ledger, cranes)
         self.inject: Injector | None = None
         """Where the cranes are emulated, a way to break them."""
 
-    def apply(self, control: Control, by: str) -> None:
+    def apply(self, control: Control, by: str) -> str | None:
+        """Returns a warning, if it has one."""
         ledger = self._ledger
         match control:
             case controls.Stop():
@@ -87,6 +91,14 @@ class Operator:
                 self.tasks.set_priority(task, priority)
             case controls.SetReady(task, in_s):
                 self.tasks.set_ready(task, in_s)
+            case controls.VehicleArrived(vehicle, end):
+                return self.reports.arrived(vehicle, end)
+            case controls.VehicleInLane(vehicle, end, lane):
+                return self.reports.in_lane(vehicle, end, lane)
+            case controls.VehicleLeft(vehicle):
+                return self.reports.left(vehicle)
+            case controls.ShiftQueue(queue, by_s):
+                amendments.shift_queue(ledger, queue, by_s)
             case controls.SetLeaves():
                 amendments.set_leaves(ledger, control)
             case controls.SetBox(name, slot):
@@ -95,6 +107,21 @@ class Operator:
                 corrections.remove_box(ledger, name)
             case _:
                 raise NotImplementedError(control.declared.action)
+        return None
+
+    def repeat(self, control: Control, by: str) -> str | None:
+        """For a brake that was obeyed before. Its vehicle may have come or gone since, so ask."""
+        match control:
+            case controls.VehicleLeft(vehicle):
+                self.reports.doubt(vehicle)
+            case controls.VehicleInLane(vehicle):
+                before = self._ledger.visits.get(vehicle)
+                self.apply(control, by)
+                if self._ledger.visits.get(vehicle) != before:
+                    self.reports.doubt(vehicle)
+            case _:
+                return self.apply(control, by)
+        return None
 
     def _resume(self) -> None:
         """It vouches only for a position that an alarm asks about, and that the crane reports."""
@@ -136,6 +163,10 @@ class Operator:
 
     def _acknowledge(self, id: str, by: str) -> None:
         self._alarms.acknowledge(id, by)
+        for lot in self._ledger.record.lots:
+            is_unexplained = lot.action is Action.PICK and not lot.boxes
+            if is_unexplained and id == lane_alarm(lot.end, lot.lane):
+                self._ledger.replace_lot(lot, None)
         closed = self._ledger.record.closed
         self._ledger.amend_block(
             closed=frozenset(s for s in closed if AlarmKind.STACK.id(*s) != id)

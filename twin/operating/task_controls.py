@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from scheduler.model.block import Side
 from scheduler.model.errors import InputError
 from scheduler.model.plan import Operation
-from twin.books import lifecycle
+from twin.books import lifecycle, serving
 from twin.books.ledger import Ledger
 from twin.books.operations import is_wanted
 from twin.books.readmission import require_sense
@@ -35,6 +35,7 @@ class TaskControls:
         if not entry.held:
             raise InputError(f"task {id} is not held")
         require_sense(self._ledger, entry.task)
+        serving.vouch_for_room(self._ledger, entry.task)
         self._ledger.amend(id, held=None)
 
     def set_priority(self, id: str, priority: float) -> None:
@@ -51,14 +52,17 @@ class TaskControls:
         id, ledger = control.task, self._ledger
         task, begun = self._open(id).task, self._begun(id)
         amendments.amend(ledger, task, control)
-        if begun and begun.final and not is_wanted(ledger, begun):
+        if begun and (begun.final or control.sequence is not None) and not is_wanted(ledger, begun):
             raise InputError(f"task {id} is being set down at its destination")
 
     def set_ready(self, id: str, in_s: float) -> None:
         ledger, task, begun = self._ledger, self._open(id).task, self._begun(id)
         if not task.uses_lane(ledger.block):
             raise InputError(f"task {id} uses no lane, so it has no vehicle")
-        if in_s > 0 and begun and ledger.block.is_lane(begun.slot):
+        is_by_the_clock = (
+            begun and ledger.block.is_lane(begun.slot) and not ledger.block.lanes_at(begun.slot)
+        )
+        if in_s > 0 and is_by_the_clock:
             raise InputError(f"a crane is working at the lane of task {id} already")
         ledger.amend_task(id, ready_s=ledger.now_s + in_s)
 

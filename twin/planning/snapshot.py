@@ -13,6 +13,7 @@ from scheduler.stacking.routes import workable_modes
 from twin.books import lifecycle
 from twin.books.ledger import Ledger
 from twin.cranes.crane import Crane
+from twin.lanes import outlook
 from twin.setup import Setup
 
 BATCH_HORIZON = 300
@@ -63,6 +64,8 @@ def snapshot(
         lateness_weight=setup.lateness_weight,
         closures=books.record.closures,
         housekeeping=setup.housekeeping,
+        berths=outlook.berths(books),
+        lanes_free_s=outlook.lanes_free_s(books, starts),
     )
     return replace(situation, started=workable_modes(situation))
 

@@ -4,7 +4,9 @@ import heapq
 from collections.abc import Mapping
 
 from scheduler.model.block import Side
-from scheduler.model.plan import Operation
+from scheduler.model.plan import Action, Operation
+from scheduler.model.tasks import Task
+from twin.books import lanes
 from twin.books.records import Entry
 from twin.core import Twin
 from twin.showing.activity import STANDSTILLS
@@ -35,7 +37,11 @@ class _Progress:
 
     def view(self, entry: Entry, eta_s: float | None) -> TaskView:
         task = entry.task
-        chosen = None if task.destination else self._last_drops.get(task.id)
+        is_named = task.destination is not None and task.destination.row
+        chosen = None if is_named else self._last_drops.get(task.id)
+        transfers = self._twin.ledger.transfers.of_task(task.id)
+        if chosen and task.destination and not self._has_lane(task):
+            chosen = None  # The plan only guesses a lane that has not been given.
         return TaskView(
             task.id,
             task.container,
@@ -51,7 +57,24 @@ class _Progress:
             twin_chooses=task.destination is None,
             to_area=task.to_area,
             why=chosen.why if chosen else "",
+            vehicle=transfers[0].vehicle if transfers else None,
+            queue=task.queue if transfers else None,
+            sequence=task.sequence if transfers else None,
         )
+
+    def _has_lane(self, task: Task) -> bool:
+        transfer = self._twin.ledger.transfers.find(task.id, Action.DROP)
+        return transfer is not None and lanes.berth(self._twin.ledger, transfer).lane is not None
+
+    def _for_its_vehicle(self, task: Task) -> str | None:
+        ledger = self._twin.ledger
+        for transfer in ledger.transfers.of_task(task.id)[:1]:
+            if lanes.berth(ledger, transfer).lane is None:
+                reason = self._twin.marshal.reasons.get(transfer.vehicle)
+                return (
+                    f"{transfer.vehicle} waits: {reason}" if reason else "its vehicle is not there"
+                )
+        return None
 
     def _status(self, entry: Entry) -> TaskStatus:
         if entry.held:
@@ -67,8 +90,13 @@ class _Progress:
         reason = entry.held or self._active.get(task.id) or twin.replanner.waiting.get(task.id)
         if reason:
             return reason
-        if task.available_s > now and not entry.started:
-            return "not released yet" if (task.release_s or 0) > now else "its vehicle is not there"
+        if (task.release_s or 0) > now and not entry.started:
+            return "not released yet"
+        if twin.ledger.transfers.of_task(task.id):
+            if reason := self._for_its_vehicle(task):
+                return reason
+        elif task.available_s > now and not entry.started:
+            return "its vehicle is not there"
         if twin.run in STANDSTILLS:
             return f"the block is {twin.run}"
         if turn := self._turns.get(task.id):

@@ -13,6 +13,7 @@ from twin.operating.alarms.board import by_priority
 from twin.showing.activity import activity
 from twin.showing.bays import BayViews, box_view
 from twin.showing.eta import etas
+from twin.showing.lanes import lane_views, vehicle_views
 from twin.showing.queue import queue
 from twin.view import BayView, BlockView, BoxView, CraneView, Figures, State, TaskView
 
@@ -63,6 +64,8 @@ class ViewBuilder:
             closures=ledger.record.closures,
             unused_stacks=tuple(sorted(ledger.record.closed)),
             yard_checksum=sum(bay.checksum for bay in costly.bays),
+            lanes=lane_views(ledger),
+            vehicles=vehicle_views(twin),
         )
 
     @property

@@ -9,6 +9,7 @@ from twin.books.ledger import Ledger
 from twin.books.namesakes import Namesakes
 from twin.cranes.command_judge import CommandJudge
 from twin.operating.alarms import block, cranes
+from twin.operating.alarms.vehicles import VehicleAlarms
 from twin.operating.alarms.yard import YardAlarms
 from twin.operating.closures import Closures
 from twin.operating.halts import Halts
@@ -33,11 +34,16 @@ class AlarmWatch:
     ) -> None:
         self._setup, self._ledger, self._judges, self._replanner = setup, ledger, judges, replanner
         self._closures, self._halts, self._namesakes = closures, halts, namesakes
-        self._yard = YardAlarms(ledger)
+        self._yard, self._vehicles = YardAlarms(ledger), VehicleAlarms(ledger, setup.wait_limit_s)
         self._patient_until_s = ledger.now_s + CONNECT_S * setup.speed
         self._in_the_books: tuple[int, list[Cause]] = -1, []
         self.reported: dict[str, Cause] = {}
         """The causes that only the runtime can see, by alarm id."""
+
+    @property
+    def due_s(self) -> float:
+        """When the clock alone next raises one, though the cranes are sound."""
+        return self._vehicles.due_s
 
     def causes(self, run: Run, now: float) -> dict[str, Cause]:
         """Of two with one id, the later counts."""
@@ -46,6 +52,7 @@ class AlarmWatch:
         for side in Side:
             found += self._of_crane(side, now)
         found += self._of_the_yard()
+        found += self._vehicles.causes(now)
         found += (block.of_closing(*delay) for delay in self._closures.delays(run, now))
         found += (cranes.of_halt(halt, self._judges[halt.side].crane) for halt in halts)
         if ledger.failure:

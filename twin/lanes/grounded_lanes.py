@@ -1,0 +1,163 @@
+"""Giving out grounded lanes: to boxes ahead of their carriers, and to carriers in their turn."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from scheduler.model.plan import Action
+from scheduler.model.tasks import Task
+from scheduler.model.transfers import Transfer
+from twin.books import lanes, serving
+from twin.books.records import Lot, Visit
+from twin.lanes.giving import ALL_TAKEN, Giver
+from twin.lanes.visits import call
+from twin.view import Presence
+
+AHEAD_S = 1800.0
+"""A box is set down in a lane at most this long before its carrier is expected."""
+
+
+class GroundGiver(Giver):
+    def _try(self, carrier: Visit) -> str | None:
+        brings = self._brought(carrier.vehicle)
+        return self._let_bring(carrier, brings) if brings else self._let_take(carrier)
+
+    def _let_bring(self, carrier: Visit, brings: list[Transfer]) -> str | None:
+        first = min(brings, key=lambda transfer: transfer.task.sequence or 0)
+        if reason := self._turns.hindrance(first) or self._carrier_ahead(first.task, first):
+            return reason
+        free = self._free_rows(first)
+        if not free:
+            return ALL_TAKEN
+        self._call(carrier, self._best(free, first), [transfer.task for transfer in brings])
+        return None
+
+    def _let_take(self, carrier: Visit) -> str | None:
+        ledger, end = self._ledger, self._end
+        lot = next((it for it in self._outbound() if it.vehicle == carrier.vehicle), None)
+        to_come = [it for it in lanes.needing(ledger, carrier.vehicle) if it.end is end]
+        hindrances = [self._turns.hindrance(transfer) for transfer in to_come]
+        if not (lot or to_come):
+            return "it has no task at this end"
+        if not (lot and lot.boxes and all(hindrances)):
+            return next(filter(None, hindrances), "the crane has yet to set its box down")
+        tasks = [it.task for it in lot.boxes]
+        if lanes.crane_in(ledger, end, lot.lane) or lanes.visits_in(ledger, end, lot.lane):
+            return f"lane {lot.lane} is in use"
+        reason = (
+            lanes.why_closed(ledger, end, lot.lane)
+            or self._carrier_ahead(min(tasks, key=lambda task: task.sequence or 0))
+            or self._fetched_back(lot)
+        )
+        if not reason:
+            self._call(carrier, lot.lane, tasks)
+        return reason
+
+    def _call(self, carrier: Visit, row: int, tasks: list[Task]) -> None:
+        ledger = self._ledger
+        call(ledger, carrier, row)
+        for task in tasks:
+            serving.count_wait(ledger, self._end, task, ledger.now_s - carrier.waits_from_s)
+
+    def _carrier_ahead(self, task: Task, transfer: Transfer | None = None) -> str | None:
+        """A carrier with a lower number in the same queue must be in its lane, or have been."""
+        ledger = self._ledger
+        earlier = [
+            lot.vehicle
+            for lot in ledger.record.lots
+            for other in lot.boxes
+            if lot.action is Action.DROP and _is_before(other.task, task)
+        ]
+        for other in ledger.transfers.ahead_of(transfer) if transfer else ():
+            if other.action is Action.DROP or not other.lanes.is_ground:
+                return f"{other.vehicle} comes first"
+            earlier += [] if lanes.lot_for(ledger, other) else [other.vehicle]
+        absent = (vehicle for vehicle in earlier if not self._is(vehicle, Presence.IN_LANE))
+        return next((f"{vehicle} comes first" for vehicle in absent), None)
+
+    def _fetched_back(self, lot: Lot) -> str | None:
+        ledger = self._ledger
+        for task in ledger.open_tasks.touching(it.box.name for it in lot.boxes):
+            transfer = ledger.transfers.find(task.id, Action.PICK)
+            if transfer and lanes.lot_for(ledger, transfer):
+                return f"task {task.id} takes its box back into the block"
+        return None
+
+    def _make_room(self, reasons: Mapping[str, str]) -> bool:
+        """Keep a lane for the next box that is needed, or give up one that is kept in vain."""
+        ledger = self._ledger
+        for lot in self._outbound():
+            if not (
+                lot.boxes or lanes.crane_in(ledger, self._end, lot.lane) or self._is_of_use(lot)
+            ):
+                ledger.replace_lot(lot, None)
+                return True
+        for transfer in self._by_need() if self._free_rows() else ():
+            free = self._free_rows(transfer)
+            if free and self._leaves_room(transfer) and not self._turns.hindrance(transfer):
+                row = self._best(free, transfer)
+                ledger.replace_lot(
+                    None, Lot(self._end, row, transfer.vehicle, Action.DROP, ledger.now_s)
+                )
+                return True
+        return False
+
+    def _is_of_use(self, lot: Lot) -> bool:
+        own = self._ledger.transfers.of_vehicle(lot.vehicle)
+        drops = [it for it in own if it.action is Action.DROP and it.end is self._end]
+        is_alone = len(lanes.lots_in(self._ledger, self._end, lot.lane)) == 1
+        if not (drops and is_alone and lot.lane in self._open_rows(drops[0])):
+            return False
+        return not all(map(self._turns.hindrance, drops))
+
+    def _by_need(self) -> list[Transfer]:
+        """The boxes whose carriers wait, and then those that are soon expected."""
+        ledger, needed = self._ledger, []
+        kept = {lot.vehicle for lot in self._outbound()}
+        soon_s = ledger.now_s + AHEAD_S
+        next_s = math.inf
+        for transfer in self._all(Action.DROP):
+            is_away = not self._is(transfer.vehicle, Presence.WAITING)
+            need_s = (
+                transfer.task.available_s if is_away else ledger.visits[transfer.vehicle].since_s
+            )
+            if need_s > soon_s:
+                next_s = min(next_s, need_s)
+            elif transfer.vehicle not in kept:
+                needed.append(((is_away, need_s), transfer))
+        self._turns.has_passed(next_s - AHEAD_S)
+        return [transfer for _, transfer in sorted(needed, key=lambda pair: pair[0])]
+
+    def _leaves_room(self, transfer: Transfer) -> bool:
+        """The last lanes are only for a box that will be taken at once."""
+        ledger, vehicle = self._ledger, transfer.vehicle
+        is_awaited = self._is(vehicle, Presence.WAITING) and not self._brought(vehicle)
+        if is_awaited and not self._carrier_ahead(transfer.task):
+            return True
+        lanes_open, outbound = len(self._open_rows()), len(self._outbound())
+        if lanes_open == 1:
+            others = (it for it in self._all() if it.stay != transfer.stay)
+            return all(_is_before(transfer.task, other.task) for other in others)
+        by_s = max(ledger.now_s, transfer.task.available_s)
+        has_arrivals = any(it.task.available_s <= by_s for it in self._all(Action.PICK))
+        return outbound < (lanes_open // 2 if has_arrivals else lanes_open - 1)
+
+    def _all(self, action: Action | None = None) -> Iterator[Transfer]:
+        own = (it for it in self._ledger.transfers if it.end is self._end)
+        return (transfer for transfer in own if action in (None, transfer.action))
+
+    def _outbound(self) -> list[Lot]:
+        own = (lot for lot in self._ledger.record.lots if lot.end is self._end)
+        return [lot for lot in own if lot.action is Action.DROP]
+
+    def _brought(self, vehicle: str) -> list[Transfer]:
+        own = lanes.needing(self._ledger, vehicle)
+        return [it for it in own if it.action is Action.PICK and it.end is self._end]
+
+    def _is(self, vehicle: str, presence: Presence) -> bool:
+        visit = self._ledger.visits.get(vehicle)
+        return visit is not None and visit.presence is presence
+
+
+def _is_before(task: Task, other: Task) -> bool:
+    is_same_queue = task.queue is not None and task.queue == other.queue
+    return is_same_queue and (task.sequence or 0) < (other.sequence or 0)

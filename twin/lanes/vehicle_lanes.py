@@ -1,0 +1,73 @@
+"""Giving out lanes in which the crane serves the vehicle itself."""
+
+from collections.abc import Mapping
+
+from scheduler.model.transfers import Transfer
+from twin.books import lanes
+from twin.books.records import Visit
+from twin.lanes.giving import ALL_TAKEN, Giver
+from twin.lanes.turns import PATIENCE_S
+from twin.lanes.visits import call, send_back
+from twin.view import Presence
+
+LEAVING = (Presence.RELEASED, Presence.SENT_BACK)
+
+
+class VehicleGiver(Giver):
+    def _try(self, visit: Visit) -> str | None:
+        own = self._transfers(visit)
+        if not own:
+            return "it has no task at this end"
+        hindrances = [self._turns.hindrance(transfer) for transfer in own]
+        if all(hindrances):
+            return hindrances[0]
+        free = self._free_rows(own[0])
+        if not free:
+            return ALL_TAKEN
+        if any(hindrances) and len(self._free_rows()) == 1 and self._is_busy(self._open_rows()):
+            return next(filter(None, hindrances))  # It might block the last lane, half served.
+        call(self._ledger, visit, self._best(free, own[0]))
+        return None
+
+    def _make_room(self, reasons: Mapping[str, str]) -> bool:
+        """Vehicles that came out of turn may fill the lanes that one in its turn could use."""
+        ledger = self._ledger
+        for vehicle in (vehicle for vehicle, reason in reasons.items() if reason == ALL_TAKEN):
+            rows = self._open_rows(self._transfers(ledger.visits[vehicle])[0])
+            if self._is_busy(rows):
+                continue
+            holders = (visit for row in rows for visit in lanes.visits_in(ledger, self._end, row))
+            if idle := [visit for visit in holders if self._may_be_sent_back(visit)]:
+                send_back(ledger, max(idle, key=self._distance_from_its_turn))
+                return True
+        return False
+
+    def _transfers(self, visit: Visit) -> list[Transfer]:
+        return [
+            it for it in self._ledger.transfers.of_vehicle(visit.vehicle) if it.end is self._end
+        ]
+
+    def _is_busy(self, rows: list[int]) -> bool:
+        """Whether something goes on in one of these lanes, after which it may be free."""
+        ledger, turns = self._ledger, self._turns
+        for row in rows:
+            if lanes.crane_in(ledger, self._end, row):
+                return True
+            for visit in lanes.visits_in(ledger, self._end, row):
+                if visit.presence in LEAVING:
+                    if not turns.has_passed(visit.since_s + self._lanes.leave_s + PATIENCE_S):
+                        return True
+                elif any(
+                    turns.has_lane(t) and not turns.hindrance(t) for t in self._transfers(visit)
+                ):
+                    return True
+        return False
+
+    def _may_be_sent_back(self, visit: Visit) -> bool:
+        """One without a task is given some time, as that may be on its way."""
+        has_had_time = visit.has_had_tasks or self._turns.has_passed(visit.since_s + PATIENCE_S)
+        return lanes.is_there(visit) and has_had_time
+
+    def _distance_from_its_turn(self, visit: Visit) -> tuple[float, float]:
+        numbers = (transfer.task.sequence or 0 for transfer in self._transfers(visit))
+        return min(numbers, default=float("inf")), visit.since_s

@@ -1,0 +1,93 @@
+"""A visit's steps, each with its event, and those that follow by themselves."""
+
+from dataclasses import replace
+
+from scheduler.model.plan import Action
+from twin.books import events, lanes, serving
+from twin.books.ledger import Ledger
+from twin.books.records import Visit
+from twin.view import Presence
+
+AWAIT_SERVICE = (Presence.WAITING, Presence.CALLED, Presence.IN_LANE)
+
+
+def turn_to(ledger: Ledger, visit: Visit, presence: Presence, lane: int | None) -> None:
+    changed = replace(visit, presence=presence, lane=lane, since_s=ledger.now_s, asked_s=None)
+    ledger.keep_visit(changed, is_foreseen=presence is Presence.RELEASED)
+
+
+def call(ledger: Ledger, visit: Visit, lane: int) -> None:
+    turn_to(ledger, visit, Presence.CALLED, lane)
+    ledger.tell(events.LaneAssigned(visit.vehicle, visit.end, lane))
+
+
+def send_back(ledger: Ledger, visit: Visit) -> None:
+    turn_to(ledger, visit, Presence.SENT_BACK, visit.lane)
+    ledger.tell(events.VehicleSentBack(visit.vehicle, visit.end, visit.lane))
+
+
+def ask(ledger: Ledger, visit: Visit) -> None:
+    """No crane serves it until it is reported again."""
+    ledger.keep_visit(replace(visit, asked_s=ledger.now_s))
+    ledger.tell(events.ConfirmLane(visit.vehicle, visit.end, visit.lane))
+
+
+def depart(ledger: Ledger, visit: Visit) -> None:
+    ledger.end_visit(visit.vehicle)
+    if visit.arrived_s is not None:
+        ledger.tell(events.VisitEnded(visit.vehicle, visit.end, ledger.now_s - visit.arrived_s))
+
+
+def bring_up_to_date(ledger: Ledger) -> None:
+    """Let each visit follow its tasks, which may have come, ended or changed."""
+    for lot in ledger.record.lots:
+        if lot.action is Action.PICK and not lot.boxes:  # Its carrier came before its tasks.
+            for transfer in lanes.needing(ledger, lot.vehicle):
+                if transfer.action is Action.PICK and transfer.end is lot.end:
+                    serving.ground_arrival(ledger, transfer, lot.lane)
+    for visit in list(ledger.visits.values()):
+        if lanes.is_needed(ledger, visit.vehicle):
+            _follow_tasks(ledger, visit)
+        elif visit.has_had_tasks or visit.presence is Presence.EXPECTED:
+            _let_go(ledger, visit)
+
+
+def _follow_tasks(ledger: Ledger, visit: Visit) -> None:
+    serving.hold_unloadable(ledger, visit.vehicle)
+    if not visit.has_had_tasks:
+        ledger.keep_visit(visit := replace(visit, has_had_tasks=True))
+    if lanes.is_grounded(ledger, visit.end) or not visit.lane:
+        return
+    if visit.presence is Presence.RELEASED:  # It was told to go, and may be going.
+        ask(ledger, replace(visit, presence=Presence.CALLED, since_s=ledger.now_s))
+    elif visit.presence is Presence.CALLED and _must_go_elsewhere(ledger, visit, visit.lane):
+        turn_to(ledger, visit, Presence.WAITING, None)
+    elif lanes.is_there(visit) and lanes.misplacement(ledger, visit) and _is_clear(ledger, visit):
+        send_back(ledger, visit)
+
+
+def _must_go_elsewhere(ledger: Ledger, visit: Visit, lane: int) -> bool:
+    """Its lane has been taken by another or closed, and it is not thought to be in there."""
+    is_taken = len(lanes.visits_in(ledger, visit.end, lane)) > 1
+    return visit.asked_s is None and (is_taken or bool(lanes.why_closed(ledger, visit.end, lane)))
+
+
+def _let_go(ledger: Ledger, visit: Visit) -> None:
+    """A carrier in a grounded lane needs no word: it goes by itself."""
+    if visit.lane is None:
+        if visit.presence is Presence.WAITING:
+            ledger.tell(events.VehicleReleased(visit.vehicle, visit.end, None))
+        if visit.arrived_s is None:
+            ledger.end_visit(visit.vehicle, has_come=False)
+        else:
+            depart(ledger, visit)
+    elif lanes.is_grounded(ledger, visit.end):
+        return
+    elif visit.presence in AWAIT_SERVICE and _is_clear(ledger, visit):
+        turn_to(ledger, visit, Presence.RELEASED, visit.lane)
+        ledger.tell(events.VehicleReleased(visit.vehicle, visit.end, visit.lane))
+
+
+def _is_clear(ledger: Ledger, visit: Visit) -> bool:
+    """Of the spreader, so that it may be told to drive off."""
+    return not (visit.lane and lanes.crane_in(ledger, visit.end, visit.lane))
