@@ -11,15 +11,19 @@ from functools import partial
 from pathlib import Path
 
 from adapters.emulator.servers.both import serve_with_broker
+from adapters.emulator.vehicles.terminal import Terminal
 from adapters.emulator.world import World
+from adapters.journal.outbox import SEARCHED, Outbox
 from adapters.reports.summary import Summary
 from adapters.runtime.station import station
 from adapters.simulation.arrivals import Feeder, Source
 from adapters.simulation.audit import breaches
+from adapters.simulation.published import event_of
 from adapters.site.settings import Site
 from adapters.system.waiting import race, stop_on_signals
 from armg.running import finish, stopped
 from scheduler.model.yard import Yard
+from twin.books.records import JournalError
 from twin.controls.catalogue import Inject
 from twin.setup import Setup
 
@@ -41,13 +45,37 @@ async def demo(
 
         runtime = whole.runtime
         runtime.twin.accept_faults(inject)
-        feeder = Feeder(source, runtime.tally)
+        terminal = Terminal(world, runtime.twin.control)
+        terminal.equip(emulator.injector)
+        terminal.allow_for_sockets(setup.speed)
+        feeder = Feeder(source, runtime.tally, terminal)
         runtime.watchers.append(partial(feeder.step, runtime.twin))
-        problems = await race(stopped(stop), finish(whole, lambda: has_screen or len(source)))
+        if setup.block.has_lanes:
+            runtime.watchers.append(_playing(terminal, whole.journal.outbox))
+
+        def more_to_come() -> object:
+            return has_screen or len(source) or terminal.is_busy
+
+        problems = await race(stopped(stop), finish(whole, more_to_come))
     refused = feeder.refusals()
     summary = runtime.tally.summary(runtime.twin, len(refused), world.min_gap_m)
     summary = summary.with_faults(emulator.injector.since(feeder.start_s or 0.0))
-    return replace(summary, problems=(*problems, *refused, *breaches(world)))
+    findings = [*breaches(world), *terminal.findings(feeder.start_s or 0.0)]
+    return replace(summary, problems=(*problems, *refused, *findings))
+
+
+def _playing(terminal: Terminal, outbox: Outbox) -> Callable[[float], None]:
+    heard = 0
+
+    def play(now: float) -> None:
+        nonlocal heard
+        with suppress(JournalError):
+            news = outbox.events(heard + 1, SEARCHED) if heard < outbox.numbered else []
+            heard = news[-1]["number"] if news else heard
+            terminal.hear(map(event_of, news), now)
+        terminal.act(now)
+
+    return play
 
 
 def _stop_with_parent(stop: asyncio.Event) -> None:

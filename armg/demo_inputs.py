@@ -6,7 +6,7 @@ from pathlib import Path
 from adapters.files.work import load_work
 from adapters.files.yards import load_yard
 from adapters.simulation.arrivals import Arrivals, Source
-from adapters.simulation.traffic.terminal import Terminal, opening_stock
+from adapters.simulation.traffic.showcase import Showcase, opening_stock
 from adapters.site.cranes import CraneSettings
 from adapters.site.mqtt import MqttSettings
 from adapters.site.settings import Site, load_site
@@ -44,4 +44,4 @@ def work(site: Site, tasks: Path | None, yard: Path | None, seed: int) -> tuple[
         wanted, stock = load_work(tasks, yard, site, now=datetime.now(UTC))
         return stock, Arrivals(admit_all(block, stock, wanted))
     stock = load_yard(yard, site) if yard else opening_stock(block, FULL, seed)
-    return stock, Terminal(block, seed)
+    return stock, Showcase(block, seed)

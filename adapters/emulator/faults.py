@@ -168,6 +168,11 @@ def _ignores_stop(target: Target) -> Script:
     plc.stops_to_ignore = 1 if plc.stops_to_ignore == MANY else 0
 
 
+def _needs_vehicles(target: Target) -> Script:
+    """An emulated terminal, where there is one, puts its own fault in this place."""
+    return iter(())
+
+
 CRANE_FAULTS: dict[str, Callable[[Target], Script]] = {
     CraneFault.LINK: _link,
     CraneFault.FAULT: _fault,
@@ -188,4 +193,5 @@ CRANE_FAULTS: dict[str, Callable[[Target], Script]] = {
     CraneFault.NO_POSITION: _no_position,
     CraneFault.SLIP: _slip,
     CraneFault.IGNORES_STOP: _ignores_stop,
+    CraneFault.VEHICLE_LEAVES: _needs_vehicles,
 }

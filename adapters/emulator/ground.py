@@ -2,6 +2,7 @@
 
 import itertools
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 from scheduler.model.block import Block, Side, Slot, Stack
@@ -52,6 +53,7 @@ class EmulatedYard:
     def __init__(self, block: Block, yard: Yard | None, log_limit: int | None) -> None:
         self.log: deque[Entry] = deque(maxlen=log_limit)
         self.shifts: list[Shift] = []
+        self.watchers: list[Callable[[Entry], None]] = []
         self.moves = 0
         """How many boxes the cranes have set down."""
         self.boxes: dict[str, tuple[Slot, int]] = {}
@@ -121,6 +123,8 @@ class EmulatedYard:
         if entry.result is Result.OK and not self._is_lane(entry.slot):
             entry = self._follow_heights(entry)
         self.log.append(entry)
+        for watch in self.watchers:
+            watch(entry)
         if entry.verb is Verb.DROP and entry.result is Result.OK and not entry.by_hand:
             self.moves += 1
 

@@ -28,6 +28,8 @@ class World:
         """The least distance between the cranes at any instant; below 0 if they passed."""
         self.log = self._ground.log
         """The latest `log_limit` picks and drops, whether they succeeded or failed."""
+        self.watchers = self._ground.watchers
+        """Each is told of every pick and drop."""
         self.shifts = self._ground.shifts
         self.first_boxes = tuple(yard or ())
         self.has_inventory = yard is not None and yard.complete

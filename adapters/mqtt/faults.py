@@ -26,6 +26,7 @@ class CraneFault(StrEnum):
     NO_POSITION = "no_position"
     SLIP = "slip"
     IGNORES_STOP = "ignores_stop"
+    VEHICLE_LEAVES = "vehicle_leaves"
 
 
 @dataclass(frozen=True)

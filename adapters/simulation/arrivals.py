@@ -2,14 +2,19 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Protocol
 
+from adapters.emulator.vehicles.terminal import Terminal
 from adapters.reports.summary import Tally
 from scheduler.model.tasks import Task, is_batch
 from twin.books.intake import Offer
-from twin.books.records import JournalError
+from twin.books.records import Answer, JournalError
 from twin.core import Twin
+
+Submit = Callable[[Sequence[Offer], float], list[Answer]]
+"""It takes offers, and the time from which their times count. Raises JournalError."""
 
 
 class Source(Protocol):
@@ -19,15 +24,15 @@ class Source(Protocol):
     def __len__(self) -> int:
         """How many tasks are still to come."""
 
-    def feed(self, twin: Twin, start_s: float, now: float) -> float:
+    def feed(self, twin: Twin, submit: Submit, start_s: float, now: float) -> float:
         """Submit what has arrived since the run began at `start_s`. Returns when to call again."""
 
 
 class Feeder:
     """The run begins once the twin is ready for work."""
 
-    def __init__(self, source: Source, tally: Tally) -> None:
-        self._source, self._tally = source, tally
+    def __init__(self, source: Source, tally: Tally, terminal: Terminal) -> None:
+        self._source, self._tally, self._terminal = source, tally, terminal
         self.start_s: float | None = None
         self.due_s = -math.inf
 
@@ -36,7 +41,15 @@ class Feeder:
             self.start_s = now
             self._tally.start_s = None if self._source.is_batch else now
         if self.start_s is not None and now >= self.due_s:
-            self.due_s = self._source.feed(twin, self.start_s, now)
+            self.due_s = self._source.feed(twin, partial(self.submit, twin, now), self.start_s, now)
+
+    def submit(
+        self, twin: Twin, now: float, offers: Sequence[Offer], from_s: float
+    ) -> list[Answer]:
+        """Only the emulated terminal learns when the vehicles really come."""
+        for offer in offers:
+            self._terminal.expect(offer.task, from_s)
+        return twin.submit([offer.counted_from(from_s) for offer in offers], now)
 
     def refusals(self) -> list[str]:
         return [f"task {id} was refused: {why}" for id, why in self._source.refused.items()]
@@ -60,16 +73,16 @@ class Arrivals:
     def __len__(self) -> int:
         return len(self._coming)
 
-    def feed(self, twin: Twin, start_s: float, now: float) -> float:
+    def feed(self, twin: Twin, submit: Submit, start_s: float, now: float) -> float:
         due = []
         while self._coming and start_s + self._coming[0][0] <= now:
             due.append(self._coming.popleft())
         if due:
             # A task may make sense only beside a later one, such as the one that frees its slot.
             tasks = self._again + [task for _, task in due]
-            offers = [Offer(t, t.id, "file", self.is_batch).counted_from(start_s) for t in tasks]
+            offers = [Offer(t, t.id, "file", self.is_batch) for t in tasks]
             try:
-                answers = twin.submit(offers, now)
+                answers = submit(offers, start_s)
             except JournalError:
                 self._coming.extendleft(reversed(due))
                 return now + twin.setup.speed

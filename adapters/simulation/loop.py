@@ -10,7 +10,7 @@ from adapters.simulation.arrivals import Source
 from adapters.simulation.memory import MemoryJournal
 from adapters.simulation.rig import Rig
 from adapters.simulation.wire import Wire
-from scheduler.model.block import Side
+from scheduler.model.block import Block, Side
 from scheduler.model.problem import Budget
 from scheduler.model.yard import Yard
 from scheduler.solve import Solver
@@ -40,12 +40,15 @@ class Simulation(Rig):
         solver: Solver = Solver.GA,
         seed: int = 0,
         effort: float = 1.0,
+        true_block: Block | None = None,
     ) -> None:
-        world = World(setup.block, yard, seq_max=255, heartbeat_max=32_767)
+        """With a `true_block`, the emulator's is another than the one that the twin is told of."""
+        world = World(true_block or setup.block, yard, seq_max=255, heartbeat_max=32_767)
         super().__init__(replace(setup, forecast=False), world, source)
         self._yard, self._solver, self._seed, self._effort = yard, solver, seed, effort
         self.wires = {side: Wire(plc) for side, plc in world.plcs.items()}
         self.injector = Injector(world, self.wires)
+        self.terminal.equip(self.injector)
         self.journal = MemoryJournal()
         self.steps = 0
         self._reply: tuple[float, PlanReply] | None = None
@@ -84,7 +87,11 @@ class Simulation(Rig):
         now = self.now
         self.steps += 1
         self.injector.scripts.play(now)
+        if self.is_down:
+            self._move_vehicles(now)
         next_s = now + QUIET_S if self.is_down else self._step_twin(self.twin, now)
+        self._tell_terminal(now)
+        next_s = min(next_s, max(self.terminal.due_s, now + LIVELY_S))
         script_s = self.injector.scripts.due_s
         if until_s is not None and self._is_calm():
             next_s = self._skip(next_s, min(until_s, script_s) - LEAD_IN_S)
@@ -101,7 +108,7 @@ class Simulation(Rig):
         now, twin = self.now, self.twin
         sea, land = self.wires.values()
         news_s = min(sea.plc.next_change_s(), land.plc.next_change_s(), self.feeder.due_s)
-        until_s = min(news_s, twin.due_s(now), latest_s)
+        until_s = min(news_s, self.terminal.due_s, twin.due_s(now), latest_s)
         if not now + LIVELY_S < until_s < math.inf:
             return next_s
         sea.skip(twin, now, until_s)
@@ -117,6 +124,7 @@ class Simulation(Rig):
             twin.planned(self._reply[1], now)
             self._reply = None
         self.feeder.step(twin, now)
+        self._move_vehicles(now)
         commands, request = twin.step(now)
         sea.write(twin, commands.get(Side.SEA), now)
         land.write(twin, commands.get(Side.LAND), now)

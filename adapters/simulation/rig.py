@@ -13,6 +13,7 @@ from adapters.emulator.faults import usual_s
 from adapters.emulator.injector import Injector
 from adapters.emulator.line import Line
 from adapters.emulator.scripts import Script
+from adapters.emulator.vehicles.terminal import Terminal
 from adapters.emulator.world import World
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.control_messages import ControlMessage
@@ -48,7 +49,8 @@ class Rig(ABC):
     def __init__(self, setup: Setup, world: World, source: Source) -> None:
         self.setup, self.world, self.source = setup, world, source
         self.tally = Tally()
-        self.feeder = Feeder(source, self.tally)
+        self.terminal = Terminal(world, self._request)
+        self.feeder = Feeder(source, self.tally, self.terminal)
         self.watchers: list[Callable[[float], None]] = [self._note_tasks]
         """Each is called after every step of the twin."""
         self.lag_s = 0.0
@@ -63,6 +65,8 @@ class Rig(ABC):
         self.findings: set[str] = set()
         """What the scripts have seen go wrong."""
         self._ids = count(1)
+        self._heard = 0
+        """How many events the terminal has heard."""
         self._has_listed_tasks = bool(source)
         self._accepted: dict[str, Task] = {}
 
@@ -104,14 +108,31 @@ class Rig(ABC):
 
     def command(self, control: Control) -> Answer:
         """A control from a simulated operator."""
-        if self.is_down:
-            return Answer(False, "the twin is down")
-        request = Request(f"simulated-{next(self._ids)}", control, "simulation")
-        return self.twin.control(request, self.now)
+        return self._request(
+            Request(f"simulated-{next(self._ids)}", control, "simulation"), self.now
+        )
+
+    def _request(self, request: Request, now: float) -> Answer:
+        return (
+            Answer(False, "the twin is down") if self.is_down else self.twin.control(request, now)
+        )
+
+    def _tell_terminal(self, now: float) -> None:
+        if self.world.block.has_lanes:
+            news = self.told()[self._heard :]
+            self._heard += len(news)
+            self.terminal.hear(news, now)
+
+    def _move_vehicles(self, now: float) -> None:
+        self._tell_terminal(now)
+        self.terminal.act(now)
 
     def offer(self, tasks: Sequence[Task]) -> list[Answer]:
         """Tasks that no message brought. Their times count from now."""
-        return self._submit([Offer(task, repr(task), "simulation") for task in tasks])
+        prints = (repr(replace(task, arrives_s=None, announced_s=None)) for task in tasks)
+        return self._submit(
+            [Offer(*pair, "simulation") for pair in zip(tasks, prints, strict=True)]
+        )
 
     def send_task(self, record: TaskRecord) -> Answer:
         """As a terminal system would."""
@@ -123,8 +144,9 @@ class Rig(ABC):
         return self.twin.control(message.request(datetime.now(UTC)), self.now)
 
     def _submit(self, offers: Sequence[Offer]) -> list[Answer]:
+        self._tell_terminal(self.now)
         try:
-            return self.twin.submit([offer.counted_from(self.now) for offer in offers], self.now)
+            return self.feeder.submit(self.twin, self.now, offers, self.now)
         except JournalError as error:
             return [Answer(False, f"the journal cannot be written: {error}")] * len(offers)
         finally:
@@ -179,7 +201,7 @@ class Rig(ABC):
         closed, progress_s = -1, self.now
         while self.has_work() and not (unless and unless()):
             is_on_its_own = not (self.source or self.has_operator or self.is_down)
-            if is_on_its_own and self.twin.stuck():
+            if is_on_its_own and self.twin.stuck() and not self._awaits_vehicles():
                 return self._undone(self.twin.stuck())
             self.step(until_s=math.inf)
             totals = self.twin.ledger.totals
@@ -192,14 +214,29 @@ class Rig(ABC):
             elif self._has_stalled(progress_s):
                 progress_s = self._last_excuse_s()
                 if self._has_stalled(progress_s):
-                    waiting = {} if self.twin.replanner.agenda.has_tasks else self._waiting()
-                    return self._undone(waiting) or [f"deadlock: {self._symptoms()}"]
+                    return self._obstacles()
         return []
+
+    def _awaits_vehicles(self) -> bool:
+        terminal = self.terminal
+        return terminal.is_busy or bool(terminal.left_standing()) or any(terminal.absent())
+
+    def _obstacles(self) -> list[str]:
+        """Why a run has come to a stand."""
+        waiting = {} if self.twin.replanner.agenda.has_tasks else self._waiting()
+        absent = {o.task.id: f"its vehicle {o.vehicle} never came" for o in self.terminal.absent()}
+        standing = [
+            f"vehicle {vehicle.name} was left waiting at the {vehicle.end} end"
+            for vehicle in self.terminal.left_standing()
+        ]
+        return [*(self._undone(waiting | absent) or [f"deadlock: {self._symptoms()}"]), *standing]
 
     def has_work(self) -> bool:
         """The books are judged only once they are stored, and no box is aboard or in question."""
         ledger = self.twin.ledger
         if self.source or ledger.entries or ledger.failure or self.is_down:
+            return True
+        if self.terminal.is_busy or self.terminal.left_standing():
             return True
         for side, record in ledger.cranes.items():
             has_box = record.load or self.world.plcs[side].load
@@ -211,8 +248,10 @@ class Rig(ABC):
 
     def summary(self, obstacles: Sequence[str] = ()) -> Summary:
         """The figures so far, and all that the emulator's record holds against the twin."""
+        self._tell_terminal(self.now)
         is_finished = not (obstacles or self.has_work())
         findings = [*audit(self._record(), self.twin.ledger, is_finished), *sorted(self.findings)]
+        findings += self.terminal.findings(self.start_s)
         unsent = len(self.source) + len(self.source.refused)
         summary = self.tally.summary(self.twin, unsent, self.world.min_gap_m)
         problems = (*obstacles, *self.feeder.refusals(), *findings)
@@ -252,7 +291,7 @@ class Rig(ABC):
     def _last_excuse_s(self) -> float:
         """Until when the twin had to wait: for a vehicle, a release or a planned repair."""
         waits_s = [task.available_s for task in self.twin.ledger.tasks()]
-        return max([*waits_s, self.injector.planned_end_s])
+        return max([*waits_s, self.injector.planned_end_s, self.terminal.last_arrival_s()])
 
     def _waiting(self) -> dict[str, str]:
         """The reasons of the open tasks, if the planner has one for each."""

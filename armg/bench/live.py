@@ -4,6 +4,7 @@ import asyncio
 import json
 from collections.abc import Coroutine, Sequence
 from contextlib import AsyncExitStack, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
@@ -14,21 +15,22 @@ from adapters.clients.remote import Remote
 from adapters.emulator.servers.both import serve_with_broker
 from adapters.emulator.world import World
 from adapters.files.tasks import TaskRecord
+from adapters.files.visits import EMULATED
 from adapters.mqtt.connect import client
 from adapters.mqtt.control_messages import ControlMessage
 from adapters.mqtt.messages import topic
 from adapters.reports.summary import Summary
 from adapters.runtime.station import Station, station
 from adapters.simulation.arrivals import Source
+from adapters.simulation.published import event_of
 from adapters.simulation.rig import Rig
 from adapters.site.settings import Site
 from adapters.system.loops import new_loop
 from adapters.system.waiting import cancel, until
 from armg.demo_inputs import on_loopback
-from scheduler.model.block import Slot
 from scheduler.model.errors import JobError
 from scheduler.model.yard import Yard
-from twin.books.events import OCCURRENCES, Event, EventType
+from twin.books.events import Event
 from twin.books.records import Answer
 from twin.setup import Setup
 
@@ -65,6 +67,8 @@ class LiveRig(Rig):
         self._emulator = await enter(serve_with_broker(site, self.world, self.setup.speed))
         self._emulator.clock = lambda: 0.0  # From its first start on, the twin keeps the time.
         self.wires, self.injector = self._emulator.lines, self._emulator.injector
+        self.terminal.equip(self.injector)
+        self.terminal.allow_for_sockets(self.setup.speed)
         self._remote = await enter(Remote(site.mqtt, site.block.name, ANSWERS).running())
         listener = await enter(client(site.mqtt))
         await listener.subscribe(topic(site.block.name, "events"), 1)
@@ -116,6 +120,7 @@ class LiveRig(Rig):
     def _watch(self, now: float) -> None:
         if not self.is_down:
             self.feeder.step(self.twin, now)
+            self._move_vehicles(now)
         self.tally.watch(self.twin, now)
         for watch in self.watchers:
             watch(now)
@@ -125,7 +130,7 @@ class LiveRig(Rig):
             if message.topic.value.endswith("/events"):
                 told = json.loads(message.payload)
                 if told["number"] == len(self._events) + 1:  # Each comes at least once.
-                    self._events.append(_event(told))
+                    self._events.append(event_of(told))
 
     def begin(self) -> None:
         self._run(until(lambda: self.feeder.start_s is not None or self._has_failed(), START_S))
@@ -143,9 +148,14 @@ class LiveRig(Rig):
     def step(self, until_s: float | None = None) -> None:
         self._run(asyncio.sleep(STEP_S))
         self._emulator.catch_up()
+        if self.is_down:
+            self._move_vehicles(self.now)
 
     def send_task(self, record: TaskRecord) -> Answer:
         name = self._site.block.name
+        self._tell_terminal(self.now)
+        self.terminal.expect(record.task(datetime.now(UTC)), self.now)
+        record = record.model_copy(update=dict.fromkeys(EMULATED))
         reply = self._run(self._remote.add(name, record, record.by or "unknown", ANSWER_S))
         self._hear_all()
         return Answer(reply.accepted, reply.reason)
@@ -197,11 +207,3 @@ class LiveRig(Rig):
 
 class _Killed(Exception):
     """It leaves the twin's station without the clean stop that would brake the cranes."""
-
-
-def _event(told: dict[str, Any]) -> Event:
-    type = EventType(told["type"])
-    hints = OCCURRENCES[type].field_types()
-    body = {name: value for name, value in told.items() if name in hints}
-    slots = {name: Slot(*value) for name, value in body.items() if value and hints[name] is Slot}
-    return Event(type, told["time_s"], body | slots)

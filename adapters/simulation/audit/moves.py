@@ -60,7 +60,7 @@ def untrue_tasks(world: World, events: Sequence[Event], finished: bool) -> Itera
                 drops.subtract(own)
             ends.add((name, slot, time_s))
             wanted = wanted and world.block.grounded(wanted)
-            is_wanted = wanted in (None, slot, slot._replace(tier=0))
+            is_wanted = wanted is None or wanted.admits(slot)
             if min(drops[drop] for drop in own) < 0 or not is_wanted:
                 yield f"lost move: the box of task {body['task']} never reached its destination"
     for id in destinations:

@@ -99,6 +99,11 @@ class Scene:
     def tasks_of(self, box: str) -> list[Task]:
         return [task for task in self.tasks.values() if task.box == box]
 
+    def needs_vehicle(self, task: Task) -> bool:
+        """At an end with lanes, for a pick or drop that is still to come."""
+        origin = None if task.id in self.begun else task.origin
+        return any(map(self.block.lanes_at, (origin, task.destination)))
+
     def slot_named_by(self, moment: Moment) -> Slot | None:
         """The destination for which a new task, an amendment or a retry vouches."""
         if not isinstance(moment, Event):

@@ -38,7 +38,10 @@ def lanes_at_a_height(record: Record) -> Iterator[str]:
 
 
 def lanes_without_a_vehicle(record: Record) -> Iterator[str]:
-    """Unless the crane could not hear in time that the vehicle is late."""
+    """Unless the crane could not hear in time that the vehicle is late.
+
+    An end that has lanes has real vehicles, and the emulator's witness judges those.
+    """
     delayed_s: dict[str, float] = {}
     for scene, moment in replay(record):
         task = scene.tasks.get(moment.body.get("task", "")) if isinstance(moment, Event) else None
@@ -48,6 +51,8 @@ def lanes_without_a_vehicle(record: Record) -> Iterator[str]:
         if name == "set_ready":
             delayed_s[task.id] = math.inf if record.has_faults else moment.time_s + TURN_S
         elif name in ("picked", "dropped") and scene.block.is_lane(body["slot"]):
+            if scene.block.lanes_at(body["slot"]):
+                continue
             is_own = name == "picked" or body["slot"][:2] == (task.destination or ())[:2]
             start_s = body["start_s"]
             is_early = delayed_s.get(task.id, 0.0) < start_s < (task.ready_s or 0.0) - TURN_S

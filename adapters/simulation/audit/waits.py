@@ -15,6 +15,8 @@ SETTLED_S = 60.0
 """By then the alarms have caught up with a change."""
 LIFTS = {"open_area": "area", "release_crane": "crane", "in_service": "crane"}
 """The controls that take a cause of waiting away."""
+OF_VEHICLES = ("waiting/vehicle", "waiting/long")
+"""These alarms tell of a vehicle's wait, whatever its cause."""
 
 
 def silent_stalls(record: Record) -> Iterator[str]:
@@ -57,11 +59,13 @@ def _is_excused(scene: Scene) -> bool:
 def _workable_from_s(scene: Scene, changed_s: dict[str, float], is_batch: bool) -> dict[str, float]:
     """For each open task, when the last vehicle comes that it may have to wait for.
 
-    It is never, if the task or one that it may wait for has an alarm.
+    It is never, if the task or one that it may wait for has an alarm or needs a real vehicle.
     """
     own_s = {
-        id: math.inf if f"task/{id}" in scene.alarms else max(t.available_s, changed_s.get(id, 0))
-        for id, t in scene.tasks.items()
+        id: math.inf
+        if f"task/{id}" in scene.alarms or scene.needs_vehicle(task)
+        else max(task.available_s, changed_s.get(id, 0))
+        for id, task in scene.tasks.items()
     }
     # A box on its way takes up a crane or room in the buffer, which any task may need.
     shared_s = max((own_s[id] for id in (own_s if is_batch else scene.begun)), default=0.0)
@@ -135,4 +139,4 @@ def _blamed(scene: Scene) -> set[str]:
 
 
 def _is_a_wait(alarm: str) -> bool:
-    return alarm.startswith("waiting/")
+    return alarm.startswith("waiting/") and alarm not in OF_VEHICLES

@@ -46,10 +46,10 @@ def endless_moves(record: Record) -> Iterator[str]:
 
 
 def boxes_put_back(record: Record) -> Iterator[str]:
-    """A box is set down where it was lifted only if something has changed in between."""
+    """A box goes back where it was lifted only if something has changed, or a vehicle is late."""
     picks: dict[Side, Entry] = {}
     news_s = 0.0
-    for _, moment in replay(record):
+    for scene, moment in replay(record):
         if name_of(moment) == "amend":
             news_s = max(news_s, moment.time_s)
         elif _is_trouble(moment) or name_of(moment) in ("task_accepted", "task_cancelled"):
@@ -58,7 +58,8 @@ def boxes_put_back(record: Record) -> Iterator[str]:
             picks[moment.side] = moment
         elif isinstance(moment, Entry) and (pick := picks.pop(moment.side, None)):
             has_news = news_s > _ordered_s(record, pick)
-            if pick.slot == moment.slot and not has_news:
+            may_be_overdue = any(map(scene.needs_vehicle, scene.tasks_of(moment.box)))
+            if pick.slot == moment.slot and not (has_news or may_be_overdue):
                 yield f"for nothing: {moment.box} was lifted at {pick.slot} and put back"
 
 

@@ -70,8 +70,16 @@ def _stop_meanwhile(rig: Rig, after_s: float, for_s: float) -> Script:
     yield from rig.injector.strike(STOP_BUTTON, None, for_s)
 
 
+def _possible_faults(rig: Rig, side: Side) -> list[str]:
+    """A vehicle drives off only where the crane works at vehicles, and there more often."""
+    lanes = rig.world.block.lanes(side)
+    faults = [fault for fault in CraneFault if fault is not CraneFault.VEHICLE_LEAVES]
+    driving_off = [CraneFault.VEHICLE_LEAVES] * (3 if lanes and not lanes.is_ground else 0)
+    return [*faults, *STAFFED_FAULTS, *QUIRKS, *driving_off]
+
+
 def _crane_fault(rig: Rig, side: Side, random: Random) -> Script:
-    fault, for_s = random.choice([*CraneFault, *STAFFED_FAULTS, *QUIRKS]), _a_while(random)
+    fault, for_s = random.choice(_possible_faults(rig, side)), _a_while(random)
     if fault in FALSE_POSITIONS:
         yield from _false_position(rig, fault, side, for_s)
         return

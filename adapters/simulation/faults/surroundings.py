@@ -94,7 +94,9 @@ def _change_load(rig: Rig, target: Target) -> None:
     plc = target.line.plc
     if plc.load:
         own = (e for e in reversed(rig.world.log) if e.side is plc.side and e.result is Result.OK)
-        plc.unload_by_hand(next(entry.slot for entry in own if entry.verb is Verb.PICK))
+        origin = next(entry.slot for entry in own if entry.verb is Verb.PICK)
+        if not rig.world.block.lanes_at(origin):  # There, its vehicle has gone.
+            plc.unload_by_hand(origin)
     elif rig.twin.ledger.yard.complete:
         named = [box for box in rig.world.boxes().items() if not box[0].startswith("#")]
         for name, (slot, length_ft) in target.random.sample(named, min(len(named), 3)):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import product
 from random import Random
 
+from adapters.simulation.arrivals import Submit
 from scheduler.model.block import Block, Side, Slot, Stack
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
@@ -49,11 +50,11 @@ class Traffic:
     def __len__(self) -> int:
         return self._left
 
-    def feed(self, twin: Twin, start_s: float, now: float) -> float:
+    def feed(self, twin: Twin, submit: Submit, start_s: float, now: float) -> float:
         while self._left and now >= self._due_s:
             count = self._count
             if len(twin.ledger.entries) < BACKLOG:
-                self._offer(twin, now)
+                self._offer(twin, submit, now)
             if self._count == count or self._count >= OPENING:
                 self._due_s = now + self._pause_s(len(twin.ledger.entries))
         return self._due_s if self._left else math.inf
@@ -62,12 +63,12 @@ class Traffic:
         """Until the next task."""
         return self._random.expovariate(1 / (0.85 * self._leg_s))
 
-    def _offer(self, twin: Twin, now: float) -> None:
+    def _offer(self, twin: Twin, submit: Submit, now: float) -> None:
         task = self.task(twin.ledger.yard, twin.ledger.tasks(), now)
         if task is None:
             return
         with suppress(JournalError):
-            (answer,) = twin.submit([Offer(task, task.id, "traffic")], now)
+            (answer,) = submit([Offer(task, task.id, "traffic")], 0.0)
             if answer.accepted:
                 self._count, self._left = self._count + 1, self._left - 1
                 self._balance += 1 if task.origin else -1

@@ -1,7 +1,7 @@
 """What the demo shows, in virtual time."""
 
 from adapters.simulation.loop import Simulation
-from adapters.simulation.traffic.terminal import RUSH, Terminal
+from adapters.simulation.traffic.showcase import RUSH, Showcase
 from adapters.site.setup import setup_of
 from armg.demo_inputs import demo_site, work
 from scheduler.rules import area_breach
@@ -12,7 +12,7 @@ def test_the_twin_chooses_stacks_and_tidies_in_a_lull():
     site = demo_site(None, None, None)
     block, (yard, _) = site.to_block(), work(site, None, None, seed=0)
     assert any(box.facts.reefer for box in yard)
-    run = Simulation(setup_of(site), yard, Terminal(block, seed=0, tasks=RUSH + 1), effort=0.05)
+    run = Simulation(setup_of(site), yard, Showcase(block, seed=0, tasks=RUSH + 1), effort=0.05)
     summary = run.run()
     assert (summary.done, summary.problems) == (RUSH + 1, ())
     accepted = [event.body for event in run.journal.events if event.type == "task_accepted"]

@@ -37,7 +37,7 @@ def opening_stock(block: Block, share: float, seed: int) -> Yard:
     return yard
 
 
-class Terminal(Traffic):
+class Showcase(Traffic):
     """The twin chooses every stack. Vessels load their boxes in turn; trucks come for any."""
 
     def _pause_s(self, open_tasks: int) -> float:
