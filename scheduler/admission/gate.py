@@ -6,11 +6,14 @@ from itertools import count
 
 from scheduler.admission.bounds import off_the_block, with_lane_tiers
 from scheduler.admission.clashes import blamed
+from scheduler.admission.cycles import in_cycles
 from scheduler.admission.objections import described, objection
 from scheduler.admission.open_tasks import OpenTasks
+from scheduler.admission.visits import Passed, misfits, none_passed
 from scheduler.model.block import Block, Slot
 from scheduler.model.errors import InputError
 from scheduler.model.tasks import Task
+from scheduler.model.transfers import Transfers
 from scheduler.model.yard import Box, Yard
 
 
@@ -42,15 +45,17 @@ def admit(
     open_tasks: OpenTasks | None = None,
     started: Collection[str] = (),
     aloft: Sequence[Box] = (),
+    passed: Passed = none_passed,
 ) -> tuple[list[Task], dict[str, str]]:
     """Judge new tasks, with distinct ids, beside the open ones and the boxes now on cranes.
 
     Returns those admitted, with origin, container and length filled in, and why the rest are not.
     """
     refused: dict[str, str] = {}
-    others = open_tasks.related(yard, tasks) if open_tasks else []
+    open_tasks = open_tasks or OpenTasks(yard.block)
+    others = open_tasks.related(yard, tasks)
     while True:
-        whereabouts = _Whereabouts(yard, others, started, aloft)
+        whereabouts = _Whereabouts(yard, others, started, aloft, open_tasks.transfers, passed)
         admitted = []
         for task in tasks:
             try:
@@ -59,18 +64,27 @@ def admit(
             except InputError as error:
                 refused[task.id] = str(error)
         found = blamed(yard, [*others, *admitted], started, {t.id for t in admitted})
+        if yard.block.has_lanes and not found:
+            found = in_cycles(yard, open_tasks.followed_by(admitted), started, admitted)
         if not found:
             return admitted, refused
         refused |= found  # What depended on these must be judged again.
 
 
 class _Whereabouts:
-    """Where each box will be once the tasks so far are done."""
+    """Where each box will be once the tasks so far are done, and which vehicles they need."""
 
     def __init__(
-        self, yard: Yard, tasks: Sequence[Task], started: Collection[str], aloft: Sequence[Box]
+        self,
+        yard: Yard,
+        tasks: Sequence[Task],
+        started: Collection[str],
+        aloft: Sequence[Box],
+        transfers: Transfers,
+        passed: Passed,
     ) -> None:
         self._yard, self._block, self._started = yard, yard.block, started
+        self._transfers, self._passed = transfers.copy(), passed
         self._records = {box.name: box for box in aloft}
         """The boxes that are on a crane, or that a task will move."""
         self._last_task: dict[str, Task] = {}
@@ -97,6 +111,10 @@ class _Whereabouts:
             raise InputError(cause)
         if not has_goal:
             raise InputError("to_bay: a box in the yard needs a destination, or to_area")
+        self._transfers.add(task)
+        if cause := next(misfits(self._transfers, task, self._passed), None):
+            self._transfers.remove(task.id)
+            raise InputError(cause)
         self._note(task)
         return task
 

@@ -3,6 +3,7 @@
 from itertools import product
 
 from scheduler.admission.bounds import off_the_block
+from scheduler.admission.visits import unfit_transfers
 from scheduler.model.block import Slot
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
@@ -15,6 +16,7 @@ def objection(
     """`box` is its record, if it is in the block or `earlier`, the task before, has moved it."""
     return (
         next(off_the_block(yard.block, task), None)
+        or next(unfit_transfers(yard.block, task, is_started), None)
         or (None if is_started else _no_box(yard, task, box, earlier))
         or _unfit_destination(yard, task, described(task, box))
         or _no_move(yard, task, is_started)
@@ -72,7 +74,7 @@ def _no_move(yard: Yard, task: Task, is_started: bool) -> str | None:
     """A box that has been lifted may go back where it came from."""
     slot, parked = task.destination, yard.find(task.box) if is_started else None
     here = parked.slot if parked else task.origin
-    if not (here and slot):
+    if not (here and slot and slot.row):
         return None
     if slot in (here, here._replace(tier=0)):
         return None if is_started and not parked else f"to_bay: the box is at {here} already"

@@ -1,6 +1,7 @@
 """The open tasks by box and by stack, so that judging a new one need not read them all."""
 
 import copy
+import sys
 from collections.abc import Iterable, Sequence
 
 from scheduler.model.block import Block, Slot, Stack
@@ -59,6 +60,12 @@ class OpenTasks:
     def copy(self) -> "OpenTasks":
         other = copy.copy(self)
         other._found, other.transfers = self._found.copy(), self.transfers.copy()
+        return other
+
+    def followed_by(self, tasks: Sequence[Task]) -> "OpenTasks":
+        other = self.copy()
+        for place, task in enumerate(tasks, sys.maxsize):
+            other.add(task, place)
         return other
 
     def _around(self, slots: Iterable[Slot | None]) -> set[Stack]:
