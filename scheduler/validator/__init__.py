@@ -7,6 +7,7 @@ from scheduler.model.block import Side
 from scheduler.model.plan import Plan
 from scheduler.model.situation import Situation
 from scheduler.validator.cranes import crane_faults, gap_faults
+from scheduler.validator.lanes import lane_faults
 from scheduler.validator.replay import Replay
 from scheduler.validator.wording import EPSILON, named, seconds
 
@@ -25,6 +26,7 @@ def faults(situation: Situation, plan: Plan) -> list[str]:
         work = [pair for pair in replay.work if pair[0].side is side]
         found += crane_faults(situation, side, work, plan.paths[side])
     found += gap_faults(situation, plan)
+    found += lane_faults(situation, plan)
     end_s = max((operation.end_s for operation in plan.operations), default=None)
     if end_s is not None and abs(plan.makespan_s - end_s) > EPSILON:
         found.append(

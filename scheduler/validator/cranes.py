@@ -69,7 +69,7 @@ def _operation_faults(situation: Situation, side: Side, work: Work) -> Iterator[
         there_s = free_s + block.travel_s(bay - at_bay, slot.row - at_row) * crane.pace.travel
         if operation.start_s < there_s - EPSILON:
             yield f"{named(operation)}: the crane cannot be there before {seconds(there_s)}"
-        handling_s = block.handling_s(slot.tier) * crane.pace.handling
+        handling_s = block.handling_at_s(slot) * crane.pace.handling
         if operation.end_s - operation.start_s < handling_s - EPSILON:
             yield f"{named(operation)}: too fast, as handling takes {seconds(handling_s)}"
         if crane.load and operation.rehandle and slot == crane.load.source:

@@ -84,8 +84,9 @@ class Progress:
         start_s = operation.start_s + EPSILON
         if operation.action is Action.PICK and task.release_s and start_s < task.release_s:
             yield f"before the task's release at {seconds(task.release_s)}"
-        is_at_vehicle = self._situation.block.is_lane(operation.slot)
-        if is_at_vehicle and task.ready_s and start_s < task.ready_s:
+        block, slot = self._situation.block, operation.slot
+        is_trusted = block.is_lane(slot) and not block.lanes_at(slot)
+        if is_trusted and task.ready_s and start_s < task.ready_s:
             yield f"before the vehicle is ready at {seconds(task.ready_s)}"
 
     def unfinished_faults(self) -> Iterator[str]:
