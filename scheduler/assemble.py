@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from scheduler.model.block import Side, Stack
+from scheduler.model.lanes import OnVehicle
 from scheduler.model.paths import gantry_path
 from scheduler.model.plan import Action, Operation, Plan
 from scheduler.model.problem import Problem, Step
@@ -48,6 +49,9 @@ def _operations(problem: Problem, steps: Sequence[Step]) -> Iterator[Operation]:
             if thing in last:
                 after[index].add(last[thing])
             last[thing] = index
+        places = (
+            t.task.on_vehicle for t in move.transfers if ends.get((step.move, t.action)) == index
+        )
         yield Operation(
             step.side,
             move.task,
@@ -62,7 +66,19 @@ def _operations(problem: Problem, steps: Sequence[Step]) -> Iterator[Operation]:
             after=tuple(sorted(after[index])),
             housekeeping=move.housekeeping,
             why=move.why,
+            on_vehicle=next(places, OnVehicle.CENTRE),
         )
+
+
+def _lanes_ready_s(problem: Problem, steps: Sequence[Step]) -> dict[int, float]:
+    """For each step that waits for one vehicle to make way for the next, until when."""
+    ends = _ends(steps)
+    ready_s: dict[int, float] = {}
+    for before, before_action, after, after_action, gap_s in problem.order:
+        if gap_s:
+            index, at_s = ends[after, after_action], steps[ends[before, before_action]].end_s
+            ready_s[index] = max(ready_s.get(index, 0.0), at_s + gap_s)
+    return ready_s
 
 
 def _conflict_wait_s(problem: Problem, side: Side, steps: Sequence[Step]) -> float:
@@ -70,7 +86,7 @@ def _conflict_wait_s(problem: Problem, side: Side, steps: Sequence[Step]) -> flo
     situation, ends = problem.situation, _ends(steps)
     block, crane = situation.block, situation.cranes[side]
     bay, row, free_s = crane.bay, crane.row, max(crane.free_s, situation.now_s)
-    lost_s = 0.0
+    lost_s, lane_s = 0.0, _lanes_ready_s(problem, steps)
     for index, step in enumerate(steps):
         if step.side is not side:
             continue
@@ -87,6 +103,6 @@ def _conflict_wait_s(problem: Problem, side: Side, steps: Sequence[Step]) -> flo
                 way_s = block.travel_s(bays, move.destination.row - step.slot.row)
                 carry_s = step.end_s - step.start_s + way_s * crane.pace.travel
                 could_s = max(could_s, move.drop_from_s - carry_s)
-        lost_s += max(0.0, step.start_s - could_s)
+        lost_s += max(0.0, step.start_s - max(could_s, lane_s.get(index, could_s)))
         bay, row, free_s = to_bay, step.slot.row, step.end_s
     return round(float(lost_s), 6)

@@ -1,14 +1,15 @@
 """What a plan achieves."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from statistics import fmean
 
-from scheduler.model.block import Side
+from scheduler.model.block import Block, Side, Slot
 from scheduler.model.plan import Action, Plan
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
+from scheduler.model.transfers import transfers_of
 from scheduler.validator.cranes import gaps
 
 
@@ -40,8 +41,8 @@ def figures(situation: Situation, plan: Plan) -> Figures:
         if operation.action is Action.DROP:
             ends_s[task] = operation.end_s
             legs[task.id] += 1
-        if task.ready_s is not None and block.is_lane(operation.slot):
-            waits_s[operation.side].append(operation.start_s - task.ready_s)
+    for end, wait_s in _vehicle_waits_s(block, tasks, plan):
+        waits_s[end].append(wait_s)
     turns_s = [end_s - (task.release_s or 0) for task, end_s in ends_s.items()]
     _, gaps_in_bays = gaps(plan)
     return Figures(
@@ -56,3 +57,27 @@ def figures(situation: Situation, plan: Plan) -> Figures:
         conflict_wait_s=dict(plan.conflict_wait_s),
         vehicle_wait_s={side: fmean(waits) for side, waits in waits_s.items() if waits},
     )
+
+
+def _vehicle_waits_s(
+    block: Block, tasks: Mapping[str, Task], plan: Plan
+) -> Iterator[tuple[Side, float]]:
+    """From when a vehicle could stand in a lane. A carrier waits until it may enter one."""
+    free_s: dict[Slot, float] = {}
+    entered_s: dict[str, float] = {}
+    for operation in plan.operations:
+        if operation.rehandle or not block.is_lane(operation.slot):
+            continue
+        task, served_s = tasks[operation.task], operation.start_s
+        for transfer in transfers_of(block, task):
+            if transfer.action is not operation.action:
+                continue
+            if not transfer.lanes.is_ground:
+                served_s -= transfer.lead_in_s
+            elif transfer.is_ahead_of_vehicle:
+                served_s = operation.end_s
+            else:
+                served_s = entered_s.setdefault(transfer.vehicle, free_s.get(operation.slot, 0.0))
+            free_s[operation.slot] = max(operation.end_s, task.ready_s or 0.0) + transfer.lead_out_s
+        if task.ready_s is not None:
+            yield operation.side, max(0.0, served_s - task.ready_s)

@@ -18,6 +18,7 @@ from adapters.text.decoding import parse_text, read_bytes
 from adapters.text.problems import cause
 from scheduler.model.block import Mode, Side, Slot
 from scheduler.model.errors import InputError
+from scheduler.model.lanes import OnVehicle
 from scheduler.model.plan import Action, Operation, Plan
 
 
@@ -35,8 +36,9 @@ class OperationRecord(BaseModel):
     rehandle: bool | None = None
     housekeeping: bool | None = None
     why: str | None = None
+    on_vehicle: OnVehicle | None = None
 
-    @field_validator("housekeeping", "why", mode="wrap")
+    @field_validator("housekeeping", "why", "on_vehicle", mode="wrap")
     @classmethod
     def _ours_or_none(cls, value: object, read: ValidatorFunctionWrapHandler) -> object:
         """Other programs may have used these keys for something else."""
@@ -58,6 +60,7 @@ class OperationRecord(BaseModel):
             rehandle=operation.rehandle or None,
             housekeeping=operation.housekeeping or None,
             why=operation.why or None,
+            on_vehicle=operation.on_vehicle if operation.on_vehicle.inward else None,
         )
 
     def operation(self, side: Side) -> Operation:
@@ -72,6 +75,7 @@ class OperationRecord(BaseModel):
             rehandle=bool(self.rehandle or self.housekeeping),
             housekeeping=bool(self.housekeeping),
             why=self.why or "",
+            on_vehicle=self.on_vehicle or OnVehicle.CENTRE,
         )
 
 

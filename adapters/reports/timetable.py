@@ -7,7 +7,7 @@ from rich.cells import cell_len
 
 from adapters.text.phrases import printable
 from scheduler.figures import Figures
-from scheduler.model.block import Block, Side, Slot
+from scheduler.model.block import Block, Side
 from scheduler.model.plan import Action, Operation, Plan
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Objective
@@ -27,7 +27,7 @@ def timetable(block: Block, plan: Plan) -> Iterator[str]:
     for pick, drop in sorted(legs, key=lambda leg: leg[0].start_s):
         times = [f"{pick.start_s:.0f}", f"{drop.end_s:.0f}"]
         names = [printable(pick.task), printable(pick.container or "")]
-        places = [_place(block, pick.slot), _place(block, drop.slot)]
+        places = [_place(block, pick), _place(block, drop)]
         rows.append([*times, pick.side, *names, *places, _note(drop, own_drops)])
     return _aligned(rows, numbers=2)
 
@@ -36,10 +36,12 @@ def summary(
     situation: Situation, plan: Plan, found: Figures, gap: float | None, how: str
 ) -> Iterator[str]:
     makespan, turn = _seconds(found.makespan_s), _seconds(found.mean_turn_s)
+    has_lanes = any(situation.block.lanes_at(operation.slot) for operation in plan.operations)
+    settled = ["these rehandles"] * bool(found.rehandles) + ["these turns in the lanes"] * has_lanes
     if gap is not None and situation.objective is Objective.MAKESPAN:
-        makespan += _proof(gap, plan.lower_bound_s or 0, found.rehandles)
+        makespan += _proof(gap, plan.lower_bound_s or 0, settled)
     elif gap is not None:
-        turn += _proof(gap, None, found.rehandles)
+        turn += _proof(gap, None, settled)
     rows = [
         ["Planned by", how],
         ["Tasks", f"{found.tasks}, {found.relays} relayed, {found.late} late"],
@@ -68,14 +70,15 @@ def _note(drop: Operation, own_drops: Mapping[str, Sequence[Operation]]) -> str:
     return "relay 2/2" if drop is drops[-1] else "relay 1/2"
 
 
-def _proof(gap: float, lower_bound_s: float | None, rehandles: int) -> str:
+def _proof(gap: float, lower_bound_s: float | None, settled: Sequence[str]) -> str:
+    """`settled` is what was chosen before the search, and which the bound takes as given."""
     text = f", at most {math.ceil(gap * 10_000) / 100:.2f} % above optimal"
     if lower_bound_s is not None:
         text += f" (lower bound {_seconds(lower_bound_s)})"
     if gap == 0:
         text += ": proven optimal"
-    if rehandles:
-        text += " for these rehandles"
+    if settled:
+        text += f" for {' and '.join(settled)}"
     return text
 
 
@@ -83,9 +86,11 @@ def _by_side(waits_s: Mapping[Side, float]) -> str:
     return ", ".join(f"{side} {_seconds(wait_s)}" for side, wait_s in waits_s.items())
 
 
-def _place(block: Block, slot: Slot) -> str:
+def _place(block: Block, operation: Operation) -> str:
+    slot, place = operation.slot, operation.on_vehicle
     if block.is_lane(slot):
-        return f"{Side.LAND if slot.bay else Side.SEA} lane {slot.row}"
+        lane = f"{Side.LAND if slot.bay else Side.SEA} lane {slot.row}"
+        return f"{lane} {place}" if place.inward else lane
     return "-".join(map(str, slot))
 
 

@@ -42,7 +42,7 @@ class Constraints:
         for rule in self.problem.order:
             before = self.variables.ends[rule.before, rule.before_action]
             after = self.variables.ends[rule.after, rule.after_action]
-            self.model.add(after.start >= before.end)
+            self.model.add(after.start >= before.end + self.variables.ticks(rule.gap_s))
         self._objective()
 
     def cost(self, ticks: float) -> float:
@@ -112,8 +112,8 @@ class Constraints:
 
     def _length(self, leg: Leg) -> IntVar:
         """No more than the time from a leg's first start to its end; 0 if it is not taken."""
-        handling_s = self.variables.handling_s(leg.side)
-        quickest_s = [min(map(handling_s, event.place.tier)) for event in leg.events]
+        handling_s = self.variables.handling_s
+        quickest_s = [min(map(handling_s(leg.side, e), e.place.tier)) for e in leg.events]
         handling = sum(map(self.variables.ticks, quickest_s))
         shortest, trips = self._trip(leg.side, leg.first.place, leg.drop.place)
         length = self._at_least((handling + shortest) * leg.taken)

@@ -83,10 +83,15 @@ def _latest_s(problem: Problem, start: Sequence[Step]) -> float:
         return cost(problem, start)
     cranes = situation.cranes.values()
     pace = max(max(crane.pace.travel, crane.pace.handling) for crane in cranes)
-    longest_s = block.handling_s(1) + block.travel_s(block.bays + 1 + block.safety_bays, block.rows)
+    handling_s = max(block.handling_at_s(block.lane_slot(side, 1)) for side in Side)
+    longest_s = handling_s + block.travel_s(block.bays + 1 + block.safety_bays, block.rows)
     waits = [situation.now_s, *(crane.free_s for crane in cranes)]
     waits += [max(move.pick_from_s, move.drop_from_s) for move in problem.moves]
-    return max(waits) + 4 * len(problem.moves) * longest_s * pace
+    return (
+        max(waits)
+        + 4 * len(problem.moves) * longest_s * pace
+        + sum(rule.gap_s for rule in problem.order)
+    )
 
 
 def _hint(rules: Constraints, start: Sequence[Step]) -> None:

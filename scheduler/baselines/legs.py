@@ -10,7 +10,7 @@ import numpy as np
 from scheduler.model.problem import Step
 from scheduler.search.compiler import helper
 from scheduler.search.genome import Genome, drop_of, pick_of
-from scheduler.search.rules import by_rule
+from scheduler.search.rules import by_rule, needs_met_s
 from scheduler.search.tables import (
     DELIVER,
     FIRST,
@@ -102,10 +102,8 @@ def ready_s(space: Workspace, side: int, turn: int, leg: int) -> float:
         return np.inf  # The box that the crane carries must go first.
     latest_s = space.end_s[pick_of(leg) - 1] if kind_of(leg) == SECOND else 0.0
     for operation in (pick_of(leg), drop_of(leg)):
-        rule = tables.rules[operation]
-        latest_s = max(latest_s, rule.from_s)
-        for need in range(rule.first_need, rule.last_need):
-            latest_s = max(latest_s, space.end_s[tables.needs[need]])
+        from_s = tables.rules[operation].from_s
+        latest_s = max(latest_s, from_s, needs_met_s(tables, space.end_s, operation))
     return float(latest_s)
 
 

@@ -55,9 +55,10 @@ class _Timer:
         self._move_free_s: dict[int, float] = {}
         self._stack_free_s: dict[Stack, float] = {}
         self._ended_s: dict[MoveEnd, float] = {}
-        self._needs: dict[MoveEnd, list[MoveEnd]] = defaultdict(list)
+        self._needs: dict[MoveEnd, list[tuple[MoveEnd, float]]] = defaultdict(list)
         for rule in problem.order:
-            self._needs[rule.after, rule.after_action].append((rule.before, rule.before_action))
+            before = rule.before, rule.before_action
+            self._needs[rule.after, rule.after_action].append((before, rule.gap_s))
 
     def add(self, step: Step, is_last_drop: bool) -> Step:
         move = self._moves[step.move]
@@ -71,10 +72,12 @@ class _Timer:
         not_before_s += [self._stack_free_s.get(stack, 0.0) for stack in stacks]
         if is_first_pick or is_last_drop:
             not_before_s.append(move.pick_from_s if is_first_pick else move.drop_from_s)
-            not_before_s += [self._ended_s.get(need, 0.0) for need in self._needs[move_end]]
+            not_before_s += [
+                self._ended_s.get(need, 0.0) + gap_s for need, gap_s in self._needs[move_end]
+            ]
         start_s = max(not_before_s)
         pace = self._cranes[step.side].pace.handling
-        end_s = start_s + self._block.handling_s(step.slot.tier) * pace
+        end_s = start_s + self._block.handling_at_s(step.slot) * pace
 
         self._move_free_s[step.move] = end_s
         self._stack_free_s.update(dict.fromkeys(stacks, end_s))

@@ -155,11 +155,16 @@ class Variables:
             self.model.add(self.assignments[side][event] == taken + by_other_route)
         else:
             self.assignments[side][event] = taken
-        handling = self.ticks_between(event.place.tier, {0: self.true}, self.handling_s(side))
+        handling = self.ticks_between(
+            event.place.tier, {0: self.true}, self.handling_s(side, event)
+        )
         self.model.add(event.end == event.start + handling).only_enforce_if(taken)
 
-    def handling_s(self, side: Side) -> Callable[[float], float]:
-        pace = self.problem.situation.cranes[side].pace.handling
+    def handling_s(self, side: Side, event: Event) -> Callable[[float], float]:
+        """By tier."""
+        pace, slot = self.problem.situation.cranes[side].pace.handling, event.slot
+        if slot:
+            return lambda _: self.block.handling_at_s(slot) * pace
         return lambda tier: self.block.handling_s(int(tier)) * pace
 
     def _relay(self, index: int, length_ft: int) -> Relay:
@@ -203,5 +208,8 @@ def _all_times(problem: Problem) -> Iterator[float]:
                 yield block.travel_s(bays) * crane.pace.travel
         yield from (block.travel_s(0, rows) * crane.pace.travel for rows in range(block.rows))
         yield from (block.handling_s(t + 1) * crane.pace.handling for t in range(block.tiers))
+        for side in Side:
+            yield block.handling_at_s(block.lane_slot(side, 1)) * crane.pace.handling
+    yield from (rule.gap_s for rule in problem.order)
     for move in problem.moves:
         yield from (max(t - situation.now_s, 0) for t in (move.pick_from_s, move.drop_from_s))

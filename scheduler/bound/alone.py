@@ -97,8 +97,8 @@ class _UnavoidableLegs:
         for delivering in (self.wholes, self.seconds):
             leg_of_operation[4 * self.moves[delivering] + DELIVER] = indexes[delivering]
         later = np.repeat(leg_of_operation, rules["last_need"] - rules["first_need"])
-        earlier = leg_of_operation[self.tables.needs]
-        both_ours = (later != NONE) & (earlier != NONE)
+        earlier = leg_of_operation[self.tables.needs["op"]]
+        both_ours = (later != NONE) & (earlier != NONE) & (later != earlier)
         later, earlier = later[both_ours], earlier[both_ours]
         np.fill_diagonal(arcs_s, np.inf)
         arcs_s[later, earlier] = np.inf

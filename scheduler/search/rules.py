@@ -128,9 +128,19 @@ def _start_s(tables: Tables, board: Board, side: int, leg: int) -> float:
     )
     start_s = max(start_s, tables.rules[deliver].from_s - carry_s)
     for op in (pick, deliver):
-        for need in range(tables.rules[op].first_need, tables.rules[op].last_need):
-            start_s = max(start_s, board.end_s[tables.needs[need]] - (op == deliver) * carry_s)
+        start_s = max(start_s, needs_met_s(tables, board.end_s, op) - (op == deliver) * carry_s)
     return float(start_s)
+
+
+@helper
+def needs_met_s(tables: Tables, end_s: Array, op: int) -> float:
+    """When other moves let an operation start, if their operations end at these times."""
+    met_s = -np.inf
+    for index in range(tables.rules[op].first_need, tables.rules[op].last_need):
+        need = tables.needs[index]
+        if need.op >> 2 != op >> 2:
+            met_s = max(met_s, end_s[need.op] + need.gap_s)
+    return float(met_s)
 
 
 @helper

@@ -26,6 +26,8 @@ LIFT, PARK, FETCH, DELIVER = range(4)
 WHOLE, FIRST, SECOND = range(3)
 NONE = -1
 CLOSED = 2
+LANDING = 0
+"""The tier of a place at an end with lanes, whose handling includes the time for landing."""
 
 
 def record(whole: str, real: str = "") -> np.dtype[np.void]:
@@ -39,6 +41,8 @@ PLACE = record("x row tier stacked below")
 then the pick of the box underneath. Nothing may be put on a box whose `stacked` is CLOSED."""
 RULE = record("first_need last_need", "from_s")
 """An operation starts after `from_s`, and after those in `needs[first_need:last_need]`."""
+NEED = record("op", "gap_s")
+"""An operation that must have ended, and for how long."""
 MOVE = record("direct relay aboard first_stack last_stack", "weight due_s longest_stay_s")
 """`direct` has a bit for each crane. A relay may use `stacks[first_stack:last_stack]`."""
 CRANE = record("x row aboard heading", "free_s")
@@ -68,7 +72,7 @@ class Tables(NamedTuple):
     """By crane and distance."""
     trolley_s: Array
     handling_s: Array
-    """By crane and tier."""
+    """By crane and tier. Each crane serves only the lanes at its own end."""
     clearance_s: Array
     """By `span` + sea place - land place: the time from the end of one crane's operation to the
     start of the other's. It is minus infinity where they can work at once."""
@@ -118,11 +122,13 @@ def second_cost(problem: Problem) -> float:
 
 @lru_cache(maxsize=16)
 def _set_times(block: Block, span: int, rows: int) -> tuple[Array, Array, Array]:
-    """At the set pace: the gantry's by half bays, the trolley's by rows, and handling by tier."""
+    """At the set pace: the gantry's by half bays, the trolley's by rows, and handling."""
+    stacks_s = [block.handling_s(tier) for tier in range(1, block.tiers + 1)]
+    lanes_s = [block.handling_at_s(block.lane_slot(side, 1)) for side in SIDES]
     return (
         np.array([block.travel_s(x / 2) for x in range(span + 1)], float),
         np.array([block.travel_s(0, row) for row in range(rows)], float),
-        np.array([block.handling_s(tier) for tier in range(block.tiers + 1)], float),
+        np.array([[lane_s, *stacks_s] for lane_s in lanes_s], float),
     )
 
 
@@ -177,7 +183,7 @@ def _places(situation: Situation, move: Move) -> list[tuple[int, ...]]:
 
     def place(slot: Slot) -> tuple[int, ...]:
         x = round(2 * situation.block.gantry_bay(slot, move.length_ft))
-        return x, slot.row, slot.tier, False, NONE
+        return x, slot.row, LANDING if situation.block.lanes_at(slot) else slot.tier, False, NONE
 
     origin = place(move.origin)
     in_buffer = (0, 0, 1, True if move.may_be_covered else CLOSED, NONE)
@@ -190,17 +196,17 @@ def _places(situation: Situation, move: Move) -> list[tuple[int, ...]]:
 def _rules(problem: Problem) -> tuple[Array, Array]:
     ends = {Action.PICK: LIFT, Action.DROP: DELIVER}
     pairs = sorted(
-        (4 * p.after + ends[p.after_action], 4 * p.before + ends[p.before_action])
+        (4 * p.after + ends[p.after_action], 4 * p.before + ends[p.before_action], p.gap_s)
         for p in problem.order
     )
-    afters, needs = np.array(pairs, np.int32).reshape(-1, 2).T
+    afters = np.array([after for after, _, _ in pairs], np.int32)
     rules = np.zeros(4 * len(problem.moves), RULE)
     rules["first_need"] = afters.searchsorted(np.arange(len(rules)))
     rules["last_need"] = afters.searchsorted(np.arange(len(rules)), side="right")
     rules["from_s"] = -np.inf
     rules["from_s"][LIFT::4] = [_lift_from_s(move) for move in problem.moves]
     rules["from_s"][DELIVER::4] = [move.drop_from_s for move in problem.moves]
-    return rules, needs.copy()
+    return rules, np.array([(gap_s, before) for _, before, gap_s in pairs], NEED)
 
 
 def _lift_from_s(move: Move) -> float:

@@ -64,7 +64,7 @@ def to_steps(timed: Array) -> list[Step]:
     columns = timed[STARTS:][["op", "side", "x", "row", "tier", "start_s", "end_s"]].tolist()
     actions = (Action.PICK, Action.DROP)
     return [
-        Step(op // 4, SIDES[side], actions[op % 2], Slot(x // 2, row, tier), start_s, end_s)
+        Step(op // 4, SIDES[side], actions[op % 2], Slot(x // 2, row, tier or 1), start_s, end_s)
         for op, side, x, row, tier, start_s, end_s in columns
     ]
 
@@ -175,10 +175,10 @@ def _next(
     rule = tables.rules[op]
     start_s = max(here.end_s + travel_s(tables, side, here, place), rule.from_s)
     for need in range(rule.first_need, rule.last_need):
-        step = line.step_of[tables.needs[need]]
+        step = line.step_of[tables.needs[need].op]
         if step == NONE:
             return op, stack, np.inf
-        start_s = max(start_s, line.steps[step].end_s)
+        start_s = max(start_s, line.steps[step].end_s + tables.needs[need].gap_s)
     vehicle_s = tables.rules[drop_of(leg)].from_s
     if vehicle_s > start_s and not here.turn & 1:  # fetch a box no sooner than it can be set down
         carry_s = travel_s(tables, side, place, line.places[drop_of(leg)])
