@@ -12,6 +12,8 @@ class CraneMode(IntEnum):
     AUTO = 1
     MANUAL = 2
     MAINTENANCE = 3
+    REMOTE = 4
+    """An operator at a desk lands the spreader, within a pick or drop of the twin's."""
 
 
 class Phase(IntEnum):

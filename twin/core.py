@@ -283,10 +283,9 @@ class Twin:
         has_alarm = self._watch.has_trouble(side, now)
         if not is_ready or is_unjudged or has_alarm:
             return now
-        overdue_s = math.inf if handshake.done else handshake.sent_s + self.setup.overdue_s
         if self.ledger.cranes[side].held:
-            return overdue_s
-        return min(overdue_s, self.dispatchers[side].due_s(now))
+            return crane.overdue_from_s
+        return min(crane.overdue_from_s, self.dispatchers[side].due_s(now))
 
     def _choose_run(self, now: float) -> None:
         sea, land = self.cranes.values()

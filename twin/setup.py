@@ -8,6 +8,9 @@ from scheduler.model.block import Block, Mode, Side
 from scheduler.model.motion import Pace
 from scheduler.model.tasks import Objective
 
+DESK_S = 600.0
+"""A longer wait for a remote operator raises an alarm."""
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -36,9 +39,17 @@ class Setup:
     @cached_property
     def overdue_s(self) -> float:
         """A command that takes longer than this is stuck."""
-        block = self.block
-        handling_s = max(block.handling_at_s(block.lane_slot(end, 1)) for end in Side)
-        return 3 * (block.travel_s(block.bays, block.rows) + handling_s) + 10 * self.speed
+        travel_s = self.block.travel_s(self.block.bays, self.block.rows)
+        return 3 * (travel_s + self._longest_handling_s) + 10 * self.speed
+
+    @cached_property
+    def landing_overdue_s(self) -> float:
+        """A remote landing that takes longer than this is stuck."""
+        return DESK_S + self._longest_handling_s + 10 * self.speed
+
+    @property
+    def _longest_handling_s(self) -> float:
+        return max(self.block.handling_at_s(self.block.lane_slot(end, 1)) for end in Side)
 
     def pace(self, learned: Pace) -> Pace:
         """The pace to plan with."""

@@ -200,7 +200,8 @@ class Crane:
         if self.order.is_finished:
             faults.pop(Rule.FINISH, None)  # A crane that moves now is for the leash to judge.
         for rule in faults.keys() & self._suspected:
-            if rule is Rule.GANTRY_MPS:  # Without it, braking cannot be judged.
+            # Without the one, braking cannot be judged; without the other, no command is obeyed.
+            if rule in (Rule.GANTRY_MPS, Rule.REMOTE_LANDING):
                 raise Breach(rule, faults[rule])
             self.verdicts.failed(rule, faults[rule])
         self._suspected = set(faults)

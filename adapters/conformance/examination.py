@@ -75,8 +75,8 @@ async def examine(hookup: Hookup, agreed_m: float, say: Say) -> Findings:
             interruption = str(cause)
         finally:
             warnings = await halt(crane, say)
-    measures = measure(permit, recordings)
-    return Findings(permit, began, crane.verdicts.all(), measures, interruption, warnings)
+    verdicts, measures = crane.verdicts.all(permit.rules), measure(permit, recordings)
+    return Findings(permit, began, verdicts, measures, interruption, warnings)
 
 
 @asynccontextmanager
@@ -124,6 +124,8 @@ def _note_what_is_left_out(crane: Crane) -> None:
         needs = []
         if rule in handling.NEED_A_BOX and not permit.box:
             needs.append("--box")
+        if rule is Rule.REMOTE_LANDING and not permit.block.is_remote(permit.box):
+            needs.append("--box in a lane of an end with remote = true")
         if rule in handling.NEED_A_BENCH and not permit.bench:
             needs.append("--bench, because a breach could do harm")
         if needs:

@@ -72,7 +72,8 @@ class Lookout:
         side, status = self._permit.side, self._own.samples[-1].status
         if status.fault:
             raise Interruption(f"the {side} crane reports fault {status.fault}; clear it")
-        if status.mode is not CraneMode.AUTO:
+        may_land = self._own.written_seq is not None and self._permit.allows_remote(status)
+        if status.mode is not CraneMode.AUTO and not (status.mode is CraneMode.REMOTE and may_land):
             mode = status.mode.name.lower()
             raise Interruption(f"the {side} crane's mode is {mode}; switch it to auto")
 

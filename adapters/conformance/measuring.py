@@ -189,10 +189,13 @@ def _drive_lines(name: str, fit: Fit | None, configured: Drive) -> Iterator[str]
 
 
 def _handling_lines(permit: Permit, recordings: Recordings) -> Iterator[str]:
-    """With a hoist in the site file, `handling_s` is what its strokes leave over."""
+    """With a hoist in the site file, `handling_s` is what its strokes leave over.
+
+    A lane's `landing_s` is left out too. The wait for a remote desk cannot be, so it is not timed.
+    """
     block, motion = permit.block, permit.block.motion
-    if permit.box and recordings.handling_s:
-        strokes_s = block.handling_s(permit.box.tier) - motion.handling_s
+    if permit.box and recordings.handling_s and not block.is_remote(permit.box):
+        strokes_s = block.handling_at_s(permit.box) - motion.handling_s
         rest_s = mean(recordings.handling_s.values()) - strokes_s
         if rest_s > 0:
             yield f"handling_s = {rest_s:.3g}"

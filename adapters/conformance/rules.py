@@ -1,5 +1,6 @@
 """The rules of the handshake that a PLC is judged by, and the verdict on each."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, StrEnum
 
@@ -80,6 +81,11 @@ class Rule(Enum):
         "A drop that has begun is finished before a stop is taken",
         "While picking or dropping, leave a new cmd_seq unacknowledged, and take it afterwards.",
     )
+    REMOTE_LANDING = (
+        "A pick or drop goes on in remote mode, and that mode ends before it does",
+        "Let remote mode forbid travel, but not end a pick or a drop. Enter it only once phase is "
+        "picking or dropping, and keep that phase until mode is auto again.",
+    )
     REFUSE_PICK_WITH_BOX = (
         "A pick with a box aboard is refused",
         "Check the twistlocks when taking a pick. If locked, brake and end it as refused.",
@@ -143,9 +149,9 @@ class Verdicts:
     def untried(self, rule: Rule, reason: str) -> None:
         self._give(Verdict(rule, Outcome.UNTRIED, reason))
 
-    def all(self) -> list[Verdict]:
+    def all(self, rules: Iterable[Rule]) -> list[Verdict]:
         unreached = "The test ended before this."
-        return [self._given.get(rule, Verdict(rule, Outcome.UNTRIED, unreached)) for rule in Rule]
+        return [self._given.get(rule, Verdict(rule, Outcome.UNTRIED, unreached)) for rule in rules]
 
     def _give(self, verdict: Verdict) -> None:
         earlier = self._given.get(verdict.rule)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from adapters.conformance.permit import Axis, Permit
 from adapters.conformance.rules import Rule
-from twin.contract import Command, Phase, Status, Verb
+from twin.contract import HANDLING, Command, CraneMode, Phase, Status, Verb
 from twin.cranes.position_check import STILL_MPS
 
 
@@ -19,6 +19,9 @@ def faults(
     """What is wrong with a status. A read may tear, so only two in a row count."""
     phase = status.phase.name.lower()
     is_done = status.done_seq == command.seq
+
+    if status.mode is CraneMode.REMOTE and status.phase not in HANDLING:
+        yield Rule.REMOTE_LANDING, f"mode read remote while phase read {phase}."
 
     moved_m = status.gantry_m - before.gantry_m
     # Between two slow reads, a gantry may turn round, or do a whole command.

@@ -173,6 +173,16 @@ def _needs_vehicles(target: Target) -> Script:
     return iter(())
 
 
+def _slow_landing(target: Target) -> Script:
+    """The pick or drop in a lane that is under way, or else the next, takes that much longer."""
+    plc = target.line.plc
+    while not plc.is_landing:
+        yield LOOK_S / 2
+    for wait_s in target.duration:
+        plc.delay_landing(wait_s)
+        yield wait_s
+
+
 CRANE_FAULTS: dict[str, Callable[[Target], Script]] = {
     CraneFault.LINK: _link,
     CraneFault.FAULT: _fault,
@@ -194,4 +204,5 @@ CRANE_FAULTS: dict[str, Callable[[Target], Script]] = {
     CraneFault.SLIP: _slip,
     CraneFault.IGNORES_STOP: _ignores_stop,
     CraneFault.VEHICLE_LEAVES: _needs_vehicles,
+    CraneFault.SLOW_LANDING: _slow_landing,
 }

@@ -40,6 +40,8 @@ class Plc:
         self._job: Job | None = None
         self._handling: tuple[float, float] | None = None
         """When the pick or drop under way began, and when it ends."""
+        self._delayed_s = 0.0
+        """For how long its spreader has hung still."""
         self.failures: set[Result] = set()
         """Each ends the next command that can end so."""
         self.slip_m = 0.0
@@ -65,7 +67,7 @@ class Plc:
         hoist_m = (self._block.tiers + 1) * self._block.tier_m
         if job and self._handling:
             phase = Phase.PICKING if job.verb is Verb.PICK else Phase.DROPPING
-            start_s, end_s = self._handling
+            start_s, end_s = min(now, self._handling[0] + self._delayed_s), self._handling[1]
             depth = 1 - abs(2 * (now - start_s) / (end_s - start_s) - 1)
             hoist_m -= depth * self._stroke_m(job.slot)
         else:
@@ -78,7 +80,7 @@ class Plc:
             self.trolley.at(now)[0],
             target_m + self.slip_m,
             self.load is not None,
-            self.mode,
+            CraneMode.REMOTE if self._is_remote() else self.mode,
             phase,
             self.fault,
             self._ack_seq,
@@ -87,6 +89,15 @@ class Plc:
             hoist_m,
             self.tags["cmd_seq"],
         )
+
+    @property
+    def is_landing(self) -> bool:
+        """It picks or drops in a lane."""
+        return bool(self._handling and self._job and self._block.is_lane(self._job.slot))
+
+    def _is_remote(self) -> bool:
+        """Where an end allows it, a remote operator attends the whole pick or drop."""
+        return bool(self._handling and self._job and self._block.is_remote(self._job.slot))
 
     def next_change_s(self) -> float:
         """When the phase changes or, in a move, a drive comes to rest, if the watchdog is fed."""
@@ -158,7 +169,7 @@ class Plc:
             if job.verb is not Verb.STOP and result in self.failures:
                 self.failures.remove(result)
                 job = Job(Verb.STOP, result=result)
-        self._job = job
+        self._job, self._delayed_s = job, 0.0
         if job.verb is Verb.STOP:
             self._brake()
         else:
@@ -249,6 +260,12 @@ class Plc:
     def fail_next(self, result: Result) -> None:
         """End the next command that can end so with this result."""
         self.failures.add(result)
+
+    def delay_landing(self, seconds: float) -> None:
+        if self._handling and self.is_landing:
+            self._handling = self._handling[0], self._handling[1] + seconds
+            self._delayed_s += seconds
+            self.step()
 
     def drive_by_hand(self, gantry_m: float) -> None:
         self.set_mode(CraneMode.MANUAL)

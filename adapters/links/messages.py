@@ -42,7 +42,7 @@ class CraneStatus(BaseModel):
     trolley_m: float
     target_m: float
     loaded: bool
-    mode: int = Field(description="offline 0, auto 1, manual 2, maintenance 3")
+    mode: int = Field(description="offline 0, auto 1, manual 2, maintenance 3, remote 4")
     phase: int = Field(description="idle 0, travelling 1, picking 2, dropping 3")
     fault: int
     ack_seq: int

@@ -27,6 +27,7 @@ class CraneFault(StrEnum):
     SLIP = "slip"
     IGNORES_STOP = "ignores_stop"
     VEHICLE_LEAVES = "vehicle_leaves"
+    SLOW_LANDING = "slow_landing"
 
 
 @dataclass(frozen=True)

@@ -123,6 +123,11 @@ class Block:
             return None
         return self.sea_lanes if slot.bay < 1 else self.land_lanes
 
+    def is_remote(self, slot: Slot | None) -> bool:
+        """Whether a remote operator may land the spreader there."""
+        lanes = self.lanes_at(slot)
+        return lanes is not None and lanes.remote
+
     def lane_slot(self, end: Side, row: int) -> Slot:
         return Slot(self.home_bay(end), row, 1)
 

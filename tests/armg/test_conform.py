@@ -76,7 +76,10 @@ async def test_sound_plcs_pass_over_opc_ua_and_through_a_gateway(tmp_path):
     assert node.record["land"] == [["pick", 47, 2, 1], ["drop", 47, 2, 1]]
     assert "WILL MOVE" in runs[0].stderr
     suite = ElementTree.parse(emulator.parent / "junit.xml").find("testsuite")
-    assert (suite.get("tests"), suite.get("failures")) == (str(len(Rule)), "0")
+    assert (suite.get("tests"), suite.get("failures")) == (
+        str(len(set(Rule) - {Rule.REMOTE_LANDING})),
+        "0",
+    )
     assert "Sign-off" in (gateway.parent / "conform-land.html").read_text("utf-8")
 
 

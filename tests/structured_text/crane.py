@@ -11,7 +11,7 @@ from adapters.site.templates import Plc as Vendor
 from adapters.site.templates.program import program_template
 from scheduler.model.block import Side
 from tests.structured_text.interpreter import FunctionBlock
-from twin.contract import Phase, Result, Status, Verb
+from twin.contract import CraneMode, Phase, Result, Status, Verb
 
 PROGRAM = program_template(Vendor.EMULATOR)
 RELEASED = Path(__file__).with_name("released.st").read_text()
@@ -34,6 +34,8 @@ def programmed(source=PROGRAM, sides=Side):
 class ProgrammedPlc(Plc):
     def __init__(self, source, *arguments, **options):
         self._source = source
+        self.has_desk = "MODE_REMOTE" in source
+        """Its machine switches to remote mode, where an end allows it."""
         super().__init__(*arguments, **options)
 
     def restart(self):
@@ -47,7 +49,7 @@ class ProgrammedPlc(Plc):
             if lanes := block.lanes(end):
                 setattr(self.program, f"{end}_offset_m", lanes.offset_m)
         self.due_s = self.time_s
-        self._heading = self._handling = None
+        self._heading = self._handling = self._job = None
         self._is_handled = False
         self._brake()
         self.step()
@@ -74,12 +76,14 @@ class ProgrammedPlc(Plc):
         gantry_m, gantry_mps, _ = self.gantry.at(self.time_s)
         trolley_m = self.trolley.at(self.time_s)[0]
         tags = {name: value for name, value in self.tags.items() if hasattr(program, name)}
+        is_remote = self.has_desk and self._is_remote() and not self._is_handled
+        mode = CraneMode.REMOTE if is_remote else self.mode
         program.scan(
             self.time_s,
             **{name: +value for name, value in tags.items()},  # Codes become plain numbers.
             gantry_m=gantry_m,
             trolley_m=trolley_m,
-            mode=int(self.mode),
+            mode=int(mode),
             fault=self.fault,
             standing=self.time_s >= self._rest_s(),
             locked=self.load is not None,
@@ -93,7 +97,7 @@ class ProgrammedPlc(Plc):
             trolley_m,
             program.target_m,
             program.loaded,
-            self.mode,
+            mode,
             Phase(program.phase),
             self.fault,
             program.ack_seq,
@@ -127,7 +131,7 @@ class ProgrammedPlc(Plc):
             "cmd_length_ft": program.length_ft,
             "cmd_on_vehicle": getattr(program, "on_vehicle", 0),
         }
-        job = read_job(block, self.tags | where, is_loaded=program.drop)
+        job = self._job = read_job(block, self.tags | where, is_loaded=program.drop)
         self._handling = self._handling or (self.time_s, self.time_s + self._handling_s(job.slot))
         if self.time_s >= self._handling[1] and not self._is_handled:
             self._is_handled = True

@@ -10,7 +10,7 @@ from adapters.conformance.rules import Outcome, Rule
 from adapters.site.tags import Tags
 from adapters.site.templates import Plc, site_template
 from adapters.site.templates.program import READ_FIRST, program_template
-from tests.adapters.conformance.bench import EVERYTHING, CraneBench, rules
+from tests.adapters.conformance.bench import LANE, REMOTE, CraneBench, rules
 from tests.armg.inline import HEADER, write
 from tests.structured_text.crane import PROGRAM, RELEASED, programmed
 from tests.structured_text.interpreter import FunctionBlock
@@ -18,7 +18,13 @@ from twin.contract import CraneMode, Phase, Result, Verb
 
 
 def test_it_passes_every_rule_of_conform():
-    assert rules(CraneBench(PROGRAM).examine(**EVERYTHING), Outcome.PASSED) == set(Rule)
+    findings = CraneBench(PROGRAM, REMOTE).examine((0, 8), box=LANE, bench=True)
+    assert rules(findings, Outcome.PASSED) == set(Rule)
+
+
+def test_the_released_program_passes_conform_where_its_crane_has_no_remote_landing():
+    findings = CraneBench(RELEASED, REMOTE).examine((0, 8), box=LANE, bench=True)
+    assert findings.is_sound and rules(findings, Outcome.UNTRIED) == {Rule.REMOTE_LANDING}
 
 
 @pytest.mark.parametrize("source", [PROGRAM, RELEASED], ids=["ours", "released"])

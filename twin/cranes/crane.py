@@ -4,13 +4,14 @@ import math
 
 from scheduler.model.block import Side, Span
 from twin.books.ledger import Ledger
-from twin.books.records import Astray
+from twin.books.records import Astray, Halt, HaltCause
 from twin.contract import HANDLING, Command, CraneMode, Status, Verb
 from twin.cranes.braking import Braking
 from twin.cranes.handshake import Handshake
 from twin.cranes.learning import Learner
 from twin.cranes.mirror import Mirror
 from twin.cranes.position_check import PositionCheck, speed_of
+from twin.cranes.remote import RemoteLanding
 from twin.cranes.reservation import Reservation
 from twin.cranes.states import LIVE, News, Sight, Stage, after
 from twin.safety import grown
@@ -37,6 +38,8 @@ class Crane:
         self.position_check = PositionCheck(setup.block, stale_s, astray)
         self.reservation = Reservation(setup.block, astray)
         self.braking = Braking(setup.block, stale_s)
+        is_by_hand = any(map(Halt(HaltCause.BY_HAND, side).is_same, ledger.record.halts))
+        self.remote = RemoteLanding(setup.block, stale_s, is_by_hand, setup.shadow)
         self.learner = Learner(setup.block, record.pace, setup.speed)
         self.sight = Sight.SILENT
         self.link_failure: str | None = None
@@ -103,13 +106,14 @@ class Crane:
 
     def _notice(self, last: Status | None, status: Status, now: float) -> None:
         """Take a fresh status. A crane that was silent, or changes its mode or fault, must stop."""
+        operation, last_mode = self._ledger.cranes[self.side].operation, self.remote.mode
+        self.remote.take(status, operation, self.reservation.allowed, now)
         if not (self.live and last):
             self.sight, self._sight_s = after(self.sight, News.FRESH), now
             self.stop()
-        elif last.mode is not status.mode or last.fault != status.fault:
+        elif last_mode is not self.remote.mode or last.fault != status.fault:
             self.stop()
         elif last.phase is not status.phase and self.handshake.in_step:
-            operation = self._ledger.cranes[self.side].operation
             self.learner.observe(last, status, operation.slot if operation else None, now)
 
     def _follow(self, read: Status, now: float) -> None:
@@ -127,7 +131,7 @@ class Crane:
     def _reserve(self, status: Status, elapsed_s: float, was_silent: bool) -> None:
         handshake, reservation, shadow = self.handshake, self.reservation, self._setup.shadow
         is_ours = not (shadow or self._ledger.cranes[self.side].out_of_service)
-        is_governed = is_ours and status.mode not in BY_HAND
+        is_governed = is_ours and not self.by_hand
         if not is_governed:
             reservation.release()
         if was_silent and self.known:
@@ -137,7 +141,9 @@ class Crane:
             reservation.cover(self.astray)
         settled = handshake.acknowledged and self.mirror.agreed is not None and not self.astray
         reservation.observe(status, settled or shadow, handshake.done or shadow)
-        if settled and is_governed:
+        # A landing holds the crane in its place, and what waits behind it is this twin's stop.
+        is_pinned = self.is_landing and handshake.armed and not self.astray
+        if (settled or is_pinned) and is_governed:
             reservation.govern()
 
     def _watch_braking(self, status: Status, now: float) -> None:
@@ -176,11 +182,26 @@ class Crane:
 
     @property
     def by_hand(self) -> bool:
-        return self.mirror.status is not None and self.mirror.status.mode in BY_HAND
+        return self.remote.mode in BY_HAND
 
     @property
     def is_in_auto(self) -> bool:
-        return self.mirror.status is not None and self.mirror.status.mode is CraneMode.AUTO
+        return self.remote.mode is CraneMode.AUTO
+
+    @property
+    def is_landing(self) -> bool:
+        """A remote operator lands its spreader, or is awaited for that."""
+        return self.remote.since_s is not None and not self.remote.is_lingering
+
+    @property
+    def overdue_from_s(self) -> float:
+        """When its last command has taken too long. A remote landing has a time of its own."""
+        remote, handshake = self.remote, self.handshake
+        if handshake.done or handshake.stop_due:
+            return math.inf
+        if remote.since_s is not None:
+            return remote.since_s + self._setup.landing_overdue_s
+        return max(handshake.sent_s, remote.seen_s) + self._setup.overdue_s
 
     @property
     def is_handling(self) -> bool:
@@ -191,7 +212,7 @@ class Crane:
     def is_finishing(self) -> bool:
         """A pick or drop can be seen to go on, so the tags will soon tell what came of it."""
         status, record = self.mirror.status, self._ledger.cranes[self.side]
-        if not (self.live and status) or status.fault or status.mode is not CraneMode.AUTO:
+        if not (self.live and status) or status.fault or not self.is_in_auto:
             return False
         awaits_outcome = record.intent is not None and not record.doubt
         return self.is_handling or (awaits_outcome and not self.handshake.unanswered)
@@ -223,15 +244,15 @@ class Crane:
         if not (self.live and status):
             unfed_s = self.mirror.stale_s + setup.watchdog_s[self.side] * setup.speed
             operation, handling_s = self._ledger.cranes[self.side].operation, 0.0
+            if operation and setup.block.is_remote(operation.slot):
+                return False  # Nothing bounds the wait for a desk, so an operator must settle it.
             if operation:
                 lowest = operation.slot._replace(tier=1)
                 handling_s = SLOWEST_HANDLING * setup.block.handling_at_s(lowest)
             return now - self._sight_s > unfed_s + max(self.braking.longest_s, handling_s)
         if self.is_finishing:
             return False
-        heeds_commands = status.mode is CraneMode.AUTO and not (
-            status.fault or handshake.unanswered
-        )
+        heeds_commands = self.is_in_auto and not (status.fault or handshake.unanswered)
         return not self.is_rolling and (handshake.done or not heeds_commands)
 
     def has_listened(self, now: float) -> bool:
@@ -248,13 +269,14 @@ class Crane:
         return (
             self.sight in LIVE
             and status is not None
-            and status.mode is CraneMode.AUTO
+            and self.is_in_auto
             and not (status.fault or record.doubt or record.out_of_service)
         )
 
     @property
     def can_work(self) -> bool:
-        return self.is_sound and self.known and self.handshake.in_step
+        is_in_step = self.handshake.in_step and not self.remote.is_lingering
+        return self.is_sound and self.known and is_in_step
 
     # What it is told.
 

@@ -59,15 +59,14 @@ class Learner:
     def observe(self, last: Status, status: Status, slot: Slot | None, now: float) -> None:
         """Take a change of phase. `slot` is that of the pick or drop in force."""
         block = self._block
+        timed = None if block.is_remote(slot) else slot  # A desk's wait says nothing of the crane.
         if last.phase is Phase.TRAVELLING:
             if self._rest and self._left_s is not None and status.phase is not Phase.IDLE:
                 bays = (status.gantry_m - self._rest.gantry_m) / block.bay_m
                 rows = (status.trolley_m - self._rest.trolley_m) / block.row_m
                 self.travel.add(now - self._left_s, block.travel_s(bays, rows))
-        elif last.phase is not Phase.IDLE and self.began_s is not None and slot:
-            lanes = block.lanes_at(slot)
-            if not (lanes and lanes.remote):  # The wait for a desk says nothing of the crane.
-                self.handling.add(now - self.began_s, block.handling_at_s(slot))
+        elif last.phase is not Phase.IDLE and self.began_s is not None and timed:
+            self.handling.add(now - self.began_s, block.handling_at_s(timed))
         if status.phase is Phase.TRAVELLING:
             self._rest, self._left_s = last, now
         elif status.phase is not Phase.IDLE:

@@ -38,7 +38,8 @@ class OvertakenResult:
         crane, read = self._crane, self._crane.last_read
         if read and read.ack_seq == read.done_seq == seq and read.result is not Result.OK:
             self._glimpsed = read.result
-        if not (read and crane.live) or read.fault or read.mode is not CraneMode.AUTO:
+        is_in_auto = read and read.mode in (CraneMode.AUTO, CraneMode.REMOTE) and crane.is_in_auto
+        if not (read and crane.live and is_in_auto) or read.fault:
             self._begun = None
         elif read.phase in HANDLING and read.ack_seq == seq:
             self._begun = now, intent.operation.action

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from scheduler.model.block import Side
 from scheduler.model.plan import Action, Operation
 from twin.books import lifecycle
-from twin.contract import CraneMode, Phase, Verb
+from twin.contract import Phase, Verb
 from twin.core import Twin
 from twin.dispatch.waiting import Wait
 from twin.showing.eta import delay_s
@@ -63,7 +63,7 @@ def _trouble(twin: Twin, side: Side) -> str | None:
         return "no fresh data"
     if status.fault:
         return f"fault {status.fault}"
-    if status.mode is not CraneMode.AUTO:
+    if not crane.is_in_auto:
         return f"in {status.mode.name.lower()} mode"
     return None
 
@@ -90,6 +90,8 @@ def _doing(twin: Twin, operation: Operation) -> str:
     else:
         verb = "drops" if is_there else "goes to drop"
     text = f"{verb} {_subject(operation)} at {operation.slot._replace(tier=0)}"
+    if twin.cranes[operation.side].is_landing:
+        return f"{text}; waits for the remote operator"
     if operation.housekeeping:
         return f"{text} (housekeeping)"
     return f"{text} (rehandle)" if operation.rehandle else text

@@ -8,6 +8,7 @@ from typing import Any
 from adapters.conformance.probe.findings import Report
 from adapters.site.cranes import CraneSettings
 from scheduler.model.block import Block, Side, Span
+from twin.contract import HANDLING, CraneMode
 from twin.cranes.heartbeat import LEAST_TOP
 
 BEATS_PER_S = 4.0
@@ -33,6 +34,12 @@ def implausible(
             if name in values and not span.holds(values[name], margin):
                 limits = f"{span.low:g} to {span.high:g}"
                 yield name, f"reads {values[name]:g}, outside {limits}; check scale and offset"
+    if all(_is_falsely_remote(block, values) for _, values in samples):
+        yield (
+            "mode",
+            "reads remote outside a pick or drop in a lane with remote = true, where it counts as "
+            "manual; switch to auto, or give the code its true name in values",
+        )
     motion = {"gantry_m", "gantry_mps", "target_m", "phase"}
     if motion <= samples[0][1].keys():
         series = {name: [values[name] for _, values in samples] for name in motion}
@@ -42,6 +49,13 @@ def implausible(
         idle = not any(series["phase"]) and not any(series["gantry_mps"])
         if idle and abs(series["target_m"][-1] - series["gantry_m"][-1]) > block.bay_m / 2:
             yield "target_m", "is not where the idle crane stands; scale it like gantry_m"
+
+
+def _is_falsely_remote(block: Block, values: dict[str, Any]) -> bool:
+    if values.get("mode") is not CraneMode.REMOTE:
+        return False
+    end = Side.SEA if values.get("gantry_m", 0) < block.rail_m.high / 2 else Side.LAND
+    return not (values.get("phase") in HANDLING and block.is_remote(block.lane_slot(end, 1)))
 
 
 def judge_heartbeat(report: Report, settings: CraneSettings) -> None:

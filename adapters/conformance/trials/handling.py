@@ -8,7 +8,7 @@ from adapters.conformance.permit import Axis
 from adapters.conformance.rules import Breach, Interruption, Rule
 from adapters.conformance.trials import moves
 from scheduler.model.block import Block, Slot
-from twin.contract import Command, Phase, Result, Verb
+from twin.contract import Command, CraneMode, Phase, Result, Verb
 
 NEED_A_BOX = (
     Rule.PICK_AND_DROP,
@@ -29,11 +29,32 @@ async def pick_and_put_back(crane: Crane, box: Slot, recordings: Recordings) -> 
         for rule in NEED_A_BOX:
             if permit.bench or rule not in NEED_A_BENCH:
                 crane.verdicts.untried(rule, reason)
+        if permit.block.is_remote(box):
+            crane.verdicts.untried(Rule.REMOTE_LANDING, reason)
         return
     if permit.bench:
         await _expect_refusal(crane, Rule.REFUSE_PICK_WITH_BOX, pick)
     await _drop(crane, replace(pick, verb=Verb.DROP), recordings)
     crane.verdicts.passed(Rule.PICK_AND_DROP, f"It picked the box at {box}, and put it back.")
+    if _was_remote(crane, crane.orders[0]):
+        seen = "It went on in remote mode, and was back in auto when it reported."
+        crane.verdicts.passed(Rule.REMOTE_LANDING, seen)
+    elif permit.block.is_remote(box):
+        reason = "mode never read remote. A PLC without remote landing needs no more."
+        crane.verdicts.untried(Rule.REMOTE_LANDING, reason)
+
+
+def _was_remote(crane: Crane, order: Order) -> bool:
+    """At any time since this command."""
+    return any(status.mode is CraneMode.REMOTE for _, status in crane.trace(order))
+
+
+def _require_landing(crane: Crane, order: Order) -> None:
+    """A pick or drop that has left the twistlocks as they were must not be due to remote mode."""
+    is_undone = crane.status.loaded == order.start.status.loaded
+    if is_undone and crane.status.result is Result.STOPPED and _was_remote(crane, order):
+        verb = order.command.verb.name.lower()
+        raise Breach(Rule.REMOTE_LANDING, f"The {verb} ended as stopped once mode read remote.")
 
 
 async def _pick(crane: Crane, command: Command, recordings: Recordings) -> bool:
@@ -45,6 +66,7 @@ async def _pick(crane: Crane, command: Command, recordings: Recordings) -> bool:
     if is_starved:
         watch.starve()
     result = await crane.finish()
+    _require_landing(crane, order)
     frozen_s = crane.before.time_s - watch.fed_s
     if is_starved:
         watch.feed()
@@ -75,6 +97,7 @@ async def _drop(crane: Crane, command: Command, recordings: Recordings) -> None:
         await _stop_during_the_drop(crane)
     else:
         result = await crane.finish()
+        _require_landing(crane, order)
         if result is Result.CANNOT_SET_DOWN and crane.status.loaded:
             raise Interruption("the crane cannot set the box down again")
         moves.require_arrival(crane, order, Rule.PICK_AND_DROP)
@@ -124,7 +147,7 @@ async def refuse_drop_without_box(crane: Crane) -> None:
 async def refuse_off_rail(crane: Crane) -> None:
     """One bay beyond each end, unless the tag's data type cannot even say that."""
     block = crane.permit.block
-    targets_m = (-block.bay_m, (block.bays + 2) * block.bay_m)
+    targets_m = (block.rail_m.low - block.bay_m, block.rail_m.high + block.bay_m)
     commands = [crane.move_command(Axis.GANTRY, target_m) for target_m in targets_m]
     crane.verdicts.untried(Rule.REFUSE_OFF_RAIL, "No target off the rail could be sent.")
     await _expect_refusal(crane, Rule.REFUSE_OFF_RAIL, *filter(crane.link.can_carry, commands))

@@ -71,17 +71,22 @@ def _stop_meanwhile(rig: Rig, after_s: float, for_s: float) -> Script:
 
 
 def _possible_faults(rig: Rig, side: Side) -> list[str]:
-    """A vehicle drives off only where the crane works at vehicles, and there more often."""
+    """Those of a lane come only where the crane's end has lanes for them, and there more often."""
     lanes = rig.world.block.lanes(side)
-    faults = [fault for fault in CraneFault if fault is not CraneFault.VEHICLE_LEAVES]
+    of_lanes = (CraneFault.VEHICLE_LEAVES, CraneFault.SLOW_LANDING)
+    faults = [fault for fault in CraneFault if fault not in of_lanes]
+    landing = [CraneFault.SLOW_LANDING] * (3 if lanes else 0)
     driving_off = [CraneFault.VEHICLE_LEAVES] * (3 if lanes and not lanes.is_ground else 0)
-    return [*faults, *STAFFED_FAULTS, *QUIRKS, *driving_off]
+    return [*faults, *STAFFED_FAULTS, *QUIRKS, *driving_off, *landing]
 
 
 def _crane_fault(rig: Rig, side: Side, random: Random) -> Script:
     fault, for_s = random.choice(_possible_faults(rig, side)), _a_while(random)
     if fault in FALSE_POSITIONS:
         yield from _false_position(rig, fault, side, for_s)
+        return
+    if fault == CraneFault.SLOW_LANDING:  # It waits for a lane, and other faults may join it.
+        rig.play(rig.injector.strike(fault, side, 4 * for_s))
         return
     if fault in GARBLING:
         for_s = GARBLING_S

@@ -10,7 +10,9 @@
      While drive is FALSE, brake both, and stay.
      While pick or drop is TRUE, lower to the tier, lock or unlock, and hoist clear again. Then
        set handled, also if it failed; locked tells the two apart. Reset it when both are FALSE.
-     If pick or drop goes FALSE before handled, the crane has a fault or has left auto: halt. *)
+     If pick or drop goes FALSE before handled, the crane has a fault or has left auto: halt.
+     For a remote landing in a lane, set mode to remote only while pick or drop is TRUE, and keep
+       the gantry where it is. The pick or drop is reported once mode is auto again. *)
 
 FUNCTION_BLOCK TwinHandshake
 
@@ -28,7 +30,7 @@ VAR_INPUT
     (* The tags that your program gives the twin, and this block too. *)
     gantry_m : LREAL;
     trolley_m : LREAL;
-    mode : INT;                 (* auto 1; any other code forbids motion *)
+    mode : INT;                 (* auto 1; remote 4 lets a pick or drop go on; any other forbids all *)
     fault : DINT;               (* 0, or your code *)
 
     (* From the machine. *)
@@ -69,6 +71,7 @@ END_VAR
 
 VAR CONSTANT
     MODE_AUTO : INT := 1;
+    MODE_REMOTE : INT := 4;
     DO_STOP : INT := 0;
     DO_MOVE : INT := 1;
     DO_PICK : INT := 2;
@@ -107,6 +110,7 @@ VAR
     last_beat : DINT;
     silence : TON;
     healthy : BOOL;
+    landing : BOOL;             (* a remote operator has the spreader *)
     allowed : BOOL;
     on_rail : BOOL;
     on_bridge : BOOL;
@@ -186,7 +190,8 @@ END_IF;
 
 (* 6. Pick or drop. The watchdog does not end this: a box is never left half locked. *)
 IF job = JOB_HANDLE THEN
-    IF handled THEN
+    landing := mode = MODE_REMOTE AND fault = 0;
+    IF handled AND NOT landing THEN
         job := JOB_END;
         IF job_action = DO_PICK AND NOT locked THEN
             outcome := ENDS_CANNOT_LIFT;
@@ -195,7 +200,7 @@ IF job = JOB_HANDLE THEN
         ELSE
             outcome := ENDS_OK;
         END_IF;
-    ELSIF NOT healthy THEN
+    ELSIF NOT (healthy OR landing) THEN
         job := JOB_END;
         outcome := ENDS_STOPPED;
     END_IF;

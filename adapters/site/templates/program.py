@@ -6,6 +6,7 @@ from importlib.resources import files
 
 from adapters.site.tags import EMULATOR_TAGS, Tag, Tags
 from adapters.site.templates import Plc, site_template
+from twin.contract import CraneMode
 
 INPUTS = (
     "cmd_action",
@@ -94,5 +95,9 @@ def _call(tags: dict[str, Tag]) -> Iterator[str]:
 
 def _read(name: str, tag: Tag) -> str:
     if name == "mode" and tag.values:
-        return f"BOOL_TO_INT({_variable(tag)} = {tag.values['auto']})"
+        modes = [it for it in (CraneMode.AUTO, CraneMode.REMOTE) if it.name.lower() in tag.values]
+        return " + ".join(
+            f"{mode:d} * BOOL_TO_INT({_variable(tag)} = {tag.values[mode.name.lower()]})"
+            for mode in modes
+        )
     return _variable(tag) if tag.scale == 1 else f"DINT_TO_LREAL({_variable(tag)}) * {tag.scale}"

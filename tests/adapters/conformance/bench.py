@@ -11,12 +11,14 @@ from adapters.emulator.world import World
 from adapters.links.values import command_tags
 from adapters.site.cranes import CraneSettings
 from scheduler.model.block import Block, Side, Slot, Span
+from scheduler.model.lanes import Lanes
 from scheduler.model.motion import Drive, Motion
 from tests.structured_text.crane import programmed
 from twin.contract import Verb
 
 BLOCK = Block(motion=Motion(Drive(3.0, 0.8), Drive(2.0, 1.0), handling_s=6.0))
-BOX = Slot(6, 3, 1)
+REMOTE = replace(BLOCK, sea_lanes=Lanes((2,), remote=True))
+BOX, LANE = Slot(6, 3, 1), Slot(0, 2, 1)
 EVERYTHING = {"box": BOX, "bench": True}
 LAST_BEAT = 2**31 - 1
 

@@ -1,13 +1,15 @@
 """Each rule is broken in turn, in the shipped PLC program, and must be caught."""
 
+from dataclasses import replace
+
 import pytest
 
 from adapters.conformance.rules import Outcome, Rule
 from scheduler.model.block import Block, Slot
 from scheduler.model.motion import Drive, Motion
-from tests.adapters.conformance.bench import CraneBench, rules
-from tests.structured_text.crane import PROGRAM
-from twin.contract import Verb
+from tests.adapters.conformance.bench import LANE, REMOTE, CraneBench, rules
+from tests.structured_text.crane import PROGRAM, RELEASED
+from twin.contract import CraneMode, Verb
 
 QUICK = Block(rows=4, motion=Motion(Drive(4.0, 2.0), Drive(3.0, 3.0), handling_s=3.0))
 TAKE = "IF new_seq <> ack_seq AND job <> JOB_HANDLE THEN"
@@ -133,8 +135,20 @@ def test_a_bug_is_caught_under_its_own_rule_and_the_crane_is_left_standing(rule,
     assert bench.stands
 
 
-def test_every_rule_has_a_bug_here_but_the_one_that_no_program_can_break():
-    assert set(Rule) - set(BUGS) == {Rule.GANTRY_MPS}
+def test_every_rule_has_a_bug_here_but_the_two_that_are_broken_below():
+    assert set(Rule) - set(BUGS) == {Rule.GANTRY_MPS, Rule.REMOTE_LANDING}
+
+
+def test_a_program_that_takes_remote_mode_for_manual_is_caught():
+    bench = CraneBench(RELEASED, replace(REMOTE, rows=4, motion=QUICK.motion))
+    bench.plc.has_desk = True
+    assert rules(bench.examine((0, 5), box=LANE)) == {Rule.REMOTE_LANDING}
+
+
+def test_a_remote_mode_that_outlasts_its_pick_is_caught():
+    bench = CraneBench(block=REMOTE)
+    bench.own.garble = lambda read: read._replace(mode=CraneMode.REMOTE) if read.loaded else read
+    assert rules(bench.examine((0, 5), box=LANE)) == {Rule.REMOTE_LANDING}
 
 
 @pytest.mark.parametrize("scale", [-1, 0, 60])

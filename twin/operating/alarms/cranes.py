@@ -118,7 +118,10 @@ def _diagnose(
             text,
             f"Run `armg probe` and check its interlocks, {OR_OUT}",
         )
-    if not (handshake.done or handshake.stop_due) and now - handshake.sent_s > setup.overdue_s:
+    if now > crane.overdue_from_s and crane.is_landing:
+        text = "has waited long for its remote operator"
+        return AlarmKind.OVERDUE, MEDIUM, text, f"Call the remote desk, {OR_OUT}"
+    if now > crane.overdue_from_s:
         text = f"has not finished its {handshake.sent.verb.name.lower()}"
         return AlarmKind.OVERDUE, MEDIUM, text, f"Have it looked at, {OR_OUT}"
     if now - crane.surprised_s < LINGER_S * setup.speed:
