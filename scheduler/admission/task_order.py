@@ -63,21 +63,35 @@ def stack_orders(
         if task.destination:
             for stack in yard.block.stacks(task.destination, task.length_ft):
                 drops[stack].append(Turn(task, Action.DROP, task.destination.tier))
+    numbers = {task.id: number for number, task in enumerate(tasks)}
     for stack in picks | drops:
-        yield stack, list(_in_order(picks[stack], drops[stack], following))
+        yield stack, list(_in_order(picks[stack], drops[stack], following, numbers))
 
 
-def _in_order(picks: list[Turn], drops: list[Turn], following: dict[str, Task]) -> Iterator[Turn]:
-    """Only a box that will leave again is set down on one that has yet to leave.
+def _in_order(
+    picks: list[Turn], drops: list[Turn], following: dict[str, Task], numbers: dict[str, int]
+) -> Iterator[Turn]:
+    """Only a visitor, a box that will leave again, is set down on one that has yet to leave.
 
     So the order stays the same when a visitor has come, and its leaving is a pick like any other.
+    If boxes take the slot beneath it in turn, the order of the tasks tells which one bears it.
     """
-    leaving = sorted(picks, key=lambda pick: pick.tier)
-    for drop in sorted(drops, key=lambda drop: (drop.tier, drop.task.id not in following)):
+
+    def visits(drop: Turn, base: Turn) -> bool:
         onward = following.get(drop.task.id)
-        while leaving and not (onward and leaving[-1].tier == drop.tier - 1):
+        if not onward or drop.tier != base.tier + 1:
+            return False
+        return drop is coming[0] or numbers[onward.id] < numbers[base.task.id]
+
+    leaving = sorted(picks, key=lambda pick: pick.tier)
+    coming = sorted(drops, key=lambda drop: (drop.tier, drop.task.id not in following))
+    while coming:
+        drop = next((d for d in coming if not leaving or visits(d, leaving[-1])), None)
+        if drop is None:
             yield leaving.pop()
+            continue
+        coming.remove(drop)
         yield drop
-        if onward:
+        if onward := following.get(drop.task.id):
             leaving.append(Turn(onward, Action.PICK, drop.tier))
     yield from reversed(leaving)

@@ -35,3 +35,10 @@ def test_a_visitor_still_waits_for_the_one_on_top_of_it_once_it_has_come():
     up = task("up in", LANE, (5, 1, 2), "Y"), task("up out", (5, 1, 2), LANE, "Y")
     for tasks in ([*low, *up], [low[1], *up]):
         assert "up out" in predecessors(Yard(BLOCK), tasks)["low out"]
+
+
+def test_a_visitor_waits_for_no_base_that_was_listed_after_its_visit():
+    up = task("up in", LANE, (5, 1, 2), "Y"), task("up out", (5, 1, 2), LANE, "Y")
+    low = task("low out", (5, 1, 1), LANE, "X"), task("new low", LANE, (5, 1, 1))
+    assert "up in" not in predecessors(Yard(BLOCK), [*up, *low])
+    assert predecessors(Yard(BLOCK), [*low, *up])["up in"] == ["new low"]
