@@ -113,9 +113,16 @@ class Scene:
             destination: Slot | None = moment.body["destination"]
             return destination
         if task and name == "amend":
-            changed = amended(task.destination, moment.body)
+            changed = self._amended(task, moment.body)
             return None if changed == task.destination else changed
         return task.destination if task and name == "retry" else None
+
+    def _amended(self, task: Task, amendment: dict[str, Any]) -> Slot | None:
+        """On trust no top is known, so a tier that is not given stays."""
+        old, new = task.destination, amended(task.destination, amendment)
+        if old and new and not (new.tier or self.has_inventory or self.block.is_lane(new)):
+            return new._replace(tier=old.tier)
+        return new
 
     def follow(self, moment: Moment) -> None:
         if isinstance(moment, Entry) and moment.result is Result.OK:
@@ -152,7 +159,7 @@ class Scene:
             self.begun.add(id)
             self._restate(task.box, task.facts)
         elif name == "amend":
-            self.tasks[id] = replace(task, destination=amended(task.destination, body))
+            self.tasks[id] = replace(task, destination=self._amended(task, body))
         elif name == "set_ready":
             self.tasks[id] = replace(task, ready_s=time_s + body["ready_s"])
         elif name in ("task_done", "task_cancelled", "cancel"):

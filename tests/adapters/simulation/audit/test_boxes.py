@@ -131,3 +131,11 @@ def test_dangerous_goods_outside_their_area_need_an_alarm(bay, facts, is_silent,
         forge_alarm(bench, "yard/misplaced", "low")
     skip(bench, 600)
     assert kinds(bench.summary()) == found
+
+
+def test_an_amendment_that_gives_no_tier_is_no_drop_over_nothing():
+    bench = TwinBench(task("X", (0, 1, 1), (3, 1, 1), ready_s=200))
+    bench.do("amend", task="X", to_row=2)
+    bench.submit(task("Xout", (3, 2, 1), (0, 1, 1), container="BOX-X"))
+    bench.submit(task("Y", (0, 1, 1), (3, 2, 1)))
+    assert bench.finish().done == 3
