@@ -209,3 +209,17 @@ def test_a_task_for_the_slot_to_which_the_one_before_brings_its_box_needs_no_lif
         there, replace(there, id="again", destination=Slot(3, 1, 1)), yard=inventory(X=(9, 1, 1))
     )
     assert (bench.finish().done, len(bench.made())) == (2, 1)
+
+
+@pytest.mark.parametrize("is_stranded", [False, True])
+def test_a_parked_reefer_raises_an_alarm_only_if_no_plan_takes_it_on(is_stranded):
+    yard = drafts.yard_of(drafts.RACKED, b2="R1 R2 R3")
+    bench = TwinBench(drafts.shift("R1", drafts.SEA_LANE), yard=yard, block=yard.block)
+    bench.until(lambda: bench.twin.ledger.record.parked)
+    if is_stranded:
+        bench.do("close_area", name="racks", bays=(2, 2))
+    else:
+        bench.do("cancel", task="R1")
+    bench.wait(1000)
+    raised = [alarm["alarm"] for alarm in bench.events("alarm_raised")]
+    assert ("yard/misplaced" in raised) == is_stranded

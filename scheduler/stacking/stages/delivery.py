@@ -9,7 +9,7 @@ from scheduler.model.plan import Action
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
-from scheduler.rules import shares_ground
+from scheduler.rules import obstacle, shares_ground
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.parking import park
 from scheduler.stacking.proposals import Proposal, Purpose
@@ -72,13 +72,12 @@ def what_bars_the_room(draft: Draft, proposal: Proposal) -> Wait | None:
     area = task.to_area if task and is_delivery else None
     causes = [Hindrance.AREA, Hindrance.CRANE]
     causes += [Hindrance.BUFFER, Hindrance.ROOM] if is_delivery else []
-    for index in np.flatnonzero(survey.fits(box.profile, area)).tolist():
-        slot = draft.yard.top(survey.ground.stacks[index])
-        wait = (
-            None
-            if shares_ground(draft.block, box, slot)
-            else draft.objection(proposal._replace(slot=slot))
-        )
+    stacks = [survey.ground.stacks[i] for i in np.flatnonzero(survey.fits(box.profile, area))]
+    stacks += draft.buffer.ground if purpose is Purpose.REHANDLE else []
+    for slot in map(draft.yard.top, stacks):
+        if shares_ground(draft.block, box, slot) or obstacle(draft.yard, box._replace(slot=slot)):
+            continue
+        wait = draft.objection(proposal._replace(slot=slot))
         if wait and wait.cause in causes:
             return wait
     return None

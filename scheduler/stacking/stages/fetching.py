@@ -9,7 +9,7 @@ from scheduler.model.problem import Hindrance, Move, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.work import typical_move_s
 from scheduler.model.yard import Box
-from scheduler.rules import LONGEST_STAY_S, needs_area, obstacle
+from scheduler.rules import LONGEST_STAY_S, area_breach, needs_area, obstacle
 from scheduler.rules.rule import Without
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.parking import park, send_on, stranded
@@ -97,7 +97,11 @@ class Fetching:
         return wait
 
     def _dig_out(self, task: Task, box: Box) -> Wait | None:
-        draft, count, parked = self._draft, len(self._draft.moves), self._draft.buffer.parked()
+        """Parked boxes that need an area go first, lest a blocker take their room."""
+        draft = self._draft
+        if self._has_parked_for_an_area():
+            self._send_on_parked()
+        count, parked = len(draft.moves), draft.buffer.parked()
         for blocker in draft.yard.above(box.slot):
             wait = draft.may_lift(blocker, True) or self._uncover(task, box, blocker)
             if wait:
@@ -110,8 +114,24 @@ class Fetching:
         for other in send_on(draft, self._finder, dug):
             if needs_area(draft.block, other.profile):
                 reason = f"it is under {other.name}, and that box's area has no room for it"
-                return Wait(Hindrance.ROOM, reason)
+                wait = what_bars_the_room(draft, Proposal(other, other.slot, Purpose.HOUSEKEEPING))
+                return wait or Wait(Hindrance.ROOM, reason)
+        if self._has_parked_for_an_area():
+            self._send_on_parked()
         return None
+
+    def _has_parked_for_an_area(self) -> bool:
+        draft = self._draft
+        return any(needs_area(draft.block, box.profile) for box in draft.buffer.parked())
+
+    def _send_on_parked(self) -> None:
+        """But for those that a task in this plan may take further, and so as to bury none such."""
+        draft = self._draft
+        if parked := draft.buffer.parked():
+            calls = (task for task in draft.queue.pressing if task.id not in draft.done)
+            called = {box for task in calls if (box := draft.yard.find(task.box))}
+            uncalled = [box for box in parked if box not in called]
+            send_on(draft, self._finder, uncalled, {box.slot[:2] for box in called})
 
     def _keep_room(self, task: Task, moves: Sequence[Move]) -> None:
         """The room that was not enough for a task's digging stays free, until more comes."""
@@ -122,7 +142,11 @@ class Fetching:
 
     def _uncover(self, task: Task, box: Box, blocker: Box) -> Wait | None:
         """Get one box off another: to a stack or the buffer, if need be after making room."""
-        draft, count = self._draft, len(self._draft.moves)
+        draft, profile = self._draft, blocker.profile
+        is_astray = needs_area(draft.block, profile) and area_breach(draft.block, blocker)
+        if is_astray and draft.yard.complete and not draft.placement.survey.fits(profile).any():
+            next(self._cleared_places(task, blocker, None), None)  # It cannot come back here.
+        count = len(draft.moves)
         wait = self._put_aside(task, blocker, digs_for=box)
         if not (wait and wait.cause is Hindrance.ROOM):
             return wait
@@ -172,9 +196,7 @@ class Fetching:
     def _take_room(self, task: Task, box: Box, before: Collection[Box]) -> Wait | None:
         """Parked boxes go first, and an arrival strands none that a stack could have taken."""
         draft, count = self._draft, len(self._draft.moves)
-        if parked := draft.buffer.parked():
-            called = (draft.yard.find(other.box) for other in draft.queue.pressing)
-            send_on(draft, self._finder, parked, {other.slot[:2] for other in called if other})
+        self._send_on_parked()
         wait = deliver(draft, self._finder, task, box)
         for other in () if wait else stranded(draft, self._finder):
             if other not in before:

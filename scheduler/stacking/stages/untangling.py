@@ -5,7 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from scheduler.model.plan import Action, Operation
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.tasks import Task
+from scheduler.model.yard import Box
+from scheduler.rules import needs_area
 from scheduler.stacking.draft import Draft
+from scheduler.stacking.parking import stranded
 from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages.conflicts import MOST_TASKS, find_conflict
@@ -62,31 +65,51 @@ class Untangler:
         return [task for task in short if draft.yard.find(task.box)]
 
     def _try(self, opening: Callable[[], None]) -> None:
-        """An opening stays only if more tasks are then done."""
+        """An opening stays only if more tasks are then done, and not by filling the buffer."""
         draft = self._draft
         proposals, waits, done = tuple(draft.proposals), dict(draft.waits), set(draft.done)
+        left = stranded(draft, self._finder)
         opening()
         if not done.issuperset(draft.done):
             draft.waits = dict(self._waits)
             self._finish()
-        if len(draft.done) <= len(done):
+        if len(draft.done) <= len(done) or self._strands_more(left, done):
             draft.go_to(proposals)
             draft.waits = waits
 
+    def _strands_more(self, before: list[Box], done: set[str]) -> bool:
+        """No box is left there if it needs an area, or so that an arrival may have its slot."""
+        draft, names = self._draft, {box.name for box in before}
+        left = stranded(draft, self._finder)
+        if any(needs_area(draft.block, box.profile) for box in left if box.name not in names):
+            return True
+        decks_more = any(not task.destination for id, task in draft.done.items() if id not in done)
+        return decks_more and len(left) > len(before)
+
     def _follow_the_plan(self) -> None:
-        draft, tasks = self._draft, self._tried
+        """Up to the first move that can no longer be made, as the others may count on it."""
+        draft = self._draft
         draft.take_back(self._start)
-        for drop in _moves_of(draft.situation.previous):
-            side, task = draft.carrier(drop.box), tasks.get(drop.task)
-            box = draft.aloft[side].record if side else draft.yard.find(drop.box)
-            if not drop.rehandle:
-                box = draft.box_of(task) if task and task.id not in draft.done else None
-            if box and side and drop.rehandle:
-                draft.add(Proposal(box, drop.slot, Purpose.REHANDLE, None, drop.why))
-            elif box and (task or (drop.housekeeping and draft.buffer.may_not_stay(box))):
-                purpose = Purpose.DELIVERY if drop.final else Purpose.REHANDLE
-                purpose = Purpose.HOUSEKEEPING if drop.housekeeping else purpose
-                draft.add(Proposal(box, drop.slot, purpose, task, drop.why))
+        finals = {drop.task: drop for drop in draft.situation.previous if drop.final}
+        for drop in _drops_of(draft.situation.previous):
+            ways = list(self._ways_to_repeat(drop, finals.get(drop.task, drop)))
+            if ways and all(map(draft.add, ways)):
+                return
+
+    def _ways_to_repeat(self, drop: Operation, final: Operation) -> Iterator[Proposal]:
+        """None for a move that is not this wave's. A relay's stack is kept only if need be."""
+        draft, task = self._draft, self._tried.get(drop.task)
+        task = task if task and task.id not in draft.done else None
+        side = draft.carrier(drop.box)
+        box = draft.aloft[side].record if side else draft.yard.find(drop.box)
+        if not drop.rehandle:
+            if task and (box := draft.box_of(task)):
+                yield Proposal(box, final.slot, Purpose.DELIVERY, task, final.why)
+                yield from () if drop.final else [Proposal(box, drop.slot, Purpose.HANDOVER, task)]
+        elif box and (side or task):
+            yield Proposal(box, drop.slot, Purpose.REHANDLE, None if side else task, drop.why)
+        elif box and drop.housekeeping and draft.buffer.may_not_stay(box):
+            yield Proposal(box, drop.slot, Purpose.HOUSEKEEPING, None, drop.why)
 
     def _reorder(self, conflict: list[Task]) -> None:
         self._draft.take_back(self._start)
@@ -100,15 +123,13 @@ class Untangler:
                 self._hopeless.add(task.id)
 
 
-def _moves_of(operations: Sequence[Operation]) -> Iterator[Operation]:
-    """Each move's last drop, in the order in which the moves begin."""
-    begun: dict[str, int] = {}
-    moves: list[tuple[int, Operation]] = []
+def _drops_of(operations: Sequence[Operation]) -> list[Operation]:
+    """In the order of their picks."""
+    picked: dict[str, int] = {}
+    drops: list[tuple[int, Operation]] = []
     for index, operation in enumerate(operations):
         if operation.action is Action.PICK:
-            begun.setdefault(operation.box, index)
-        elif operation.final or operation.rehandle:
-            moves.append((begun.pop(operation.box, -1), operation))
+            picked[operation.box] = index
         else:
-            begun.setdefault(operation.box, -1)
-    return (drop for _, drop in sorted(moves, key=lambda move: move[0]))
+            drops.append((picked.get(operation.box, -1), operation))
+    return [drop for _, drop in sorted(drops, key=lambda pair: pair[0])]

@@ -97,6 +97,12 @@ def test_an_arrival_leaves_the_last_slot_to_a_parked_box():
     assert moves_of(situation) == [("P", 1)]
 
 
+def test_no_search_fits_in_an_arrival_by_leaving_blockers_in_the_buffer():
+    tasks = shift("A1", SEA_LANE), arrival("N"), arrival("M")
+    problem = problem_of(live(full(b1="A1 B1", b4="P"), *tasks, parked=frozenset("P")))
+    assert list(problem.waits) == ["M"]
+
+
 def test_an_arrival_leaves_the_last_slot_to_a_retrieval_that_needs_more():
     yard = full(b2="A2 B2", b4="S T U", b5="V W X")
     waiting = problem_of(live(yard, arrival("N"), OUT)).waiting
@@ -114,6 +120,18 @@ def test_a_dry_box_under_reefers_gives_up_its_plug_if_the_site_allows(housekeepi
     assert causes(situation) == ({} if housekeeping else {"R3": Hindrance.ROOM})
 
 
+def test_dry_boxes_give_up_a_plug_to_a_blocker_that_stands_outside_its_area():
+    moves = moves_of(live(yard_of(RACKED, b1="A1 R", b2="D E G"), OUT))
+    assert moves == [("G", 3), ("R", 2), ("A1", 0)]
+
+
+@pytest.mark.parametrize("first", [[], [shift("R1", SEA_LANE, priority=9)]])
+def test_no_blocker_takes_the_plug_of_a_parked_reefer(first):
+    yard = full(RACKED, b1="A1 B1", b2="R2 R3 R1" if first else "R2 R3", b4="R")
+    moves = moves_of(live(yard, *first, OUT, parked=frozenset("R")))
+    assert ("R", 2) in moves
+
+
 def shuffled():
     """Only moves of boxes that cover nothing wanted can make the room that the blocker needs."""
     yard = full(NARROW, b1="A1 B1", b4="S T U", b7="A7 B7")
@@ -129,6 +147,7 @@ def test_a_search_that_gives_up_says_so(monkeypatch):
     assert "gave up" in problem_of(shuffled()).waiting["A1"]
 
 
+FAR_RACKS = replace(ROW, areas=(replace(RACKED.areas[0], bays=(8, 8)),))
 PEOPLE = {"closures": [Closure("X", (2, 2), people=True)]}
 LAND_OUT = {Side.SEA: CraneStart(0, 1), Side.LAND: CraneStart(9, 1, fixed=Span(9, 9))}
 
@@ -143,6 +162,8 @@ LAND_OUT = {Side.SEA: CraneStart(0, 1), Side.LAND: CraneStart(9, 1, fixed=Span(9
         (yard_of(), arrival("N", (7, 1, 0)), {"closures": [Closure("X", (4, 5))]}, "area", "X is"),
         (yard_of(), arrival("N", (3, 1, 0)), {"cranes": LAND_OUT, **PEOPLE}, "area", "people"),
         (full(), arrival("N"), {}, "room", "no stack"),
+        (full(), OUT, {"closures": [Closure("X", (4, 5))]}, "area", "X is"),
+        (yard_of(FAR_RACKS, b1="A1 R"), OUT, {"cranes": LAND_OUT}, "crane", "land crane"),
     ],
 )
 def test_a_wait_names_what_would_have_to_change(yard, task, fields, cause, words):

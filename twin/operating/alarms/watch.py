@@ -87,7 +87,7 @@ class AlarmWatch:
 
     def _of_the_yard(self) -> list[Cause]:
         """Tasks that wait for a crane need no alarm beside that crane's own."""
-        causes = self._yard.causes(self._replanner.waits)
+        causes = self._yard.causes(self._replanner.waits, self._replanner.latest.plan)
         records = self._ledger.cranes.values()
         if not causes or any(record.out_of_service or record.held for record in records):
             return causes

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from scheduler.model.plan import Action, Plan
 from scheduler.model.problem import Hindrance, Wait
 from scheduler.model.yard import Box
 from scheduler.rules import breach
@@ -33,11 +34,11 @@ class YardAlarms:
         self._epoch = -1
         self._misplaced: list[Box] = []
 
-    def causes(self, waits: Mapping[str, Wait]) -> list[Cause]:
+    def causes(self, waits: Mapping[str, Wait], plan: Plan | None) -> list[Cause]:
         version, seen_waits = self._seen
         if version != self._ledger.version or waits is not seen_waits:
             self._seen = self._ledger.version, waits
-            self._causes = [*self._waiting(waits), *self._outside_their_areas()]
+            self._causes = [*self._waiting(waits), *self._outside_their_areas(plan)]
         return self._causes
 
     def _waiting(self, waits: Mapping[str, Wait]) -> Iterator[Cause]:
@@ -56,15 +57,21 @@ class YardAlarms:
                 text += f". Also waiting: {', '.join(ids[1:NAMED])}{rest}"
             yield Cause(AlarmKind.WAITING.id(cause), priority, text, action, frozenset(ids))
 
-    def _outside_their_areas(self) -> Iterator[Cause]:
-        """The twin puts no box there, so only what no plan foresaw can add one."""
+    def _outside_their_areas(self, plan: Plan | None) -> Iterator[Cause]:
+        """Only what no plan foresaw can add one. A parked box counts if no plan takes it on."""
         ledger = self._ledger
         if self._epoch != ledger.epoch:
             self._epoch = ledger.epoch
             on_their_way = {ledger.entries[id].task.box for id in ledger.started()}
             boxes = (box for box in ledger.yard if box.name not in on_their_way)
             self._misplaced = [box for box in boxes if breach(ledger.yard, box)]
-        left = [box for box in self._misplaced if _is_still_there(ledger, box)]
+        parked = ledger.record.parked
+        left = [b for b in self._misplaced if _is_still_there(ledger, b) and b.name not in parked]
+        if parked and plan:
+            picks = {(o.box, o.slot) for o in plan.operations if o.action is Action.PICK}
+            for box in filter(None, map(ledger.yard.find, sorted(parked))):
+                if (box.name, box.slot) not in picks and breach(ledger.yard, box):
+                    left.append(box)
         if left:
             text = f"{left[0].name} stands at {left[0].slot}, but {breach(ledger.yard, left[0])}"
             if len(left) > 1:
