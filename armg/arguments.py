@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from adapters.files.cells import read_values
 from adapters.files.plans import read_plan
 from adapters.files.tables.table import Limit
+from adapters.files.visits import MAX_SEQUENCE, NEVER
 from adapters.files.work import load_work
 from adapters.files.yards import load_yard
 from adapters.site.settings import Site, load_site
@@ -19,6 +20,7 @@ from adapters.text.problems import quoted
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.facts import NO_FACTS, Facts
+from scheduler.model.lanes import OnVehicle
 from scheduler.model.names import box_name, unusual
 from scheduler.model.plan import Plan
 from scheduler.model.tasks import Task
@@ -119,13 +121,19 @@ def _checked_task(task: Task, site: Site) -> Task:
     """As a file would have given it: with plain numbers, and with its facts in the usual form."""
     if not (is_whole(task.id) or (isinstance(task.id, str) and task.id)):
         raise _not_a("id", "a text", task.id)
-    for name in ("container", "to_area"):
+    for name in ("container", "to_area", "vehicle", "to_vehicle", "queue"):
         if not isinstance(getattr(task, name), str | None):
             raise _not_a(name, "a text or None", getattr(task, name))
     if not (is_number(task.priority) and 0 < task.priority <= 1e6):
         raise _not_a("priority", "a number above 0, up to a million", task.priority)
     if not (is_number(task.length_ft) and task.length_ft in (20, 40)):
         raise _not_a("length_ft", "20 or 40", task.length_ft)
+    if not (
+        task.sequence is None or (is_whole(task.sequence) and 0 <= task.sequence <= MAX_SEQUENCE)
+    ):
+        raise _not_a("sequence", "a whole number from 0 to a billion, or None", task.sequence)
+    if task.on_vehicle not in list(OnVehicle):
+        raise _not_a("on_vehicle", "centre, fore or aft", task.on_vehicle)
     facts, known_s = _checked_facts(task.facts, site), _time(task, "known_s")
     release_s = _time(task, "release_s")
     return replace(
@@ -141,6 +149,10 @@ def _checked_task(task: Task, site: Site) -> Task:
         priority=float(task.priority),
         length_ft=max(int(task.length_ft), facts.length_ft or 0),
         facts=facts,
+        on_vehicle=OnVehicle(task.on_vehicle),
+        sequence=None if task.sequence is None else int(task.sequence),
+        arrives_s=math.inf if task.arrives_s in (math.inf, NEVER) else _time(task, "arrives_s"),
+        announced_s=_time(task, "announced_s"),
     )
 
 

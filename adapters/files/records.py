@@ -23,6 +23,8 @@ Record = TypeVar("Record", bound=BaseModel)
 
 ENDS = ("from_", "to_", "")
 """What the names of a slot's columns start with: in a task, and in an inventory."""
+_FORWARDED = ("reefer", "imdg", "kinds", "size_type", *VISIT)
+"""A twin's site may depend on these though its sender's does not, so it gets them unread."""
 
 
 class Reader:
@@ -62,7 +64,7 @@ class Reader:
             self.doubts.append(f"{name}: {why}; the value is ignored")
             self._left_out[name].append(f"{row.place}, {self.doubts[-1]}")
             cell = row.cells.get(name)
-            if name in ("reefer", "imdg", "kinds", "size_type", *VISIT) and isinstance(cell, str):
+            if name in _FORWARDED and isinstance(cell, str | int | float):
                 fields.setdefault("ignored", {})[name] = cell
         for end in ENDS:
             self._check_tier(end, fields, faults)

@@ -71,7 +71,7 @@ class TaskRecord(VisitRecord, FactsRecord):
     priority: float = Field(1.0, gt=0, le=1e6)
     length_ft: Literal[20, 40] | None = Field(None, description="Absent: by `size_type`, or 20")
     by: Text | None = Field(None, description="Who asks; it goes into the journal")
-    ignored: SkipJsonSchema[dict[str, str]] = Field(default_factory=dict, exclude=True)
+    ignored: SkipJsonSchema[dict[str, Any]] = Field(default_factory=dict, exclude=True)
     """The values that could not be read, as they were written."""
 
     @field_validator(*TIMES, "leaves")

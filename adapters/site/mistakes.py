@@ -11,7 +11,9 @@ from scheduler.model.errors import InputError
 
 def mistakes(model: type[BaseModel], error: ValidationError) -> list[str]:
     """Each names its key, and an unknown key gets a suggestion from the `model`."""
-    found = (problem for detail in error.errors() for problem in _explain(model, detail))
+    unknown = {detail["loc"][:-1] for detail in error.errors() if detail["loc"][-1:] == ("[key]",)}
+    details = (detail for detail in error.errors() if detail["loc"] not in unknown)
+    found = (problem for detail in details for problem in _explain(model, detail))
     return list(dict.fromkeys(found))
 
 
@@ -33,6 +35,11 @@ def _suggestion(model: type[BaseModel], keys: list[str]) -> str:
     known: dict[str, Any] = _keys_of(model)
     for key in keys[:-1]:
         known = _keys_of(known.get(key))
+    inner = [name for name, kind in known.items() if keys[-1] in _keys_of(kind)]
+    if inner and len(keys) > 1:
+        return "it belongs under " + " or ".join(
+            f"[{'.'.join([*keys[:-1], name])}]" for name in inner
+        )
     homes = [name for name, kind in _keys_of(model).items() if keys[-1] in _keys_of(kind)]
     if homes:
         heading = "[[areas]]" if homes[0] == "areas" else f"[{homes[0]}]"

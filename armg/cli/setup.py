@@ -28,15 +28,18 @@ def init(
         Path | None,
         typer.Option(help="Write the crane's side of the handshake here, in Structured Text."),
     ] = None,
+    lanes: Annotated[
+        bool, typer.Option("--lanes", help="Turn on lanes at both ends, and strict messages.")
+    ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace a file that exists.")] = False,
 ) -> None:
     """Write a commented site file, or with --program a PLC program to start from."""
     if file and site:
         raise typer.BadParameter("give FILE or --site, not both")
-    if file or site or not program:
+    if file or site or lanes or not program:
         path = file or site or Path("site.toml")
         probe = f"armg probe --site {shlex.quote(str(path))}"
-        _write(path, site_template(plc), force, f"Edit it, then test it with `{probe}`.")
+        _write(path, site_template(plc, lanes), force, f"Edit it, then test it with `{probe}`.")
     if program:
         from adapters.site.templates.program import program_template
 

@@ -10,6 +10,7 @@ from adapters.runtime.service.schemas import schemas
 from adapters.site.settings import Site, load_site
 from adapters.site.tags import Tags
 from adapters.site.templates import Plc, site_template
+from scheduler.model.lanes import Lanes
 from tests.support import ROOT, armg
 
 
@@ -43,10 +44,19 @@ def test_init_names_a_folder_that_is_missing(tmp_path):
 def test_a_vendor_s_file_is_sound_as_written_and_with_every_key_switched_on(tmp_path, plc):
     text = site_template(plc)
     assert site_from(tmp_path, text).to_block() == Site().to_block()
-    full = site_from(tmp_path, re.sub(r"^# (?=\w+ = |\[\[)", "", text, flags=re.MULTILINE))
+    full = site_from(tmp_path, re.sub(r"^# (?=\w+ = |\[)", "", text, flags=re.MULTILINE))
     for crane in full.cranes.values():
         assert crane.secure
         assert crane.tags.used().keys() == Tags.model_fields.keys()
+
+
+def test_init_turns_lanes_and_strict_messages_on_only_when_asked(tmp_path):
+    plain, real = (
+        site_from(tmp_path, armg("init", "-", *more).stdout) for more in ([], ["--lanes"])
+    )
+    assert not (plain.lanes or plain.mqtt.strict)
+    assert real.mqtt.strict
+    assert real.to_block().land_lanes == Lanes((2, 4, 6, 8, 10), enter_s=40, leave_s=30)
 
 
 def test_the_published_schemas_are_current(tmp_path):

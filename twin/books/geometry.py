@@ -8,6 +8,7 @@ from scheduler.admission.gate import refusals
 from scheduler.model.block import Span
 from scheduler.model.errors import InputError
 from twin.books.ledger import Ledger
+from twin.books.readmission import readmit_to_lanes
 from twin.books.records import Geometry, Journal, Kind
 from twin.safety import grown
 
@@ -28,22 +29,27 @@ def adopt(ledger: Ledger, journal: Journal) -> None:
             )
         _widen_confirmed_spans(ledger, new.bay_m / old.bay_m)
     ledger.amend_block(geometry=new)
+    readmit_to_lanes(ledger)
 
 
 def _check_fits(ledger: Ledger) -> None:
     block, cure = ledger.block, "use the site file that it was made with, or another --data folder"
     if ledger.record.name != block.name:
         raise InputError(f"the journal is that of block {ledger.record.name}; {cure}")
+    misfits = list(_without_their_lanes(ledger))
     # A box that was corrected to 40 ft may no longer fit its destination. That task is held.
-    misfits = refusals(block, [replace(task, length_ft=20) for task in ledger.tasks()])
+    misfits += refusals(block, [replace(task, length_ft=20) for task in ledger.tasks()])
     for box in ledger.yard:
         misfits += [f"{box.name}, {why}" for why in outside(block, box.slot, box.length_ft)]
-    misfits += _without_their_lanes(ledger)
     if misfits:
         raise InputError(f"the journal does not fit this block ({misfits[0]}); {cure}")
 
 
 def _without_their_lanes(ledger: Ledger) -> Iterator[str]:
+    for task in ledger.tasks():
+        for slot in filter(None, (task.origin, task.destination)):
+            if not (slot.row or ledger.block.lanes_at(slot)):
+                yield f"task {task.id} needs a lane at {slot}, where the site file now has none"
     for visit in ledger.visits.values():
         lanes = ledger.block.lanes(visit.end)
         if lanes is None or visit.lane not in (None, *lanes.rows):

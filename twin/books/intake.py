@@ -64,7 +64,9 @@ def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:
     if firsts:
         tasks = [offer.task for offer in firsts.values()]
         yard, started = ledger.expected_yard(), set(ledger.started())
-        admitted, unfit = admit(yard, tasks, ledger.open_tasks, started, ledger.aloft())
+        admitted, unfit = admit(
+            yard, tasks, ledger.open_tasks, started, ledger.aloft(), ledger.passed
+        )
         refused |= unfit
         for task in admitted:
             _enter(ledger, firsts[task.id]._replace(task=replace(task, source="")))

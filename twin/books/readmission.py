@@ -7,10 +7,13 @@ what the planner cannot see is judged here: the box's own tasks and, on trust, t
 from collections.abc import Iterator
 
 from scheduler.admission.clashes import blamed
+from scheduler.admission.cycles import in_cycles
 from scheduler.admission.objections import described, objection
+from scheduler.admission.visits import misfits, none_passed, unfit_transfers
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.tasks import Task
+from scheduler.model.transfers import Transfers
 from scheduler.model.yard import Box
 from scheduler.rules import shares_ground
 from twin.books.ledger import Ledger
@@ -36,12 +39,37 @@ def readmit(
             ledger.hold(id, f"{news}: {cause}")
 
 
+def readmit_to_lanes(ledger: Ledger) -> None:
+    """Hold each task that was accepted under another site file, and does not fit these lanes."""
+    block, started = ledger.block, set(ledger.started())
+    tasks = [task for task in ledger.tasks() if ledger.transfers.of_task(task.id)]
+    spoiled = in_cycles(ledger.expected_yard(), ledger.open_tasks, started, tasks)
+    sound = Transfers(block)
+    for task in tasks:
+        sound.add(task, task.id in started)
+        faults = (
+            *unfit_transfers(block, task, task.id in started),
+            *misfits(sound, task, none_passed),
+        )
+        if faults:
+            sound.remove(task.id)
+            spoiled[task.id] = faults[0]
+    for id, fault in spoiled.items():
+        if not ledger.entries[id].held:
+            _, cause = fault.split(": ", 1)
+            ledger.hold(id, f"the site's lanes have changed: {cause}")
+
+
 def require_sense(ledger: Ledger, task: Task) -> None:
     """Raises InputError with the cause, unless an open task would be admitted as it is now."""
     yard, started = ledger.expected_yard(), ledger.started()
     cause = dict(_own(ledger, task.box)).get(task.id)
     related = ledger.open_tasks.related(yard, [task])
-    if cause := cause or blamed(yard, related, started, [task.id]).get(task.id):
+    cause = cause or blamed(yard, related, started, [task.id]).get(task.id)
+    if ledger.block.has_lanes and not cause:
+        cause = next(misfits(ledger.transfers, task, ledger.passed), None)
+        cause = cause or in_cycles(yard, ledger.open_tasks, started, [task]).get(task.id)
+    if cause:
         raise InputError(task.as_spelt(cause))
 
 
