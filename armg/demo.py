@@ -13,7 +13,8 @@ from pathlib import Path
 from adapters.emulator.servers.both import serve_with_broker
 from adapters.emulator.vehicles.terminal import Terminal
 from adapters.emulator.world import World
-from adapters.journal.outbox import SEARCHED, Outbox
+from adapters.journal.outbox import SEARCHED
+from adapters.journal.store import SqliteJournal
 from adapters.reports.summary import Summary
 from adapters.runtime.station import station
 from adapters.simulation.arrivals import Feeder, Source
@@ -23,7 +24,8 @@ from adapters.site.settings import Site
 from adapters.system.waiting import race, stop_on_signals
 from armg.running import finish, stopped
 from scheduler.model.yard import Yard
-from twin.books.records import JournalError
+from twin.books.events import EventType
+from twin.books.records import JournalError, Kind
 from twin.controls.catalogue import Inject
 from twin.setup import Setup
 
@@ -51,7 +53,7 @@ async def demo(
         feeder = Feeder(source, runtime.tally, terminal)
         runtime.watchers.append(partial(feeder.step, runtime.twin))
         if setup.block.has_lanes:
-            runtime.watchers.append(_playing(terminal, whole.journal.outbox))
+            runtime.watchers.append(_playing(terminal, whole.journal))
 
         def more_to_come() -> object:
             return has_screen or len(source) or terminal.is_busy
@@ -64,13 +66,19 @@ async def demo(
     return replace(summary, problems=(*problems, *refused, *findings))
 
 
-def _playing(terminal: Terminal, outbox: Outbox) -> Callable[[float], None]:
-    heard = 0
+def _playing(terminal: Terminal, journal: SqliteJournal) -> Callable[[float], None]:
+    """The journal tells it the events, and the tasks that the screen or a program has sent."""
+    outbox, heard = journal.outbox, 0
 
     def play(now: float) -> None:
         nonlocal heard
         with suppress(JournalError):
             news = outbox.events(heard + 1, SEARCHED) if heard < outbox.numbered else []
+            for told in news:
+                is_task = told["type"] == EventType.TASK_ACCEPTED
+                is_new = is_task and not terminal.expects(told["task"])
+                if is_new and (entry := journal.recall(Kind.TASK, told["task"])):
+                    terminal.expect(entry.task, 0.0)
             heard = news[-1]["number"] if news else heard
             terminal.hear(map(event_of, news), now)
         terminal.act(now)

@@ -12,15 +12,21 @@ from adapters.site.mqtt import MqttSettings
 from adapters.site.settings import Site, load_site
 from adapters.system.ports import free_ports
 from scheduler.admission.gate import admit_all
-from scheduler.model.block import Side
+from scheduler.model.block import Block, Side
 from scheduler.model.yard import Yard
 
 FULL = 0.35
+EVERY_ROW = list(range(1, Block().rows + 1))
+"""So that the demo takes a task for any row of the reference block."""
 SHOWCASE = {
     "areas": [
         {"name": "reefer racks", "takes": ["reefer"], "bays": [14, 21], "rows": [1, 5], "tiers": 5}
     ],
     "yard": {"housekeeping": True},
+    "lanes": {
+        "sea": {"rows": EVERY_ROW, "enter_s": 10, "leave_s": 10},
+        "land": {"rows": EVERY_ROW, "enter_s": 40, "leave_s": 30},
+    },
 }
 
 

@@ -13,10 +13,14 @@ TASKS = 60
 
 
 def simulation_for(seed):
-    """Of four runs, one has no inventory, one a plain one, and two a yard with all its rules."""
+    """Of four runs, one has no inventory, one a plain one, and two a yard with all its rules.
+
+    Half of those with an inventory have lanes and vehicles.
+    """
+    lanes = seed % 8 > 4
     if seed % 4 >= 2:
-        return yard_scenario(seed, TASKS, faults=True)
-    return scenario(seed, TASKS, inventory=seed % 4 == 1, faults=True)
+        return yard_scenario(seed, TASKS, faults=True, lanes=lanes)
+    return scenario(seed, TASKS, inventory=seed % 4 == 1, faults=True, lanes=lanes)
 
 
 def run(seed):
@@ -29,6 +33,7 @@ def run(seed):
         "moves": world.moves,
         "housekeeping moves": simulation.twin.ledger.totals.housekeeping,
         "closed areas": sum(event.type == "area_closed" for event in simulation.told()),
+        "visits": sum(event.type == "visit_ended" for event in simulation.told()),
         "faults": summary.faults,
     }
     return figures, world.min_gap_m - world.block.safety_m, summary.problems

@@ -10,6 +10,7 @@ from adapters.simulation.traffic.random_tasks import random_tasks
 from adapters.simulation.traffic.stream import Traffic, stocked
 from scheduler.admission.gate import admit
 from scheduler.model.block import Block, Mode
+from scheduler.model.lanes import LaneKind, Lanes
 from scheduler.model.motion import Drive, Motion
 from scheduler.model.yard import Yard
 from twin.controls.catalogue import Cancel, SetMode, SetPriority, SetReady
@@ -35,6 +36,18 @@ def random_block(random):
     )
 
 
+def with_lanes(block, random):
+    """One to three at each end, and a third of the ends are grounded."""
+
+    def draw():
+        rows = tuple(sorted(random.sample(range(1, block.rows + 1), random.randint(1, 3))))
+        kind = random.choice([LaneKind.VEHICLE, *LaneKind])
+        times_s = (random.choice([0, 10, longest_s]) for longest_s in (40, 30, 15))
+        return Lanes(rows, kind, *times_s, random.random() < 0.3, random.choice([0, 0, 3.0]))
+
+    return replace(block, sea_lanes=draw(), land_lanes=draw())
+
+
 def meddle(simulation, random, cancels=False):
     """A terminal that changes its mind: modes, priorities and vehicles, and perhaps whole tasks."""
     for number in range(10**9):
@@ -51,10 +64,12 @@ def meddle(simulation, random, cancels=False):
             simulation.twin.control(control, simulation.now)
 
 
-def scenario(seed, tasks=12, inventory=False, faults=False, effort=0.02):
+def scenario(seed, tasks=12, inventory=False, faults=False, effort=0.02, lanes=False):
+    """Only a run with an inventory can have `lanes`."""
     random = Random(seed)
     block = random_block(random)
     if inventory:
+        block = with_lanes(block, random) if lanes else block
         yard, source = stocked(block, random.uniform(0.2, 0.7), seed), Traffic(block, seed, tasks)
     else:
         spread_s = random.choice([0, 60 * tasks])

@@ -12,7 +12,7 @@ from scheduler.model.block import Mode, Side, Slot
 from scheduler.model.facts import Facts
 from scheduler.model.yard import Yard
 from scheduler.rules import area_breach
-from tests.random_runs import random_block, roughened
+from tests.random_runs import random_block, roughened, with_lanes
 from twin.controls.catalogue import (
     Amend,
     Cancel,
@@ -29,10 +29,11 @@ GIVE_UP_S = 1500.0
 """How long a task may wait for room or for its stack before the operator cancels it."""
 
 
-def yard_scenario(seed, tasks=12, faults=False, effort=0.02):
+def yard_scenario(seed, tasks=12, faults=False, effort=0.02, lanes=False):
     random = Random(seed)
     block = random_block(random)
     block = replace(block, areas=random_areas(random, block))
+    block = with_lanes(block, random) if lanes else block
     yard = stock_with_facts(random, block)
     setup = Setup(block, random.choice(list(Mode)), housekeeping=random.random() < 0.7)
     simulation = Simulation(setup, yard, MixedTraffic(block, seed, tasks), seed=seed, effort=effort)

@@ -60,6 +60,9 @@ class Terminal:
             times = {name: from_s + s for name, s in given.items() if s is not None}
             self._sent[task.id] = replace(task, **times)
 
+    def expects(self, id: str) -> bool:
+        return id in self._sent
+
     @property
     def due_s(self) -> float:
         if self._questioned:
@@ -83,6 +86,12 @@ class Terminal:
         while vehicle := self.fleet.act(now):
             self._driving_off.watch(now, vehicle)
         self._driving_off.watch(now)
+
+    def report_again(self, name: str, now: float) -> None:
+        """An operator has asked after a vehicle."""
+        vehicle = self.fleet.vehicles.get(name)
+        if vehicle and not self.fleet.is_by_hand(vehicle):
+            self._confirm(vehicle, now)
 
     # How things stand.
 
@@ -147,13 +156,14 @@ class Terminal:
                 vehicle.has_ended = not fleet.open_orders(vehicle)
 
     def _accept(self, body: Body, time_s: float) -> None:
-        task = self._sent.pop(body["task"], None) or _task_of_another(body)
+        task = self._sent.pop(body["task"], None)
+        if task is None:
+            return
         if task.origin is None and body["origin"]:
             task = replace(task, origin=Slot(*body["origin"]))
         orders = self.orders.add(replace(task, release_s=task.release_s or time_s), time_s)
-        for order in orders:
-            if order.verb is Verb.PICK:
-                self.witness.adopt(order)
+        if orders and orders[0].verb is Verb.PICK:
+            self._follow(self.witness.adopt(orders[0]))
         if orders and task.announced_s is not None:
             heapq.heappush(self._announcements, (task.announced_s, task.id))
         self._follow(orders)
@@ -210,10 +220,3 @@ class Terminal:
         correction = SetReady(task=id, ready_s=order.task.arrives_s - now)
         if not self._reports.try_once(correction, now) and now < order.task.arrives_s:
             heapq.heappush(self._announcements, (now + AGAIN_S, id))
-
-
-def _task_of_another(body: Body) -> Task:
-    """As far as its event tells, for a task that somebody else has sent."""
-    origin, destination = (body[end] and Slot(*body[end]) for end in ("origin", "destination"))
-    container = body["container"] and box_name(body["container"])
-    return Task(body["task"], origin, destination, container, release_s=body["release_s"])

@@ -183,12 +183,16 @@ class Witness:
                 self.grounded[lane].remove(order)
                 order.is_carried = True
 
-    def adopt(self, order: Order) -> None:
-        """A new task for a box that stands in a grounded lane already needs no carrier."""
-        for orders in self.grounded.values():
+    def adopt(self, order: Order) -> list[Order]:
+        """A box that stands in its lane already needs no carrier. Returns its old order."""
+        for lane, orders in self.grounded.items():
+            fetches_back = order.row == lane.row and not order.task.vehicle
             for place, old in enumerate(orders):
-                if old.is_void and old.task.container and order.is_for(old.task.container):
+                is_meant = lane.end is order.end and (old.verb is Verb.PICK or fetches_back)
+                if is_meant and old.is_void and order.task.box == old.task.box:
                     orders[place], old.is_carried, order.is_carried = order, True, True
+                    return [old]
+        return []
 
     def clear(self, box: str) -> list[Order]:
         """An operator says that a box is elsewhere. Returns its order, if it stood in a lane."""

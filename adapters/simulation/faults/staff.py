@@ -8,8 +8,10 @@ from adapters.emulator.scripts import Script
 from adapters.simulation.faults.stop_button import STOP_BUTTON
 from adapters.simulation.rig import Rig
 from scheduler.model.block import Side
+from scheduler.model.plan import Action
+from twin.books.records import Visit
 from twin.contract import CraneMode, Result, Verb
-from twin.controls.catalogue import Acknowledge, Resume, Retry, Settle
+from twin.controls.catalogue import Acknowledge, RemoveBox, Resume, Retry, Settle
 from twin.controls.declaring import Control
 
 ROUND_S = (5, 60)
@@ -54,10 +56,37 @@ def _answer_alarms(rig: Rig, random: Random) -> Script:
                     rig.command(Retry(task=task))
                 case ["stack", _]:
                     rig.command(Acknowledge(alarm=id))
+                case ["lane", lane]:
+                    _clear_up(rig, id, *lane.split("-"))
+                case ["waiting", "vehicle" | "long"] | [_, "aloft"]:
+                    _ask_after(rig, [v for v in rig.twin.ledger.visits.values() if v.lane])
+                    _acknowledge(rig, id)
                 case [_, "position"] if _may_resume(rig):
                     rig.command(Resume())
                 case [side, "load"]:
                     _settle(rig, Side(side))
+
+
+def _clear_up(rig: Rig, alarm: str, end: str, row: str) -> None:
+    """Have the truth reported of a lane, and a box without a task taken away."""
+    ledger, lane = rig.twin.ledger, (end, int(row))
+    _ask_after(rig, [v for v in ledger.visits.values() if (v.end, v.lane) == lane])
+    for lot in ledger.record.lots:
+        if (lot.end, lot.lane) == lane and lot.action is Action.PICK:
+            for name in (it.box.name for it in lot.boxes if not ledger.tasks_of(it.box.name)):
+                rig.command(RemoveBox(container=name))
+    _acknowledge(rig, alarm)
+
+
+def _ask_after(rig: Rig, visits: list[Visit]) -> None:
+    for visit in visits:
+        rig.terminal.report_again(visit.vehicle, rig.now)
+
+
+def _acknowledge(rig: Rig, id: str) -> None:
+    alarm = rig.twin.alarms.raised.get(id)
+    if alarm and not alarm.acknowledged_by:
+        rig.command(Acknowledge(alarm=id))
 
 
 def _settle(rig: Rig, side: Side) -> None:

@@ -7,6 +7,7 @@ from itertools import product
 from random import Random
 
 from adapters.simulation.arrivals import Submit
+from adapters.simulation.traffic.visits import Visits
 from scheduler.model.block import Block, Side, Slot, Stack
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
@@ -46,6 +47,7 @@ class Traffic:
         self._count = self._balance = 0
         self._due_s = -math.inf
         self._leg_s = 2 * block.handling_s(1) + block.travel_s(block.bays / 2)
+        self._visits = Visits(block, self._random, self._leg_s)
 
     def __len__(self) -> int:
         return self._left
@@ -67,6 +69,7 @@ class Traffic:
         task = self.task(twin.ledger.yard, twin.ledger.tasks(), now)
         if task is None:
             return
+        task = self._visits.with_vehicle(task, now)
         with suppress(JournalError):
             (answer,) = submit([Offer(task, task.id, "traffic")], 0.0)
             if answer.accepted:

@@ -22,7 +22,7 @@ PAUSE = "control = { action = 'pause' }\n"
 def test_the_acceptance_scenarios_pass(run):
     status, out, _ = run("test", ACCEPTANCE)
     assert status == 0, out
-    assert out.count("passed  ") >= 16
+    assert out.count("passed  ") >= 24
 
 
 @pytest.mark.parametrize(
