@@ -9,6 +9,7 @@ from typing import TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from adapters.clients.finding import Found, card, find
+from adapters.clients.lanes import Listing, listings
 from adapters.clients.remote import Remote, whoami
 from adapters.clients.yard_picture import NOT_ARRIVING
 from adapters.files.tasks import TaskRecord
@@ -26,7 +27,7 @@ from twin.view import State
 
 Answer = TypeVar("Answer")
 
-SHOWN_TASKS = SHOWN_BOXES = 20
+SHOWN_TASKS = SHOWN_BOXES = SHOWN_VEHICLES = 20
 
 
 def target(path: Path | None, broker: str | None, block: str | None) -> Site:
@@ -172,10 +173,28 @@ def describe(state: State) -> str:
     for alarm in state.cleared_alarms:
         lines.append(f"cleared, not acknowledged: {alarm.id} ({alarm.priority}): {alarm.text}")
     lines += map(closure_text, state.closures)
+    lines += _lanes(state)
     lines.append(f"tasks: {state.open_tasks} open, {state.figures.done} done")
     for task in state.queue[:SHOWN_TASKS]:
         origin, destination = (place(s, state.block) for s in (task.origin, task.destination))
         eta = "-" if task.eta_s is None else clock(task.eta_s - state.time_s)
         route = f"{origin:>8} -> {destination:8}"
         lines.append(f"  {task.id:8} {route} ETA {eta:>7}  {task.status:8}{task.reason}")
+        if task.vehicle:
+            turn = f", no. {task.sequence or 0} in {task.queue}" if task.queue else ""
+            lines[-1] += f" (vehicle {task.vehicle}{turn})"
     return "\n".join(map(printable, lines))
+
+
+def _lanes(state: State) -> list[str]:
+    def line(listing: Listing) -> str:
+        name = listing.vehicle.vehicle if listing.vehicle else ""
+        how = f"{listing.presence:9} {listing.duration(state.time_s):>7}"
+        return f"  {listing.place:7} {name:12} {how}  {'; '.join(listing.remarks())}".rstrip()
+
+    listed = listings(state)
+    waiting = [listing for listing in listed if not listing.lane]
+    lines = [line(listing) for listing in listed if listing.lane]
+    if lines:
+        lines = ["lanes:", *lines, f"vehicles waiting for a lane: {len(waiting)}"]
+    return [*lines, *map(line, waiting[:SHOWN_VEHICLES])]

@@ -59,8 +59,9 @@ async def demo(
             return has_screen or len(source) or terminal.is_busy
 
         problems = await race(stopped(stop), finish(whole, more_to_come))
+        served = whole.vehicle_events()
     refused = feeder.refusals()
-    summary = runtime.tally.summary(runtime.twin, len(refused), world.min_gap_m)
+    summary = runtime.tally.summary(runtime.twin, served, len(refused), world.min_gap_m)
     summary = summary.with_faults(emulator.injector.since(feeder.start_s or 0.0))
     findings = [*breaches(world), *terminal.findings(feeder.start_s or 0.0)]
     return replace(summary, problems=(*problems, *refused, *findings))

@@ -48,9 +48,10 @@ async def run(
             return not until_done or (offers is None and not twin.gauges.totals.accepted)
 
         problems = await race(stopped(stop), finish(whole, more_to_come))
+        served = whole.vehicle_events()
     if until_done and twin.gauges.open_tasks and not problems:
         problems = (f"stopped with {twin.gauges.open_tasks} tasks still open",)
-    return replace(whole.runtime.tally.summary(twin), problems=problems)
+    return replace(whole.runtime.tally.summary(twin, served), problems=problems)
 
 
 async def stopped(stop: asyncio.Event) -> tuple[str, ...]:

@@ -57,7 +57,7 @@ class BaseApp(App[None]):
             for kind in ours
             if kind.__module__.startswith("tui.")
             for key in vars(kind).get("BINDINGS", ())
-            if key.description
+            if key.description and self.screen.check_action(key.action, ())
         ]
         self.push_screen(Help(sorted(keys, key=lambda key: key.action != "stop")))
 

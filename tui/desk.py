@@ -19,7 +19,10 @@ from twin.controls.declaring import Control
 TIMEOUT_S = 8.0
 NEWS_S, TROUBLE_S = 4.0, 10.0
 """How long an answer stays on the screen."""
-SUBJECTS = ("mode", "task", "crane", "alarm", "container", "group", "name", "fault")
+SUBJECTS = (
+    *("mode", "task", "crane", "alarm", "container", "group", "name", "fault"),
+    *("vehicle", "queue"),
+)
 """The fields that tell one request from another of its kind."""
 
 

@@ -31,6 +31,15 @@ def fit(text: str, width: int) -> str:
     return set_cell_size(text, max(width, 0))
 
 
+def ending(name: str, width: int) -> str:
+    """As much of it as fits, from the back, where vehicles' numbers differ."""
+    if cell_len(name) <= width:
+        return name
+    while name and cell_len(name) >= width:
+        name = name[1:]
+    return f"…{name}"
+
+
 def length(line: Line) -> int:
     return sum(cell_len(text) for text, _ in line)
 

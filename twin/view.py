@@ -58,6 +58,20 @@ class BlockView:
     sea_lanes: Lanes | None = None
     land_lanes: Lanes | None = None
 
+    @property
+    def has_lanes(self) -> bool:
+        return bool(self.sea_lanes or self.land_lanes)
+
+    def lanes(self, end: Side) -> Lanes | None:
+        return self.sea_lanes if end is Side.SEA else self.land_lanes
+
+    def end_with_lanes(self, slot: Slot | None) -> Side | None:
+        """The one that a slot is at, if any."""
+        if slot is None or slot == NOT_CHOSEN or 1 <= slot.bay <= self.bays:
+            return None
+        end = Side.LAND if slot.bay else Side.SEA
+        return end if self.lanes(end) else None
+
 
 @dataclass(frozen=True)
 class BoxTask:

@@ -6,10 +6,11 @@ from scheduler.model.block import Slot, Span
 from twin.books.events import EventType
 from twin.view import BlockView
 
-_SUBJECTS = ("action", "mode", "task", "crane", "alarm", "name")
+_SUBJECTS = ("action", "mode", "task", "crane", "alarm", "name", "vehicle", "queue")
 _UNTOLD = ("id", "start_s", "release_s", "due_s", "length_ft", "series")
 _PLACES = {"origin": "from", "destination": "to", "slot": "at", "left_at": "left at"}
-_UNLABELLED = ("text", "reason", "container", "fault", "why")
+_UNLABELLED = ("text", "reason", "container", "fault", "why", "lane")
+_LABELS = {"stay_s": "at the block for"}
 
 
 def details(event: EventMessage, block: BlockView) -> str:
@@ -18,6 +19,8 @@ def details(event: EventMessage, block: BlockView) -> str:
     refused = fields.pop("accepted", True) is False
     words = [str(fields.pop(name)) for name in _SUBJECTS if fields.get(name)]
     words += ["REFUSED"] * refused
+    if fields.get("lane"):
+        fields["lane"] = f"{fields.pop('end')} lane {fields['lane']}"
     if event.type != EventType.CONTROL and fields.get("priority") == 1:
         del fields["priority"]
     rest = (_field(n, value, block) for n, value in fields.items() if value and n not in _UNTOLD)
@@ -34,7 +37,9 @@ def _field(name: str, value: object, block: BlockView) -> str:
             value = " ".join(map(str, value))
         case True:
             return name
+        case float() | int() if name == "by_s":
+            return f"{clock(abs(value))} {'later' if value > 0 else 'earlier'}"
         case float() | int():
             value = clock(value) if name.endswith("_s") else f"{value:g}"
-    label = name.removesuffix("_s").replace("_", " ")
+    label = _LABELS.get(name) or name.removesuffix("_s").replace("_", " ")
     return str(value) if name in _UNLABELLED else f"{label} {value}"

@@ -31,7 +31,8 @@ def find(text: str, state: State, yard: YardPicture) -> list[Found]:
         load = crane.load
         if load and part in _plain(load.container):
             found[load.container] = Found(load.container, load, side, tasks=load.tasks)
-    for box in yard.boxes(state):
+    grounded = (box for lane in state.lanes for box in lane.boxes)
+    for box in (*yard.boxes(state), *grounded):
         if part in _plain(box.container):
             found.setdefault(box.container, standing(box, yard))
     for name in {task.container for task in state.queue if task.container} - found.keys():
@@ -66,6 +67,8 @@ def whereabouts(found: Found, state: State) -> str:
         first = _queued(found.tasks[0], state)
         return f"to be picked at {place(first.origin if first else None, state.block)}"
     slot = found.box.slot
+    if end := state.block.end_with_lanes(slot):
+        return f"in {end} lane {slot.row}"
     text = f"at {place(slot, state.block)}"
     return f"{text} (bays {slot.bay} and {slot.bay + 1})" if found.box.length_ft == 40 else text
 

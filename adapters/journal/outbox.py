@@ -6,7 +6,7 @@ Within a *series*, each number stands for one event. A restored copy begins a ne
 import json
 import sqlite3
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from twin.books.records import JournalError
@@ -44,6 +44,10 @@ class Outbox:
 
     def latest(self, limit: int, types: Sequence[str] = ()) -> list[Published]:
         return self._select(self.numbered - SEARCHED + 1, "DESC", limit, types)[::-1]
+
+    def since_start(self, types: Sequence[str]) -> Iterator[Published]:
+        for first in range(self.numbered_at_start + 1, self.numbered + 1, SEARCHED):
+            yield from self._select(first, "ASC", SEARCHED, types)
 
     def _select(self, first: int, order: str, limit: int, types: Sequence[str]) -> list[Published]:
         last = first + SEARCHED - 1

@@ -8,14 +8,15 @@ from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from contextlib import asynccontextmanager, suppress
 from http import HTTPStatus
 from operator import attrgetter
+from typing import NamedTuple
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
-from scheduler.model.block import Mode
+from scheduler.model.block import Mode, Side
 from scheduler.model.errors import JobError
-from twin.view import CraneView, Priority, Run, State
+from twin.view import CraneView, LaneView, Priority, Run, State, VehicleView
 
 Check = Callable[[], str | None]
 """None when all is well, or else the reason."""
@@ -41,6 +42,32 @@ _CRANE: dict[str, tuple[Callable[[CraneView], float | None], str]] = {
     "in_service": (lambda crane: crane.in_service, "0 once it is taken out of service"),
     "travel_pace": (lambda crane: crane.travel_pace, "Observed over set travel time"),
     "handling_pace": (lambda crane: crane.handling_pace, "Observed over set handling time"),
+}
+
+
+class _End(NamedTuple):
+    """One that has lanes."""
+
+    lanes: list[LaneView]
+    vehicles: list[VehicleView]
+    now_s: float
+
+    @property
+    def waits_s(self) -> list[float]:
+        return [self.now_s - vehicle.since_s for vehicle in self.vehicles if vehicle.lane is None]
+
+    @property
+    def taken(self) -> int:
+        claimed = {vehicle.lane for vehicle in self.vehicles}
+        return sum(bool(lane.boxes) or lane.lane in claimed for lane in self.lanes)
+
+
+_END: dict[str, tuple[Callable[[_End], float], str]] = {
+    "lanes": (lambda end: len(end.lanes), "The lanes that exist"),
+    "lanes_taken": (lambda end: end.taken, "Those given to a vehicle, or holding a box"),
+    "lanes_closed": (lambda end: sum(bool(it.closed) for it in end.lanes), "Those not in use"),
+    "vehicles_waiting": (lambda end: len(end.waits_s), "Vehicles at the block without a lane"),
+    "longest_lane_wait_seconds": (lambda end: max(end.waits_s, default=0), "Their longest wait"),
 }
 
 
@@ -109,6 +136,11 @@ class _TwinCollector(Collector):
             yield from _metrics(state)
 
 
+def _end(side: Side, state: State) -> _End:
+    lanes = [lane for lane in state.lanes if lane.end is side]
+    return _End(lanes, [vehicle for vehicle in state.vehicles if vehicle.end is side], state.time_s)
+
+
 def _metrics(state: State) -> Iterator[Metric]:
     def metric(name: str, text: str, label: str, values: Mapping[str, float | None]) -> Metric:
         kind = "counter" if name.endswith("_total") else "gauge"
@@ -125,6 +157,9 @@ def _metrics(state: State) -> Iterator[Metric]:
         yield metric(f"crane_{name}", text, "crane", {s: read(c) for s, c in state.cranes.items()})
     waits = {side.value: wait for side, wait in state.figures.vehicle_wait_s.items()}
     yield metric("vehicle_wait_seconds", "The mean wait of vehicles", "end", waits)
+    ends = {side: _end(side, state) for side in Side if state.block.lanes(side)}
+    for name, (measure, text) in _END.items() if ends else ():
+        yield metric(name, text, "end", {side: measure(end) for side, end in ends.items()})
     yield metric("mode", "1 for the mode in force", "mode", {m: m is state.mode for m in Mode})
     yield metric("run", "1 for what the twin is doing", "run", {r: r is state.run for r in Run})
     raised = [alarm.priority for alarm in state.alarms]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from adapters.journal.folder import SHADOW
 from adapters.journal.store import SqliteJournal
 from adapters.links.open import open_link
+from adapters.reports.ends import EVENT_TYPES
 from adapters.runtime.expiry import watch_certificates
 from adapters.runtime.injections import Injections
 from adapters.runtime.loop import Runtime
@@ -23,6 +24,7 @@ from adapters.system.waiting import cancel, race, until
 from scheduler.model.block import Side
 from scheduler.model.errors import JobError
 from scheduler.model.yard import Yard
+from twin.books.events import Event
 from twin.books.intake import Offer
 from twin.books.records import JournalError, Kind
 from twin.core import Twin
@@ -42,6 +44,11 @@ class Station(NamedTuple):
     def unreadiness(self) -> str | None:
         of_the_twin = self.runtime.twin.gauges.unreadiness()
         return of_the_twin or (None if self.service.is_online else "no broker")
+
+    def vehicle_events(self) -> list[Event]:
+        """Those of this run that its summary needs."""
+        told = self.journal.outbox.since_start(EVENT_TYPES)
+        return [Event(event["type"], event["time_s"], event) for event in told]
 
 
 @asynccontextmanager

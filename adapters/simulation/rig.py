@@ -253,7 +253,7 @@ class Rig(ABC):
         findings = [*audit(self._record(), self.twin.ledger, is_finished), *sorted(self.findings)]
         findings += self.terminal.findings(self.start_s)
         unsent = len(self.source) + len(self.source.refused)
-        summary = self.tally.summary(self.twin, unsent, self.world.min_gap_m)
+        summary = self.tally.summary(self.twin, self.told(), unsent, self.world.min_gap_m)
         problems = (*obstacles, *self.feeder.refusals(), *findings)
         return replace(summary, problems=problems).with_faults(self.injector.since(self.start_s))
 

@@ -33,16 +33,21 @@ def bays(span: Span) -> str:
 
 
 def place(slot: Slot | None, block: BlockView) -> str:
-    """A slot as bay-row-tier, or a lane as `sea 3`."""
+    """A slot as bay-row-tier, or a lane as `sea 3`, or any lane of an end as `sea`."""
     if slot is None or slot == NOT_CHOSEN:
         return "yard"
     if not 1 <= slot.bay <= block.bays:
-        return f"{'land' if slot.bay else 'sea'} {slot.row}"
+        return f"{'land' if slot.bay else 'sea'} {slot.row or ''}".rstrip()
     return "-".join(str(part) for part in slot if part)
 
 
 def read_place(text: str, last_bay: int, prefix: str = "") -> dict[str, int | None]:
-    """Undo `place`, into a message's fields. With a task's prefix, the tier may be left out."""
+    """Undo `place`, into a message's fields. With a task's prefix, the tier may be left out.
+
+    So may a lane's row, which the twin then chooses.
+    """
+    if prefix and (end := text.strip().lower()) in ("sea", "land"):
+        return {f"{prefix}bay": 0 if end == "sea" else last_bay + 1}
     pattern = r"(?:(sea|land)\W*|(\d{1,6})\W+)(\d{1,6})(?:\W+(\d{1,6}))?"
     match = re.fullmatch(pattern, text.strip().lower())
     if not match or not (prefix or match[1] or match[4]):

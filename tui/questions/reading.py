@@ -3,6 +3,7 @@
 import re
 
 from adapters.text.phrases import read_place
+from scheduler.model.block import Side
 from tui.questions.asker import Fields
 from twin.view import BlockView
 
@@ -36,6 +37,14 @@ def destination(text: str, block: BlockView) -> Fields:
     except ValueError as error:
         names = ", ".join(area.name for area in block.areas)
         raise ValueError(f"{error}; or an area: {names}" if names else str(error)) from None
+
+
+def lane(text: str, end: Side) -> Fields:
+    """Its row alone means that end."""
+    match = re.fullmatch(r"(?:(sea|land)\W*)?(\d{1,6})", text.lower())
+    if not match:
+        raise ValueError(f"lane: write its end and its row, as in {end} 4")
+    return {"end": Side(match[1] or end), "lane": int(match[2])}
 
 
 def size(text: str) -> Fields:

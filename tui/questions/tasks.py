@@ -4,7 +4,7 @@ from functools import partial
 
 from adapters.clients.typed import new_task_id, task_of
 from adapters.files.tasks import TaskRecord
-from adapters.text.phrases import place, read_place
+from adapters.text.phrases import place, printable, read_place
 from tui.dialogs.form import Field, Form
 from tui.questions import reading
 from tui.questions.asker import Asker, Caution, Fields
@@ -17,8 +17,9 @@ async def add(asker: Asker) -> None:
     block = asker.state.block
 
     def read(*texts: str) -> TaskRecord:
-        origin, to, container, size, reefer, imdg, due, id = texts
+        origin, to, container, size, reefer, imdg, due, id, *vehicle = texts
         task: Fields = reading.given(task=id, container=container, reefer=reefer, imdg=imdg)
+        task |= reading.given(vehicle="".join(vehicle))
         task |= reading.size(size) | reading.destination(to, block)
         if origin:
             task |= read_place(origin, block.bays, "from_")
@@ -40,6 +41,8 @@ async def add(asker: Asker) -> None:
         Field("Due in, min", "optional"),
         Field("Task id", value=new_task_id()),
     ]
+    if block.has_lanes:
+        fields.append(Field("Vehicle", "its visit's name; empty: the task's id"))
     send = partial(asker.desk.add, asker.block)
     asker.desk.app.push_screen(Form("Add a task", fields, read, send=send))
 
@@ -61,18 +64,22 @@ def _known_at_cursor(asker: Asker) -> dict[str, str]:
 async def amend(asker: Asker, task: TaskView) -> None:
     block = asker.state.block
 
-    def read(to: str, due: str) -> Fields:
+    def read(to: str, due: str, sequence: str = "") -> Fields:
         changes = reading.destination(to, block)
         if due:
             changes["due_s"] = reading.number("due", due) * 60
+        changes |= reading.given(sequence=sequence)
         if not changes:
-            raise ValueError("give a new destination, a new due time, or both")
+            choices = "or a new sequence" if task.queue else "or both"
+            raise ValueError(f"give a new destination, a new due time, {choices}")
         return {"action": Amend, "task": task.id, **changes}
 
     fields = [
         Field("To", "30-2-1, 30-2 (its top), land 4, an area"),
         Field("Due in, min", "from now"),
     ]
+    if task.queue:
+        fields.append(Field("Sequence", printable(f"now {task.sequence or 0} in {task.queue}")))
     text = f"It goes to {place(task.destination, block)} now. What you leave empty stays as it is."
     asker.fill_in(f"Amend {task.id}", fields, read, text)
 

@@ -19,10 +19,11 @@ from tui.widgets.chart import Chart
 from tui.widgets.cranes import Cranes
 from tui.widgets.events import Events
 from tui.widgets.figures import Figures
+from tui.widgets.lanes import Ends, Lanes
 from tui.widgets.parts.keys import Keys
 from tui.widgets.parts.lines import Lines
 from tui.widgets.parts.table import Table
-from tui.widgets.parts.tabs import PANES, Tabs, title
+from tui.widgets.parts.tabs import PANES, Tabs, panes, title
 from tui.widgets.queue import Queue
 from tui.widgets.rail import Rail
 from tui.widgets.status import Status
@@ -30,13 +31,14 @@ from tui.widgets.yard.pane import Yard
 
 REDRAW_S = 0.5
 ROOMY = (130, 40)
-"""From this size on, every pane shows at once."""
+"""From this size on, every pane shows at once, but that the lanes take the yard's place."""
 
 
 class BlockScreen(Screen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
-        *(Binding(str(number), f"pane('{pane}')") for number, pane in enumerate(PANES, 1)),
+        *(Binding(str(number), f"pane('{pane}')") for number, pane in enumerate(PANES[:-1], 1)),
         Binding("tab", "next_pane(1)", "next pane", key_display="Tab 1-5"),
+        Binding("6", "lanes", "the lanes and their vehicles"),
         Binding("shift+tab", "next_pane(-1)"),
         Binding("slash", "find", "find a container or a task", key_display="/"),
         Binding("enter", "look", "the stack or row at ▸ in full", key_display="Enter"),
@@ -45,28 +47,35 @@ class BlockScreen(Screen[None]):
         Binding("z", "zoom", "zoom the chart"),
     ]
     AUTO_FOCUS = "#queue"
+    NEED_LANES: ClassVar[tuple[str, ...]] = ("lanes",)
+    """The actions that a block without lanes does not offer."""
 
     def __init__(self, feed: Feed, zone: tzinfo, note: str = "") -> None:
         super().__init__()
         self.feed, self.zone = feed, zone
         self.status, self.tabs = Status(feed, zone, note), Tabs(feed)
         self.queue, self.alarms = Queue(feed, "queue"), Alarms(feed, zone, "alarms")
-        self.yard = Yard(feed, "yard")
+        self.yard, self.lanes = Yard(feed, "yard"), Lanes(feed, "lanes")
         self.events, self.figures = Events(feed, zone, "events"), Figures(feed)
         self._urgent = (self.status, Banner(feed), Rail(feed), Cranes(feed))
 
     def compose(self) -> ComposeResult:
         yield from self._urgent
+        yield Ends(self.feed)
         yield self.tabs
         lists = self.queue, Chart(self.feed, "chart"), self.alarms, self.events
-        yield Container(self.yard, Container(*lists, id="lists"), id="panes")
+        yield Container(self.yard, self.lanes, Container(*lists, id="lists"), id="panes")
         yield self.figures
         yield Keys(self.hints)
 
     def hints(self) -> dict[str, str]:
         """The keys for the bottom line, the most useful first."""
         in_yard = {"Enter": "stack", "PgUp PgDn": "tier"} if self.tabs.pane == "yard" else {}
-        return {"/": "find", **in_yard, "Tab": "pane", "z": "zoom"}
+        to_lanes = {"6": "lanes"} if self.has_class("with-lanes", "roomy") else {}
+        return {"/": "find", **in_yard, **to_lanes, "Tab": "pane", "z": "zoom"}
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action not in self.NEED_LANES or "lanes" in panes(self.feed)
 
     def on_mount(self) -> None:
         self.action_pane(PANES[0])
@@ -83,6 +92,7 @@ class BlockScreen(Screen[None]):
 
     def redraw(self) -> None:
         self.set_class(self.feed.outage is not None, "stale")
+        self.set_class("lanes" in panes(self.feed), "with-lanes")
         for pane in PANES:
             widget = self.get_widget_by_id(pane)
             if widget.border_title != (text := title(pane, self.feed)):
@@ -95,11 +105,16 @@ class BlockScreen(Screen[None]):
         for name in PANES:
             self.get_widget_by_id(name).set_class(name == pane, "front")
         self.set_class(pane == "yard", "on-yard")
+        self.set_class(pane == "lanes", "on-lanes")
         self.set_focus(self.get_widget_by_id(pane), scroll_visible=False)
         self.redraw()
 
     def action_next_pane(self, step: int) -> None:
-        self.action_pane(PANES[(PANES.index(self.tabs.pane) + step) % len(PANES)])
+        offered = panes(self.feed)
+        self.action_pane(offered[(PANES.index(self.tabs.pane) + step) % len(offered)])
+
+    def action_lanes(self) -> None:
+        self.action_pane("lanes")
 
     def on_tabs_chosen(self, message: Tabs.Chosen) -> None:
         self.action_pane(message.pane)
@@ -121,7 +136,7 @@ class BlockScreen(Screen[None]):
             self._search(found)
         elif found.box is None:
             self._search(found.container)
-        elif found.crane:
+        elif found.crane or self.feed.state.block.end_with_lanes(found.box.slot):
             self._show(card(found, self.feed.state))
         else:
             self.yard.go_to(*found.box.slot)

@@ -7,9 +7,10 @@ from textual import work
 from textual.binding import Binding, BindingType
 
 from adapters.clients.earlier_events import EarlierEvents
+from adapters.clients.lanes import listing_of
 from scheduler.model.block import Mode
 from tui.desk import Desk
-from tui.questions import cranes, tasks, yard
+from tui.questions import cranes, tasks, vehicles, yard
 from tui.questions.asker import Asker, Spot
 from tui.screens.block import BlockScreen
 from twin.controls.catalogue import Acknowledge, Pause, SetMode
@@ -32,6 +33,7 @@ TASK_QUESTIONS: dict[str, Callable[[Asker, TaskView], Awaitable[None]]] = {
     "u": tasks.set_priority,
     "t": tasks.retry,
     "v": tasks.set_ready,
+    "j": vehicles.shift_queue,
 }
 
 
@@ -54,12 +56,15 @@ class LiveScreen(BlockScreen):
         _asks("u", "set its priority"),
         _asks("t", "retry it, when held"),
         _asks("v", "set its vehicle's time"),
+        Binding("w", "report_vehicle", "report a vehicle"),
+        Binding("j", "shift_queue", "shift the task's queue"),
         _asks("l", "a vessel leaves later"),
         _asks("x", "close or open an area"),
         _asks("i", "correct the inventory"),
         _asks("b", "settle an unknown box"),
         _asks("f", "inject a fault (demo)"),
     ]
+    NEED_LANES = (*BlockScreen.NEED_LANES, "report_vehicle", "shift_queue")
 
     def __init__(self, desk: Desk, block: str) -> None:
         note = "read-only" if desk.read_only else ""
@@ -85,6 +90,7 @@ class LiveScreen(BlockScreen):
                 ("b", "settle box"): any(crane.unsettled for crane in state.cranes.values()),
                 ("h", "release"): any(crane.held for crane in state.cranes.values()),
                 ("t", "retry"): task and task.status is TaskStatus.HELD and pane == "queue",
+                ("w", "vehicle"): state.block.has_lanes and pane != "yard",
                 ("/", "find"): True,
                 ("f", "fault"): state.demo and pane != "yard",
                 ("a", "add"): True,
@@ -94,6 +100,7 @@ class LiveScreen(BlockScreen):
                 ("l", "leaves"): pane == "yard",
                 ("e", "amend"): task and pane == "queue",
                 ("c", "cancel"): task and pane == "queue",
+                ("j", "shift"): task and task.queue and state.block.has_lanes and pane == "queue",
                 ("m", "mode"): True,
                 ("u", "priority"): task and pane == "queue",
                 ("o", "service"): True,
@@ -134,6 +141,24 @@ class LiveScreen(BlockScreen):
             self.desk.tell("There is no task at the cursor.")
         else:
             await TASK_QUESTIONS[key](asker, task)
+
+    def action_shift_queue(self) -> None:
+        self.action_ask_about_task("j")
+
+    @work
+    async def action_report_vehicle(self) -> None:
+        """Of the vehicle at the cursor, in the lanes or in the queue."""
+        asker, task = self._asker(), self.queue.current
+        if asker is None:
+            return
+        listing = self.lanes.current if self.tabs.pane == "lanes" else None
+        if self.tabs.pane == "queue" and task and task.vehicle:
+            listing = listing_of(task.vehicle, asker.state)
+        if listing:
+            await vehicles.report(asker, listing)
+        else:
+            self.action_lanes()
+            self.desk.tell("Choose the lane or the vehicle with ↑↓, then press the key again.")
 
     def _lead_to_queue(self, spot: Spot | None) -> None:
         """A key never acts on a task that the operator is not looking at."""

@@ -6,11 +6,11 @@ from rich.cells import cell_len
 
 from adapters.clients.feed import Feed
 from adapters.text.phrases import clock, place
-from tui.drawing import Line, fit
+from tui.drawing import Line, ending, fit
 from tui.widgets.parts.table import Table
 from twin.view import NOT_CHOSEN, TaskStatus, TaskView
 
-WIDE = 96
+ROOM_FOR_VEHICLES, WIDE = 80, 96
 CHOSEN = "*"
 """It follows a destination that the twin chooses."""
 
@@ -30,6 +30,7 @@ class Queue(Table[TaskView]):
 
     def _text(self, task: TaskView) -> str:
         texts = (task.id, task.container or "", task.status, task.reason, *self._ends(task))
+        texts += (task.vehicle or "", _turn(task))
         return " ".join([*texts, "late" if task.late_s >= 1 else ""]).casefold()
 
     def _ends(self, task: TaskView) -> list[str]:
@@ -43,17 +44,31 @@ class Queue(Table[TaskView]):
     def columns(self) -> dict[str, int]:
         queue = self.feed.state.queue if self.feed.state else ()
         name = min(max((cell_len(task.id) for task in queue), default=0), self.size.width // 5)
-        wide = {"container": 11, "priority": 8} if self.size.width >= WIDE else {}
-        return {"task": max(name, 5), "from": 7, "to": 8, **wide, "ETA": 7, "late": 7, "status": 0}
+        route = {"task": max(name, 5), "from": 7, "to": 8}
+        return {**route, **self._further_columns(), "ETA": 7, "late": 7, "status": 0}
+
+    def _further_columns(self) -> dict[str, int]:
+        """Those that there is room for. The line beneath has them all."""
+        state, width, columns = self.feed.state, self.size.width, {}
+        if state and state.block.has_lanes and width >= ROOM_FOR_VEHICLES:
+            columns = {"vehicle": min(width // 10, 12), "seq": 4}
+        if width - sum(columns.values()) >= WIDE:
+            columns |= {"container": 11, "priority": 8}
+        return columns
 
     def cells(self, row: TaskView) -> Line:
         assert self.feed.state
-        held = row.status is TaskStatus.HELD
-        wide = [(row.container or "", ""), (f"{row.priority:g}", "")]
+        held, columns = row.status is TaskStatus.HELD, self._further_columns()
+        further = {
+            "vehicle": ending(row.vehicle or "", columns.get("vehicle", 0)),
+            "seq": str(row.sequence or 0) if row.queue else "",
+            "container": row.container or "",
+            "priority": f"{row.priority:g}",
+        }
         return [
             (row.id, ""),
             *((end, "") for end in self._ends(row)),
-            *(wide if self.size.width >= WIDE else []),
+            *((further[name], "") for name in columns),
             ("" if row.eta_s is None else clock(row.eta_s - self.feed.state.time_s), ""),
             (f"+{clock(row.late_s)}", "warn") if row.late_s >= 1 else ("", ""),
             (f"HELD: {row.reason}", "warn") if held else (row.reason or row.status, ""),
@@ -80,7 +95,8 @@ class Queue(Table[TaskView]):
 
     def _facts(self, task: TaskView) -> str:
         assert self.feed.state
-        facts = [task.container, f"priority {task.priority:g}"]
+        vehicle = task.vehicle and f"vehicle {task.vehicle}"
+        facts = [task.container, vehicle, _turn(task), f"priority {task.priority:g}"]
         if task.due_s is not None:
             left_s = task.due_s - self.feed.state.time_s
             facts.append(f"due in {clock(left_s)}" if left_s > 0 else f"due {clock(-left_s)} ago")
@@ -90,6 +106,10 @@ class Queue(Table[TaskView]):
         origin, destination = self._ends(row)
         lines = [f"{row.id}, from {origin} to {destination}", self._facts(row), row.reason]
         return [*lines, _why(row)] if row.twin_chooses else lines
+
+
+def _turn(task: TaskView) -> str:
+    return f"no. {task.sequence or 0} in {task.queue}" if task.queue else ""
 
 
 def _why(task: TaskView) -> str:

@@ -1,15 +1,13 @@
 """A shift in numbers. The keys are those of `armg report --json`, and the columns of its CSV."""
 
-from collections.abc import Mapping, Sequence
-from statistics import fmean
+from collections.abc import Mapping
 
-import numpy as np
-
+from adapters.reports.ends import EVENT_TYPES, EndFigures, end_figures, mean, most, p95
 from adapters.reports.shift.period import Shift
 from adapters.reports.shift.retrievals import retrievals
 from scheduler.model.block import Side
 from scheduler.model.plan import Action
-from twin.books.events import EventType
+from twin.books.events import Event, EventType
 
 Figures = Mapping[str, object]
 """None stands for a figure that this shift gives no basis for."""
@@ -33,6 +31,8 @@ SECTIONS = {
             ("vehicle_wait_s", "mean wait, s"),
             ("p95_vehicle_wait_s", "wait, 95th percentile, s"),
             ("max_vehicle_wait_s", "longest wait, s"),
+            ("boxes_per_hour_under_load", "boxes an hour under load"),
+            ("vehicle_stay_s", "mean time at the block, s"),
         )
     },
     "Yard": {
@@ -68,7 +68,7 @@ def figures(shift: Shift) -> Figures:
     retrieved = len(retrievals(shift))
     percents_full = [percent for _, percent in shift.fullness]
     conflict_wait_s = shift.after.figures.conflict_wait_s - shift.before.figures.conflict_wait_s
-    waits_s = {side: _vehicle_waits_s(shift, side) for side in Side}
+    ends = {side: _end_figures(shift, side) for side in Side}
     return {
         "block": shift.block.name,
         "from": shift.dated(shift.moment(shift.from_s)),
@@ -80,42 +80,33 @@ def figures(shift: Shift) -> Figures:
         "cancelled": len(shift.of_type(EventType.TASK_CANCELLED)),
         "open": shift.after.open_tasks,
         "moves_per_hour": round(len(done) * 3600 / max(shift.duration_s, 1), 1),
-        "mean_turn_s": _mean(turns_s),
-        "p95_turn_s": _p95(turns_s),
+        "mean_turn_s": mean(turns_s),
+        "p95_turn_s": p95(turns_s),
         "rehandles": rehandles,
         "conflict_wait_s": round(conflict_wait_s, 1),
         "min_gap_m": round(min(gaps_m), 1) if gaps_m else None,
         "alarms": len(shift.of_type(EventType.ALARM_RAISED)),
         **{f"{side}_handling_percent": _handling_percent(shift, side) for side in Side},
-        **{f"{side}_vehicle_wait_s": _mean(waits_s[side]) for side in Side},
-        **{f"{side}_vehicles": len(waits_s[side]) or None for side in Side},
-        **{f"{side}_p95_vehicle_wait_s": _p95(waits_s[side]) for side in Side},
-        **{f"{side}_max_vehicle_wait_s": _most(waits_s[side]) for side in Side},
+        **{f"{side}_vehicle_wait_s": ends[side].wait_s for side in Side},
+        **{f"{side}_vehicles": ends[side].served for side in Side},
+        **{f"{side}_p95_vehicle_wait_s": ends[side].p95_wait_s for side in Side},
+        **{f"{side}_max_vehicle_wait_s": ends[side].max_wait_s for side in Side},
         "retrievals": retrieved,
         "housekeeping": housekeeping,
         "rehandles_per_retrieval": round(rehandles / retrieved, 2) if retrieved else None,
         "housekeeping_per_retrieval": round(housekeeping / retrieved, 2) if retrieved else None,
-        "mean_full_percent": _mean(percents_full),
-        "max_full_percent": _most(percents_full),
+        "mean_full_percent": mean(percents_full),
+        "max_full_percent": most(percents_full),
+        **{f"{s}_boxes_per_hour_under_load": ends[s].boxes_per_hour_under_load for s in Side},
+        **{f"{side}_vehicle_stay_s": ends[side].stay_s for side in Side},
     }
 
 
-def _vehicle_waits_s(shift: Shift, end: Side) -> list[float]:
-    return [event.wait_s for event in shift.of_type(EventType.VEHICLE_SERVED) if event.end == end]
+def _end_figures(shift: Shift, end: Side) -> EndFigures:
+    events = (Event(e.type, e.time_s, e.model_extra) for e in shift.of_type(*EVENT_TYPES))
+    return end_figures(end, events, shift.after.vehicles, (shift.from_s, shift.to_s))
 
 
 def _handling_percent(shift: Shift, side: Side) -> float:
     busy_s = sum(o.end_s - o.start_s for o in shift.operations if o.side is side)
     return round(100 * busy_s / max(shift.duration_s, 1), 1)
-
-
-def _mean(values: Sequence[float]) -> float | None:
-    return round(fmean(values), 1) if values else None
-
-
-def _most(values: Sequence[float]) -> float | None:
-    return round(max(values), 1) if values else None
-
-
-def _p95(values: Sequence[float]) -> float | None:
-    return round(float(np.percentile(values, 95)), 1) if len(values) > 1 else None

@@ -13,6 +13,7 @@ from adapters.reports.shift.page import write_report
 from adapters.reports.shift.period import Shift
 from adapters.reports.shift.retrievals import retrievals
 from tests.adapters.reports.journals import EVENTS, LONG_ID, write_journal
+from twin.books.events import Event, EventType
 
 
 @pytest.fixture
@@ -57,6 +58,18 @@ def test_figures_give_waits_extra_moves_and_fullness(open_shift):
     moves = {"rehandles_per_retrieval": 0.25, "housekeeping_per_retrieval": 0.5}
     fullness = {"mean_full_percent": 33.3, "max_full_percent": 50}
     assert found.items() >= (waits | moves | fullness).items()
+
+
+def test_load_counts_the_time_with_a_vehicle_once_and_only_within_the_period(open_shift):
+    visits = [
+        Event(EventType.VISIT_ENDED, left_s, {"vehicle": "V", "end": "sea", "stay_s": stay_s})
+        for left_s, stay_s in ((2300, 600), (2700, 500), (3100, 200))
+    ]
+    events = sorted([*EVENTS, *visits], key=lambda event: event.time_s)
+    found = figures(open_shift("2000", "3200", events=events))
+    assert found["sea_boxes_per_hour_under_load"] == 3 * 3600 / (700 + 200)
+    assert found["sea_vehicle_stay_s"] == 433.3
+    assert found["land_boxes_per_hour_under_load"] is found["land_vehicle_stay_s"] is None
 
 
 def test_alarm_that_began_before_the_period_is_shown_from_its_start(open_shift, tmp_path):

@@ -10,6 +10,7 @@ from adapters.runtime.metrics import serve_metrics
 from adapters.system.ports import free_port
 from scheduler.model.block import Mode, Side, Span
 from scheduler.model.errors import JobError
+from tests.tui.lanes import busy_state
 from twin.view import Alarm, BlockView, CraneView, Figures, Priority, Run, State
 
 SEA = CraneView(
@@ -63,14 +64,26 @@ async def fetch(port, path, method="GET"):
     return await asyncio.to_thread(ask)
 
 
-async def test_metrics_show_the_state_and_leave_out_what_is_unknown():
-    async with served(STATE) as port:
+async def scraped(state):
+    async with served(state) as port:
         _, text = await fetch(port, "/metrics")
-    samples = {
+    return text, {
         (sample.name, *sample.labels.values()): sample.value
         for family in text_string_to_metric_families(text)
         for sample in family.samples
     }
+
+
+async def test_metrics_count_the_lanes_and_the_vehicles_at_each_end():
+    _, samples = await scraped(busy_state())
+    names = "lanes", "lanes_taken", "lanes_closed", "vehicles_waiting", "longest_lane_wait_seconds"
+    assert [samples[f"armg_{name}", "A01", "sea"] for name in names] == [5, 1, 0, 1, 300]
+    assert [samples[f"armg_{name}", "A01", "land"] for name in names] == [5, 3, 1, 0, 0]
+
+
+async def test_metrics_show_the_state_and_leave_out_what_is_unknown():
+    text, samples = await scraped(STATE)
+    assert "armg_lanes" not in text
     assert "# TYPE armg_tasks_done_total counter" in text
     assert samples["armg_tasks_done_total", "A01"] == 7
     assert samples["armg_crane_gantry_meters", "A01", "sea"] == 65

@@ -63,8 +63,9 @@ class Map:
         for bay in range(1, block.bays + 1):
             for offset, (mark, role) in enumerate(self._stack(bay, row)):
                 cells.put(self._scale.column(bay) + offset, mark, role)
-        for lane in (0, block.bays + 1):
-            mark, role = self._ground.closure_mark(lane, row) or ("┆", "faint")
+        for lane, lanes in ((0, block.sea_lanes), (block.bays + 1, block.land_lanes)):
+            plain = " " if lanes and row not in lanes.rows else "┆"
+            mark, role = self._ground.closure_mark(lane, row) or (plain, "faint")
             cells.put(self._scale.column(lane), mark, role)
         return cells
 

@@ -55,7 +55,7 @@ class VehicleAlarms:
     def _of_lane(self, end: Side, row: int) -> tuple[Priority, str, str] | None:
         ledger = self._ledger
         if contradiction := lanes.contradiction(ledger, end, row):
-            action = "Look at the lane, and report what is true (v)."
+            action = "Look at the lane, and report what is true (w)."
             if ledger.cranes[end].doubt and lanes.crane_in(ledger, end, row):
                 action = "Look at the lane, settle (b) the crane, and retry (t) its task."
             return HIGH, f"is closed: {contradiction}", action
@@ -78,7 +78,7 @@ class VehicleAlarms:
         return None
 
     def _of_vehicles(self) -> Iterator[Cause]:
-        action = "Ask after it. Report it (v), correct its time, or cancel (c) its task."
+        action = "Ask after it. Report it (w), correct its time, or cancel (c) its task."
         yield from _gathered(AlarmKind.OVERDUE_VEHICLE.id(), LOW, dict(self._overdue()), action)
         action = "See what it waits for, and raise its task's priority if need be."
         yield from _gathered(AlarmKind.LONG_WAIT.id(), MEDIUM, dict(self._waiting_long()), action)
