@@ -225,7 +225,10 @@ class Replay:
             )
             if has_stock or self.task_stacks.intersection(self.stacks.ground(box)):
                 yield f"relayed through {box.slot}, a stack that a task or the inventory uses"
-            self.relayed_from.setdefault(task.id, source)
+            if self.block.lanes_at(source):
+                self.progress.unloaded.add(task.id)
+            else:
+                self.relayed_from.setdefault(task.id, source)
         else:
             yield f"{box.slot} is neither the destination ({task.destination}) nor in the buffer"
         self.progress.relayed_by[task.id] = drop.side

@@ -53,6 +53,8 @@ class Progress:
         self.tasks = {task.id: task for task in tasks}
         self.done: set[str] = set()
         self.relayed_by: dict[str, Side] = {}
+        self.unloaded: set[str] = set()
+        """Those whose box went to the buffer to let its vehicle go. Either crane may take it on."""
         self._to_do: dict[str, deque[str]] = defaultdict(deque)
         """Each box's tasks that are not yet done, in order."""
         for task in tasks:
@@ -75,7 +77,7 @@ class Progress:
             yield "the task is already done"
         elif self._to_do[task.box][0] != task.id:
             yield f"{self._to_do[task.box][0]} comes first for {task.box}"
-        if self.relayed_by.get(task.id) is operation.side:
+        if self.relayed_by.get(task.id) is operation.side and task.id not in self.unloaded:
             yield "a relay's second leg is for the other crane"
 
     def timing_faults(self, operation: Operation, task: Task) -> Iterator[str]:

@@ -121,6 +121,13 @@ def test_a_task_that_a_running_plan_leaves_out_keeps_its_turn_until_it_is_served
     assert served(TRUCK, {"out": 2}, horizon=40, **unloaded) == ""
 
 
+def test_a_box_may_wait_in_the_buffer_so_that_its_vehicle_can_go():
+    across = task("A", (0, 2, 1), (0, 4, 1))
+    legs = leg(SEA, "A", (0, 2, 1), (25, 1, 1)), leg(SEA, "A", (25, 1, 1), (0, 4, 1))
+    assert judge(situation(across, block=block()), *legs) == ""
+    assert "second leg is for the other crane" in judge(situation(across), *legs)
+
+
 def test_a_box_goes_to_its_own_place_on_the_vehicle():
     fore = takes("A", 3, on_vehicle=OnVehicle.FORE)
     state = situation(fore, block=block())
