@@ -76,6 +76,16 @@ class LaneUse:
             row = self._own_row(transfer) or self._best_row(transfer, None)
             yield from (other.task for other in self._holders((transfer.end, row), transfer))
 
+    def before_its_visit(self, task: Task) -> Iterator[Task]:
+        """The tasks for which its vehicle would wait half served, and so block a lane."""
+        for transfer in self._open(task):
+            stay = [it for it in self._transfers.of_stay(transfer) if it.key not in self._made]
+            own = {it.task.id for it in stay}
+            for mate in stay:
+                earlier = [self._queue.by_id[id] for id in self._queue.before.get(mate.task.id, ())]
+                earlier += [other.task for other in self._ahead_of(mate)]
+                yield from (other for other in earlier if other.id not in own)
+
     def from_s(self, transfer: Transfer, row: int) -> float:
         """The earliest start, as far as the clock tells. The draft's order adds the rest."""
         berth, lane = self._queue.berth(transfer), (transfer.end, row)

@@ -137,6 +137,8 @@ class Sequencer:
         yield from (draft.queue.by_id[id] for id in draft.queue.before.get(task.id, ()))
         if len(draft.done) < self._most_tasks:
             yield from draft.lanes.earlier(task)
+        if not draft.situation.horizon:  # A running twin can send a vehicle back instead.
+            yield from draft.lanes.before_its_visit(task)
         box = yard.find(task.box)
         in_the_way = yard.above(box.slot) if box else []
         for stack in draft.block.stacks(slot, task.length_ft):
