@@ -39,6 +39,22 @@ def test_the_twin_does_a_task_list_with_it_in_both_cranes(tmp_path, source):
     assert summary.min_gap_m >= site.block.safety_m
 
 
+@pytest.mark.parametrize(
+    ("source", "offset_m", "places"),
+    [(PROGRAM, 3.1, ("T,fore", "T,aft")), (RELEASED, 0, ("T,centre", "U,centre"))],
+    ids=["ours", "released"],
+)
+def test_the_twin_serves_trucks_with_it_at_a_remote_end(tmp_path, source, offset_m, places):
+    block = "[block]\nbays = 12\n[motion]\nhandling_s = 4\ngantry_mps2 = 1.5"
+    lanes = f"[lanes.sea]\nrows = [2]\nremote = true\nlanding_s = 2\noffset_m = {offset_m}"
+    site = armg.load_site(write(tmp_path / "site.toml", block, lanes))
+    rows = [f"A,0,2,1,2,3,1,{places[0]}", f"B,0,2,1,2,4,1,{places[1]}"]
+    path = write(tmp_path / "tasks.csv", f"{HEADER},vehicle,on_vehicle", *rows)
+    with programmed(source):
+        summary = armg.simulate(armg.load_tasks(path, site), site, solver="fifo")
+    assert (summary.done, summary.problems) == (2, ())
+
+
 class Cycle:
     """The block alone, for what conform cannot bring about."""
 
@@ -76,6 +92,17 @@ def test_handling_that_leaves_the_twistlocks_as_they_were_has_failed(verb, locke
     cycle.order(verb, locked=locked)
     block = cycle(handled=True)
     assert (block.done_seq, block.result, block.loaded) == (block.cmd_seq, result, locked)
+
+
+def test_remote_mode_ends_a_travel_but_not_a_pick_which_is_reported_in_auto():
+    cycle = Cycle()
+    cycle.order(Verb.MOVE, cmd_gantry_m=20.0)
+    assert cycle(mode=CraneMode.REMOTE).result == Result.STOPPED
+    cycle.order(Verb.PICK, cmd_gantry_m=0.0, mode=CraneMode.AUTO)
+    block = cycle(mode=CraneMode.REMOTE, handled=True, locked=True)
+    assert block.phase == Phase.PICKING and block.done_seq != block.cmd_seq
+    cycle(mode=CraneMode.AUTO)
+    assert (block.done_seq, block.result, block.loaded) == (block.cmd_seq, Result.OK, True)
 
 
 def test_a_command_that_is_found_in_the_tags_at_start_up_moves_nothing():

@@ -87,6 +87,10 @@ def _inspect(plc: Session, site: Site, side: Side, report: Report) -> None:
     """Each tag's presence, access and data type."""
     block = site.to_block()
     tags = site.cranes[side].tags.used()
+    has_no_offset = any(it and not it.offset_m for it in map(block.lanes, Side))
+    if has_no_offset and "cmd_on_vehicle" not in plc.nodes:
+        absent = report.findings["cmd_on_vehicle"] = Finding("cmd_on_vehicle", value="not used")
+        absent.warning = "without it or an offset_m, the crane cannot tell fore from aft"
     for name, node in plc.nodes.items():
         tag, command = tags[name], name.startswith("cmd_")
         access = ("" if node.problem else "r") + ("w" if node.writable else "")

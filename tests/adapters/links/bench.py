@@ -21,10 +21,10 @@ def url(port=None):
     return f"opc.tcp://127.0.0.1:{port or free_port()}"
 
 
-def make_site(land=None, mqtt=None, **sea):
+def make_site(land=None, mqtt=None, lanes=None, **sea):
     cranes = {"sea": sea, "land": land or {}}
     cranes = {side: {"link": url()} | PATIENT | crane for side, crane in cranes.items()}
-    return Site.model_validate({"cranes": cranes, "mqtt": mqtt or {}})
+    return Site.model_validate({"cranes": cranes, "mqtt": mqtt or {}, "lanes": lanes or {}})
 
 
 def changed(site, **sea):

@@ -7,6 +7,7 @@ from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.connect import client
 from adapters.system.ports import free_port
 from scheduler.model.block import Side
+from scheduler.model.lanes import OnVehicle
 from tests.adapters.links.bench import changed, emulated, linked, make_site
 from tests.mosquitto import Mosquitto
 from tests.support import until
@@ -33,11 +34,14 @@ def site(broker):
 
 async def test_a_box_is_picked_through_the_embedded_broker():
     port = free_port()
-    site = make_site(link="mqtt", mqtt={"url": f"mqtt://127.0.0.1:{port}"})
+    lanes = {"sea": {"rows": [2]}}
+    site = make_site(link="mqtt", mqtt={"url": f"mqtt://127.0.0.1:{port}"}, lanes=lanes)
     async with embedded_broker(port), emulated(site) as emulator, linked(site) as link:
         status = await link.do(Command(1, Verb.PICK, 65, 6.5, 2, "X"))
+        await link.do(Command(2, Verb.DROP, 0, 6.5, 1, "X", 20, OnVehicle.FORE))
     assert (status.result, status.loaded) == (Result.OK, True)
     assert emulator.world.log[0].slot == (10, 2, 2)
+    assert emulator.world.log[1].on_vehicle is OnVehicle.FORE
     assert not any(status.rival for status in link.statuses)
 
 
@@ -53,6 +57,7 @@ async def test_a_command_is_one_message_that_echoes_the_heartbeat_and_is_not_ret
         await gateway.publish(COMMAND, "end")
         assert (await anext(gateway.messages)).payload == b"end"
     assert sent.items() >= {"heartbeat": 41, "cmd_seq": 1, "cmd_gantry_m": 65}.items()
+    assert "cmd_on_vehicle" not in sent  # Without lanes, a gateway need not know it.
     assert (link.seq_max, link.statuses[0].mode) == (127, CraneMode.MANUAL)
 
 

@@ -4,6 +4,7 @@ from tests.adapters.links.bench import changed, emulated, make_site, port_of, ta
 from tests.adapters.links.opcua.test_link import WRITE
 from tests.mosquitto import Mosquitto
 from tests.proxy import Proxy
+from twin.contract import CraneMode
 
 
 async def faults(site, seconds=0.3):
@@ -55,14 +56,24 @@ async def test_every_mistake_in_a_tag_map_is_reported_at_once_with_its_cure():
     assert all(cure in found[name] for name, cure in cures.items()), found
 
 
+async def test_lanes_with_neither_an_offset_nor_the_tag_for_a_box_s_place_get_a_warning():
+    site = make_site(tags=tags(cmd_on_vehicle=None, fault=7), lanes={"sea": {"rows": [2]}})
+    async with emulated(site):
+        found = await probe(site, 0.1)
+    warned = [(side, it.name) for side in Side for it in found[side] if it.warning]
+    assert warned == [(Side.SEA, "cmd_on_vehicle")]
+
+
 async def test_a_plc_in_stop_and_a_crane_measured_from_the_other_end_are_found():
     site = make_site()
     async with emulated(site) as emulator:
         emulator.world.plcs[Side.SEA].running = False
         emulator.world.plcs[Side.LAND].gantry.rest_m = 0.0
+        emulator.world.plcs[Side.LAND].mode = CraneMode.REMOTE
         found = await faults(site, seconds=1)
     assert "put the PLC in RUN" in found["sea heartbeat"]
     assert "negative scale" in found["land gantry_m"]
+    assert "counts as manual" in found["land mode"]
 
 
 async def test_a_gateway_is_heard_or_missed(tmp_path):

@@ -6,6 +6,7 @@ import pytest
 from adapters.links.values import from_plc
 from adapters.site.tags import Tag, Tags
 from scheduler.model.block import Side
+from scheduler.model.lanes import OnVehicle
 from tests.adapters.links.bench import (
     PATIENT,
     changed,
@@ -38,10 +39,11 @@ async def bench():
 async def test_a_box_is_picked_and_dropped():
     site = make_site()
     async with emulated(site) as emulator, linked(site) as link:
-        assert (await link.do(Command(1, Verb.PICK, 0, 6.5, 1, "箱 1"))).loaded
+        assert (await link.do(Command(1, Verb.PICK, 0, 6.5, 1, "箱 1", 20, OnVehicle.AFT))).loaded
         status = await link.do(Command(2, Verb.DROP, 65, 9.75, 1, "箱 1"))
     assert (status.result, status.loaded, status.cmd_seq) == (Result.OK, False, 2)
     assert emulator.world.boxes() == {"箱 1": ((10, 3, 1), 20)}
+    assert [entry.on_vehicle for entry in emulator.world.log] == [OnVehicle.AFT, OnVehicle.CENTRE]
     assert link.events == ["connected", 1, 2]
 
 
