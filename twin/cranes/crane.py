@@ -132,7 +132,9 @@ class Crane:
         handshake, reservation, shadow = self.handshake, self.reservation, self._setup.shadow
         is_ours = not (shadow or self._ledger.cranes[self.side].out_of_service)
         is_governed = is_ours and not self.by_hand
-        if not is_governed:
+        # No desk should drive the gantry, so a way that nobody saw may well be a false reading.
+        is_suspect = is_ours and was_silent and status.mode is CraneMode.REMOTE
+        if not (is_governed or is_suspect):
             reservation.release()
         if was_silent and self.known:
             elapsed_s = min(elapsed_s, self._unseen_s)

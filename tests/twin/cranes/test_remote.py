@@ -151,6 +151,15 @@ def test_a_crane_that_has_left_its_reservation_stays_manual_also_over_a_restart(
     bench.finish()
 
 
+def test_a_position_that_slips_during_a_silent_landing_is_not_put_down_to_the_desk():
+    bench = landing(for_s=30)
+    bench.injector.inject("link", SEA, 30)
+    bench.wait(5)
+    bench.sea.slip_m = 50
+    bench.wait(70)
+    assert bench.twin.run is Run.HALTED and bench.alarms == ["sea/position"]
+
+
 @pytest.mark.parametrize("is_trusting", [False, True])
 def test_the_other_crane_halts_for_one_that_is_driven_off_in_remote_mode(is_trusting, monkeypatch):
     """A twin that trusts the mode, and the crane's word for its place, lets them meet."""
