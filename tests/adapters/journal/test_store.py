@@ -19,11 +19,12 @@ from twin.view import Run
 
 FORMAT_1 = Path(__file__).with_name("journal-1.sql")
 """A journal as format 1 wrote it, in the middle of a run. It must never be edited."""
+SINCE_FORMAT_1 = {Kind.CANCELLED, Kind.DATE, Kind.VISIT, Kind.GONE, Kind.PASSED}
 
 
 def test_a_journal_of_format_1_opens_whole(tmp_path):
     with format_1(tmp_path) as journal:
-        assert all(journal.load(kind) for kind in set(Kind) - {Kind.CANCELLED, Kind.DATE})
+        assert all(journal.load(kind) for kind in set(Kind) - SINCE_FORMAT_1)
         ledger = Twin(Setup(Block()), journal, journal.resume_s(1)).ledger
         assert journal.outbox.events(1, 1)[0]["type"] == "twin_started"
     sea, land = ledger.cranes.values()
@@ -40,6 +41,20 @@ def test_a_journal_of_format_1_opens_whole(tmp_path):
         end_s = history.span()[1]
         assert history.state_at(end_s).cranes[Side.SEA].container == "B"
         assert history.plan_at(end_s).forecasts and history.track(0, end_s)
+
+
+def test_a_journal_of_format_2_opens_whole_and_keeps_that_release_off(tmp_path):
+    with closing(sqlite3.connect(tmp_path / FILE)) as database:
+        database.executescript(FORMAT_1.with_name("journal-2.sql").read_text())
+    with closing(SqliteJournal(tmp_path)) as journal:
+        ledger = Twin(Setup(Block()), journal, journal.resume_s(1)).ledger
+        assert journal.database.execute("PRAGMA user_version").fetchone() > (2,)
+        assert ledger.recall(Kind.CANCELLED, "gone")
+    sea, land = ledger.cranes.values()
+    assert sea.load.record.facts.reefer and sea.intent.operation.slot == Slot(0, 1, 1)
+    assert land.held and [closure.name for closure in ledger.record.closures] == ["lamp"]
+    assert list(ledger.entries) == ["out", "later"] and ledger.entries["out"].started
+    assert {box.name for box in ledger.yard} == {"B", "C", "N"}
 
 
 def format_1(folder, *changes):

@@ -1,0 +1,119 @@
+from random import Random
+
+import pytest
+
+from tests.twin.lanes.yard import (
+    BY_HAND,
+    LAND,
+    SEA,
+    alarms,
+    at_lanes,
+    bench,
+    finish,
+    into,
+    loading,
+    out,
+    stand,
+    state,
+    told,
+    wait,
+)
+
+
+@pytest.mark.parametrize("kind", ["vehicle", "ground"])
+@pytest.mark.parametrize("rows", [(2,), (2, 4)])
+def test_two_queues_whose_vehicles_come_in_any_order_are_served_in_sequence(rows, kind):
+    random = Random(len(rows))
+    tasks = [*loading("ABC", "one"), *loading("DEF", "two"), into("N")]
+    b = bench(*(t | {"arrives_s": random.uniform(0, 400)} for t in tasks), rows=rows, kind=kind)
+    finish(b)
+    served = "".join(box for box, _ in at_lanes(b))
+    assert [box for box in served if box in "ABC"] == list("ABC")
+    assert [box for box in served if box in "DEF"] == list("DEF")
+    assert not b.events("vehicle_sent_back")
+
+
+def test_no_lane_is_given_to_a_vehicle_whose_turn_has_not_come():
+    first, second = loading("AB")
+    b = bench(first | BY_HAND, second, out("C", ready_s=300))
+    wait(b, 2000)
+    assert told(b, "lane_assigned") == ["c"] and "waiting/long" in alarms(b)
+    assert [(v.vehicle, v.note) for v in state(b).vehicles] == [("b", "a comes first")]
+    b.control("amend", task="a", sequence=3)
+    b.wait_for("task_done", task="b")
+
+
+def test_of_vehicles_that_fill_the_lanes_out_of_turn_the_last_is_sent_back():
+    first, *others = loading("ABC")
+    b = bench(first | {"arrives_s": 100}, *(task | BY_HAND for task in others))
+    stand(b, "c", 2)
+    stand(b, "b", 4)
+    assert b.wait_for("vehicle_sent_back")["vehicle"] == "c" and "lane/sea-2" in alarms(b)
+    b.control("vehicle_left", vehicle="c")
+    b.wait_for("task_done", task="b")
+    assert at_lanes(b) == [("A", 2), ("B", 4)]
+
+
+def test_a_truck_is_unloaded_before_it_is_loaded_and_released_after_both():
+    places = [{"vehicle": "T", "on_vehicle": place} for place in ("fore", "aft")]
+    b = bench(
+        out("U", LAND, **places[0]), out("V", LAND, **places[1]), into("N", LAND, vehicle="T")
+    )
+    finish(b)
+    boxes, rows = zip(*at_lanes(b), strict=True)
+    assert boxes[0] == "N" and len(boxes) == 3 and len(set(rows)) == 1
+    assert told(b, "vehicle_released") == ["T"]
+
+
+@pytest.mark.parametrize("to_bay", [SEA, LAND])
+def test_a_box_goes_from_vehicle_to_vehicle_through_a_single_lane(to_bay):
+    b = bench(into("N", to_bay=to_bay, vehicle="one", to_vehicle="two"), rows=(2,))
+    finish(b)
+    assert told(b, "vehicle_released") == ["one", "two"]
+
+
+def test_a_closed_lane_is_not_given_and_a_named_one_is_kept():
+    b = bench(rows=(2, 4, 6))
+    b.control("close_area", name="spill", bays=[0, 0], rows=[2, 2])
+    for task in (out("A"), out("B", to_row=6), out("C"), out("D")):
+        b.submit(task)
+    finish(b)
+    assert dict(at_lanes(b))["B"] == 6 and 2 not in dict(at_lanes(b)).values()
+
+
+def test_shifting_a_queue_moves_its_estimates():
+    b = bench(*loading("AB", ready_s=500))
+    b.control("shift_queue", queue="Q", by_s=1000)
+    finish(b)
+    assert b.operations()[0].start_s > 1400
+
+
+def test_boxes_are_grounded_ahead_in_the_order_of_need_and_leave_a_lane_for_arrivals():
+    tasks = [out(box, ready_s=1500 - 100 * n) for n, box in enumerate("ABC")]
+    b = bench(*tasks, rows=(2, 4, 6), kind="ground")
+    wait(b, 1000)
+    assert sorted(told(b, "task_done", "task")) == ["b", "c"]
+    assert {box.container for lane in state(b).lanes for box in lane.boxes} == {"B", "C"}
+    b.submit(into("N"))
+    b.wait_for("task_done", within_s=200, task="n")
+    finish(b)
+
+
+def test_a_carrier_keeps_the_crane_out_until_it_has_left():
+    b = bench(into("N", **BY_HAND), kind="ground")
+    b.control("vehicle_arrived", vehicle="n")
+    lane = b.wait_for("lane_assigned")["lane"]
+    stand(b, "n", lane)
+    wait(b, 300)
+    assert not at_lanes(b)
+    b.control("vehicle_left", vehicle="n")
+    finish(b)
+    assert at_lanes(b) == [("N", lane)]
+
+
+def test_a_grounded_box_can_be_taken_back_into_the_block():
+    b = bench(out("A", ready_s=900, **BY_HAND), kind="ground")
+    row = b.wait_for("task_done")["slot"][1]
+    b.submit({"id": "back", "container": "A", "from_bay": SEA, "from_row": row})
+    b.wait_for("task_done", task="back")
+    assert b.where("A").bay > SEA and not any(lane.boxes for lane in state(b).lanes)

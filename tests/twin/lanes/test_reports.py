@@ -1,0 +1,143 @@
+import pytest
+
+from armg import JobError
+from tests.twin.lanes.yard import (
+    BY_HAND,
+    LAND,
+    alarms,
+    at_lanes,
+    bench,
+    finish,
+    into,
+    out,
+    stand,
+    state,
+    told,
+    wait,
+)
+from twin.contract import Phase
+
+
+def until_phase(b, phase):
+    b.run_until(b.now_s + 500, unless=lambda: b.rig.world.plcs["sea"].status().phase is phase)
+
+
+def test_only_a_report_of_the_lane_lets_the_crane_lower():
+    b = bench(out("A", **BY_HAND))
+    b.control("vehicle_arrived", vehicle="a")
+    wait(b, 200)
+    assert told(b, "lane_assigned") == ["a"] and not at_lanes(b)
+    other = 6 - told(b, "lane_assigned", "lane")[0]
+    stand(b, "a", other)
+    finish(b)
+    assert at_lanes(b) == [("A", other)]
+
+
+def test_a_box_does_not_hang_for_a_vehicle_that_never_comes_nor_is_it_lifted_again():
+    b = bench(out("A", ready_s=60, **BY_HAND))
+    wait(b, 4000)
+    pick, drop = b.operations()
+    assert drop.end_s - pick.end_s < 400 and not at_lanes(b)
+    assert told(b, "alarm_raised", "alarm") == ["waiting/vehicle"]
+
+
+def test_an_overdue_vehicle_holds_up_no_other():
+    b = bench(out("A", ready_s=60, **BY_HAND), into("N", ready_s=100))
+    assert b.wait_for("vehicle_served", task="n")["wait_s"] < 60
+
+
+def test_a_crane_turns_back_from_a_vehicle_that_leaves():
+    b = bench(out("A", **BY_HAND))
+    stand(b, "a")
+    b.wait_for("picked")
+    wait(b, 3)
+    b.control("vehicle_left", vehicle="a")
+    wait(b, 100)
+    assert not at_lanes(b) and not alarms(b)
+    stand(b, "a", 4)
+    finish(b)
+
+
+@pytest.mark.parametrize("is_seen", [True, False])
+def test_a_vehicle_that_leaves_under_the_spreader_needs_a_person(is_seen):
+    b = bench(out("A", **BY_HAND), out("B", ready_s=200, to_row=2))
+    stand(b, "a")
+    if not is_seen:
+        b.wait_for("picked")
+        wait(b, 3)
+        b.inject("frozen_link", "sea", 60)
+        b.rig.world.plcs["sea"].watchdog_s = 1000
+    until_phase(b, Phase.DROPPING)
+    wait(b, 1)
+    b.control("vehicle_left", vehicle="a")
+    wait(b, 400)
+    assert alarms(b)["lane/sea-2"] == "high" and told(b, "task_held", "task") == ["a"]
+    assert not b.events("task_done") and not b.events("lane_assigned")
+    b.control("settle", crane="sea", bay=0, row=2, tier=1)
+    b.wait_for("task_done", task="b")
+
+
+def test_two_vehicles_in_one_lane_close_it_until_one_is_reported_elsewhere():
+    b = bench(into("M", **BY_HAND), into("N", **BY_HAND))
+    b.control("pause")
+    stand(b, "m")
+    stand(b, "n")
+    b.control("resume")
+    wait(b, 200)
+    assert alarms(b) == {"lane/sea-2": "high"} and not at_lanes(b)
+    stand(b, "n", 4)
+    b.finish()
+    assert sorted(at_lanes(b)) == [("M", 2), ("N", 4)]
+
+
+def test_a_restart_keeps_the_visit_but_asks_again():
+    b = bench(out("A", **BY_HAND))
+    stand(b, "a")
+    b.inject("twin", for_s=5)
+    wait(b, 200)
+    assert told(b, "confirm_lane") == ["a"] and not at_lanes(b)
+    assert [(v.vehicle, v.lane) for v in state(b).vehicles] == [("a", 2)]
+    stand(b, "a")
+    finish(b)
+
+
+def test_reports_that_come_early_twice_or_late_do_no_harm():
+    b = bench()
+    assert "no task yet" in stand(b, "a")[0]
+    b.control("vehicle_arrived", vehicle="a")
+    b.submit(out("A", **BY_HAND))
+    b.wait_for("vehicle_released")
+    stand(b, "a")
+    b.control("vehicle_left", vehicle="a")
+    for action in ("vehicle_left", "vehicle_arrived"):
+        assert "has ended" in b.control(action, vehicle="a")[0]
+    assert "has ended" in stand(b, "a")[0]
+    wait(b, 10)
+    assert not state(b).vehicles and told(b, "vehicle_released") == ["a"]
+
+
+def test_a_report_that_cannot_be_true_is_refused():
+    b = bench(out("U", LAND, **BY_HAND))
+    with pytest.raises(JobError, match="no lane 3, only 2, 4"):
+        stand(b, "u", 3, "land")
+    with pytest.raises(JobError, match="belongs to the land end"):
+        b.control("vehicle_arrived", vehicle="u", end="sea")
+    with pytest.raises(JobError, match="say where it is"):
+        b.control("vehicle_arrived", vehicle="stranger")
+
+
+def test_a_truck_whose_unloading_is_cancelled_is_not_loaded():
+    b = bench(into("N", LAND, 100, vehicle="T"), out("U", LAND, 100, vehicle="T"))
+    b.control("cancel", task="n")
+    wait(b, 600)
+    assert not at_lanes(b) and "task/u" in alarms(b)
+
+
+def test_a_load_on_a_stopped_crane_raises_an_alarm():
+    b = bench(out("A"))
+    b.wait_for("picked")
+    b.control("stop")
+    wait(b, 590)
+    assert not alarms(b)
+    wait(b, 20)
+    assert list(alarms(b)) == ["sea/aloft"]
