@@ -63,10 +63,10 @@ def test_a_vehicle_that_leaves_under_the_spreader_needs_a_person(is_seen):
     b = bench(out("A", **BY_HAND), out("B", ready_s=200, to_row=2))
     stand(b, "a")
     if not is_seen:
+        plc = b.rig.world.plcs["sea"]
         b.wait_for("picked")
-        wait(b, 3)
+        b.run_until(500, unless=lambda: plc.status().gantry_m < 3)
         b.inject("frozen_link", "sea", 60)
-        b.rig.world.plcs["sea"].watchdog_s = 1000
     until_phase(b, Phase.DROPPING)
     wait(b, 1)
     b.control("vehicle_left", vehicle="a")
@@ -93,7 +93,7 @@ def test_two_vehicles_in_one_lane_close_it_until_one_is_reported_elsewhere():
 def test_a_restart_keeps_the_visit_but_asks_again():
     b = bench(out("A", **BY_HAND))
     stand(b, "a")
-    b.inject("twin", for_s=5)
+    b.inject("twin_crash", for_s=5)
     wait(b, 200)
     assert told(b, "confirm_lane") == ["a"] and not at_lanes(b)
     assert [(v.vehicle, v.lane) for v in state(b).vehicles] == [("a", 2)]
