@@ -15,6 +15,7 @@ from adapters.conformance.rules import Breach, Interruption, Outcome, Rule, Verd
 from adapters.conformance.trials import handling, moves, stopping, travel, watchdog, wrapping
 from adapters.conformance.watch import Watch
 from adapters.system.waiting import cancel
+from scheduler.model.block import Block, Side
 from scheduler.model.errors import JobError
 from twin.contract import Link
 
@@ -75,8 +76,14 @@ async def examine(hookup: Hookup, agreed_m: float, say: Say) -> Findings:
             interruption = str(cause)
         finally:
             warnings = await halt(crane, say)
-    verdicts, measures = crane.verdicts.all(permit.rules), measure(permit, recordings)
+    verdicts, measures = crane.verdicts.all(_binding(permit.block)), measure(permit, recordings)
     return Findings(permit, began, verdicts, measures, interruption, warnings)
+
+
+def _binding(block: Block) -> list[Rule]:
+    """The rules that a PLC must keep at this site."""
+    is_remote = any(block.is_remote(block.lane_slot(end, 1)) for end in Side)
+    return [rule for rule in Rule if is_remote or rule is not Rule.REMOTE_LANDING]
 
 
 @asynccontextmanager

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from adapters.conformance.rules import Rule
 from adapters.site.cranes import CraneSettings
 from adapters.text.phrases import bays
 from scheduler.model.block import Block, Side, Slot, Span
@@ -65,12 +64,6 @@ class Permit:
                 f"--box: the gantry would stand at bay {gantry_bay:g}, outside --span "
                 f"{bays(self.span)}; choose a box within the span"
             )
-
-    @property
-    def rules(self) -> list[Rule]:
-        """Those that bind a PLC at this site."""
-        is_remote = any(self.block.is_remote(self.block.lane_slot(end, 1)) for end in Side)
-        return [rule for rule in Rule if is_remote or rule is not Rule.REMOTE_LANDING]
 
     def allows_remote(self, status: Status) -> bool:
         """Whether the crane stands at the box, in a lane where a remote operator may land."""
