@@ -8,7 +8,8 @@ demo: .venv/.product
 	$(BIN)/armg demo $(ARGS)
 
 quick: .venv/.tools
-	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not system" $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not system" \
+		--durations 5 --durations-min 2 $(ARGS)
 
 test: .venv/.tools
 	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)

@@ -4,6 +4,8 @@ import sys
 
 import pytest
 
+from tests.marks import system_tests_are_marked  # noqa: F401
+
 # The tests start hundreds of processes, each of which would compile our source anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False

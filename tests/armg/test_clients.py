@@ -18,7 +18,7 @@ from tui.recording import Recording
 from twin.contract import CraneMode
 from twin.view import Run
 
-pytestmark = pytest.mark.asyncio(loop_scope="module")
+pytestmark = [pytest.mark.system, pytest.mark.asyncio(loop_scope="module")]
 
 
 @pytest.fixture

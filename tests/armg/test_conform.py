@@ -40,6 +40,7 @@ async def conform(site, *options, speed=SPEED, answer=""):
     return await asyncio.to_thread(armg, *arguments, cwd=site.parent, input=answer)
 
 
+@pytest.mark.system
 async def test_sound_plcs_pass_over_opc_ua_and_through_a_gateway(tmp_path):
     """Side by side, because most of the time goes in waiting for watchdogs."""
     sea = ["--crane", "sea", "--span", "1-6", "--box", "3-2-1", "--bench", "--json"]
@@ -83,6 +84,7 @@ async def test_sound_plcs_pass_over_opc_ua_and_through_a_gateway(tmp_path):
     assert "Sign-off" in (gateway.parent / "conform-land.html").read_text("utf-8")
 
 
+@pytest.mark.system
 async def test_without_a_yes_nothing_is_written_to_the_plc(tmp_path):
     path = write_site(tmp_path / "block", url(), url())
     site = load_site(path)
@@ -109,6 +111,7 @@ def test_a_failure_is_reported_with_what_was_seen_and_its_cure(tmp_path):
         assert "To mend it: In every cycle, brake" in text
 
 
+@pytest.mark.system
 def test_a_report_that_could_not_be_written_is_refused_before_anything_moves(run, tmp_path):
     site = write_site(tmp_path / "block", url(), url())
     options = ["--site", site, "--crane", "sea", "--span", "2-10", "--yes"]

@@ -4,6 +4,8 @@ import asyncio
 import json
 import os
 
+import pytest
+
 from adapters.emulator.servers.both import serve
 from adapters.emulator.world import World
 from adapters.mqtt.connect import client
@@ -13,6 +15,8 @@ from tests.deploy.broker import password, shipped_broker
 from tests.mosquitto import Mosquitto
 from tests.node_plc import NodePlc
 from tests.support import ARMG, armg
+
+pytestmark = pytest.mark.system
 
 SPEED = 60
 LEAST_GAP_M = 13 - 2 * 0.05

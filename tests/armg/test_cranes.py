@@ -4,8 +4,12 @@ import json
 import subprocess
 import tomllib
 
+import pytest
+
 from adapters.system.ports import free_port
 from tests.support import ARMG, armg
+
+pytestmark = pytest.mark.system
 
 
 def test_a_vendor_s_site_file_with_a_new_certificate_is_emulated_and_probed(tmp_path):

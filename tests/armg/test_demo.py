@@ -12,6 +12,7 @@ from tests.support import ARMG, DATA, ROOT, armg
 EXAMPLES = ROOT / "examples"
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("mode", ["relay", "hybrid"])
 def test_the_demo_finishes_a_batch_over_real_sockets_and_keeps_the_gap(mode):
     tasks = DATA / "even-020.csv"
@@ -21,6 +22,7 @@ def test_the_demo_finishes_a_batch_over_real_sockets_and_keeps_the_gap(mode):
     assert summary["min_gap_m"] >= 13 - 2 * 0.05
 
 
+@pytest.mark.system
 def test_the_demo_counts_an_injected_fault():
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([*ARMG, "demo", "--headless", "--json"], **pipes) as demo:
@@ -33,11 +35,13 @@ def test_the_demo_counts_an_injected_fault():
     assert (answer.returncode, summary["faults"], summary["injected"][0]["for_s"]) == (0, 1, 30)
 
 
+@pytest.mark.system
 def test_the_demo_needs_a_terminal_or_headless():
     result = armg("demo")
     assert result.returncode == 2 and "--headless" in result.stderr
 
 
+@pytest.mark.system
 def test_a_simulation_with_faults_repeats_for_a_seed(tmp_path):
     (site := tmp_path / "site.toml").write_text('[planning]\nobjective = "turn_time"')
     command = "simulate", EXAMPLES / "tasks.csv", "--site", site, "--faults", "--seed", 4, "--json"
@@ -47,6 +51,7 @@ def test_a_simulation_with_faults_repeats_for_a_seed(tmp_path):
     assert summary["done"] == summary["tasks"] and summary["faults"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("site", "share"), [(None, 0.02), (EXAMPLES / "real-drives.toml", 0.03)])
 @pytest.mark.parametrize("mode", ["relay", "free"])
 def test_a_simulated_batch_finishes_close_to_its_plan(site, share, mode):
@@ -64,6 +69,7 @@ def test_a_task_is_unknown_to_a_simulated_twin_until_its_release():
     )
 
 
+@pytest.mark.system
 def test_the_api_example_runs():
     result = subprocess.run([sys.executable, EXAMPLES / "api.py"], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr

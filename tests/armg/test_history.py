@@ -14,7 +14,7 @@ from adapters.site.settings import Site
 from scheduler.model.block import Slot
 from scheduler.model.errors import InputError
 from scheduler.model.yard import Box
-from tests.support import armg
+from tests.armg.inline import run_inline  # noqa: F401
 from tests.tui.journals import write_shift
 
 
@@ -24,12 +24,13 @@ def history(tmp_path):
         yield history
 
 
-def test_report_writes_figures_chart_and_tables_while_the_journal_is_open(history, tmp_path):
-    result = armg("report", "--data", history.folder, "--json", cwd=tmp_path)
-    assert result.returncode == 0, result.stderr
+@pytest.mark.slow
+def test_report_writes_figures_chart_and_tables_while_the_journal_is_open(run, history, tmp_path):
+    status, out, err = run("report", "--data", history.folder, "--json")
+    assert status == 0, err
     expected = {"done": 2, "late": 1, "cancelled": 1, "rehandles": 1, "moves_per_hour": 4}
     expected |= {"mean_turn_s": 700, "conflict_wait_s": 180, "min_gap_m": 19.5, "alarms": 1}
-    assert json.loads(result.stdout).items() >= (expected | {"sea_handling_percent": 10}).items()
+    assert json.loads(out).items() >= (expected | {"sea_handling_percent": 10}).items()
     page = (tmp_path / "report.html").read_text()
     assert "image/svg+xml" in page
     assert "pause, by &lt;night&gt;" in page
@@ -67,13 +68,13 @@ def test_bad_period_is_explained(history, start, cause):
         Shift(history, UTC, start, None)
 
 
-def test_exported_inventory_reads_back(history, tmp_path):
-    result = armg("yard", "--data", history.folder, "--out", tmp_path / "yard.csv")
-    assert result.returncode == 0, result.stderr
+def test_exported_inventory_reads_back(run, history, tmp_path):
+    status, _, err = run("yard", "--data", history.folder, "--out", tmp_path / "yard.csv")
+    assert status == 0, err
     assert list(load_yard(tmp_path / "yard.csv", Site())) == [Box("BOX1", Slot(7, 2, 1), 40)]
 
 
-def test_folder_without_a_journal_is_bad_input(tmp_path):
-    result = armg("replay", "--data", tmp_path)
-    assert result.returncode == 2
-    assert "there is no journal here" in result.stderr
+def test_folder_without_a_journal_is_bad_input(run, tmp_path):
+    status, _, err = run("replay", "--data", tmp_path)
+    assert status == 2
+    assert "there is no journal here" in err

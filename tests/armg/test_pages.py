@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import pytest
+
 from adapters.conformance.report import write_page
 from adapters.reports import charts, html
 from adapters.site.settings import Site
@@ -60,6 +62,7 @@ PAGES = {
 }
 
 
+@pytest.mark.system
 def test_pages_fit_every_screen_and_have_no_empty_chart(tmp_path):
     pages = {}
     for name, write in PAGES.items():

@@ -40,6 +40,7 @@ def test_prints_each_leg_and_how_far_from_optimal_the_plan_can_be(run):
     assert "379 s, at most 0.00 % above optimal (lower bound 379 s): proven optimal" in out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_every_solvers_plan_passes_check_with_the_same_figures(run, solver):
     tasks, options = DATA / "even-008.csv", ("--mode", "relay", "--json")
@@ -140,6 +141,7 @@ def test_a_task_that_cannot_be_done_is_named(run):
     assert "t.csv, line 3: cannot be done: needs a relay" in err
 
 
+@pytest.mark.system
 def test_ctrl_c_keeps_the_best_plan_so_far(run):
     tasks = DATA / "even-200.csv"
     command = [*ARMG, "plan", tasks, "--mode", "free", "--seconds", "600", "--out", "p.json"]

@@ -14,6 +14,8 @@ from tests.processes import cranes, survive_kills, twin_process, until_it_moves,
 from tests.support import DATA, armg, until
 from twin.contract import Verb
 
+pytestmark = pytest.mark.system
+
 
 @pytest.fixture
 async def broker_port():

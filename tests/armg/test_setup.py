@@ -11,6 +11,7 @@ from adapters.site.settings import Site, load_site
 from adapters.site.tags import Tags
 from adapters.site.templates import Plc, site_template
 from scheduler.model.lanes import Lanes
+from tests.armg.inline import run_inline  # noqa: F401
 from tests.support import ROOT, armg
 
 
@@ -19,25 +20,25 @@ def site_from(tmp_path, text):
     return load_site(tmp_path / "site.toml")
 
 
-def test_init_writes_the_reference_block(tmp_path):
-    assert armg("init", cwd=tmp_path).returncode == 0
+def test_init_writes_the_reference_block(run, tmp_path):
+    assert run("init")[0] == 0
     assert load_site(tmp_path / "site.toml").model_dump() == Site().model_dump()
 
 
-def test_init_replaces_a_file_only_when_asked(tmp_path):
+def test_init_replaces_a_file_only_when_asked(run, tmp_path):
     path = tmp_path / "mine.toml"
     path.write_text("mine")
-    refused = armg("init", path)
-    assert (refused.returncode, path.read_text()) == (2, "mine")
-    assert "--force" in refused.stderr
-    armg("init", "--site", path, "--plc", "Siemens", "--force")
+    status, _, err = run("init", path)
+    assert (status, path.read_text()) == (2, "mine")
+    assert "--force" in err
+    run("init", "--site", path, "--plc", "Siemens", "--force")
     assert path.read_text() == site_template(Plc.SIEMENS)
 
 
-def test_init_names_a_folder_that_is_missing(tmp_path):
-    result = armg("init", tmp_path / "no" / "site.toml")
-    assert result.returncode == 2
-    assert "site.toml: cannot be written" in result.stderr
+def test_init_names_a_folder_that_is_missing(run, tmp_path):
+    status, _, err = run("init", tmp_path / "no" / "site.toml")
+    assert status == 2
+    assert "site.toml: cannot be written" in err
 
 
 @pytest.mark.parametrize("plc", [Plc.SIEMENS, Plc.BECKHOFF, Plc.CODESYS])
@@ -50,20 +51,18 @@ def test_a_vendor_s_file_is_sound_as_written_and_with_every_key_switched_on(tmp_
         assert crane.tags.used().keys() == Tags.model_fields.keys()
 
 
-def test_init_turns_lanes_and_strict_messages_on_only_when_asked(tmp_path):
-    plain, real = (
-        site_from(tmp_path, armg("init", "-", *more).stdout) for more in ([], ["--lanes"])
-    )
+def test_init_turns_lanes_and_strict_messages_on_only_when_asked(run, tmp_path):
+    plain, real = (site_from(tmp_path, run("init", "-", *more)[1]) for more in ([], ["--lanes"]))
     assert not (plain.lanes or plain.mqtt.strict)
     assert real.mqtt.strict
     assert real.to_block().land_lanes == Lanes((2, 4, 6, 8, 10), enter_s=40, leave_s=30)
 
 
-def test_the_published_schemas_are_current(tmp_path):
+def test_the_published_schemas_are_current(run, tmp_path):
     def contents(folder):
         return {path.name: json.loads(path.read_text()) for path in folder.glob("*.json")}
 
-    armg("schemas", "--out", tmp_path)
+    run("schemas", "--out", tmp_path)
     cure = "run `armg schemas --out docs/schemas`"
     assert contents(ROOT / "docs" / "schemas") == contents(tmp_path), cure
 
@@ -92,6 +91,7 @@ def test_a_schema_tells_a_good_message_from_a_bad_one(name, good, bad):
     assert not validator.is_valid(bad)
 
 
+@pytest.mark.system
 def test_version_is_that_of_the_package():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     assert armg("--version").stdout == f"armg-twin {project['version']}\n"

@@ -21,6 +21,7 @@ def rows(text):
     return list(csv.DictReader(text.splitlines()))
 
 
+@pytest.mark.slow
 def test_operations_are_those_of_a_plan_in_form_and_name_the_task_that_digs(run):
     summary = json.loads(run("simulate", *DIGGING, "--operations", "made.csv", "--json")[1])
     assert run("plan", *DIGGING, "--solver", "fifo", "--out", "plan.CSV")[0] == 0
@@ -57,6 +58,7 @@ def test_injected_faults_are_listed(run):
     assert f"s: {summary['injected'][0]['fault']}" in run(*arguments)[1]
 
 
+@pytest.mark.slow
 def test_its_journal_follows_block_time_and_changes_nothing_of_the_run(run):
     plain = run("simulate", *DIGGING, "--json")[1]
     assert run("simulate", *DIGGING, "--json", "--data", "run", "--chart", "run.svg")[1] == plain
@@ -77,6 +79,7 @@ def test_a_simulations_journal_and_a_twins_never_replace_each_other(run):
         SqliteJournal(Path("simulated"))
 
 
+@pytest.mark.slow
 def test_the_track_follows_the_drives_through_skipped_time():
     bench = armg.Bench(EXAMPLES / "tasks.csv", EXAMPLES / "real-drives.toml", mode="free")
     track, block = Track(bench.rig), bench.rig.world.block

@@ -66,6 +66,7 @@ def is_gone(process):
         return True
 
 
+@pytest.mark.system
 def test_the_papers_experiment_gives_csv_and_a_page_that_needs_nothing_else(run):
     status, out, _ = run("study", "--sizes", "4,6", "--seeds", 2, "--seconds", 0.02, "--no-sweeps")
     runs, summary = table("study/runs.csv"), table("study/summary.csv")
@@ -83,6 +84,7 @@ def test_the_papers_experiment_gives_csv_and_a_page_that_needs_nothing_else(run)
     assert "<script" not in page
 
 
+@pytest.mark.system
 def test_sweeps_find_where_the_users_tasks_want_the_buffer(run):
     site = write("s.toml", "[block]", "rows = 1", "buffer = [25, 25]")
     lines = ["=<b>,0,1,1,35,1,1", "c,0,1,1,10,1,1"]
@@ -103,6 +105,7 @@ def test_sweeps_find_where_the_users_tasks_want_the_buffer(run):
     ]
 
 
+@pytest.mark.system
 def test_a_second_study_does_only_what_is_missing_or_torn(run):
     options = (*RULES, "--jobs", 1, "--mode", "relay")
     assert run(*options)[0] == 0
@@ -135,6 +138,7 @@ def test_a_run_is_reused_only_for_the_same_question():
     assert len({key(**change) for change in changes}) == len(changes)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("end", ["ctrl-c", "killed", "worker killed"])
 async def test_an_interrupted_study_keeps_its_runs_and_leaves_no_worker(end, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -156,6 +160,7 @@ async def test_an_interrupted_study_keeps_its_runs_and_leaves_no_worker(end, tmp
         assert "1 of 2 runs are kept" in err
 
 
+@pytest.mark.system
 async def test_a_dask_cluster_gives_the_same_plans_and_its_loss_is_reported(run):
     pytest.importorskip("distributed")
     port, dask = free_port(), (ARMG[0], "-m", "dask")

@@ -11,6 +11,7 @@ from adapters.system.ports import free_ports
 from tests.armg.inline import HEADER, run_inline, write  # noqa: F401
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     "command",
     [

@@ -9,6 +9,8 @@ import pytest
 
 from tests.deploy.broker import ROLES, password, shipped_broker
 
+pytestmark = pytest.mark.system
+
 WATCHED = {"events", "state", "plan", "connection", "yard/12", "event_pages"}
 STATUS, COMMAND = "cranes/sea/status", "cranes/sea/command"
 WRITES = {

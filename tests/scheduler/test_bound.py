@@ -11,10 +11,12 @@ from scheduler.model.tasks import Objective
 from scheduler.solve import solve
 from scheduler.stacking.moves import make_problem
 from tests.scheduler.baselines.tiny import least_cost, tiny_situation
+from tests.scheduler.effort import briefly_drafted
 from tests.scheduler.search.lists import REFERENCE, listed, situation, task
 from tests.scheduler.search.situations import fresh, later
 
 
+@pytest.mark.slow
 def test_it_lies_between_the_reference_bound_and_the_best_known_plan():
     for row in REFERENCE:
         bound_s, best_s = (
@@ -37,6 +39,7 @@ def test_it_is_the_optimum_of_simple_lists(tasks, mode, optimum_s):
     assert lower_bound_s(make_problem(situation(tasks, mode))) == optimum_s
 
 
+@pytest.mark.slow
 def test_it_never_exceeds_a_plan_fresh_or_under_way():
     shares = []
     for seed in range(120):
@@ -44,7 +47,7 @@ def test_it_never_exceeds_a_plan_fresh_or_under_way():
         start = fresh(random, most_tasks=6, timed=seed % 3 == 0)
         for _ in range(2):
             start = replace(start, objective=Objective.MAKESPAN, horizon=None)
-            plan = solve(make_problem(start), "ga", Budget(evaluations=5000))
+            plan = solve(briefly_drafted(start), "ga", Budget(evaluations=5000))
             if plan.operations:
                 assert plan.lower_bound_s <= plan.makespan_s + 1e-6, seed
                 shares.append(plan.lower_bound_s / plan.makespan_s)

@@ -12,6 +12,7 @@ from tests.stateful.telling import THEMES, tell
 from twin.controls import catalogue
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_a_story_breaks_no_promise(seed):
     play = tell(seed)
@@ -26,6 +27,7 @@ def test_every_control_and_every_fault_is_mixed_in():
     assert all(name in ACTIONS for theme in THEMES.values() for name in theme)
 
 
+@pytest.mark.slow
 def test_a_printed_story_plays_the_same_again():
     play, names = tell(12, promises=()), {"Play": lambda *given, seed: Play(*given, seed, ())}
     exec(str(play.story), names)

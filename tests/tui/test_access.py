@@ -12,6 +12,8 @@ from tests.mosquitto import Mosquitto
 from tests.tui.pictures import shows
 from tui.control_room import ControlRoom
 
+pytestmark = pytest.mark.system
+
 RELEASED = ("tasks", "control", "replies", "events", "state", "plan", "connection")
 
 

@@ -16,7 +16,7 @@ from twin.contract import CraneMode, Phase, Result
 from twin.controls.catalogue import Acknowledge, Pause, SetMode
 from twin.view import Priority, Run
 
-pytestmark = pytest.mark.asyncio(loop_scope="module")
+pytestmark = [pytest.mark.system, pytest.mark.asyncio(loop_scope="module")]
 KEEP = None
 """For a field whose text is left as it is."""
 

@@ -36,6 +36,8 @@ from tui.demo import DemoRoom
 from tui.dialogs.form import Field, Form
 from twin.view import Forecast, Priority, Run, TaskStatus
 
+pytestmark = pytest.mark.system
+
 
 @pytest.fixture(autouse=True)
 def patient(monkeypatch):

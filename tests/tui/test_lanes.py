@@ -14,6 +14,8 @@ from tests.support import until
 from tests.tui.lanes import busy_state
 from tests.tui.pictures import line_with, publish, showing, shows, state, text
 
+pytestmark = pytest.mark.system
+
 
 @pytest.fixture(autouse=True)
 def patient(monkeypatch):

@@ -11,6 +11,8 @@ from tests.tui.pictures import shows
 from tui.recording import Recording
 from tui.replay import Replay
 
+pytestmark = pytest.mark.system
+
 
 @pytest.fixture
 def recording(tmp_path):

@@ -11,6 +11,8 @@ import pytest
 
 from tests.support import ARMG, until
 
+pytestmark = pytest.mark.system
+
 
 def is_alive(process):
     with suppress(psutil.NoSuchProcess):

@@ -16,6 +16,8 @@ from tests.tui.pictures import LINK_ALARM, crane, line_with, showing, shows, sta
 from tui.widgets.yard.caption import LEGEND
 from twin.view import BoxTask, BoxView
 
+pytestmark = pytest.mark.system
+
 COLD = Facts(reefer=True, leaves_by=Side.SEA, leaves_s=100 + 3 * 3600, group="V1")
 BOXES = (
     BoxView("ZZTU1000010", Slot(16, 2, 1), 40, COLD, (BoxTask("T900", Slot(0, 3, 1)),)),

@@ -19,6 +19,7 @@ from tests.live import live_twin
 from tests.support import until
 from twin.controls.catalogue import Cancel, Resume, SetMode
 from twin.controls.requests import Request
+from twin.cranes import learning
 from twin.view import Run
 
 PATIENCE_S = 120
@@ -57,6 +58,7 @@ async def start_twin(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("armg.demo_inputs.CraneSettings", partial(CraneSettings, **timeouts))
         patch.setattr(feed, "SILENT_AFTER_S", PATIENCE_S)
+        patch.setattr(learning, "DRIFT", (inf, inf))  # A busy machine would raise that alarm.
         task = asyncio.create_task(keep())
         await asyncio.wait([started, task], return_when=asyncio.FIRST_COMPLETED)
         yield task.result() if task.done() else started.result()

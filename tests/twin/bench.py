@@ -69,6 +69,10 @@ class TwinBench(Simulation):
         until_s = self.now + seconds
         self.until(lambda: self.now >= until_s, seconds + 2)
 
+    def skip(self, seconds):
+        """For hours: it makes no step while nothing can change."""
+        self.run_until(self.now + seconds)
+
     def until_alarm(self, id):
         """It must be the only one."""
         self.until(lambda: id in self.alarms, 1000)

@@ -105,7 +105,8 @@ def test_an_arrival_for_a_full_area_waits_with_an_alarm_until_a_box_leaves():
 def test_a_reefer_in_the_way_in_a_full_area_waits_in_the_buffer_briefly_and_comes_back(ready_s):
     full = [(f"R{tier}", (5, 1, tier), 40, REEFER) for tier in (1, 2)]
     bench = at_site(task("out", None, (0, 1, 1), container="R1", ready_s=ready_s), boxes=full)
-    bench.until(lambda: bench.made(), 5 * HOUR_S)
+    bench.run_until(5 * HOUR_S, unless=bench.made)
+    assert bench.made()
     bench.submit(arrival("rival", REEFER, length_ft=40))
     bench.until(lambda: len(bench.made()) == 3, HOUR_S)
     assert [SITE.in_buffer(entry.slot.bay) for entry in bench.made()] == [True, False, False]
@@ -125,7 +126,7 @@ BURIED = [("soon", (3, 1, 1), 20, leaving(5)), ("late", (3, 1, 2), 20, leaving(9
 
 def test_a_site_that_sets_nothing_new_gets_no_move_unasked():
     bench = at_site(boxes=[*BURIED, ("cold", (9, 9, 1), 20, REEFER)])
-    bench.wait(2 * HOUR_S)
+    bench.skip(2 * HOUR_S)
     assert not bench.world.log
     assert bench.alarms == ["yard/misplaced"]
 
@@ -134,11 +135,11 @@ def test_a_site_that_sets_nothing_new_gets_no_move_unasked():
 def test_housekeeping_brings_boxes_into_their_areas_digs_ahead_and_then_rests(mode):
     astray = [("cold", (45, 9, 1), 20, REEFER), ("lid", (45, 9, 2))]
     bench = at_site(boxes=[*BURIED, *astray], housekeeping=True, mode=mode)
-    bench.wait(HOUR_S)
+    bench.skip(HOUR_S)
     moves = len(bench.made())
     assert slot_of(bench, "cold")[:2] in [(5, 1), (6, 1)]
     assert slot_of(bench, "late")[:2] != (3, 1)
-    bench.wait(3 * HOUR_S)
+    bench.skip(3 * HOUR_S)
     assert len(bench.made()) == moves == bench.twin.ledger.totals.housekeeping
     assert Counter(entry.box for entry in bench.made())["late"] == 1
     assert all(e["housekeeping"] and e["why"] and not e["task"] for e in bench.events("dropped"))
@@ -175,7 +176,7 @@ def test_a_plan_with_much_digging_takes_fewer_tasks_and_the_rest_follow():
 def test_housekeeping_brings_a_called_box_nearer_its_lane():
     called = task("out", None, (0, 1, 1), container="X", ready_s=5 * HOUR_S)
     bench = at_site(called, boxes=[("X", (36, 1, 1))], housekeeping=True)
-    bench.wait(HOUR_S)
+    bench.skip(HOUR_S)
     assert slot_of(bench, "X").bay < 10
 
 
@@ -192,6 +193,6 @@ def test_housekeeping_gives_way_to_a_task_at_once():
 def test_housekeeping_does_not_try_for_ever_to_lift_a_box_that_will_not_come():
     bench = at_site(boxes=BURIED, housekeeping=True)
     bench.sea.fail_next(Result.CANNOT_LIFT)
-    bench.wait(HOUR_S)
+    bench.skip(HOUR_S)
     assert bench.alarms == ["stack/3-1"]
     assert not bench.made()

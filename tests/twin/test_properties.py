@@ -9,6 +9,8 @@ from tests.twin.bench import INLAND, SEAWARD, TwinBench
 from twin import safety
 from twin.books.events import EventType
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("seed", range(12))
 def test_no_breach_and_no_deadlock_under_braking_delays_and_changes_of_mode(seed):

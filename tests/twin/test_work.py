@@ -246,6 +246,7 @@ def test_an_idle_crane_gets_out_of_the_way_and_waits_where_its_work_began():
     assert (bench.position(SEA), bench.position(LAND)) == (0, 51 * 6.5)
 
 
+@pytest.mark.slow
 def test_replanning_does_not_send_a_crane_back_and_forth():
     bench = TwinBench(task("far", (35, 1, 1), (36, 1, 1)), task("near", (2, 1, 1), (3, 1, 1)))
     bench.do("out_of_service", crane=LAND)

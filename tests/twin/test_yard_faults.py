@@ -44,6 +44,7 @@ def test_on_trust_no_box_is_accepted_over_a_tier_that_is_emptied(order):
     assert "would float" in bench.submit(second)[0].reason
 
 
+@pytest.mark.slow
 def test_boxes_that_wait_hours_for_their_trucks_hold_up_no_urgent_job():
     slots = [(1 + n // 10, 1 + n % 10, 1) for n in range(45)]
     bench = TwinBench(

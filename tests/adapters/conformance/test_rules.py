@@ -122,6 +122,7 @@ def examine(bench):
     return bench.examine((1, 5), box=Slot(3, 2, 1), bench=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "name"),
     [pytest.param(rule, name, id=f"{rule.label} {name}") for rule in BUGS for name in BUGS[rule]],

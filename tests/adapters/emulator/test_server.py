@@ -11,6 +11,8 @@ from tests.adapters.links.bench import emulated, linked, make_site, port_of
 from tests.support import until
 from twin.contract import Command, CraneMode, Result, Verb
 
+pytestmark = pytest.mark.system
+
 
 async def test_it_listens_on_loopback_only_and_has_no_administrator():
     site = make_site()

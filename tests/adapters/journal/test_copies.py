@@ -18,6 +18,7 @@ def store(journal, *ids):
     journal.commit({(Kind.ENDED, id): "x" for id in ids}, [], 0)
 
 
+@pytest.mark.system
 def test_a_backup_is_whole_and_tells_its_age_even_over_a_killed_twins_journal(tmp_path):
     data, killed, copy = tmp_path / "data", tmp_path / "killed", tmp_path / "monday.sqlite"
     with closing(SqliteJournal(data)) as journal:
@@ -73,6 +74,7 @@ def test_a_first_start_that_is_cut_short_loses_nothing(tmp_path, monkeypatch):
         assert not journal.doubts()
 
 
+@pytest.mark.system
 def test_a_stopped_twin_is_backed_up_by_a_user_who_may_only_read(tmp_path):
     data, restored = tmp_path / "data", tmp_path / "restored"
     restored.mkdir()

@@ -23,6 +23,8 @@ from tests.authority import issue, write_chain
 from tests.mosquitto import Mosquitto
 from tests.support import until
 
+pytestmark = pytest.mark.system
+
 EXPIRED = (-9, -1)
 
 

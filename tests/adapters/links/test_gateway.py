@@ -13,6 +13,8 @@ from tests.mosquitto import Mosquitto
 from tests.support import until
 from twin.contract import Command, CraneMode, Result, Verb
 
+pytestmark = pytest.mark.system
+
 STATUS, COMMAND = (f"armg/v1/A01/cranes/sea/{name}" for name in ("status", "command"))
 MOVE = Command(1, Verb.MOVE, 65.0, 3.25)
 AT_REST = dict.fromkeys(["gantry_m", "gantry_mps", "trolley_m", "target_m", "loaded"], 0)

@@ -1,11 +1,14 @@
 import asyncio
 
 import aiomqtt
+import pytest
 
 from adapters.mqtt.broker import embedded_broker
 from adapters.mqtt.connect import client
 from adapters.site.mqtt import MqttSettings
 from adapters.system.ports import free_port
+
+pytestmark = pytest.mark.system
 
 
 async def test_the_embedded_broker_sends_retained_messages_only_to_their_subscribers():

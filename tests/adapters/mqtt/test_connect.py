@@ -1,6 +1,10 @@
+import pytest
+
 from adapters.mqtt.connect import client
 from adapters.site.mqtt import MqttSettings
 from tests.mosquitto import Mosquitto
+
+pytestmark = pytest.mark.system
 
 
 async def test_a_client_has_an_id_and_keeps_little_of_a_message_over_its_limit(tmp_path):

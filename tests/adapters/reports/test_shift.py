@@ -72,6 +72,7 @@ def test_load_counts_the_time_with_a_vehicle_once_and_only_within_the_period(ope
     assert found["land_boxes_per_hour_under_load"] is found["land_vehicle_stay_s"] is None
 
 
+@pytest.mark.slow
 def test_alarm_that_began_before_the_period_is_shown_from_its_start(open_shift, tmp_path):
     shift = open_shift("1200", "2000")
     assert shift.alarms == [("sea/link", "high", 1200, 1500)]
@@ -105,6 +106,7 @@ def test_housekeeping_is_told_from_rehandles_in_the_chart(open_shift):
     assert {"rehandle", "housekeeping"} <= {text.get_text() for text in legend.get_texts()}
 
 
+@pytest.mark.slow
 def test_retrievals_are_exported_and_names_stay_text(open_shift, tmp_path):
     shift = open_shift()
     page, *_, exported = write_report(shift, figures(shift), tmp_path / "early.html")

@@ -24,6 +24,8 @@ from tests.support import until
 from twin.controls.catalogue import Inject
 from twin.controls.requests import Request
 
+pytestmark = pytest.mark.system
+
 SEA, LAND = Side
 
 

@@ -13,6 +13,8 @@ from scheduler.model.errors import JobError
 from tests.tui.lanes import busy_state
 from twin.view import Alarm, BlockView, CraneView, Figures, Priority, Run, State
 
+pytestmark = pytest.mark.system
+
 SEA = CraneView(
     gantry_m=65.0,
     bay=10,

@@ -2,6 +2,10 @@ import json
 import subprocess
 import sys
 
+import pytest
+
+pytestmark = pytest.mark.system
+
 
 def logged(settings, *lines):
     """Logging is set up once for a process, so each test has its own."""

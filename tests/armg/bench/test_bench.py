@@ -37,6 +37,7 @@ SIGNS = {
 """The alarm that each fault raises. The twin copes with the others without one."""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_each_fault_shows_and_the_work_is_done_after_it(fault):
     bench = armg.Bench(operator=True)

@@ -19,6 +19,7 @@ DONE = "[[expect]]\nevent = { type = 'task_done', task = 'A' }\n"
 PAUSE = "control = { action = 'pause' }\n"
 
 
+@pytest.mark.slow
 def test_the_acceptance_scenarios_pass(run):
     status, out, _ = run("test", ACCEPTANCE)
     assert status == 0, out
@@ -56,6 +57,7 @@ def test_a_failure_says_what_was_expected_and_what_happened(run, text, finding):
     assert (status, finding in out, "The last events" in out) == (1, True, True), out
 
 
+@pytest.mark.system
 def test_a_scenario_that_must_fail_fails_in_both_kinds_of_run(run):
     """Its site names real-looking addresses, which a live run must leave alone."""
     write(
@@ -82,6 +84,7 @@ def test_a_breach_fails_a_scenario_that_expects_nothing(run, monkeypatch):
     assert (status, "breach: the gap fell to" in out) == (1, True), out
 
 
+@pytest.mark.slow
 def test_a_run_repeats_exactly_and_leaves_its_operations_and_a_journal(run):
     scenario, kept = ACCEPTANCE / "13-random-faults.toml", Path("out/13-random-faults")
     tables = []

@@ -12,7 +12,7 @@ from scheduler.model.motion import Drive, Motion
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
-from scheduler.stacking.moves import make_problem
+from tests.scheduler.effort import briefly_drafted
 from tests.support import DATA
 
 
@@ -46,7 +46,7 @@ def awkward(seed, count):
             task = replace(task, **dict(zip(("release_s", "due_s", "ready_s"), times, strict=True)))
         tasks.append(task)
     situation = Situation.fresh(block, draw.choice(list(Mode)), admit(yard, tasks)[0], yard)
-    while (problem := make_problem(situation)).waiting:
+    while (problem := briefly_drafted(situation)).waiting:
         possible = [task for task in situation.tasks if task.id not in problem.waiting]
         situation = replace(situation, tasks=possible)
     return problem

@@ -26,6 +26,7 @@ def broken(problem, proof):
     return faults(problem.situation, assemble(problem, proof.steps))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", Mode)
 @pytest.mark.parametrize("timed", [False, True])
 def test_agrees_with_brute_force(mode, timed):
@@ -38,6 +39,7 @@ def test_agrees_with_brute_force(mode, timed):
         assert proof.bound == pytest.approx(proof.cost), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", Mode)
 @pytest.mark.parametrize("name", OPTIMA)
 def test_proves_the_optimum_of_eight_tasks(name, mode):
@@ -56,6 +58,7 @@ def test_real_drives_long_boxes_and_digging_give_valid_plans_and_a_close_bound(s
     assert proof.bound <= cost(problem, fifo(problem, Budget())) + 1e-6
 
 
+@pytest.mark.slow
 def test_reports_its_bound_when_the_budget_ends():
     problem = benchmark("even-020", "relay")
     start = fifo(problem, Budget())

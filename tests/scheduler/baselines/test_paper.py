@@ -61,6 +61,7 @@ def test_a_child_is_a_permutation_with_the_donors_middle():
         assert child[1:4] == donor[1:4]
 
 
+@pytest.mark.slow
 def test_repair_gives_every_chromosome_a_plan_and_leaves_a_sound_one_alone():
     random = np.random.default_rng(0)
     space = Workspace.set_up(make_tables(benchmark("even-020", "relay")), random)
@@ -75,6 +76,7 @@ def test_repair_gives_every_chromosome_a_plan_and_leaves_a_sound_one_alone():
         assert chromosome.tolist() == repaired
 
 
+@pytest.mark.slow
 @both
 def test_relays_go_through_random_buffer_stacks(solver):
     plan = solve(benchmark("even-100", "relay"), solver, Budget(evaluations=60))
@@ -84,6 +86,7 @@ def test_relays_go_through_random_buffer_stacks(solver):
     assert len(used) >= 12
 
 
+@pytest.mark.slow
 @both
 def test_comes_as_close_as_an_independent_version_of_the_papers_algorithm(solver):
     with (DATA / "reference.csv").open() as file:
@@ -98,6 +101,7 @@ def test_comes_as_close_as_an_independent_version_of_the_papers_algorithm(solver
     assert np.mean(ratios) < 1.01
 
 
+@pytest.mark.slow
 @both
 def test_any_block_and_yard_give_a_valid_plan(solver):
     for seed in range(60):

@@ -80,6 +80,7 @@ def empties(piles, tiers, rehandles):
     return not rehandles
 
 
+@pytest.mark.slow
 def test_a_wide_beam_finds_the_fewest_rehandles_and_min_max_alone_does_not():
     random, relocation, gained = Random(0), Relocation([5] * 4, [0.0] * 4), 0
     for _ in range(40):

@@ -27,6 +27,7 @@ def plan_for(start, budget=QUICK):
     return plan
 
 
+@pytest.mark.slow
 def test_a_short_search_is_valid_and_beats_the_papers_on_every_reference_list():
     for row in REFERENCE:
         problem = listed(row["file"], row["mode"])
@@ -126,6 +127,7 @@ def test_a_crane_on_its_way_turns_back_only_for_a_clear_gain(bay, first):
     assert finishing_order(plan_for(replace(both, previous=plan_for(start).operations)))[0] == first
 
 
+@pytest.mark.system
 def test_a_running_twin_gets_no_bound_and_does_not_load_its_solvers():
     code = "import sys, scheduler.solve as s; assert 'numba' not in sys.modules; s.warm_up(); "
     code += "assert 'scipy.optimize' not in sys.modules and 'ortools' not in sys.modules"

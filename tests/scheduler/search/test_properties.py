@@ -23,6 +23,7 @@ def replans(seed, solver):
         situation = later(random, situation, plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["ga", "fifo", "nearest"])
 def test_each_replan_is_valid_and_does_every_move(solver):
     for seed in range(60):

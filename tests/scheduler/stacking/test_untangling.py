@@ -18,6 +18,8 @@ from tests.scheduler.stacking.tiny_yards import (
 )
 from tests.twin.bench import TwinBench
 
+pytestmark = pytest.mark.slow
+
 CASES = [tiny_case(seed) for seed in range(250)]
 
 

@@ -1,5 +1,7 @@
 """The shallow run of the exhaustive check, and mistakes that it must catch."""
 
+import pytest
+
 from adapters.simulation.memory import MemoryJournal
 from tests.exhaustive.explore import FAULTS, Explorer
 from tests.exhaustive.released import ReleasedMoves
@@ -18,12 +20,14 @@ def test_no_order_of_events_spoils_a_whole_task():
     assert verdict.depth > 40
 
 
+@pytest.mark.slow
 def test_no_single_fault_at_any_moment_spoils_a_pick():
     verdict = explore(*FAULTS)
     assert verdict.problem is None, verdict
     assert verdict.states > 50_000
 
 
+@pytest.mark.slow
 def test_a_torn_copy_in_the_released_program_does_no_harm():
     verdict = Explorer(moves=ReleasedMoves).run(["torn_copy"])
     assert verdict.problem is None, verdict

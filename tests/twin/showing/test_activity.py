@@ -26,6 +26,7 @@ def activities(seed):
         yield {side: activity(bench.twin, side, bench.now) for side in Side}
 
 
+@pytest.mark.slow
 def test_cranes_never_each_wait_for_the_other_and_name_the_vehicle_behind_it():
     behind_a_vehicle = 0
     for said in chain.from_iterable(map(activities, range(3))):

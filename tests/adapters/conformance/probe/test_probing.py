@@ -1,3 +1,5 @@
+import pytest
+
 from adapters.conformance.probe.probing import probe
 from scheduler.model.block import Side
 from tests.adapters.links.bench import changed, emulated, make_site, port_of, tags, url
@@ -5,6 +7,8 @@ from tests.adapters.links.opcua.test_link import WRITE
 from tests.mosquitto import Mosquitto
 from tests.proxy import Proxy
 from twin.contract import CraneMode
+
+pytestmark = pytest.mark.system
 
 
 async def faults(site, seconds=0.3):

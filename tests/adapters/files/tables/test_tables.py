@@ -171,6 +171,7 @@ def test_cells_that_a_spreadsheet_has_spoilt_are_named(tmp_path):
     assert found[0].startswith("tasks.csv, sheet 'Sheet', row 2")
 
 
+@pytest.mark.slow
 @settings(max_examples=300, derandomize=True, deadline=None)
 @given(
     way=st.sampled_from(list(SAVED)),

@@ -21,6 +21,8 @@ from tests.proxy import Proxy
 from tests.support import until
 from twin.contract import Command, CraneMode, Phase, Result, Verb
 
+pytestmark = pytest.mark.system
+
 WRITE = b"\x01\x00\xa1\x02"
 """How a Write request begins."""
 SEQ_7 = b"cmd_seq\r\0\0\0\xff\xff\xff\xff\x01\x06\x07\0\0\0"

@@ -1,5 +1,7 @@
 """The link against an OPC UA stack that shares no code with ours."""
 
+import pytest
+
 from adapters.conformance.probe.probing import probe
 from adapters.links.certificates import make_certificate
 from adapters.links.opcua.channel import POLICIES
@@ -10,6 +12,8 @@ from tests.adapters.links.bench import changed, linked
 from tests.authority import write_chain
 from tests.node_plc import NodePlc
 from twin.contract import Command, Result, Verb
+
+pytestmark = pytest.mark.system
 
 
 async def test_a_vendors_plc_works_with_each_policy_and_each_certificate_of_its_chain(tmp_path):

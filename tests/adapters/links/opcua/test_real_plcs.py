@@ -26,6 +26,8 @@ from twin.contract import Command, Phase, Verb
 from twin.cranes.crane import Crane
 from twin.setup import Setup
 
+pytestmark = pytest.mark.system
+
 MOVE = Command(1, Verb.MOVE, 65.0, 3.25)
 
 

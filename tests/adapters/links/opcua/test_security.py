@@ -14,6 +14,8 @@ from tests.mosquitto import Mosquitto, write_passwords
 from tests.proxy import Proxy
 from twin.contract import Command, Verb
 
+pytestmark = pytest.mark.system
+
 SECRET = "tide-table-9"
 MOVE = Command(1, Verb.MOVE, 65.0, 3.25)
 

@@ -15,6 +15,8 @@ from tests.adapters.links.bench import changed, emulated, linked, make_site
 from tests.adapters.links.test_certificates import secure_site
 from twin.contract import Command, Result, Verb
 
+pytestmark = pytest.mark.system
+
 MOVE = Command(1, Verb.MOVE, 65.0, 3.25)
 PICK = Command(1, Verb.PICK, 0.0, 3.25, 1, "MSKU9070323")
 

@@ -17,6 +17,8 @@ from tests.live import twin_without_cranes
 from tests.mosquitto import Mosquitto
 from tests.support import until
 
+pytestmark = pytest.mark.system
+
 
 @pytest.fixture(autouse=True)
 def quick_retries(monkeypatch):

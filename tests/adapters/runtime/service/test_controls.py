@@ -13,6 +13,8 @@ from tests.adapters.runtime.terminal import Terminal, later_tasks, task
 from tests.support import full_disk, until
 from twin.view import Run
 
+pytestmark = pytest.mark.system
+
 MOVING_ON = {
     "resume": {},
     "open_area": {"name": "works"},

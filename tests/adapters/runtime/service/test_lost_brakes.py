@@ -10,6 +10,8 @@ from tests.support import until
 from twin.core import Twin
 from twin.view import Run
 
+pytestmark = pytest.mark.system
+
 
 async def test_no_work_starts_before_a_waiting_stop_where_a_user_has_one_connection(
     tmp_path, monkeypatch

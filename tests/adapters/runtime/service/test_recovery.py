@@ -19,6 +19,8 @@ from tests.adapters.runtime.terminal import Terminal, task
 from tests.support import until
 from twin.view import Run
 
+pytestmark = pytest.mark.system
+
 
 @pytest.fixture(autouse=True)
 def quick_retries(monkeypatch):

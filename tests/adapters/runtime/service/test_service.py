@@ -4,10 +4,14 @@ import asyncio
 import os
 import time
 
+import pytest
+
 from adapters.runtime.service.inbox import Inbox
 from adapters.site.settings import Limits, Site
 from tests.adapters.runtime.terminal import Terminal, task
 from tests.support import until
+
+pytestmark = pytest.mark.system
 
 
 async def test_tasks_and_controls_are_answered_and_bad_ones_harm_nothing(broker, twin):
