@@ -17,8 +17,16 @@ LANDED = task("landed", (0, 1, 1), (8, 3, 1))
 MEANWHILE = task("meanwhile", (51, 5, 1), (49, 5, 1))
 
 
+def with_trucks(*tasks, block=REMOTE):
+    bench = TwinBench(block=block)
+    for one in tasks:
+        bench.terminal.expect(one, bench.now)
+    assert all(answer.accepted for answer in bench.submit(*tasks))
+    return bench
+
+
 def landing(for_s=70, block=REMOTE):
-    bench = TwinBench(LANDED, block=block)
+    bench = with_trucks(LANDED, block=block)
     bench.injector.inject("slow_landing", SEA, for_s)
     bench.until(lambda: bench.sea.is_landing)
     bench.wait(3)
@@ -50,7 +58,7 @@ def test_the_other_crane_works_on_and_the_wait_is_shown_but_not_learned():
 
 @pytest.mark.parametrize("late", ["mode", "phase", "trolley_m", "done_seq"])
 def test_the_changes_of_mode_cost_no_stop_though_a_tag_is_read_late(late):
-    bench = TwinBench(LANDED, block=REMOTE)
+    bench = with_trucks(LANDED)
     reads, in_step = [bench.sea.status()], []
 
     def tear(read):
