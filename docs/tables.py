@@ -20,7 +20,8 @@ def controls() -> Iterator[str]:
     for action, kind in CONTROLS.items():
         declared = kind.declared
         fields = ", ".join(map(_field, declared.fields))
-        yield f"| `{action}` | {fields} | {declared.effect} | {declared.meaning} |"
+        on_ground = f"; on the ground, {declared.on_ground}" if declared.depends_on_lane else ""
+        yield f"| `{action}` | {fields} | {declared.effect}{on_ground} | {declared.meaning} |"
 
 
 def _field(field: Field) -> str:

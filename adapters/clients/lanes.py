@@ -85,8 +85,10 @@ def listing_of(name: str, state: State) -> Listing | None:
     return next((it for it in everything if it.vehicle and it.vehicle.vehicle == name), None)
 
 
-def brakes(declared: Declaration, end: Side | None, state: State) -> bool:
-    """Whether a control is a brake at that end of this block."""
+def brakes(declared: Declaration, vehicle: str, end: Side | None, state: State) -> bool:
+    """Whether a report is a brake. Without an `end`, the vehicle's counts."""
+    if end is None and (listing := listing_of(vehicle, state)):
+        end = listing.end
     lanes = state.block.lanes(end) if end else None
     return (declared.on_ground if lanes and lanes.is_ground else declared.effect) is Effect.BRAKES
 

@@ -14,6 +14,7 @@ from typing import Any
 
 import aiomqtt
 
+from adapters.clients import lanes
 from adapters.clients.feed import Feed, Outage
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.connect import SMALL_BYTES, Client, client
@@ -23,12 +24,15 @@ from adapters.mqtt.messages import ROOT, YARD, Reply, topic
 from adapters.site.mqtt import MqttSettings
 from adapters.system.waiting import cancel, race, until
 from scheduler.model.errors import InputError, JobError
+from twin.controls.declaring import Effect
 
 EVERY_BLOCK = "+"
 EVERYTHING = ("connection", "state", "plan", "events", "replies")
 RECONNECT_S = 0.5
 RESEND_S = 2.0
 LOOK_S = 0.25
+STATE_S = 1.0
+"""How long a report that may be a brake waits for the retained state."""
 TASKS_PER_MESSAGE = 500
 """Each gets a reply of its own, and a broker queues only so many."""
 
@@ -112,7 +116,7 @@ class Remote:
     async def control(self, block: str, message: ControlMessage, timeout_s: float) -> Reply:
         """Raises JobError without an answer."""
         given_up_at = time.monotonic() + timeout_s
-        if not message.brakes:
+        if not await self._brakes(self.feed(block), message, timeout_s):
             # A request that was given up must not move a crane later. The twin's clock judges
             # that, and ours may differ from it either way.
             feed = self.feed(block)
@@ -124,6 +128,16 @@ class Remote:
             message = message.model_copy(update={"expires": expires})
         body = {message.id: message.model_dump(mode="json", exclude_none=True)}
         return (await self._ask(block, "control", body, timeout_s))[0]
+
+    async def _brakes(self, feed: Feed, message: ControlMessage, timeout_s: float) -> bool:
+        """A vehicle's report counts as a brake, unless the state soon says otherwise."""
+        declared, values = message.declared, vars(message)
+        if not declared.depends_on_lane:
+            return declared.effect is Effect.BRAKES
+        await until(lambda: feed.state, min(STATE_S, timeout_s))
+        if feed.state is None:
+            return True
+        return lanes.brakes(declared, values["vehicle"], values.get("end"), feed.state)
 
     async def events(
         self,

@@ -14,7 +14,7 @@ from scheduler.model.block import Slot, Span
 from scheduler.model.facts import NO_FACTS, Facts
 from twin.controls import declaring
 from twin.controls.catalogue import CONTROLS
-from twin.controls.declaring import Control, Effect
+from twin.controls.declaring import Control, Declaration, Effect
 from twin.controls.requests import Request
 
 
@@ -31,8 +31,8 @@ class ControlMessage(BaseModel):
     )
 
     @property
-    def brakes(self) -> bool:
-        return CONTROLS[self.action].declared.effect is Effect.BRAKES
+    def declared(self) -> Declaration:
+        return CONTROLS[self.action].declared
 
     def request(self, now: datetime) -> Request:
         """Dates become seconds from `now`. Raises InputError if its fields do not go together."""
@@ -43,7 +43,8 @@ class ControlMessage(BaseModel):
         if values.get("facts"):
             values["length_ft"] = values["length_ft"] or values["facts"].length_ft
         refusal = None
-        if self.expires and self.expires < now and not self.brakes:
+        always_brakes = {kind.declared.effect, kind.declared.on_ground} == {Effect.BRAKES}
+        if self.expires and self.expires < now and not always_brakes:
             refusal = f"expires: {self.expires.isoformat()} has passed"
         return Request(self.id, kind(**values), self.by, dates_in(self), refusal)
 

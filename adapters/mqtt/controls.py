@@ -1,6 +1,7 @@
 """A control, from the JSON object that was sent: over MQTT, by `armg ctl` or by a Bench."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -24,6 +25,9 @@ _SPELT = (*FACTS, "to_bay", "to_row", "to_tier", "to_area", "due_s", "due")
 """Fields that are read as in a task file."""
 _ALL_FIELDS = {name for model in MESSAGES.values() for name in model.model_fields}
 
+Classifier = Callable[[Request], Request]
+"""It gives a vehicle's report the effect that it has at its lane."""
+
 
 class Reading(NamedTuple):
     message: ControlMessage
@@ -36,7 +40,13 @@ class Reading(NamedTuple):
         return replace(request, former_key=former_key(request, self.sent))
 
 
-def read_control(data: object, site: Site, strict: bool = False) -> Reading:
+def _as_declared(request: Request) -> Request:
+    return request
+
+
+def read_control(
+    data: object, site: Site, strict: bool = False, classify: Classifier = _as_declared
+) -> Reading:
     """Raises InputError, with all the causes in one line.
 
     With `strict`, a field that the action does not have is one of them, except in a brake.
@@ -49,13 +59,18 @@ def read_control(data: object, site: Site, strict: bool = False) -> Reading:
     if not isinstance(action, str) or action not in CONTROLS:
         raise UnknownName(f"action: {no_such('action', action, CONTROLS)}")
     reader = _Reader(action, data, site)
-    message = reader.brake() if is_brake(data) else reader.other(strict)
+    message = reader.brake() if is_brake(data, site, classify) else reader.other(strict)
     return Reading(message, reader.warnings, data)
 
 
-def is_brake(data: object) -> bool:
-    kind = CONTROLS.get(str(data.get("action"))) if isinstance(data, dict) else None
-    return kind is not None and kind.declared.effect is Effect.BRAKES
+def is_brake(data: object, site: Site, classify: Classifier) -> bool:
+    if not (isinstance(data, dict) and (kind := CONTROLS.get(str(data.get("action"))))):
+        return False
+    if kind.declared.depends_on_lane:
+        with suppress(InputError):
+            message = _Reader(kind.declared.action, data, site).brake()
+            return classify(message.request(datetime.now(UTC))).brakes
+    return kind.declared.effect is Effect.BRAKES
 
 
 class _Reader:
@@ -96,7 +111,7 @@ class _Reader:
             self.warnings.append(f"{name}: {faults[name]}; the brake acts without it")
         self._given.setdefault("id", "none")
         message = self._message([])
-        if message.expires:
+        if message.expires and not message.declared.depends_on_lane:
             self.warnings.append("expires: a brake never expires")
         return message
 

@@ -154,10 +154,11 @@ class Bench:
     def control(self, action: str, **fields: Any) -> list[str]:
         """Send a control, as on MQTT with `strict`, but without an id. Returns the warnings."""
         control = {"id": f"{SENDER}-{next(self._ids)}", "by": SENDER, "action": action, **fields}
-        reading = read_control(control, self._site, strict=True)
+        reading = read_control(control, self._site, True, self.rig.twin.classified)
         self._wait_for_twin()
-        _require_accepted(action, self.rig.send_control(reading.message))
-        return reading.warnings
+        answer = self.rig.send_control(reading.message)
+        _require_accepted(action, answer)
+        return list(dict.fromkeys([*reading.warnings, *answer.warnings]))
 
     def inject(self, fault: str, crane: str | None = None, for_s: float | None = None) -> None:
         """Start a fault now. It mends itself after `for_s`."""

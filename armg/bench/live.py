@@ -163,7 +163,7 @@ class LiveRig(Rig):
     def send_control(self, message: ControlMessage) -> Answer:
         reply = self._run(self._remote.control(self._site.block.name, message, ANSWER_S))
         self._hear_all()
-        return Answer(reply.accepted, reply.reason)
+        return Answer(reply.accepted, reply.reason, tuple(reply.warnings))
 
     def summary(self, obstacles: Sequence[str] = ()) -> Summary:
         self._hear_all()

@@ -5,7 +5,6 @@ A report that lets a crane into a lane is confirmed. One that keeps it out goes 
 
 from adapters.clients import lanes
 from adapters.clients.lanes import Listing
-from scheduler.model.block import Side
 from tui.dialogs.form import Field
 from tui.questions import reading
 from tui.questions.asker import Asker, Caution, Fields
@@ -65,15 +64,14 @@ def _ask_for_the_rest(
 
 def _caution(asker: Asker, control: Fields) -> Caution | None:
     action, name = control["action"], control["vehicle"]
-    listing = lanes.listing_of(name, asker.state)
-    end: Side | None = control.get("end") or (listing.end if listing else None)
-    if action is VehicleArrived or lanes.brakes(action.declared, end, asker.state):
+    end = control.get("end")
+    if action is VehicleArrived or lanes.brakes(action.declared, name, end, asker.state):
         return None
     if action is VehicleInLane:
         text = "The crane will work over it. You confirm that it stands there, and is ready."
         return Caution(f"{name} stands in {end} lane {control['lane']}?", text)
     text = "The crane will work there. You confirm that it has taken or left its boxes, and is out."
-    return Caution(f"{name} has left {_lane(listing)}?", text)
+    return Caution(f"{name} has left {_lane(lanes.listing_of(name, asker.state))}?", text)
 
 
 def _lane(listing: Listing | None) -> str:

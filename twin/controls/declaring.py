@@ -65,6 +65,10 @@ class Declaration:
     on_ground: Effect
     """Its effect where it is about a grounded lane, in which the danger is reversed."""
 
+    @property
+    def depends_on_lane(self) -> bool:
+        return self.on_ground is not self.effect
+
 
 class Control:
     """One that makes no sense in itself raises InputError as it is made."""

@@ -2,7 +2,8 @@
 
 Each control reaches the twin twice: at once on the express line, which carries nothing else, and
 in its turn on the main line, behind any tasks. A brake is obeyed on whichever line brings it
-first. Every other control waits for its turn.
+first. Every other control waits for its turn. A brake for a vehicle voids the reports of that
+vehicle which it overtakes. Any other brake voids what lifts a restriction.
 """
 
 import json
@@ -25,6 +26,7 @@ from twin.controls.requests import Request
 REPLAYED = "a retained control is stale; send it with a new id and without the retain flag"
 LATE = "it was sent while the twin was away, with no `expires`; send it again with a new id"
 OVERTAKEN = "a stop, pause, hold or closure was sent after it; send it again with a new id"
+OUTDATED = "a later report of this vehicle has overtaken it, and that one counts"
 
 
 class _Letter(NamedTuple):
@@ -32,13 +34,21 @@ class _Letter(NamedTuple):
     request: Request
 
     @property
-    def moves_on(self) -> bool:
-        return self.request.control.effect is Effect.MOVES_ON
+    def vehicle(self) -> str | None:
+        """The one that it reports. A brake voids only what agrees with it in this."""
+        return self.request.values.get("vehicle")
+
+    @property
+    def if_overtaken(self) -> str | None:
+        """Its refusal, if a brake can void it."""
+        if self.vehicle:
+            return OUTDATED
+        return OVERTAKEN if self.request.effect is Effect.MOVES_ON else None
 
     @property
     def goes_stale(self) -> bool:
         """It allows motion, and does not say for how long."""
-        allows_motion = self.request.control.effect in (Effect.MOVES_ON, Effect.VOUCHES)
+        allows_motion = self.request.effect in (Effect.MOVES_ON, Effect.VOUCHES)
         return allows_motion and self.reading.message.expires is None
 
 
@@ -50,12 +60,13 @@ class ControlDesk:
         self._allowance = Allowance(site.limits.messages_per_s)
         self._waiting = Counter[bytes]()
         """Heard on the express line, and to be answered in their turn."""
-        self._moving_on: dict[bytes, _Letter] = {}
+        self._voidable: dict[bytes, _Letter] = {}
         """Those of them that a brake would void."""
         self._answered_early = Counter[bytes]()
         self._answered_in_turn = Counter[bytes]()
         """The main line was the quicker."""
-        self._has_braked_early = False
+        self._brakes_ahead: dict[bytes, str | None] = {}
+        """Obeyed, and still to come on the main line. Each has its vehicle, if any."""
 
     def would_overtake(self, arrival: Arrival) -> bool:
         """Whether it is a brake, and other controls still wait for their turn."""
@@ -74,13 +85,14 @@ class ControlDesk:
             return []
         if letter.request.brakes:
             self._answered_early[payload] += 1
+            self._brakes_ahead[payload] = letter.vehicle
             return self._brake_early(letter)
         if arrival.is_late and letter.goes_stale:
             self._answered_early[payload] += 1
             return [self._answer(letter, LATE)]
         self._waiting[payload] += 1
-        if letter.moves_on:
-            self._moving_on[payload] = letter
+        if letter.if_overtaken:
+            self._voidable[payload] = letter
         return []
 
     def take_in_turn(self, arrival: Arrival) -> list[Reply]:
@@ -93,6 +105,8 @@ class ControlDesk:
                 return self._replayed(letter)
             if self._answered_early[payload]:
                 _count_down(self._answered_early, payload)
+                if not self._answered_early[payload]:
+                    self._brakes_ahead.pop(payload, None)
                 return []
             refusal = self._strike_off(letter, arrival)
             if not letter.request.brakes:
@@ -106,22 +120,21 @@ class ControlDesk:
         payload = arrival.payload
         if self._waiting[payload]:
             _count_down(self._waiting, payload)
-            self._moving_on.pop(payload, None)
+            self._voidable.pop(payload, None)
         elif not arrival.is_late:
             self._answered_in_turn[payload] += 1
         elif letter.goes_stale:
             return LATE
-        elif letter.moves_on and self._has_braked_early:
-            return OVERTAKEN  # The express line had it before this connection.
+        elif letter.vehicle in self._brakes_ahead.values():
+            return letter.if_overtaken  # The express line had it before this connection.
         return None
 
     def _brake_early(self, letter: _Letter) -> list[Reply]:
         replies = [self._answer(letter)]
-        self._has_braked_early = True
-        for payload, overtaken in self._moving_on.items():
+        for payload in [key for key, it in self._voidable.items() if it.vehicle == letter.vehicle]:
+            overtaken = self._voidable.pop(payload)
             self._answered_early[payload] += self._waiting.pop(payload)
-            replies.append(self._answer(overtaken, OVERTAKEN))
-        self._moving_on.clear()
+            replies.append(self._answer(overtaken, overtaken.if_overtaken))
         return replies
 
     def _replayed(self, letter: _Letter) -> list[Reply]:
@@ -153,15 +166,17 @@ class ControlDesk:
         except InputError:
             if len(payload) <= self._site.limits.message_bytes:
                 with suppress(ValueError, RecursionError):
-                    if is_brake(data := json.loads(payload.decode(errors="replace"), strict=False)):
+                    data = json.loads(payload.decode(errors="replace"), strict=False)
+                    if is_brake(data, self._site, self._runtime.twin.classified):
                         return data
             raise
 
     def _read(self, data: object) -> _Letter:
-        if not is_brake(data):
-            check_nesting([data], self._site.limits)
-        reading = read_control(data, self._site, self._site.mqtt.strict)
-        return _Letter(reading, reading.request())
+        site, classified = self._site, self._runtime.twin.classified
+        if not is_brake(data, site, classified):
+            check_nesting([data], site.limits)
+        reading = read_control(data, site, site.mqtt.strict, classified)
+        return _Letter(reading, classified(reading.request()))
 
 
 def _count_down(counts: Counter[bytes], payload: bytes) -> None:

@@ -49,7 +49,7 @@ def reply(
         id=_encodable(data.get("id") if isinstance(data, dict) else None),
         accepted=answer.accepted,
         reason=_encodable(answer.reason),
-        warnings=list(filter(None, map(_encodable, warnings))),
+        warnings=list(filter(None, map(_encodable, (*warnings, *answer.warnings)))),
     )
 
 

@@ -112,7 +112,12 @@ class Session:
             self._pages.tell(main),
         )
         listeners = [self._listen_express(express), self._reply_express(express)] if express else []
-        await race(*listeners, self._listen_main(), main.watch(), *tellers)
+        try:
+            await race(*listeners, self._listen_main(), main.watch(), *tellers)
+        except Exception:  # From now on, a vehicle could leave unheard.
+            self._runtime.twin.doubt_lanes()
+            self._runtime.step()
+            raise
 
     async def _catch_up(self, line: Line) -> None:
         """No work starts before the brakes that waited at the broker, or that it has lost, act."""
