@@ -83,6 +83,7 @@ async def test_report_that_lets_a_crane_in_is_confirmed_and_the_brake_is_not():
         assert await sent("y") == ["vehicle_left", "SC-7"]
         in_free_lane = await sent("down", "w", "2", *"X1", "enter", "enter")
         assert in_free_lane == ["vehicle_in_lane", "X1", "sea", 4]
+        assert (await sent("x", *["enter"] * 4))[:4] == ["close_area", "area 1", [0, 0], [4, 4]]
 
 
 def test_status_lists_the_lanes_and_who_waits():

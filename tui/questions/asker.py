@@ -18,7 +18,7 @@ Option = TypeVar("Option")
 
 
 class Spot(NamedTuple):
-    """What the yard's cursor is on."""
+    """What the cursor is on, in the yard or in the lanes."""
 
     slot: Slot
     box: BoxView | None
@@ -39,7 +39,7 @@ class Asker:
     state: StateMessage
     """As it was when the key was pressed."""
     spot: Spot | None
-    """None unless the yard's pane is in front."""
+    """None unless one of those two panes is in front."""
 
     def send(self, **fields: Any) -> None:
         self.desk.send(self.block, **fields)

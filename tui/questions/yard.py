@@ -77,14 +77,16 @@ def _close(asker: Asker) -> None:
 
     taken = {closure.name for closure in asker.state.closures}
     unused_name = next(f"area {n}" for n in count(1) if f"area {n}" not in taken)
-    bays = ""
-    if spot := asker.spot:
+    bays, rows, spot = "", "", asker.spot
+    if spot and asker.state.block.end_with_lanes(spot.slot):
+        bays, rows = str(spot.slot.bay), str(spot.slot.row)
+    elif spot:
         is_long = spot.box is not None and spot.box.length_ft == 40
         first = spot.box.slot.bay if spot.box else spot.slot.bay
         bays = f"{first}-{first + 1}" if is_long else str(first)
     fields = [
         Field("Bays", "as in 12, or 12-14", bays),
-        Field("Rows", "as in 3-5; empty: all"),
+        Field("Rows", "as in 3-5; empty: all", rows),
         Field("People", "yes: the cranes keep away. no: they may pass over", "yes"),
         Field("Name", "to open it by", unused_name),
     ]

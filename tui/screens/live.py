@@ -8,13 +8,13 @@ from textual.binding import Binding, BindingType
 
 from adapters.clients.earlier_events import EarlierEvents
 from adapters.clients.lanes import listing_of
-from scheduler.model.block import Mode
+from scheduler.model.block import Mode, Side, Slot
 from tui.desk import Desk
 from tui.questions import cranes, tasks, vehicles, yard
 from tui.questions.asker import Asker, Spot
 from tui.screens.block import BlockScreen
 from twin.controls.catalogue import Acknowledge, Pause, SetMode
-from twin.view import Run, TaskStatus, TaskView
+from twin.view import BlockView, Run, TaskStatus, TaskView
 
 QUESTIONS: dict[str, Callable[[Asker], Awaitable[None]]] = {
     "r": cranes.resume,
@@ -97,6 +97,7 @@ class LiveScreen(BlockScreen):
                 ("Enter", "stack"): pane == "yard",
                 ("i", "correct"): pane == "yard",
                 ("x", "area"): pane == "yard",
+                ("x", "close"): pane == "lanes",
                 ("l", "leaves"): pane == "yard",
                 ("e", "amend"): task and pane == "queue",
                 ("c", "cancel"): task and pane == "queue",
@@ -115,11 +116,17 @@ class LiveScreen(BlockScreen):
         if self.feed.state is None or self.feed.outage:
             self.desk.tell("Not sent: the twin is out of reach.", "error")
             return None
-        spot = None
+        return Asker(self.desk, self.feed.name, self.feed.state, self._spot(self.feed.state.block))
+
+    def _spot(self, block: BlockView) -> Spot | None:
         if self.tabs.pane == "yard":
             cursor = self.yard.cursor
-            spot = Spot(cursor, self.yard.box, self.yard.ground.height(cursor.bay, cursor.row))
-        return Asker(self.desk, self.feed.name, self.feed.state, spot)
+            return Spot(cursor, self.yard.box, self.yard.ground.height(cursor.bay, cursor.row))
+        listing = self.lanes.current if self.tabs.pane == "lanes" else None
+        if listing and (lane := listing.lane):
+            slot = Slot(0 if lane.end is Side.SEA else block.bays + 1, lane.lane, 1)
+            return Spot(slot, next(iter(lane.boxes), None), 0)
+        return None
 
     def action_pause(self) -> None:
         self.desk.send(self.feed.name, Pause)
