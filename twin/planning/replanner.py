@@ -83,6 +83,8 @@ class Replanner:
         """Of the cranes that cannot work, those whose last pick or drop may yet end."""
         self._undecided: set[str] = set()
         """Tasks that the plan left out during a pick or drop. After that, it is asked again."""
+        self._desk_reviewed_s = -math.inf
+        """When a remote landing that is still late last called for a plan."""
         self._able_s = dict.fromkeys(Side, ledger.now_s)
         self._basis: Situation | None = None
         self._unforecast: list[Mode] = []
@@ -109,7 +111,13 @@ class Replanner:
         """When it next has something to do, if nothing happens meanwhile."""
         if not self.is_settled or self._unforecast or self.agenda.epoch != self._ledger.epoch:
             return now
-        return self.review_s
+        return min(self.review_s, self._desk_review_s())
+
+    def _desk_review_s(self) -> float:
+        """While a remote landing runs late, the other crane gets new plans that go round it."""
+        landing = (self._ledger.cranes[s].operation for s in Side if self._cranes[s].is_landing)
+        end_s = min((operation.end_s for operation in landing if operation), default=math.inf)
+        return max(end_s, self._desk_reviewed_s) + DRIFT_S + self._setup.speed
 
     def watch(self, now: float) -> None:
         """Drop an agenda that events have overtaken."""
@@ -130,6 +138,11 @@ class Replanner:
             ledger.outdate_plans()
         if now >= self.review_s:
             self.wanted, self.review_s = True, math.inf
+        desk_review_s = self._desk_review_s()
+        if now >= desk_review_s:
+            self.wanted, self._desk_reviewed_s = True, now
+        elif desk_review_s == math.inf and self._desk_reviewed_s > -math.inf:
+            self.wanted, self._desk_reviewed_s = True, -math.inf  # The late landing is over.
         if self._undecided and not self._undecided <= self._under_way():
             self.wanted, self._undecided = True, set()
         if self.agenda.plan and self.agenda.epoch != ledger.epoch:

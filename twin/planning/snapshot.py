@@ -77,7 +77,9 @@ def _start(setup: Setup, ledger: Ledger, books: Ledger, crane: Crane, fixed: boo
     if record.intent and not fixed:
         operation = record.intent.operation
         bay = block.gantry_bay(operation.slot, operation.length_ft)
-        return CraneStart(bay, operation.slot.row, max(now, operation.end_s), load, pace)
+        # A remote desk that is late is expected to take as long again.
+        free_s = now + abs(now - operation.end_s) if crane.is_landing else operation.end_s
+        return CraneStart(bay, operation.slot.row, max(now, free_s), load, pace)
     bay = crane.reservation.position_m / block.bay_m
     row = round(status.trolley_m / block.row_m) if status else block.home_row
     span = None

@@ -56,6 +56,16 @@ def test_the_other_crane_works_on_and_the_wait_is_shown_but_not_learned():
     assert bench.twin.cranes[SEA].learner.pace == Pace()
 
 
+def test_the_other_crane_does_not_wait_its_turn_behind_a_slow_desk():
+    first = task("first", (0, 1, 1), (32, 1, 1))
+    second = task("second", (51, 1, 1), (20, 1, 1), release_s=20)
+    bench = with_trucks(first, second)
+    bench.injector.inject("slow_landing", SEA, 400)
+    bench.until(lambda: "lets the sea crane" in bench.state.cranes[LAND].activity, 150)
+    bench.until(bench.made)
+    assert bench.sea.is_landing
+
+
 @pytest.mark.parametrize("late", ["mode", "phase", "trolley_m", "done_seq"])
 def test_the_changes_of_mode_cost_no_stop_though_a_tag_is_read_late(late):
     bench = with_trucks(LANDED)
