@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from scheduler.model.block import Span
-from scheduler.model.lanes import Lanes
+from scheduler.model.lanes import Lanes, OnVehicle
 from scheduler.model.motion import Pace
 from tests.twin.bench import BLOCK, LAND, SEA, TwinBench, task
 from twin.contract import CraneMode, Phase
@@ -202,6 +202,15 @@ def test_people_are_let_in_only_when_the_landing_is_over_though_the_crane_is_sil
     bench.wait(20)
     bench.do("settle", crane=SEA, container="BOX-landed")
     bench.until(lambda: bench.events("area_closed"), 60)
+
+
+def test_the_span_of_a_transfer_bay_takes_in_a_crane_that_stands_beyond_it():
+    block = replace(BLOCK, sea_lanes=Lanes((1,), offset_m=3))
+    bench = with_trucks(replace(LANDED, on_vehicle=OnVehicle.FORE), block=block)
+    bench.until(lambda: bench.sea.is_landing)
+    bench.do("out_of_service", crane=SEA, span=Span(0, 0))
+    bench.wait(3)
+    assert bench.position(SEA) == -3 and bench.twin.run is Run.RUNNING
 
 
 def test_a_shadow_takes_the_working_twin_s_landing_for_what_it_is():
