@@ -29,7 +29,7 @@ def words(app, marker):
 @pytest.mark.system
 async def test_lanes_show_at_both_sizes_and_not_at_all_in_a_block_without_them():
     async with showing(busy_state()) as (site, app, pilot):
-        await shows(app, "6 Lanes (5)", "…K-20417", "1 wait 5:00")
+        await shows(app, "6 Lanes (5)", "…K-20417", "1 wait 5:00", "land lanes")
         assert words(app, "land lanes") == "land lanes 2● 3:10 4→ 0:25 6← 0:12 8x CLOSED 10·"
         assert words(app, "T2") == "T2 sea 4 sea SC-9 14 0:00 queued"
         await pilot.press("6")
