@@ -82,8 +82,10 @@ def go_on_from(ledger: Ledger, task: Task, box: Box) -> None:
     A box on a vehicle other than the one that brought it has left, so the task ends undone.
     """
     has_left = ledger.block.is_lane(box.slot) and not is_origin(task, box.slot)
-    if has_arrived(ledger.block, task, box) and not ledger.entries[task.id].cancelled:
+    is_done = has_arrived(ledger.block, task, box) and not ledger.entries[task.id].cancelled
+    if is_done or has_left:
         serving.note_delivery(ledger, task, box)
+    if is_done:
         _finish(ledger, task, box.slot)
     elif has_left or ledger.entries[task.id].cancelled:
         withdraw(ledger, task, box.slot)

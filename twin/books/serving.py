@@ -31,12 +31,12 @@ def count_wait(ledger: Ledger, end: Side, task: Task, wait_s: float) -> None:
 
 
 def note_delivery(ledger: Ledger, task: Task, box: Box) -> None:
-    """A task that is about to be done has its box on its vehicle, or in a grounded lane."""
-    transfer = ledger.transfers.find(task.id, Action.DROP)
-    if transfer and transfer.lanes.is_ground:
-        _ground(ledger, transfer, box)
-    elif transfer:
-        _note_laden(ledger, transfer, task.on_vehicle)
+    """A task's box is on a vehicle or in a lane, though the task may have changed too late."""
+    for transfer in transfers_of(ledger.block, replace(task, destination=box.slot), True):
+        if transfer.lanes.is_ground:
+            _ground(ledger, transfer, box)
+        else:
+            _note_laden(ledger, transfer, task.on_vehicle)
 
 
 def note_left_aboard(ledger: Ledger, task: Task) -> None:
@@ -65,16 +65,16 @@ def _note_laden(ledger: Ledger, transfer: Transfer, place: OnVehicle) -> None:
     visit = ledger.visits.get(transfer.vehicle)
     visit = visit or Visit(transfer.vehicle, transfer.end, Presence.EXPECTED)
     ledger.keep_visit(replace(visit, laden=visit.laden | {place}), is_foreseen=True)
-    hold_unloadable(ledger, transfer.vehicle, but=transfer.task)
+    hold_unloadable(ledger, transfer.vehicle, but=transfer.task.id)
 
 
-def hold_unloadable(ledger: Ledger, vehicle: str, but: Task | None = None) -> None:
+def hold_unloadable(ledger: Ledger, vehicle: str, but: str | None = None) -> None:
     """Hold each task that would set a box on a laden place. `retry` says that it is free."""
     laden = ledger.visits[vehicle].laden
     for transfer in ledger.transfers.of_vehicle(vehicle):
         task = transfer.task
         is_blocked = transfer.action is Action.DROP and any(map(task.on_vehicle.overlaps, laden))
-        if is_blocked and task != but and not ledger.entries[task.id].held:
+        if is_blocked and task.id != but and not ledger.entries[task.id].held:
             ledger.hold(task.id, f"{vehicle} carries a box in that place, which no task takes off")
 
 

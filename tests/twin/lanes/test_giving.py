@@ -117,3 +117,14 @@ def test_a_grounded_box_can_be_taken_back_into_the_block():
     b.submit({"id": "back", "container": "A", "from_bay": SEA, "from_row": row})
     b.wait_for("task_done", task="back")
     assert b.where("A").bay > SEA and not any(lane.boxes for lane in state(b).lanes)
+
+
+def test_a_box_whose_task_is_cancelled_as_it_is_lowered_stays_on_the_books_in_its_lane():
+    b = bench(out("A", ready_s=900), kind="ground")
+    plc = b.rig.world.plcs["sea"]
+    b.wait_for("picked")
+    b.run_until(500, unless=lambda: plc.status().gantry_m < 2)
+    b.inject("frozen_link", "sea", 30)
+    b.control("cancel", task="a")
+    assert b.wait_for("task_cancelled")["left_at"][0] == SEA
+    assert [box.container for lane in state(b).lanes for box in lane.boxes] == ["A"]
