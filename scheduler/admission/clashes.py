@@ -2,17 +2,19 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from typing import NamedTuple
 
 from scheduler.admission.task_order import predecessors, stack_orders, successors
 from scheduler.model.block import Slot, Stack
+from scheduler.model.facts import Facts
 from scheduler.model.plan import Action
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box, Yard
 from scheduler.rules.rule import Force, Without
-from scheduler.rules.stacking import first_objection
+from scheduler.rules.stacking import first_objection, objection_on
 
 Claims = dict[tuple[Stack, int], Task]
 """By stack and tier, the task that has a box there."""
@@ -38,6 +40,7 @@ def blamed(
 
 
 def _clashes(yard: Yard, tasks: Sequence[Task], started: Collection[str]) -> Iterator[Clash]:
+    tasks = list(_with_earlier_facts(tasks))
     following = successors(tasks)
     chained = {task.id for task in following.values()}
     origins: Claims = {}
@@ -51,6 +54,15 @@ def _clashes(yard: Yard, tasks: Sequence[Task], started: Collection[str]) -> Ite
     yield from _against_the_yard(yard, tasks)
     if not yard.complete:
         yield from _over_thin_air(yard, tasks, started)
+
+
+def _with_earlier_facts(tasks: Sequence[Task]) -> Iterator[Task]:
+    """What one task says of its box still holds for the next."""
+    known: dict[str, Facts] = {}
+    for task in tasks:
+        facts = known[task.box].updated(task.facts) if task.box in known else task.facts
+        known[task.box] = facts
+        yield task if facts is task.facts else replace(task, facts=facts)
 
 
 def _claim(yard: Yard, claims: Claims, task: Task, slot: Slot | None, end: str) -> Iterator[Clash]:
@@ -77,8 +89,7 @@ def _askew(yard: Yard, destinations: Claims, task: Task) -> Iterator[Clash]:
             yield Clash(ids, "to_bay: its box and that of task {other} would not stack squarely")
             continue
         base = _delivered(yard, lower)._replace(name=f"the box of task {lower.id}")
-        stacked = Yard(yard.block, [base], complete=True)
-        if cause := first_objection(stacked, _delivered(yard, upper), Force.EVERY_DROP):
+        if cause := objection_on(yard.block, base, _delivered(yard, upper)):
             yield Clash(ids, f"to_tier: {cause}")
 
 

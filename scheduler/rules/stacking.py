@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from scheduler.model.block import Block, Stack
 from scheduler.model.facts import Profile
 from scheduler.model.ground import Array, Ground
+from scheduler.model.yard import Box, Yard
 from scheduler.rules.areas import area_breach, top_tiers
 from scheduler.rules.rule import Force, Rule, Stacks, Standing
 
@@ -104,6 +105,11 @@ def impossibility(yard: Stacks, box: Standing) -> str | None:
 def obstacle(yard: Stacks, box: Standing) -> str | None:
     """Why a box may not be set down in its slot, even for a short while."""
     return first_objection(yard, box, Force.PHYSICAL, Force.EVERY_DROP)
+
+
+def objection_on(block: Block, base: Box, box: Box) -> str | None:
+    """Why a box may not be set down on another, where no more is known of their stack."""
+    return first_objection(Yard(block, [base], complete=True), box, Force.EVERY_DROP)
 
 
 def breach(yard: Stacks, box: Standing) -> str | None:

@@ -6,7 +6,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import starmap
 
-from scheduler.model.block import Mode, Side, Stack
+from scheduler.model.block import Mode, Side, Slot, Stack
 from scheduler.model.plan import Action
 from scheduler.model.problem import Hindrance, Move, Wait
 from scheduler.model.situation import Situation
@@ -15,6 +15,7 @@ from scheduler.model.yard import Box
 from scheduler.placement.departures import Departures
 from scheduler.placement.placement import Placement
 from scheduler.rules import Promises, Rules, Use, shares_ground
+from scheduler.rules.stacking import objection_on
 from scheduler.stacking.buffer import Buffer
 from scheduler.stacking.lanes import LaneUse
 from scheduler.stacking.proposals import Proposal, Purpose, move_of
@@ -74,7 +75,17 @@ class Draft:
         origin = self.lanes.slot_for(task, Action.PICK)
         if origin is None or (self.yard.complete and not self.block.is_lane(origin)):
             return None
+        brought = self._dropped_at(origin)
+        if brought and brought.name == task.box:
+            return task.applied_to(brought)
         return Box(task.box, origin, task.length_ft, task.facts)
+
+    def _dropped_at(self, slot: Slot) -> Box | None:
+        """On trust the yard has no record of a box that this draft sets down, but it is known."""
+        if self.yard.complete or not slot.tier or self.block.is_lane(slot):
+            return None
+        drops = (p.box._replace(slot=slot) for p in reversed(self.proposals) if p.slot == slot)
+        return next(drops, None)
 
     def add(self, proposal: Proposal) -> Wait | None:
         """Enter a move, or say why not."""
@@ -193,7 +204,8 @@ class Draft:
                 return Wait(Hindrance.STACK, f"{box.name} stands in that stack already")
             yard = yard.copy()
             yard.remove(box.name)
-        wait = self.rules.objection(yard, box._replace(slot=slot), use, area)
+        landed = box._replace(slot=slot)
+        wait = self.rules.objection(yard, landed, use, area) or self._on_an_earlier_drop(landed)
         if wait:
             return wait
         if not self.buffer.claimed.isdisjoint(stacks):
@@ -205,6 +217,11 @@ class Draft:
                 reason = f"the last room is kept for digging out {self.kept[stack].box}"
                 return Wait(Hindrance.ROOM, reason)
         return None
+
+    def _on_an_earlier_drop(self, box: Box) -> Wait | None:
+        base = self._dropped_at(box.slot._replace(tier=box.slot.tier - 1))
+        reason = objection_on(self.block, base, box) if base else None
+        return Wait(Hindrance.STACK, reason) if reason else None
 
     def _may_carry(self, proposal: Proposal, aboard: Side | None) -> Wait | None:
         if any(self._route(proposal, aboard)):

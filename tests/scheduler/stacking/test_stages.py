@@ -4,11 +4,15 @@ from dataclasses import replace
 
 import pytest
 
+from scheduler.admission.gate import admit
 from scheduler.model.areas import Closure
 from scheduler.model.block import Mode, Side, Slot, Span
+from scheduler.model.facts import Facts
 from scheduler.model.plan import Action, Operation
 from scheduler.model.problem import Hindrance
 from scheduler.model.situation import CraneStart
+from scheduler.model.tasks import Task
+from scheduler.model.yard import Yard
 from scheduler.stacking.stages import searching
 from tests.scheduler.stacking.drafts import (
     HOUR_S,
@@ -175,3 +179,13 @@ def test_a_wait_names_what_would_have_to_change(yard, task, fields, cause, words
 def test_a_stored_closed_stack_outside_the_block_does_no_harm():
     closed = frozenset({(8, 7), (30, 1)})
     assert not causes(live(yard_of(b1="A1 B"), OUT, closed=closed, housekeeping=True))
+
+
+def test_on_trust_an_open_top_bears_nothing_after_a_later_task_has_moved_it():
+    comes = replace(arrival("U", (2, 1, 1)), facts=Facts(size_type="22U1"))
+    goes_on = Task("on", Slot(2, 1, 1), Slot(3, 1, 1), "U")
+    cover = arrival("N", (3, 1, 2))
+    accepted, _ = admit(Yard(ROW), [comes, goes_on, cover])
+    assert [task.id for task in accepted] == ["U", "on"]
+    (wait,) = problem_of(live(Yard(ROW), comes, goes_on, cover)).waits.values()
+    assert "nothing may stand on U" in wait.reason
