@@ -21,7 +21,7 @@ from pydantic.json_schema import SkipJsonSchema
 from adapters.files.facts import FACTS, FactsRecord, Text, dates_in, seconds_from
 from adapters.files.records import Reader, refuse, require
 from adapters.files.tables.formats import read_table
-from adapters.files.tables.table import Limit, Schema, Table
+from adapters.files.tables.table import ONE_ROW, Limit, Schema, Table
 from adapters.files.visits import EMULATED, NEVER, VISIT, Seconds, VisitRecord
 from adapters.site.settings import Site
 from adapters.text.problems import UnknownName, stray_fields
@@ -193,6 +193,10 @@ _NEEDS = (("id",), ("from_bay", "from_position", "container"))
 _DESTINATION = (("to_bay", "to_position"), ("to_row", "to_position"))
 
 
+def _schema(site: Site, limit: Limit = ONE_ROW) -> Schema:
+    return Schema(COLUMNS, site.files.columns, limit, idle=() if site.lanes else VISIT)
+
+
 def read_task(data: object, site: Site, strict: bool = False) -> tuple[TaskRecord, list[str]]:
     """One JSON object from a message, with warnings. The twin checks it against block and yard.
 
@@ -200,7 +204,7 @@ def read_task(data: object, site: Site, strict: bool = False) -> tuple[TaskRecor
     """
     if not isinstance(data, dict):
         raise InputError("a task should be a JSON object")
-    schema, names = Schema(COLUMNS, site.files.columns), list(data)
+    schema, names = _schema(site), list(data)
     used = {index for indices in schema.find(names).values() for index in indices}
     unknown = [name for i, name in enumerate(names) if i not in used and data[name] is not None]
     strays = stray_fields(unknown, COLUMNS, "a task", strict)
@@ -239,7 +243,7 @@ def read_records(
     what would fail there.
     """
     limit = limit or Limit.of_site(site, "file_rows", "tasks")
-    table = read_table(path, Schema(COLUMNS, site.files.columns, limit), site.files)
+    table = read_table(path, _schema(site, limit), site.files)
     columns = table.columns or frozenset()
     names_destinations = not columns.isdisjoint(("to_bay", "to_row", "to_tier"))
     destination = _DESTINATION[:1] if site.lanes else _DESTINATION

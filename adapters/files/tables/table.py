@@ -66,6 +66,8 @@ class Schema:
     names: tuple[str, ...]
     columns: Columns
     limit: Limit = ONE_ROW
+    idle: tuple[str, ...] = ()
+    """Those that mean nothing at this site, so no heading is taken for a misspelling of one."""
 
     def find(self, headings: Sequence[object]) -> dict[str, list[int]]:
         """Where each of our columns stands among the headings, if it does."""
@@ -103,7 +105,7 @@ def _find(schema: Schema, headings: tuple[object, ...]) -> dict[str, list[int]]:
 def _misspelt(schema: Schema, headings: tuple[object, ...]) -> tuple[str, ...]:
     found = schema.find(headings)
     used = {index for indices in found.values() for index in indices}
-    absent = [name for name in schema.names if name not in found]
+    absent = [name for name in schema.names if name not in (*found, *schema.idle)]
     warnings = []
     for index, heading in enumerate(headings):
         meant = None if index in used else _meant(str(heading)[:40], absent)

@@ -84,6 +84,12 @@ def test_the_columns_change_nothing_in_a_file_for_a_site_without_lanes(tmp_path)
     assert (task.ready_s, task.due_s) == (0, 1.2)
 
 
+def test_only_a_site_with_lanes_is_told_of_a_heading_that_is_nearly_theirs(tmp_path, caplog):
+    for site in (Site(), SITE):
+        load(tmp_path, "id,container,to_bay,to_row,Sequence No\nA,X,0,2,7\n", site)
+        assert ("did you mean sequence?" in caplog.text) == (site is SITE)
+
+
 def test_the_emulators_columns_are_no_part_of_a_task():
     plain, emulated = (parse_task(AT_SEA | more, SITE) for more in ({}, {"arrives_s": "never"}))
     assert plain.visit_fingerprint() == emulated.visit_fingerprint()
