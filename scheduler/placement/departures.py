@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from functools import cached_property
+from itertools import count
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +42,7 @@ class Departures:
     def __init__(self, situation: Situation, queue: Sequence[Task], done: Container[str]) -> None:
         """`queue` has the tasks by urgency. Those that are in `done` by then call no box."""
         self._situation, self._done = situation, done
-        self._turns = {task.id: turn for turn, task in enumerate(queue)}
+        self._turns = dict(zip(map(attrgetter("id"), queue), count()))
         self._calls: dict[str, list[Task]] = defaultdict(list)
         for task in situation.tasks:
             self._calls[task.box].append(task)

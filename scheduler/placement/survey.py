@@ -63,10 +63,11 @@ class Survey:
         """Add what the time says of these stacks, and what the tasks say of these boxes."""
         slots, ground = self._slots, self.ground
         self.boxes.in_s[indices] = by_estimate_s(slots["leaves_s"][indices], self._situation.now_s)
-        departures = slots[list(Departure._fields)]
-        for box in boxes:
-            if call := self._departures.by_call(box):
-                departures[ground.index(box.slot[:2]), box.slot.tier - 1] = _numbers(call)
+        calls = {box.slot: call for box in boxes if (call := self._departures.by_call(box))}
+        places = [ground.index(slot[:2]) for slot in calls], [slot.tier - 1 for slot in calls]
+        columns = zip(*map(_numbers, calls.values()), strict=True)
+        for name, column in zip(Departure._fields, columns, strict=False):
+            slots[name][places] = column
         self.beneath = self.up_to(ground.indices, self.heights)
         misplaced = {self._piles[i][tier].profile for i, tier in np.argwhere(self.is_misplaced)}
         kinds = {kind for each in misplaced if not self.fits(each).any() for kind in each.kinds}

@@ -77,9 +77,10 @@ class Sequencer:
                 self._work_towards(task)
 
     def _next_batch(self, candidates: Iterator[Task]) -> list[Task]:
-        """As many as the plan has room for, if each can be done."""
+        """As many as the plan has room for, with those that they draw in, if each can be done."""
         draft, moves = self._draft, len(self._draft.moves)
         batch: list[Task] = []
+        counted: set[str] = set()
         while len(draft.done) + len(batch) < self._most_tasks and moves < self._most_moves:
             task = next(candidates, None)
             if task is None:
@@ -87,7 +88,12 @@ class Sequencer:
             batch.append(task)
             box = draft.yard.find(task.box)
             above = draft.yard.above(box.slot) if box else []
-            moves += 1 + sum(not draft.departures.calls(other.name) for other in above)
+            moves += sum(not draft.departures.calls(other.name) for other in above)
+            for other in (task, *self._earlier(task)) if draft.situation.horizon else ():
+                is_drawn_in = other is task or self._is_as_soon(other, task)
+                if is_drawn_in and other.id not in counted and self._is_untried(other):
+                    counted.add(other.id)
+                    moves += 1
         return batch
 
     def _turn(self, task: Task) -> tuple[float, bool, bool]:

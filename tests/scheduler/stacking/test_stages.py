@@ -14,6 +14,7 @@ from scheduler.model.situation import CraneStart
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
 from scheduler.stacking.stages import searching
+from scheduler.stacking.stages.sequencing import SPARE_MOVES
 from tests.scheduler.stacking.drafts import (
     HOUR_S,
     LAND_LANE,
@@ -189,3 +190,10 @@ def test_on_trust_an_open_top_bears_nothing_after_a_later_task_has_moved_it():
     assert [task.id for task in accepted] == ["U", "on"]
     (wait,) = problem_of(live(Yard(ROW), comes, goes_on, cover)).waits.values()
     assert "nothing may stand on U" in wait.reason
+
+
+def test_the_tasks_that_others_draw_in_count_towards_the_length_of_a_plan():
+    yard = full(replace(ROW, bays=40, tiers=3, buffer=(20, 21), hybrid_reach=(30, 10)))
+    tasks = [shift(f"{tier}{bay}", SEA_LANE) for tier in "ABC" for bay in range(1, 20)]
+    tasks[:19] = [replace(task, priority=100) for task in tasks[:19]]
+    assert len(moves_of(live(yard, *tasks, horizon=20))) <= 20 + SPARE_MOVES + 2
