@@ -126,7 +126,8 @@ def wrong_causes(record: Record) -> Iterator[str]:
                 alarms = " and ".join(f"waiting/{cause}" for cause in sorted(lifted[1]))
                 yield f"wrong cause: tasks waited for the {lifted[0]}, under the alarm {alarms}"
             lifted = None
-        if name or isinstance(moment, Entry):
+        # An area is told as opened just before the control that opens it.
+        if name not in (None, "area_opened") or isinstance(moment, Entry):
             news_s = moment.time_s
 
 

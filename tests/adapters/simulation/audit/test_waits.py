@@ -80,6 +80,7 @@ def test_a_wait_that_ends_when_an_area_opens_must_have_blamed_that_area(blamed, 
     forge_control(bench, "close_area", name="works", bays=(20, 20))
     forge_alarm(bench, f"waiting/{blamed}")
     skip(bench, 780)
+    forge(bench, EventType.AREA_OPENED, name="works")
     forge_control(bench, "open_area", name="works")
     forge(bench, EventType.ALARM_CLEARED, alarm=f"waiting/{blamed}")
     assert kinds(bench.run()) == found
