@@ -224,3 +224,11 @@ def test_a_parked_reefer_raises_an_alarm_only_if_no_plan_takes_it_on(is_stranded
     bench.wait(1000)
     raised = [alarm["alarm"] for alarm in bench.events("alarm_raised")]
     assert ("yard/misplaced" in raised) == is_stranded
+
+
+def test_parked_reefers_may_go_home_one_by_one_after_the_last_task():
+    block = replace(drafts.RACKED, tiers=6)
+    yard = drafts.yard_of(block, b2="R1 R2 R3 R4 R5 R6")
+    bench = TwinBench(drafts.shift("R1", drafts.SEA_LANE), yard=yard, block=block)
+    bench.wait(4000)
+    assert not bench.summary().problems

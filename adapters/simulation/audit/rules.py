@@ -92,6 +92,9 @@ def boxes_outside_their_areas(record: Record) -> Iterator[str]:
         elif changed:
             outside_s.pop(changed[0], None)
         changed = _box_changed_by(moment)
+        if isinstance(moment, Entry):  # Parked boxes are sent on in turn, after the last task too.
+            parked = [name for name in outside_s if block.in_buffer(scene.boxes[name].slot.bay)]
+            outside_s |= dict.fromkeys(parked, moment.time_s)
         if "yard/misplaced" in scene.alarms or name_of(moment) == "twin_started":
             excused_s = moment.time_s
         elif shows_a_running_twin(record, moment):
