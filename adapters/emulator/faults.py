@@ -175,11 +175,8 @@ def _needs_vehicles(target: Target) -> Script:
 
 def _slow_landing(target: Target) -> Script:
     """The pick or drop in a lane that is under way, or else the next, takes that much longer."""
-    plc = target.line.plc
-    while not plc.is_landing:
-        yield LOOK_S / 2
     for wait_s in target.duration:
-        plc.delay_landing(wait_s)
+        target.line.plc.delay_landing(wait_s)
         yield wait_s
 
 

@@ -41,7 +41,9 @@ class Plc:
         self._handling: tuple[float, float] | None = None
         """When the pick or drop under way began, and when it ends."""
         self._delayed_s = 0.0
-        """For how long its spreader has hung still."""
+        """How much longer that takes than usual."""
+        self._next_delay_s = 0.0
+        """How much longer the next one in a lane will take."""
         self.failures: set[Result] = set()
         """Each ends the next command that can end so."""
         self.slip_m = 0.0
@@ -143,13 +145,18 @@ class Plc:
         if job.verb not in FAILURES:
             self._finish(job.result)
             return
-        self._handling = self._handling or (self.time_s, self.time_s + self._handling_s(job.slot))
+        self._handling = self._handling or self._begin_handling(job.slot)
         if self.time_s >= self._handling[1]:
             if FAILURES[job.verb] in self.failures:
                 self.failures.remove(FAILURES[job.verb])
                 self._finish(self._record(job, self.load, FAILURES[job.verb], is_fault=True))
             else:
                 self._finish(self._handle(job))
+
+    def _begin_handling(self, slot: Slot) -> tuple[float, float]:
+        self._delayed_s = self._next_delay_s if self._block.is_lane(slot) else 0.0
+        self._next_delay_s -= self._delayed_s
+        return self.time_s, self.time_s + self._handling_s(slot) + self._delayed_s
 
     def _take(self) -> None:
         self._ack_seq = self.tags["cmd_seq"]
@@ -169,7 +176,7 @@ class Plc:
             if job.verb is not Verb.STOP and result in self.failures:
                 self.failures.remove(result)
                 job = Job(Verb.STOP, result=result)
-        self._job, self._delayed_s = job, 0.0
+        self._job = job
         if job.verb is Verb.STOP:
             self._brake()
         else:
@@ -266,6 +273,8 @@ class Plc:
             self._handling = self._handling[0], self._handling[1] + seconds
             self._delayed_s += seconds
             self.step()
+        else:
+            self._next_delay_s += seconds
 
     def drive_by_hand(self, gantry_m: float) -> None:
         self.set_mode(CraneMode.MANUAL)

@@ -132,7 +132,7 @@ class ProgrammedPlc(Plc):
             "cmd_on_vehicle": getattr(program, "on_vehicle", 0),
         }
         job = self._job = read_job(block, self.tags | where, is_loaded=program.drop)
-        self._handling = self._handling or (self.time_s, self.time_s + self._handling_s(job.slot))
+        self._handling = self._handling or self._begin_handling(job.slot)
         if self.time_s >= self._handling[1] and not self._is_handled:
             self._is_handled = True
             if program.pick == (self.load is None):

@@ -85,9 +85,6 @@ def _crane_fault(rig: Rig, side: Side, random: Random) -> Script:
     if fault in FALSE_POSITIONS:
         yield from _false_position(rig, fault, side, for_s)
         return
-    if fault == CraneFault.SLOW_LANDING:  # It waits for a lane, and other faults may join it.
-        rig.play(rig.injector.strike(fault, side, 4 * for_s))
-        return
     if fault in GARBLING:
         for_s = GARBLING_S
     elif fault in MOMENTARY:

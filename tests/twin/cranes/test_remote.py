@@ -52,6 +52,7 @@ def test_the_other_crane_works_on_and_the_wait_is_shown_but_not_learned():
     assert bench.sea.status().mode is CraneMode.REMOTE
     assert "remote operator" in bench.state.cranes[SEA].activity
     bench.finish()
+    assert bench.world.log[-2].handling_s == pytest.approx(20 + 10 + 70)
     assert not bench.events("alarm_raised")
     assert bench.twin.cranes[SEA].learner.pace == Pace()
 
