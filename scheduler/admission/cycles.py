@@ -74,7 +74,9 @@ class _Order:
     def may_close_a_ring(self, task: Task) -> bool:
         """One that is only in a queue cannot: its neighbours there were in that order before."""
         own = self._transfers.of_task(task.id)
-        shares_a_visit = any(len(self._transfers.of_stay(transfer)) > 1 for transfer in own)
+        shares_a_visit = any(
+            len(self._transfers.of_vehicle(transfer.vehicle)) > 1 for transfer in own
+        )
         return shares_a_visit or bool(self._links_in_yard(task)) or task.id in self._followers
 
     def rings(self, roots: Sequence[Task]) -> Iterator[list[tuple[Task, str]]]:
@@ -107,7 +109,8 @@ class _Order:
             return
         yield from self._links_in_yard(earlier)
         if pick := self._transfers.find(earlier.id, Action.PICK):
-            drops = (t for t in self._transfers.of_stay(pick) if t.action is Action.DROP)
+            visit = self._transfers.of_vehicle(pick.vehicle)  # A carrier brings first, too.
+            drops = (transfer for transfer in visit if transfer.action is Action.DROP)
             yield from (_Link(drop.task, f"{pick.vehicle} is unloaded first") for drop in drops)
         if earlier.queue and self._transfers.of_task(earlier.id):
             groups = self._transfers.queues()[earlier.queue]

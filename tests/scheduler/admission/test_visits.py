@@ -83,9 +83,11 @@ def test_a_task_that_no_vehicle_could_serve_is_refused_with_the_cause(tasks, cau
     assert re.search(cause, refused(tasks))
 
 
-def test_a_carrier_may_bring_to_one_lane_and_take_from_another():
+def test_a_carrier_may_bring_to_one_lane_and_take_from_another_but_brings_first():
     yard = yard_of(Block(sea_lanes=Lanes((2, 4), LaneKind.GROUND)), X1=(1, 1, 1))
     assert not refused([brings("A", "V", (0, 2, 1)), takes("B", "X1", "V", (0, 4, 1))], yard)
+    backwards = [brings("A", "V", **turn("Q", 2)), takes("B", "X1", "V", **turn("Q", 1))]
+    assert "V is unloaded first" in refused(backwards, yard)
 
 
 def test_the_columns_bind_nothing_at_an_end_without_lanes():
