@@ -25,7 +25,7 @@ from twin.books.namesakes import Namesakes
 from twin.books.records import Answer, Journal, JournalError, Kind
 from twin.books.slices import slices
 from twin.contract import Command, Status, Verb
-from twin.controls.catalogue import Pause, Stop, VehicleInLane, VehicleLeft
+from twin.controls.catalogue import Pause, Stop, VehicleArrived, VehicleInLane, VehicleLeft
 from twin.controls.requests import Request
 from twin.cranes.command_judge import CommandJudge
 from twin.cranes.crane import Crane
@@ -48,7 +48,7 @@ REDISCOVER_S = 30.0
 RECOMMIT_S = 1.0
 
 FOLLOWED_TOGETHER = 100
-AS_PLANNED = (Stop, Pause, VehicleInLane, VehicleLeft)
+AS_PLANNED = (Stop, Pause, VehicleArrived, VehicleInLane, VehicleLeft)
 """After these, a new plan is wanted only if the ledger has outdated the old one."""
 
 

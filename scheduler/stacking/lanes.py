@@ -5,7 +5,7 @@ a running twin gives out lanes only to vehicles that have come, and then plans a
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from scheduler.model.block import Side, Slot
@@ -13,10 +13,13 @@ from scheduler.model.plan import Action
 from scheduler.model.problem import Hindrance, Move, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.transfers import Transfer
+from scheduler.model.work import typical_move_s
 from scheduler.rules import closure_over
 from scheduler.stacking.selection import Queue
 
 Lane = tuple[Side, int]
+MOVES_AHEAD = 8
+"""A running twin plans again at each report, so it plans only so many moves' time for an end."""
 
 
 class LaneUse:
@@ -27,19 +30,43 @@ class LaneUse:
         """For each transfer that is drafted, its place among those, and its lane's row."""
         self._users: dict[Lane, list[Transfer]] = defaultdict(list)
         self._berthed: dict[Lane, list[Transfer]] = defaultdict(list)
+        self._load: Counter[Side] = Counter()
+        """By end, the drafted moves that its crane could be kept busy with soon."""
+        self._soon_s = situation.now_s + MOVES_AHEAD * typical_move_s(situation.block)
         for key, berth in situation.berths.items():
             if berth.lane and (transfer := self._transfers.find(*key)):
                 self._berthed[transfer.end, berth.lane].append(transfer)
 
     def follow(self, move: Move) -> None:
+        self._load.update(self._loaded_by(move))
         for transfer in move.transfers:
             row = move.slot_of(transfer.action).row
             self._made[transfer.key] = len(self._made), row
             self._users[transfer.end, row].append(transfer)
 
     def undo(self, move: Move) -> None:
+        self._load.subtract(self._loaded_by(move))
         for transfer in move.transfers:
             self._users[transfer.end, self._made.pop(transfer.key)[1]].pop()
+
+    def _loaded_by(self, move: Move) -> list[Side]:
+        """Digging can be done at any time, but a transfer only for a vehicle that is soon there."""
+        berths, queue = self._situation.berths, self._queue
+        return [
+            transfer.end
+            for transfer in self._transfers.of_task(move.task)[:1]
+            if move.rehandle
+            or transfer.key in berths
+            or (move.task not in queue.overdue and queue.start_s(transfer.task) < self._soon_s)
+        ]
+
+    def can_wait(self, task: Task) -> bool:
+        """Whether a later plan will do for a task, as its end has work enough before it."""
+        situation, own = self._situation, self._transfers.of_task(task.id)
+        if not (own and situation.horizon) or task.id in situation.started:
+            return False
+        berth = situation.berths.get(own[0].key)
+        return self._load[own[0].end] >= MOVES_AHEAD and not (berth and berth.lane)
 
     def slot_for(self, task: Task, action: Action, box_at: Slot | None = None) -> Slot | None:
         """A task's origin or destination, with the best lane if it leaves that to the twin."""

@@ -36,7 +36,7 @@ class Reports:
         self._lanes(end)
         visit = ledger.visits.get(vehicle)
         if visit is None or visit.presence is Presence.EXPECTED:
-            ledger.keep_visit(self._coming(vehicle, end))
+            ledger.keep_visit(self._coming(vehicle, end), is_foreseen=True)  # Its lane is the news.
         elif visit.presence is Presence.SENT_BACK:
             return f"vehicle: {vehicle} has yet to leave lane {visit.lane}; report it again then"
         return self._warning(vehicle)

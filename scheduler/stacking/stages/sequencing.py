@@ -107,7 +107,7 @@ class Sequencer:
 
     def _may_try(self, task: Task) -> bool:
         draft = self._draft
-        if task.id in draft.done or task.id in draft.waits:
+        if not self._is_untried(task) or draft.lanes.can_wait(task):
             return False
         wait = None if task.id in draft.queue.before else self._fetching.hindrance(task)
         if wait:
@@ -116,7 +116,8 @@ class Sequencer:
 
     def _work_towards(self, goal: Task) -> None:
         draft = self._draft
-        path = {goal.id: goal} if self._is_untried(goal) else {}
+        is_due = self._is_untried(goal) and not draft.lanes.can_wait(goal)
+        path = {goal.id: goal} if is_due else {}
         while path:
             task = next(reversed(path.values()))
             earlier = (t for t in self._earlier(task) if self._is_untried(t) and t.id not in path)
