@@ -55,6 +55,7 @@ def test_it_never_exceeds_a_plan_fresh_or_under_way():
     assert fmean(shares) > 0.7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", list(Mode))
 def test_it_never_exceeds_the_optimum_found_by_trying_everything(mode):
     for seed in range(8):

@@ -51,6 +51,7 @@ SHORTEST = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mend", WITHOUT)
 def test_a_halt_that_ends_without_its_remedy_is_found_and_shrunk(mend):
     calls = [call("control", "set_mode", mode="free"), *SHORTEST[mend], call("wait", 30)]

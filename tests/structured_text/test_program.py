@@ -27,6 +27,7 @@ def test_the_released_program_passes_conform_where_its_crane_has_no_remote_landi
     assert findings.is_sound and rules(findings, Outcome.UNTRIED) == {Rule.REMOTE_LANDING}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", [PROGRAM, RELEASED], ids=["ours", "released"])
 def test_the_twin_does_a_task_list_with_it_in_both_cranes(tmp_path, source):
     block = "[block]\nbays = 12\n[motion]\nhandling_s = 4\ngantry_mps2 = 1.5"

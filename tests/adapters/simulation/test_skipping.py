@@ -19,6 +19,7 @@ def undelayed_run(seed, may_skip):
     return simulation
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_skipping_changes_no_operation(seed):
     fine, fast = undelayed_run(seed, may_skip=False), undelayed_run(seed, may_skip=True)

@@ -33,6 +33,7 @@ def test_each_replan_is_valid_and_does_every_move(solver):
             assert sorted(done) == sorted(move.task for move in problem.moves if move.final), seed
 
 
+@pytest.mark.slow
 def test_operations_on_one_box_or_one_stack_wait_for_each_other():
     pairs = 0
     for seed in range(25):

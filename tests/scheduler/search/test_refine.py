@@ -33,6 +33,7 @@ def test_a_replan_of_two_tasks_ends_by_itself_after_a_few_rounds():
     assert len(reported_costs(problem)) <= 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objective", Objective)
 def test_small_replans_are_nearly_always_as_good_as_a_long_search(objective):
     problems = [live(fresh(Random(seed), most_tasks=5), objective) for seed in range(40)]

@@ -214,6 +214,7 @@ def beyond_the_people():
     return bench
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "unrelated",
     [
