@@ -14,6 +14,7 @@ NAMES = (
     "digging",
     "one_bay",
     "flow",
+    "busy",
     "latency",
     "stops",
     "screen",

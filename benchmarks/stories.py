@@ -7,6 +7,7 @@ import time
 from collections import Counter, defaultdict
 from contextlib import nullcontext
 from itertools import count
+from random import Random
 
 from scheduler.solve import warm_up
 from tests.stateful.mends import WITHOUT
@@ -20,6 +21,7 @@ def main(arguments=None):
     parser.add_argument("--minutes", type=float, default=60, help="of CPU time, without shrinking")
     parser.add_argument("--seed", type=int, default=0, help="the first; each story has the next")
     parser.add_argument("--promises", nargs="+", choices=PROMISES, default=list(PROMISES))
+    parser.add_argument("--lanes", type=float, default=0.4, help="the share of blocks with lanes")
     parser.add_argument("--only", default="", help="show only findings with these words")
     parser.add_argument("--shrink-s", type=float, default=20, help="CPU time for each finding")
     parser.add_argument("--without", choices=WITHOUT, help="take a mend out, and stop at a finding")
@@ -39,7 +41,7 @@ def search(options):
     kinds, totals = defaultdict(list), Counter()
     for seed in count(options.seed):
         began_s = time.process_time()
-        play = tell(seed, options.promises)
+        play = tell(seed, options.promises, lanes=Random(seed).random() < options.lanes)
         totals.update(stories=1, calls=len(play.story.calls), moves=play.world.moves)
         totals.update({"block hours": play.now_s / 3600, "CPU s": time.process_time() - began_s})
         for finding in play.findings:

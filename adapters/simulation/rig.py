@@ -141,7 +141,9 @@ class Rig(ABC):
     def send_control(self, message: ControlMessage) -> Answer:
         """As an operator's screen would."""
         self.twin.accept_faults(self._obey_inject)
-        return self.twin.control(message.request(datetime.now(UTC)), self.now)
+        answer = self.twin.control(message.request(datetime.now(UTC)), self.now)
+        self._tell_terminal(self.now)
+        return answer
 
     def _submit(self, offers: Sequence[Offer]) -> list[Answer]:
         self._tell_terminal(self.now)

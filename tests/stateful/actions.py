@@ -8,6 +8,7 @@ from tests.stateful import stacks
 from tests.stateful.blocks import GROUPS, draw_facts, draw_length
 from tests.stateful.honesty import LYING, expected_boxes, true_load
 from tests.stateful.story import call
+from tests.stateful.vehicles import actions as vehicles
 
 CRANES = ("sea", "land")
 AREAS = ("north", "south")
@@ -103,6 +104,7 @@ class Chooser:
             fields |= {"length_ft": 40} if length_ft == 40 else {}
         elif not self.play.has_inventory:
             fields = _fields("from_", boxes[name][0]) | fields | {"length_ft": boxes[name][1]}
+        fields = vehicles.with_vehicle(self, fields)
         return call(method, id, name, **fields, **(times or self._times()))
 
     def _left_to_the_twin(self):
@@ -216,6 +218,7 @@ CONTROLS = {
         "fault": choose.one("fault", "link", "slip"),
         "for_s": choose.seconds(),
     },
+    **vehicles.CONTROLS,
 }
 """For each control, how its fields are drawn."""
 
@@ -224,6 +227,8 @@ ACTIONS = {
     **{f"fault {fault}": lambda choose, f=str(fault): choose.fault(f) for fault in FAULTS},
     "submit": Chooser.new_task,
     "admit_people": _admit_people,
+    "renumber": vehicles.renumber,
+    "close_lane": vehicles.close_lane,
     "repeat": lambda choose: call("repeat", choose.one(1, 1, 2, 3, 5)),
     "drive": lambda choose: call("drive", choose.crane(), choose.closed_bay()),
     "wait": lambda choose: call("wait", choose.one(0.1, 1, 3, 10, 10, 30, 60)),

@@ -6,6 +6,7 @@ twin's fault. The rules are asked when a call is played, so they hold for a shru
 
 from scheduler.model.block import Side, Slot
 from tests.stateful import stacks
+from tests.stateful.vehicles.honesty import may_report, stands_in_a_lane
 
 LYING = {"slip", "bad_position"}
 """While one of these lasts, a crane's position is false and looks like a position."""
@@ -17,6 +18,8 @@ STAFFED = {"by_hand", "out_of_service"}
 def may_send(play, action, fields):
     """On a full disk anything may be tried, as the twin must refuse it."""
     rule = RULES.get(action)
+    if not may_report(play, action, fields):
+        return False
     return not rule or play.has_fault("disk_full") or rule(play, fields)
 
 
@@ -158,7 +161,7 @@ def _set_box(play, fields):
 def _remove_box(play, fields):
     boxes, name = play.world.boxes(), fields.get("container")
     if name not in boxes:
-        return name not in play.lengths
+        return name not in play.lengths or stands_in_a_lane(play, name)
     return play.has_inventory and stacks.is_on_top(boxes, name) and not _is_driven(play)
 
 

@@ -13,6 +13,7 @@ from scheduler.model.yard import Box, Yard
 from tests.stateful import honesty
 from tests.stateful.promises import PROMISES
 from tests.stateful.story import Call, Finding, Story
+from tests.stateful.vehicles.honesty import clear_lanes
 from twin.contract import CraneMode
 from twin.showing.view_builder import ViewBuilder
 
@@ -22,6 +23,8 @@ QUIET_S = 90.0
 """Cranes that were sent nowhere for this long are at rest."""
 SOON_S = 1000.0
 """The cranes are not at rest while a task may start within this time."""
+OVERDUE_S = 2000.0
+"""By then, an alarm tells of each vehicle that has not come."""
 RESTLESS_S = 10_000.0
 HARMLESS = {"cannot_lift", "cannot_set_down", "refuses", "breaks_off"}
 """These faults leave the twin's sight of a crane as it is."""
@@ -158,6 +161,7 @@ class Play:
             busy_s += [entry.time_s for entry in self.world.log][-1:]
             starts_s = [self.tasks[task.id].start_s for task in self.look().queue]
             busy_s += [start_s for start_s in starts_s if start_s < self.now_s + SOON_S]
+            busy_s += [self.now_s] * (self.rig.terminal.due_s < self.now_s + SOON_S)
             if max(busy_s, default=0.0) < since_s:
                 return True
             self._is_restless = self.now_s > end_s or self.world.moves > most_moves
@@ -290,6 +294,9 @@ class Play:
         for lift in (self._open_areas, self._return_cranes, self._open_areas):
             if lifted := lift():
                 self._come_to_rest(lifted)
+        if self.block.has_lanes:
+            self.wait(OVERDUE_S)
+            self._come_to_rest()
         for promise in self._promises:
             promise.at_end()
 
@@ -299,7 +306,7 @@ class Play:
             for fault, side in injector.in_force():
                 injector.mend(fault, side)
             self.wait(NOTICE_S)
-            lying_in_wait = {"twin_crash", *MOMENTARY}
+            lying_in_wait = {"twin_crash", "vehicle_leaves", *MOMENTARY}
             if not self.rig.is_down and {f for f, _ in injector.in_force()} <= lying_in_wait:
                 break
             if any("out_of_service" in self.faults(side) for side in Side):
@@ -308,6 +315,7 @@ class Play:
 
     def _answer_alarms(self):
         sent = len(self.sent)
+        clear_lanes(self)
         for id, alarm in self.alarms().items():
             match id.split("/", 1):
                 case ["task", task]:

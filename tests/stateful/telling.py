@@ -11,6 +11,8 @@ from tests.stateful.blocks import draw_site, draw_yard
 from tests.stateful.play import Play, carry_on
 from tests.stateful.promises import PROMISES
 from tests.stateful.story import call
+from tests.stateful.vehicles.actions import THEMES as VEHICLE_THEMES
+from tests.stateful.vehicles.actions import draw_lanes
 
 MACHINE = ("fault twin_restart", "fault disk_full")
 THEMES = {
@@ -39,18 +41,21 @@ FULL_DISK_SHARES = 0, 0, 0.1, 0.3
 """Each story has one: so many of its messages meet a disk that is full for a moment."""
 
 
-def tell(seed, promises=PROMISES):
+def tell(seed, promises=PROMISES, lanes=False):
     """Returns the play, which has the `story` and its `findings`."""
     random = Random(seed)
     site = draw_site(random)
+    site |= {"lanes": draw_lanes(random, site["block"]["rows"])} if lanes else {}
     play = Play(site, draw_yard(random, site), seed, promises)
-    plot = _outlook if random.random() < OUTLOOK_SHARE else _mixture
+    plot = _outlook if random.random() < OUTLOOK_SHARE and not lanes else _mixture
     return carry_on(play, plot(Chooser(play, random), random))
 
 
 def _mixture(choose, random):
     themes = random.sample(list(THEMES), random.randint(1, 3))
     names = [name for theme in themes for name in _some(THEMES[theme], random)]
+    if choose.block.has_lanes:
+        names += random.choice(list(VEHICLE_THEMES.values()))
     names += [*random.sample(list(ACTIONS), 3), "submit"]
     full_share = random.choice(FULL_DISK_SHARES)
     for _ in range(random.randint(2, 8)):

@@ -40,7 +40,7 @@ class Terminal:
         self._sent: dict[str, Task] = {}
         """The tasks that the twin has yet to accept."""
         self._announcements: list[tuple[float, str]] = []
-        self._heard: set[tuple[str, str, str]] = set()
+        self._heard: set[tuple[object, ...]] = set()
         """The reports of others. One that comes again is no news."""
         self._questioned: deque[Vehicle] = deque()
         self._entries: deque[Entry] = deque()
@@ -193,11 +193,11 @@ class Terminal:
 
     def _believe(self, body: Body, time_s: float) -> None:
         """What somebody else reports of a vehicle is what it really does."""
-        fleet, key = self.fleet, (body["id"], body["action"], body["vehicle"])
+        fleet, key = self.fleet, (body["id"], body["action"], body["vehicle"], body.get("lane"))
         vehicle = fleet.vehicle(body["vehicle"], Side(body["end"]) if "end" in body else None)
-        is_repeat = key in self._heard and body["action"] == "vehicle_left"
+        is_repeat = key in self._heard
         self._heard.add(key)
-        if vehicle is None or vehicle.has_ended or is_repeat:
+        if vehicle is None or is_repeat or (vehicle.has_ended and vehicle.doing is Doing.AWAY):
             return
         if body["action"] == "vehicle_arrived":
             fleet.arrive(vehicle)

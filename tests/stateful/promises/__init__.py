@@ -3,6 +3,7 @@
 from tests.stateful.promises.halts import HaltsHold
 from tests.stateful.promises.later import LaterWorkDelaysNothing
 from tests.stateful.promises.memory import RefusalsChangeNothing, RestartsChangeNothing
+from tests.stateful.promises.vehicles import VehiclesAreServed, VisitsAreKept
 from tests.stateful.promises.waits import WaitsHaveTrueCauses
 from tests.stateful.promises.work import (
     CranesComeToRest,
@@ -13,6 +14,8 @@ from tests.stateful.promises.work import (
 )
 
 PROMISES = {
+    "vehicles": VehiclesAreServed,
+    "visits": VisitsAreKept,
     "audit": RecordIsClean,
     "stacks": StacksAreSound,
     "plans": PlansAreValid,

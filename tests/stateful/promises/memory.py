@@ -18,14 +18,18 @@ def books(play, twin=None):
         "unused stacks": state.unused_stacks,
         "loads": {side: crane.load for side, crane in state.cranes.items()},
         "boxes": {box.container: box for bay in bays for box in bay.boxes},
-        "tasks": {task.id: _terms(task) for task in state.queue},
+        "tasks": {task.id: _terms(play.block, task) for task in state.queue},
     }
 
 
-def _terms(task):
-    destination = task.to_area if task.twin_chooses else task.destination
+def _terms(block, task):
+    """At an end with lanes, the row that is shown may be the twin's choice so far."""
+    origin, destination = (
+        s.bay if block.lanes_at(s) else s for s in (task.origin, task.destination)
+    )
+    destination = task.to_area if task.twin_chooses else destination
     times_s = task.release_s, task.due_s
-    return task.container, task.origin, destination, task.status == "held", task.priority, times_s
+    return task.container, origin, destination, task.status == "held", task.priority, times_s
 
 
 def differences(before, after):

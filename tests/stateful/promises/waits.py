@@ -19,13 +19,13 @@ class WaitsHaveTrueCauses(Promise):
         due = [task for task in play.open_tasks() if not self._is_for_later(task)]
         self._before = (due, alarms, len(play.bench.events())) if is_undisturbed else None
         explaining = [id for id in alarms if id != "yard/misplaced" and "/drift" not in id]
-        if is_undisturbed and due and not explaining:
+        if is_undisturbed and due and not explaining and not _lacks_a_vehicle(play):
             self.broken(f"a task waits with no alarm: {due[0].id}, '{due[0].reason}'")
         is_free = not (state.closures or state.unused_stacks) and all(
             crane.in_service and not (crane.held or crane.loaded) for crane in state.cranes.values()
         )
         for task in due if is_undisturbed and is_free else ():
-            if _is_plainly_possible(play, task):
+            if is_plainly_possible(play, task) and not task.vehicle:
                 self.broken(f"a task that could start waits: {task.id}, '{task.reason}'")
 
     def _is_for_later(self, task):
@@ -62,7 +62,30 @@ class WaitsHaveTrueCauses(Promise):
             )
 
 
-def _is_plainly_possible(play, task):
+def _lacks_a_vehicle(play):
+    """`VehiclesAreServed` judges such a wait, once the vehicle is long overdue."""
+    fleet = play.rig.terminal.fleet
+    if any(task.vehicle and play.tasks[task.id].start_s > play.now_s for task in play.look().queue):
+        return True
+    absent = (v for v in fleet.vehicles.values() if v.name not in fleet.present)
+    return any(map(fleet.open_orders, absent)) or any(map(fleet.is_by_hand, fleet.present.values()))
+
+
+def has_open_ground(play, side):
+    """Where the box on a crane could plainly be set down."""
+    state, block, name = play.look(), play.block, play.world.plcs[side].load.name
+    tasks = [task for task in state.queue if task.container == name]
+    facts = state.cranes[side].load and state.cranes[side].load.facts.given()
+    is_plain = play.lengths[name] == 20 and not {"reefer", "imdg"} & {*(facts or ())}
+    if not (play.has_inventory and is_plain) or any(task.status == "held" for task in tasks):
+        return False
+    taken = {s for box, (slot, _) in play.world.boxes().items() for s in _ground(play, box, slot)}
+    taken |= {s for task in state.queue for s in _ground(play, task.container, task.destination)}
+    reach = block.reach(side, state.mode)
+    return any(reach.holds(stack[0]) and stack not in taken for stack in _open_ground(block))
+
+
+def is_plainly_possible(play, task):
     """Enough for a task to be done, and far from all that would do.
 
     It is its box's only task, one crane reaches both its ends, and no other task uses its stacks.

@@ -1,0 +1,1 @@
+"""What a story adds where its block has lanes."""
