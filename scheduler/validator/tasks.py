@@ -92,10 +92,11 @@ class Progress:
             yield f"before the vehicle is ready at {seconds(task.ready_s)}"
 
     def unfinished_faults(self) -> Iterator[str]:
-        """A running twin may leave a task for later, but not half done if the plan began it."""
+        """A running twin may leave a task for later, but half done only to let a vehicle go."""
         situation = self._situation
         for id, task in self.tasks.items():
-            if id in self.done or (situation.horizon and id in situation.started):
+            may_wait = id in situation.started or id in self.unloaded
+            if id in self.done or (situation.horizon and may_wait):
                 continue
             if id in self.relayed_by and task.destination is None:
                 yield f"{id}: its box is left in the buffer, where no stack may be chosen"

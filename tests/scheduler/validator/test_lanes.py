@@ -126,6 +126,9 @@ def test_a_box_may_wait_in_the_buffer_so_that_its_vehicle_can_go():
     legs = leg(SEA, "A", (0, 2, 1), (25, 1, 1)), leg(SEA, "A", (25, 1, 1), (0, 4, 1))
     assert judge(situation(across, block=block()), *legs) == ""
     assert "second leg is for the other crane" in judge(situation(across), *legs)
+    assert judge(situation(across, block=block(), horizon=40), legs[0]) == ""
+    assert "never reaches" in judge(situation(across, block=block()), legs[0])
+    assert "never reaches" in judge(situation(across, horizon=40), legs[0])
 
 
 def test_a_box_goes_to_its_own_place_on_the_vehicle():
