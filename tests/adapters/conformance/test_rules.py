@@ -99,7 +99,7 @@ BUGS = {
         },
     },
     Rule.PICK_AND_DROP: {"forgets loaded": {"loaded := locked;": "loaded := FALSE;"}},
-    Rule.PICK_OUTLASTS_WATCHDOG: {"is cut short": {"ELSIF NOT healthy": "ELSIF NOT allowed"}},
+    Rule.PICK_OUTLASTS_WATCHDOG: {"is cut short": {"ELSIF NOT (healthy": "ELSIF NOT (allowed"}},
     Rule.DROP_OUTLASTS_STOP: {"is cut short": {TAKE: "IF new_seq <> ack_seq THEN"}},
     Rule.REFUSE_PICK_WITH_BOX: {"picks": {CAN_HANDLE: CAN_HANDLE.replace(" AND NOT locked", "")}},
     Rule.REFUSE_DROP_WITHOUT_BOX: {"drops": {CAN_HANDLE: CAN_HANDLE.replace(" AND locked", "")}},
