@@ -19,7 +19,7 @@ from scheduler.model.situation import Situation
 from scheduler.model.tasks import Objective, Task
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.housekeeping import tidying
-from scheduler.stacking.parking import send_on
+from scheduler.stacking.parking import leave_out_round_trips, send_on
 from scheduler.stacking.precedence import precedences, with_both_hands_free
 from scheduler.stacking.selection import LEAD_S, Queue
 from scheduler.stacking.slots import SlotFinder
@@ -53,6 +53,7 @@ def _drafted(
         ):  # Once it is present, a task may make way for one that waits.
             draft.review_s = min(draft.review_s, *map(queue.start_s, wave.tasks))
         Untangler(draft, finder, wave).draft_all()
+    leave_out_round_trips(draft)
     send_on(draft, finder, draft.buffer.parked())
     is_batch = situation.objective is Objective.MAKESPAN and bool(draft.done)
     if situation.housekeeping:

@@ -60,6 +60,21 @@ def send_on(
     return left
 
 
+def leave_out_round_trips(draft: Draft) -> None:
+    """Keep a box parked that would be sent on, only to be parked in the same slot again.
+
+    Each new plan would begin by sending it on, and the task that it makes way for would never come.
+    """
+    for sent in [p for p in draft.proposals if p.purpose is Purpose.HOUSEKEEPING]:
+        before = tuple(draft.proposals)
+        later = before[before.index(sent) + 1 :]
+        back = next((p for p in later if p.box.name == sent.box.name), None)
+        if back and back.purpose is Purpose.REHANDLE and back.slot == sent.box.slot:
+            draft.go_to([p for p in before if p is not sent and p is not back])
+            if len(draft.proposals) < len(before) - 2:
+                draft.go_to(before)
+
+
 def stranded(draft: Draft, finder: SlotFinder) -> list[Box]:
     """The parked boxes that could not be sent on now."""
     count = len(draft.moves)

@@ -13,6 +13,8 @@ from scheduler.model.problem import Hindrance
 from scheduler.model.situation import CraneStart
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
+from scheduler.stacking.parking import leave_out_round_trips, park
+from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.stages import searching
 from scheduler.stacking.stages.sequencing import SPARE_MOVES
 from tests.scheduler.stacking.drafts import (
@@ -25,6 +27,7 @@ from tests.scheduler.stacking.drafts import (
     arrival,
     carrying,
     causes,
+    draft_of,
     full,
     live,
     moves_of,
@@ -197,3 +200,14 @@ def test_the_tasks_that_others_draw_in_count_towards_the_length_of_a_plan():
     tasks = [shift(f"{tier}{bay}", SEA_LANE) for tier in "ABC" for bay in range(1, 20)]
     tasks[:19] = [replace(task, priority=100) for task in tasks[:19]]
     assert len(moves_of(live(yard, *tasks, horizon=20))) <= 20 + SPARE_MOVES + 2
+
+
+def test_a_parked_box_is_not_sent_on_only_to_be_parked_in_its_slot_again():
+    yard = yard_of(b1="A1 B1")
+    draft = draft_of(live(yard, OUT))
+    assert not park(draft, yard.find("B1"), Purpose.REHANDLE, OUT)
+    parked = draft.yard.find("B1")
+    assert not draft.add(Proposal(parked, Slot(2, 1, 1), Purpose.HOUSEKEEPING))
+    assert not draft.add(Proposal(draft.yard.find("B1"), parked.slot, Purpose.REHANDLE, OUT))
+    leave_out_round_trips(draft)
+    assert [move.destination for move in draft.moves] == [parked.slot]
