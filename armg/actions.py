@@ -29,8 +29,15 @@ FACTS = {
     "leaves": Value(str, "The same as a date and time"),
     "group": Value(str, "The boxes that it leaves with"),
 }
+VISIT = {
+    "vehicle": Value(str, "The name of a vehicle's visit"),
+    "to_vehicle": Value(str, "From lane to lane, the one that takes the box"),
+    "on_vehicle": Value(str, "Centre, fore or aft"),
+    "queue": Value(str, "A queue's name"),
+    "sequence": Value(int, "The task's place in its queue"),
+}
 TYPED = {
-    "from": Value(str, "A slot, or a lane as in sea-4"),
+    "from": Value(str, "A slot, or a lane as in sea-4; or sea, for any lane"),
     "to": Value(str, "A slot, a stack as in 12-3, or a lane"),
     "slot": Value(str, "Bay-row-tier, as in 12-3-1"),
 }
@@ -79,12 +86,13 @@ ACTIONS = {
     "add": Action(
         "Add one task. Without --to, the twin chooses a stack, within --to-area if that is given.",
         ("task", "from", "to", "container", "priority", "length_ft", "due_s", "ready_s"),
-        ("to_bay", "to_row", "to_tier", "to_area", "due", "ready", *FACTS),
+        ("to_bay", "to_row", "to_tier", "to_area", "due", "ready", *VISIT, *FACTS),
         frozenset({"to", "container", "priority", "length_ft", "due_s", "ready_s"}),
     ),
     **{action: Action.of(kind.declared) for action, kind in CONTROLS.items()},
 }
 OPTIONS = {
+    **VISIT,
     **{name: value for kind in CONTROLS.values() for name, value in _options(kind.declared)},
     **TYPED,
 }

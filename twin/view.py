@@ -209,6 +209,8 @@ class LaneView:
     """Why nothing is done in it."""
     boxes: tuple[BoxView, ...] = ()
     """Those that stand in a grounded lane."""
+    awaits: str | None = None
+    """The carrier that is to take them."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The lanes and their vehicles as one list, and in words, for the screen and `armg ctl`."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -30,12 +31,16 @@ class Listing(NamedTuple):
         return f"{self.end} {self.lane.lane}" if self.lane else self.end
 
     @property
+    def is_free(self) -> bool:
+        return not (self.vehicle or (self.lane and (self.lane.closed or self.lane.boxes)))
+
+    @property
     def presence(self) -> str:
         if self.vehicle:
             return PRESENCES[self.vehicle.presence]
         if self.lane and self.lane.closed:
             return "CLOSED"
-        return "laden" if self.lane and self.lane.boxes else "free"
+        return "free" if self.is_free else "laden"
 
     def duration(self, now_s: float) -> str:
         """How long its vehicle's presence has lasted."""
@@ -52,7 +57,8 @@ class Listing(NamedTuple):
         if vehicle and vehicle.note:
             remarks.append(vehicle.note)
         if lane and lane.boxes:
-            remarks.append(f"holds {', '.join(box.container for box in lane.boxes)}")
+            whose = f" for {lane.awaits}" if lane.awaits and not vehicle else ""
+            remarks.append(f"holds {', '.join(box.container for box in lane.boxes)}{whose}")
         if vehicle and vehicle.tasks:
             remarks.append(f"for {', '.join(vehicle.tasks)}")
         return remarks
@@ -69,15 +75,18 @@ def listings(state: State) -> list[Listing]:
 
 
 def expected(state: State) -> Iterator[Listing]:
-    """The vehicles that the queue's tasks need, and that nobody has reported."""
+    """The vehicles that grounded boxes or the queue's tasks need, and that nobody has reported."""
     reported = {vehicle.vehicle for vehicle in state.vehicles}
-    tasks: dict[str, list[TaskView]] = {}
+    ends = {lane.awaits: lane.end for lane in state.lanes if lane.awaits}
+    tasks: dict[str, list[str]] = defaultdict(list)
     for task in state.queue:
-        if task.vehicle and task.vehicle not in reported:
-            tasks.setdefault(task.vehicle, []).append(task)
-    for name, own in tasks.items():
-        end, ids = _next_end(own[0], state), tuple(task.id for task in own)
-        yield Listing(end, None, VehicleView(name, end, Presence.EXPECTED, None, 0, 0, ids))
+        if task.vehicle:
+            ends.setdefault(task.vehicle, _next_end(task, state))
+            tasks[task.vehicle].append(task.id)
+    for name, end in ends.items():
+        if name not in reported:
+            ids = tuple(tasks[name])
+            yield Listing(end, None, VehicleView(name, end, Presence.EXPECTED, None, 0, 0, ids))
 
 
 def listing_of(name: str, state: State) -> Listing | None:

@@ -41,6 +41,13 @@ def sent(run, monkeypatch):
             "set_leaves --group G '1 Mar 2026 14:30'",
             {"group": "G", "leaves": "2026-03-01T14:30:00Z"},
         ),
+        ("vehicle_in_lane V land 4", {"vehicle": "V", "end": "land", "lane": 4}),
+        ("shift_queue Q --by-s -300", {"queue": "Q", "by_s": -300}),
+        (
+            "add T --from land-2 --vehicle V --queue Q --sequence 2",
+            {"from_bay": 51, "from_row": 2, "from_tier": 1}
+            | {"vehicle": "V", "queue": "Q", "sequence": 2},
+        ),
         ("hold_crane sea", {"crane": "sea"}),
         (
             "set_box C 3-2-1 --imdg no --kinds none",

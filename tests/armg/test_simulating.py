@@ -34,6 +34,27 @@ def test_operations_are_those_of_a_plan_in_form_and_name_the_task_that_digs(run)
     assert {round(float(row["end_s"]) - float(row["start_s"])) for row in made} == {70}
 
 
+def test_figures_tell_each_ends_waits_its_pace_under_load_and_the_time_at_the_block(run):
+    site = write("site.toml", "[lanes.land]", "rows = [2]", "enter_s = 20", "leave_s = 10")
+    trucks = [f"{name},51,{bay},2,1,100" for name, bay in (("A", 48), ("B", 49))]
+    tasks = write("tasks.csv", "id,from_bay,to_bay,to_row,to_tier,ready_s", *trucks)
+    summary = json.loads(
+        run("simulate", tasks, "--site", site, "--operations", "o.csv", "--json")[1]
+    )
+    picks = [row for row in rows(Path("o.csv").read_text()) if row["action"] == "pick"]
+    waits_s = [float(row["start_s"]) - 120 for row in picks]
+    stays_s = [float(row["end_s"]) + 10 - 100 for row in picks]
+    expected = {
+        "vehicle_wait_s": sum(waits_s) / 2,
+        "p95_vehicle_wait_s": 0.05 * waits_s[0] + 0.95 * waits_s[1],
+        "max_vehicle_wait_s": waits_s[1],
+        "vehicle_stay_s": sum(stays_s) / 2,
+        "boxes_per_hour_under_load": 2 * 3600 / stays_s[1],
+    }
+    for name, value in expected.items():
+        assert summary[name] == {"land": pytest.approx(value, abs=1)}, name
+
+
 def test_a_dash_stands_for_standard_output(run):
     tasks = write("tasks.csv", HEADER, "A,0,1,1,5,1,1")
     assert json.loads(run("plan", tasks, "--solver", "fifo", "--out", "-")[1])["format"]

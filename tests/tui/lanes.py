@@ -20,6 +20,7 @@ def busy_state():
     plain = state(time_s=1000)
     lanes = {(end, row): LaneView(end, row) for end in Side for row in ROWS}
     lanes[SEA, 2] = LaneView(SEA, 2, boxes=(BoxView("MSKU9070323", Slot(0, 2, 1), 40),))
+    lanes[SEA, 6] = LaneView(SEA, 6, boxes=(BoxView("TGHU1234567", Slot(0, 6, 1)),), awaits="SC-8")
     lanes[LAND, 8] = LaneView(LAND, 8, closed="two vehicles are reported in it")
     to_land = {"origin": Slot(30, 2, 1), "destination": Slot(51, 0, 1), "eta_s": 1200}
     return replace(

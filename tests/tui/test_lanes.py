@@ -36,6 +36,7 @@ async def test_lanes_show_at_both_sizes_and_not_at_all_in_a_block_without_them()
         await shows(app, "holds MSKU9070323", "two vehicles are reported", "[b]T?9")
         assert words(app, "TRUCK-20417") == "land 2 TRUCK-20417 in lane 3:10 for T1"
         assert words(app, "SC-9") == "sea SC-9 waits 5:00 its turn in ANNA-1 has not come"
+        assert words(app, "sea 6") == "sea 6 laden holds TGHU1234567 for SC-8"
         assert words(app, "TRUCK-20430") == "land TRUCK-20430 expected for T3"
 
         await pilot.resize_terminal(130, 40)

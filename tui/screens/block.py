@@ -71,11 +71,15 @@ class BlockScreen(Screen[None]):
     def hints(self) -> dict[str, str]:
         """The keys for the bottom line, the most useful first."""
         in_yard = {"Enter": "stack", "PgUp PgDn": "tier"} if self.tabs.pane == "yard" else {}
-        to_lanes = {"6": "lanes"} if self.has_class("with-lanes", "roomy") else {}
+        to_lanes = {"6": "lanes"} if self.has_class("roomy") and self._has_lanes else {}
         return {"/": "find", **in_yard, **to_lanes, "Tab": "pane", "z": "zoom"}
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action not in self.NEED_LANES or "lanes" in panes(self.feed)
+        return action not in self.NEED_LANES or self._has_lanes
+
+    @property
+    def _has_lanes(self) -> bool:
+        return "lanes" in panes(self.feed)
 
     def on_mount(self) -> None:
         self.action_pane(PANES[0])
@@ -92,7 +96,6 @@ class BlockScreen(Screen[None]):
 
     def redraw(self) -> None:
         self.set_class(self.feed.outage is not None, "stale")
-        self.set_class("lanes" in panes(self.feed), "with-lanes")
         for pane in PANES:
             widget = self.get_widget_by_id(pane)
             if widget.border_title != (text := title(pane, self.feed)):

@@ -10,7 +10,7 @@ from adapters.clients.lanes import Listing, expected, listings
 from adapters.mqtt.messages import StateMessage
 from adapters.text.phrases import clock
 from scheduler.model.block import Side
-from tui.drawing import Line, ending, fit, length
+from tui.drawing import Line, ending, fit, length, spread
 from tui.widgets.parts.panel import Panel
 from tui.widgets.parts.table import Table
 from twin.view import Presence
@@ -22,10 +22,21 @@ MARKS = {
     Presence.SENT_BACK: "!",
 }
 FREE, CLOSED, BOX = "·", "x", "■"
-SHORTEST_NAME, SHORTEST_CELL, LONGEST_CELL = 4, 5, 28
+SHORTEST_NAME = 4
+SHORTEST_CELL, NAMED_CELL, LONGEST_CELL = 4, 18, 28
 
 
 class Ends(Panel):
+    _height = 0
+
+    def redraw(self) -> None:
+        """It sets its own height, which is none in a block without lanes."""
+        state = self.feed.state
+        height = sum(bool(state.block.lanes(end)) for end in Side) if state else 0
+        if height != self._height:
+            self._height = self.styles.height = height
+        super().redraw()
+
     def picture(self, state: StateMessage) -> list[Line]:
         listed = listings(state)
         ends = {end: [it for it in listed if it.end is end] for end in Side}
@@ -37,12 +48,21 @@ class Ends(Panel):
         line = [(f" {end:5}", "strong"), ("lanes ", "dim")]
         in_lanes = [it for it in listed if it.lane]
         room = self.size.width - length(line) - max(len(waiting), len("9 wait 10:00")) - 1
-        if room < SHORTEST_CELL * len(in_lanes):
-            in_lanes = [it for it in in_lanes if it.presence != "free"]
-        width = min(room // max(len(in_lanes), 1), LONGEST_CELL)
-        for listing in in_lanes:
+        for listing, width in _shares(in_lanes, room):
             line += _cell(listing, width, now_s)
-        return [*line, (waiting, "")]
+        return spread(line, [(f"{waiting} ", "")], self.size.width)
+
+
+def _shares(listed: list[Listing], room: int) -> list[tuple[Listing, int]]:
+    """Each lane with its width. Free ones give way, so that the others' names can be read."""
+    taken = [it for it in listed if not it.is_free]
+    if room < SHORTEST_CELL * (len(listed) + len(taken)):
+        listed = taken
+    even = min(room // max(len(listed), 1), LONGEST_CELL)
+    if even >= NAMED_CELL or not taken:
+        return [(it, even) for it in listed]
+    width = min((room - SHORTEST_CELL * (len(listed) - len(taken))) // len(taken), NAMED_CELL)
+    return [(it, SHORTEST_CELL if it.is_free else width) for it in listed]
 
 
 def _cell(listing: Listing, width: int, now_s: float) -> Line:

@@ -10,7 +10,7 @@ from tui.drawing import Line, ending, fit
 from tui.widgets.parts.table import Table
 from twin.view import NOT_CHOSEN, TaskStatus, TaskView
 
-ROOM_FOR_VEHICLES, WIDE = 80, 96
+ROOM_FOR_VEHICLES, WIDE = 78, 96
 CHOSEN = "*"
 """It follows a destination that the twin chooses."""
 

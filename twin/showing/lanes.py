@@ -1,8 +1,11 @@
 """The lanes, and the vehicles that have been reported."""
 
+from collections.abc import Iterable
+
+from scheduler.model.plan import Action
 from twin.books import lanes
 from twin.books.ledger import Ledger
-from twin.books.records import Visit
+from twin.books.records import Lot, Visit
 from twin.core import Twin
 from twin.showing.bays import box_view
 from twin.view import LaneView, Presence, VehicleView
@@ -21,10 +24,15 @@ def lane_views(ledger: Ledger) -> tuple[LaneView, ...]:
                 for lot in lanes.lots_in(ledger, end, row)
                 for box, _ in lot.boxes
             ),
+            _awaited(lanes.lots_in(ledger, end, row)),
         )
         for end, own in lanes.ends(ledger)
         for row in own.rows
     )
+
+
+def _awaited(lots: Iterable[Lot]) -> str | None:
+    return next((lot.vehicle for lot in lots if lot.action is Action.DROP and lot.boxes), None)
 
 
 def vehicle_views(twin: Twin) -> tuple[VehicleView, ...]:

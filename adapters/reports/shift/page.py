@@ -1,6 +1,6 @@
 """A shift's page, and the CSV files beside it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -25,6 +25,10 @@ _TROUBLES = (
     *(EventType.TASK_HELD, EventType.TWIN_STARTED),
 )
 _ACTIONS = (EventType.CONTROL, EventType.AREA_CLOSED, EventType.AREA_OPENED)
+_ORDERS = (
+    *(EventType.LANE_ASSIGNED, EventType.CONFIRM_LANE),
+    *(EventType.VEHICLE_RELEASED, EventType.VEHICLE_SENT_BACK),
+)
 _LOG_HEADER = ("time", "event", "details")
 _LONGEST_OPEN_TABLE = 20
 
@@ -75,9 +79,9 @@ class _Page:
         yield html.side_by_side(_figure_tables(figures))
         yield from self._charts()
         yield html.heading("Alarms and restarts")
-        yield _list(_LOG_HEADER, [*self._standing_alarms(), *self._log(*_TROUBLES)])
-        yield html.heading("Operators' actions")
-        yield _list(_LOG_HEADER, self._log(*_ACTIONS))
+        troubles = self._log(self._shift.of_type(*_TROUBLES))
+        yield _list(_LOG_HEADER, [*self._standing_alarms(), *troubles])
+        yield from self._actions()
         yield html.heading("Retrievals")
         yield from self._retrievals(retrieved)
         yield html.heading("Tasks")
@@ -122,11 +126,20 @@ class _Page:
             if alarm.id not in raised_at_start
         ]
 
-    def _log(self, *types: EventType) -> list[Sequence[str]]:
+    def _actions(self) -> Iterator[html.Html]:
+        """Each vehicle has several reports, among which the other actions would be lost."""
+        events = self._shift.of_type(*_ACTIONS, *_ORDERS)
+        yield html.heading("Operators' actions")
+        yield _list(_LOG_HEADER, self._log(e for e in events if not hasattr(e, "vehicle")))
+        if of_vehicles := self._log(e for e in events if hasattr(e, "vehicle")):
+            yield html.heading("Vehicles")
+            yield _list(_LOG_HEADER, of_vehicles)
+
+    def _log(self, events: Iterable[Event]) -> list[Sequence[str]]:
         block = self._shift.after.block
         return [
             (self._time(event.timestamp), event.type.replace("_", " "), details(event, block))
-            for event in self._shift.of_type(*types)
+            for event in events
         ]
 
     def _retrievals(self, retrieved: Sequence[Retrieval]) -> Iterator[html.Html]:

@@ -50,6 +50,8 @@ class _Tally:
         self.retrievals: list[Retrieval] = []
         self._block = block
         self._tasks: dict[str, _Costs] = {}
+        self._grounded: dict[tuple[str, str], int] = {}
+        """The retrievals that have no wait yet, by task and end. A carrier comes after the drop."""
         self._housekeeping_in_slot: Counter[Slot] = Counter()
         self._housekeeping_on_crane: Counter[str] = Counter()
 
@@ -60,7 +62,7 @@ class _Tally:
             case EventType.DROPPED:
                 self._dropped(event)
             case EventType.VEHICLE_SERVED:
-                self._costs(event).waits_s[event.end] = event.wait_s
+                self._served(event)
             case EventType.TASK_DONE:
                 self._done(event)
             case EventType.TASK_CANCELLED:
@@ -68,6 +70,13 @@ class _Tally:
 
     def _costs(self, event: Event) -> _Costs:
         return self._tasks.setdefault(event.task, _Costs())
+
+    def _served(self, event: Event) -> None:
+        index = self._grounded.pop((event.task, event.end), None)
+        if index is None or event.task in self._tasks:
+            self._costs(event).waits_s[event.end] = event.wait_s
+        else:
+            self.retrievals[index] = self.retrievals[index]._replace(wait_s=event.wait_s)
 
     def _picked(self, event: Event) -> None:
         slot = Slot(*event.slot)
@@ -93,6 +102,8 @@ class _Tally:
         if costs.began_in_lane or not self._block.is_lane(slot):
             return
         end = Side.LAND if slot.bay else Side.SEA
+        if end not in costs.waits_s:
+            self._grounded[event.task, end] = len(self.retrievals)
         self.retrievals.append(
             Retrieval(
                 event.task,

@@ -45,6 +45,15 @@ def test_each_retrieval_has_its_wait_its_rehandles_and_its_housekeeping(open_shi
     }
 
 
+def test_carrier_that_comes_after_the_drop_gives_its_retrieval_the_wait(open_shift):
+    def later(event):
+        is_served = event.type is EventType.VEHICLE_SERVED
+        return event._replace(time_s=event.time_s + 60) if is_served else event
+
+    events = sorted(map(later, EVENTS), key=lambda event: event.time_s)
+    assert costs(open_shift(events=events))["buried"] == (400, 1, 1)
+
+
 def test_digging_before_the_period_counts_for_its_retrieval_but_not_for_the_period(open_shift):
     shift = open_shift("2000", "2500")
     assert costs(shift) == {"buried": (400, 1, 1)}

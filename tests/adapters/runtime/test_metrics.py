@@ -79,7 +79,7 @@ async def scraped(state):
 async def test_metrics_count_the_lanes_and_the_vehicles_at_each_end():
     _, samples = await scraped(busy_state())
     names = "lanes", "lanes_taken", "lanes_closed", "vehicles_waiting", "longest_lane_wait_seconds"
-    assert [samples[f"armg_{name}", "A01", "sea"] for name in names] == [5, 1, 0, 1, 300]
+    assert [samples[f"armg_{name}", "A01", "sea"] for name in names] == [5, 2, 0, 1, 300]
     assert [samples[f"armg_{name}", "A01", "land"] for name in names] == [5, 3, 1, 0, 0]
 
 
