@@ -13,7 +13,7 @@ from twin.controls import catalogue
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [*range(22), *range(23, 29)])
+@pytest.mark.parametrize("seed", range(28))
 def test_a_story_breaks_no_promise(seed):
     play = tell(seed, lanes=seed >= 20)
     for finding in play.findings:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scheduler.admission.gate import admit, refusals
 from scheduler.model.tasks import Task
 from scheduler.model.transfers import transfers_of
-from twin.books import dates
+from twin.books import dates, serving
 from twin.books.events import TaskAccepted
 from twin.books.ledger import Ledger
 from twin.books.lifecycle import named
@@ -57,6 +57,8 @@ def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:
             refused[id] = "a retained task is never new work; send it without the retain flag"
         elif causes := refusals(ledger.block, [offer.task]):
             refused[id] = "; ".join(c.removeprefix(f"{offer.task.place}, ") for c in causes)
+        elif cause := _no_room(ledger, offer.task):
+            refused[id] = f"on_vehicle: {cause}"
         elif len(ledger.entries) + len(firsts) >= limit:
             refused[id] = f"the twin has its limit of {limit} open tasks; send this one later"
         else:
@@ -73,6 +75,12 @@ def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:
         if _go_ahead_of_others(ledger, admitted):
             ledger.outdate_plans()
     return [_answer(ledger, offer, refused) for offer in offers]
+
+
+def _no_room(ledger: Ledger, task: Task) -> str | None:
+    """Admission sees only open tasks, and not the boxes that others have left on a vehicle."""
+    causes = (serving.why_no_room(ledger, it) for it in transfers_of(ledger.block, task))
+    return next(filter(None, causes), None)
 
 
 def _go_ahead_of_others(ledger: Ledger, tasks: list[Task]) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from scheduler.model.block import Side
 from scheduler.model.lanes import Lanes
 from scheduler.model.plan import Action
+from scheduler.model.tasks import Task
 from scheduler.model.transfers import GRACE_S, Berth, Transfer
 from scheduler.rules import closure_over
 from twin.books.ledger import Ledger
@@ -22,10 +23,14 @@ def is_grounded(ledger: Ledger, end: Side) -> bool:
 
 
 def end_of(ledger: Ledger, vehicle: str) -> Side | None:
-    """Where a vehicle was reported or else, by its tasks and its boxes, is expected."""
+    """Where a vehicle was reported, or else is expected."""
     visit = ledger.visits.get(vehicle)
-    if visit and visit.presence is not Presence.EXPECTED:
-        return visit.end
+    is_reported = visit and visit.presence is not Presence.EXPECTED
+    return visit.end if visit and is_reported else expected_end(ledger, vehicle)
+
+
+def expected_end(ledger: Ledger, vehicle: str) -> Side | None:
+    """By its tasks and its boxes."""
     own: list[Transfer | Lot] = [*ledger.transfers.of_vehicle(vehicle), *lots_of(ledger, vehicle)]
     return own[0].end if own else None
 
@@ -54,10 +59,15 @@ def lot_for(ledger: Ledger, transfer: Transfer) -> Lot | None:
             is_its = (lot.vehicle, lot.action) == transfer.stay
         else:
             is_meant = lot.action is Action.PICK or (transfer.row == lot.lane and not task.vehicle)
-            is_its = is_meant and any(it.box.name == task.box for it in lot.boxes)
+            is_here = any(it.box.name == task.box for it in lot.boxes)
+            is_its = is_meant and is_here and is_next_for_its_box(ledger, task)
         if is_its and lot.end is transfer.end:
             return lot
     return None
+
+
+def is_next_for_its_box(ledger: Ledger, task: Task) -> bool:
+    return all(first.id == task.id for first in ledger.tasks_of(task.box)[:1])
 
 
 def needing(ledger: Ledger, vehicle: str) -> list[Transfer]:
@@ -110,17 +120,28 @@ def why_closed(ledger: Ledger, end: Side, row: int) -> str | None:
     return f"the area {closure.name} is closed" if closure else contradiction(ledger, end, row)
 
 
+def is_displaced(ledger: Ledger, visit: Visit) -> bool:
+    """It is on its way into a lane that has since been taken or closed, and could use another."""
+    if visit.presence is not Presence.CALLED or not visit.lane:
+        return False
+    lots = lots_in(ledger, visit.end, visit.lane)
+    if any(lot.vehicle == visit.vehicle for lot in lots):
+        return False
+    is_taken = lots or len(visits_in(ledger, visit.end, visit.lane)) > 1
+    return bool(is_taken or why_closed(ledger, visit.end, visit.lane))
+
+
 def berth(ledger: Ledger, transfer: Transfer) -> Berth:
     """Where and when a transfer can be made, by the reports or else by its estimate."""
     now, lanes, visit = ledger.now_s, transfer.lanes, ledger.visits.get(transfer.vehicle)
     if lot := lot_for(ledger, transfer):
         return Berth(lot.lane, lot.since_s, bool(visits_in(ledger, lot.end, lot.lane)))
     if visit is None or visit.presence is Presence.EXPECTED:
-        has_left_since = visit and visit.arrived_s and visit.since_s > transfer.task.available_s
-        if visit and has_left_since:
-            return Berth(None, visit.since_s, is_overdue=True)
+        if visit and visit.arrived_s is not None and visit.since_s > transfer.task.available_s:
+            return Berth(None, visit.since_s, is_overdue=True)  # It has come and gone.
         return transfer.by_estimate(now)
-    is_on_course = visit.presence in (Presence.CALLED, Presence.IN_LANE)
+    has_lane = visit.presence in (Presence.CALLED, Presence.IN_LANE)
+    is_on_course = has_lane and not is_displaced(ledger, visit)
     if not is_on_course or visit.end is not transfer.end or transfer.is_ahead_of_vehicle:
         return Berth(None, visit.waits_from_s, is_overdue=True)
     if is_there(visit) and not lanes.is_ground:

@@ -13,7 +13,7 @@ from typing import Any
 
 from scheduler.admission.bounds import with_lane_tiers
 from scheduler.admission.open_tasks import OpenTasks
-from scheduler.model.block import Mode, Side
+from scheduler.model.block import Mode, Side, Slot
 from scheduler.model.errors import InputError
 from scheduler.model.facts import Facts
 from scheduler.model.plan import Action
@@ -290,7 +290,7 @@ class Ledger:
         self.yard.lift(box)
         self._note_boxes(before, set(self.yard.stack(box.slot[:2])))
         self.amend_crane(side, load=load, intent=None)
-        self._forget(box.name)
+        self._forget(box.name, lifted_from=box.slot)
         self._derive_origins(box.name, None)
 
     def drop(self, side: Side, box: Box) -> None:
@@ -359,7 +359,8 @@ class Ledger:
             self.start_over(entry.task.id, box)
         self._derive_origins(box.name, None if self.block.is_lane(box.slot) else box)
 
-    def _forget(self, name: str) -> None:
+    def _forget(self, name: str, lifted_from: Slot | None = None) -> None:
+        """A pick frees no other lane than its own, whatever its box is called."""
         if self.yard.find(name):
             self.yard.remove(name)
             self.put(Kind.BOX, name, None)
@@ -367,7 +368,7 @@ class Ledger:
             self.amend_block(missing=tuple(b for b in self.record.missing if b.name != name))
         for lot in self.record.lots:
             left = tuple(it for it in lot.boxes if it.box.name != name)
-            if left != lot.boxes:
+            if left != lot.boxes and lifted_from in (None, lot.boxes[0].box.slot):
                 self.replace_lot(lot, replace(lot, boxes=left) if left else None, is_foreseen=True)
 
     def _note_boxes(self, before: set[Box], after: set[Box]) -> None:

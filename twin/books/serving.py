@@ -43,8 +43,22 @@ def note_left_aboard(ledger: Ledger, task: Task) -> None:
     """A task is about to end undone, and its box may still be on the vehicle that brings it."""
     is_started = ledger.entries[task.id].started is not None
     transfer = next(iter(transfers_of(ledger.block, task, is_started)), None)
-    if transfer and transfer.action is Action.PICK and not transfer.lanes.is_ground:
+    if transfer is None or transfer.action is Action.DROP:
+        return
+    if not transfer.lanes.is_ground:
         _note_laden(ledger, transfer, task.on_vehicle)
+    elif row := _row_brought_to(ledger, transfer):
+        ground_arrival(ledger, transfer, row)
+
+
+def _row_brought_to(ledger: Ledger, transfer: Transfer) -> int | None:
+    """The lane in which a carrier is setting its box down, as nothing calls a carrier back."""
+    carrier = ledger.visits.get(transfer.vehicle)
+    if not (carrier and carrier.lane) or carrier.end is not transfer.end:
+        return None
+    lots = lanes.lots_in(ledger, carrier.end, carrier.lane)
+    is_other_errand = any((lot.vehicle, lot.action) != transfer.stay for lot in lots)
+    return None if is_other_errand or ledger.grounded(transfer.task.box) else carrier.lane
 
 
 def ground_arrival(ledger: Ledger, transfer: Transfer, row: int) -> None:
@@ -68,14 +82,32 @@ def _note_laden(ledger: Ledger, transfer: Transfer, place: OnVehicle) -> None:
     hold_unloadable(ledger, transfer.vehicle, but=transfer.task.id)
 
 
+def staying_aboard(ledger: Ledger, visit: Visit) -> frozenset[OnVehicle]:
+    """Its laden places, but for those that a new task unloads."""
+    own = ledger.transfers.of_vehicle(visit.vehicle)
+    return visit.laden - {it.task.on_vehicle for it in own if it.action is Action.PICK}
+
+
+def why_no_room(ledger: Ledger, transfer: Transfer) -> str | None:
+    """Why a box would be set on another, on its vehicle or in its grounded lane."""
+    if transfer.action is Action.PICK:
+        return None
+    vehicle, place = transfer.vehicle, transfer.task.on_vehicle
+    lot, visit = lanes.lot_for(ledger, transfer), ledger.visits.get(vehicle)
+    for box, task in lot.boxes if lot else ():
+        if task.on_vehicle.overlaps(place):
+            return f"{vehicle} takes {box.name} in that place, which stands ready in its lane"
+    if visit and any(map(place.overlaps, staying_aboard(ledger, visit))):
+        return f"{vehicle} carries a box in that place, which no task takes off"
+    return None
+
+
 def hold_unloadable(ledger: Ledger, vehicle: str, but: str | None = None) -> None:
-    """Hold each task that would set a box on a laden place. `retry` says that it is free."""
-    laden = ledger.visits[vehicle].laden
+    """Hold each task that would set a box on another. `retry` says that the place is free."""
     for transfer in ledger.transfers.of_vehicle(vehicle):
-        task = transfer.task
-        is_blocked = transfer.action is Action.DROP and any(map(task.on_vehicle.overlaps, laden))
-        if is_blocked and task.id != but and not ledger.entries[task.id].held:
-            ledger.hold(task.id, f"{vehicle} carries a box in that place, which no task takes off")
+        id = transfer.task.id
+        if id != but and not ledger.entries[id].held and (reason := why_no_room(ledger, transfer)):
+            ledger.hold(id, reason)
 
 
 def vouch_for_room(ledger: Ledger, task: Task) -> None:

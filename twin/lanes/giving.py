@@ -45,7 +45,10 @@ class Giver(ABC):
         """What else can be done for the lanes. True if it has changed anything."""
 
     def _waiting(self) -> list[Visit]:
-        """First any whose box is on its way, and then by what their wait has cost."""
+        """First any whose box is on its way, and then by what their wait has cost.
+
+        One that is displaced keeps its lane until it gets another, as it is still driving there.
+        """
         ledger = self._ledger
 
         def claim(visit: Visit) -> tuple[bool, float]:
@@ -55,7 +58,10 @@ class Giver(ABC):
             return is_fetched, priority * (ledger.now_s - visit.since_s + PATIENCE_S)
 
         own = (visit for visit in ledger.visits.values() if visit.end is self._end)
-        return sorted((v for v in own if v.presence is Presence.WAITING), key=claim, reverse=True)
+        waiting = (
+            v for v in own if v.presence is Presence.WAITING or lanes.is_displaced(ledger, v)
+        )
+        return sorted(waiting, key=claim, reverse=True)
 
     def _open_rows(self, transfer: Transfer | None = None) -> list[int]:
         """Those that are not closed and, for a transfer, that its tasks allow."""

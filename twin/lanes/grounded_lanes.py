@@ -25,11 +25,30 @@ class GroundGiver(Giver):
         first = min(brings, key=lambda transfer: transfer.task.sequence or 0)
         if reason := self._turns.hindrance(first) or self._carrier_ahead(first.task, first):
             return reason
+        ledger, tasks = self._ledger, [transfer.task for transfer in brings]
+        for task in tasks:
+            if ledger.grounded(task.box) or not lanes.is_next_for_its_box(ledger, task):
+                return f"{task.box} has yet to leave the block"
         free = self._free_rows(first)
         if not free:
             return ALL_TAKEN
-        self._call(carrier, self._best(free, first), [transfer.task for transfer in brings])
+        reason = next(filter(None, map(self._turns.hindrance, brings)), None)
+        if reason and not self._another_lane_clears(first):
+            return reason
+        self._call(carrier, self._best(free, first), tasks)
         return None
+
+    def _another_lane_clears(self, beside: Transfer) -> bool:
+        """Boxes cannot be sent back, so those that wait for other carriers leave them a lane."""
+        ledger, rows = self._ledger, self._open_rows()
+
+        def clears(row: int) -> bool:
+            stays = [(it.vehicle, it.action) for it in lanes.lots_in(ledger, self._end, row)]
+            stays += [(it.vehicle, Action.PICK) for it in lanes.visits_in(ledger, self._end, row)]
+            picks = (it for it in self._all(Action.PICK) if it.stay in stays)
+            return not any(self._turns.hindrance(pick, beside) for pick in picks)
+
+        return len(rows) == 1 or sum(map(clears, rows)) > 1
 
     def _let_take(self, carrier: Visit) -> str | None:
         ledger, end = self._ledger, self._end
@@ -55,7 +74,7 @@ class GroundGiver(Giver):
     def _call(self, carrier: Visit, row: int, tasks: list[Task]) -> None:
         ledger = self._ledger
         call(ledger, carrier, row)
-        for task in tasks:
+        for task in tasks if carrier.presence is Presence.WAITING else ():
             serving.count_wait(ledger, self._end, task, ledger.now_s - carrier.waits_from_s)
 
     def _carrier_ahead(self, task: Task, transfer: Transfer | None = None) -> str | None:
@@ -92,8 +111,8 @@ class GroundGiver(Giver):
                 ledger.replace_lot(lot, None)
                 return True
         for transfer in self._by_need() if self._free_rows() else ():
-            free = self._free_rows(transfer)
-            if free and self._leaves_room(transfer) and not self._turns.hindrance(transfer):
+            free = self._rows_to_spare(transfer)
+            if free and not self._turns.hindrance(transfer):
                 row = self._best(free, transfer)
                 ledger.replace_lot(
                     None, Lot(self._end, row, transfer.vehicle, Action.DROP, ledger.now_s)
@@ -127,12 +146,21 @@ class GroundGiver(Giver):
         self._turns.has_passed(next_s - AHEAD_S)
         return [transfer for _, transfer in sorted(needed, key=lambda pair: pair[0])]
 
-    def _leaves_room(self, transfer: Transfer) -> bool:
-        """The last lanes are only for a box that will be taken at once."""
-        ledger, vehicle = self._ledger, transfer.vehicle
-        is_awaited = self._is(vehicle, Presence.WAITING) and not self._brought(vehicle)
+    def _rows_to_spare(self, transfer: Transfer) -> list[int]:
+        """The last lanes, and those that arrivals name, are for a box that is taken at once."""
+        free, brings = self._free_rows(transfer), self._brought(transfer.vehicle)
+        is_awaited = self._is(transfer.vehicle, Presence.WAITING) and not brings
         if is_awaited and not self._carrier_ahead(transfer.task):
-            return True
+            return free
+        if not (free and self._leaves_room(transfer)):
+            return []
+        rivals = (it for it in self._all(None if brings else Action.PICK) if it.row)
+        rivals = (it for it in rivals if it.stay != transfer.stay)
+        named = {it.row for it in rivals if not _is_before(transfer.task, it.task)}
+        return [row for row in free if row not in named]
+
+    def _leaves_room(self, transfer: Transfer) -> bool:
+        ledger = self._ledger
         lanes_open, outbound = len(self._open_rows()), len(self._outbound())
         if lanes_open == 1:
             others = (it for it in self._all() if it.stay != transfer.stay)

@@ -13,7 +13,7 @@ from twin.books import lanes, lifecycle, serving
 from twin.books.ledger import Ledger
 from twin.books.records import JournalError, Kind, Lot, Visit
 from twin.cranes.crane import Crane
-from twin.lanes.visits import ask, depart, turn_to
+from twin.lanes.visits import LEAVING, ask, depart, turn_to
 from twin.view import Presence
 
 HAS_ENDED = "vehicle: the visit of {} has ended, so this changes nothing"
@@ -28,17 +28,16 @@ class Reports:
         ledger = self._ledger
         if self._has_ended(vehicle):
             return HAS_ENDED.format(vehicle)
-        known = lanes.end_of(ledger, vehicle)
+        known = lanes.expected_end(ledger, vehicle) or lanes.end_of(ledger, vehicle)
         if known and end not in (None, known):
             raise InputError(f"end: {vehicle} belongs to the {known} end")
         if not (end := end or known):
             raise InputError(f"end: {vehicle} has no task at an end with lanes, so say where it is")
         self._lanes(end)
         visit = ledger.visits.get(vehicle)
-        if visit is None or visit.presence is Presence.EXPECTED:
+        is_elsewhere = visit and visit.presence is Presence.WAITING and visit.end is not end
+        if visit is None or visit.presence is Presence.EXPECTED or is_elsewhere:
             ledger.keep_visit(self._coming(vehicle, end), is_foreseen=True)  # Its lane is the news.
-        elif visit.presence is Presence.SENT_BACK:
-            return f"vehicle: {vehicle} has yet to leave lane {visit.lane}; report it again then"
         return self._warning(vehicle)
 
     def in_lane(self, vehicle: str, end: Side, row: int) -> str | None:
@@ -53,7 +52,7 @@ class Reports:
         if before is None or before.presence is Presence.EXPECTED:
             before = self._coming(vehicle, end)
         is_same_lane = (before.end, before.lane) == (end, row)
-        is_settled = before.presence in (Presence.IN_LANE, Presence.RELEASED) and is_same_lane
+        is_settled = before.presence in (Presence.IN_LANE, *LEAVING) and is_same_lane
         visit = replace(before, end=end, lane=row, asked_s=None)
         if not is_settled:
             presence = before.presence if before.presence is Presence.RELEASED else Presence.IN_LANE
@@ -125,7 +124,10 @@ class Reports:
         )
 
     def _warning(self, vehicle: str) -> str | None:
-        return None if self._ledger.visits[vehicle].has_had_tasks else NO_TASK.format(vehicle)
+        visit = self._ledger.visits[vehicle]
+        if visit.presence is Presence.SENT_BACK:
+            return f"vehicle: {vehicle} has yet to leave lane {visit.lane}; report it again then"
+        return None if visit.has_had_tasks else NO_TASK.format(vehicle)
 
     def _sharing(self, visit: Visit) -> list[Visit]:
         return lanes.visits_in(self._ledger, visit.end, visit.lane) if visit.lane else []
@@ -158,7 +160,8 @@ class Reports:
         if lot := next((lot for lot in own if lot.action is Action.DROP and lot.boxes), None):
             ledger.replace_lot(lot, None)
         elif not carrier.has_had_tasks:
-            ledger.replace_lot(None, Lot(end, row, vehicle, Action.PICK, ledger.now_s))
+            unexplained = Lot(end, row, vehicle, Action.PICK, ledger.now_s, is_before_tasks=True)
+            ledger.replace_lot(None, unexplained)
         else:
             for transfer in (it for it in brought if it.end is end):
                 serving.ground_arrival(ledger, transfer, row)

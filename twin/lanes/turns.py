@@ -4,7 +4,7 @@ Lanes cannot deadlock, as one is given only for a transfer that waits for no veh
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 
 from scheduler.model.plan import Action
 from scheduler.model.problem import Hindrance, Wait
@@ -31,17 +31,18 @@ class Turns:
             self.due_s = min(self.due_s, time_s)
         return time_s <= self._ledger.now_s
 
-    def hindrance(self, transfer: Transfer) -> str | None:
-        """What a transfer would still wait for if it had its lane. None if its turn has come."""
+    def hindrance(self, transfer: Transfer, beside: Transfer | None = None) -> str | None:
+        """What it would still wait for if it had its lane, as had the one `beside` it."""
+        given = {transfer.stay, (beside or transfer).stay}
         todo, seen = [(transfer.task, transfer.action)], {transfer.key}
         while todo:
             task, last = todo.pop()
             own = self._transfers_until(task, last)
-            if reason := self._of_task(task, transfer) or self._of_vehicles(own, transfer):
+            if reason := self._of_task(task, transfer) or self._of_vehicles(own, given):
                 return reason
             for earlier, until in self._before(task, own):
                 if (earlier.id, until) not in seen:
-                    if reason := self._of_vehicles(self._transfers_until(earlier, until), transfer):
+                    if reason := self._of_vehicles(self._transfers_until(earlier, until), given):
                         return reason
                     seen.add((earlier.id, until))
                     todo.append((earlier, until))
@@ -68,9 +69,9 @@ class Turns:
             return f"task {task.id} is not released yet"
         return None
 
-    def _of_vehicles(self, transfers: list[Transfer], asker: Transfer) -> str | None:
+    def _of_vehicles(self, transfers: list[Transfer], given: Container[object]) -> str | None:
         for transfer in transfers:
-            if transfer.stay != asker.stay and not self.has_lane(transfer):
+            if transfer.stay not in given and not self.has_lane(transfer):
                 return f"{transfer.vehicle} comes first"
         return None
 

@@ -7,10 +7,7 @@ from twin.books import lanes
 from twin.books.records import Visit
 from twin.lanes.giving import ALL_TAKEN, Giver
 from twin.lanes.turns import PATIENCE_S
-from twin.lanes.visits import call, send_back
-from twin.view import Presence
-
-LEAVING = (Presence.RELEASED, Presence.SENT_BACK)
+from twin.lanes.visits import LEAVING, call, send_back
 
 
 class VehicleGiver(Giver):

@@ -5,10 +5,11 @@ from dataclasses import replace
 from scheduler.model.plan import Action
 from twin.books import events, lanes, serving
 from twin.books.ledger import Ledger
-from twin.books.records import Visit
+from twin.books.records import Lot, Visit
 from twin.view import Presence
 
 AWAIT_SERVICE = (Presence.WAITING, Presence.CALLED, Presence.IN_LANE)
+LEAVING = (Presence.RELEASED, Presence.SENT_BACK)
 
 
 def turn_to(ledger: Ledger, visit: Visit, presence: Presence, lane: int | None) -> None:
@@ -41,10 +42,10 @@ def depart(ledger: Ledger, visit: Visit) -> None:
 def bring_up_to_date(ledger: Ledger) -> None:
     """Let each visit follow its tasks, which may have come, ended or changed."""
     for lot in ledger.record.lots:
-        if lot.action is Action.PICK and not lot.boxes:  # Its carrier came before its tasks.
-            for transfer in lanes.needing(ledger, lot.vehicle):
-                if transfer.action is Action.PICK and transfer.end is lot.end:
-                    serving.ground_arrival(ledger, transfer, lot.lane)
+        if lot.is_before_tasks:
+            _explain(ledger, lot)
+        if lot.action is Action.DROP:
+            serving.hold_unloadable(ledger, lot.vehicle)
     for visit in list(ledger.visits.values()):
         if lanes.is_needed(ledger, visit.vehicle):
             _follow_tasks(ledger, visit)
@@ -52,7 +53,17 @@ def bring_up_to_date(ledger: Ledger) -> None:
             _let_go(ledger, visit)
 
 
+def _explain(ledger: Ledger, lot: Lot) -> None:
+    """A carrier's tasks tell at last what it has left in a lane."""
+    for transfer in lanes.needing(ledger, lot.vehicle):
+        is_taken = any(it.task.on_vehicle.overlaps(transfer.task.on_vehicle) for it in lot.boxes)
+        if transfer.action is Action.PICK and transfer.end is lot.end and not is_taken:
+            serving.ground_arrival(ledger, transfer, lot.lane)
+
+
 def _follow_tasks(ledger: Ledger, visit: Visit) -> None:
+    if (laden := serving.staying_aboard(ledger, visit)) != visit.laden:
+        ledger.keep_visit(visit := replace(visit, laden=laden))
     serving.hold_unloadable(ledger, visit.vehicle)
     if not visit.has_had_tasks:
         ledger.keep_visit(visit := replace(visit, has_had_tasks=True))
@@ -60,16 +71,8 @@ def _follow_tasks(ledger: Ledger, visit: Visit) -> None:
         return
     if visit.presence is Presence.RELEASED:  # It was told to go, and may be going.
         ask(ledger, replace(visit, presence=Presence.CALLED, since_s=ledger.now_s))
-    elif visit.presence is Presence.CALLED and _must_go_elsewhere(ledger, visit, visit.lane):
-        turn_to(ledger, visit, Presence.WAITING, None)
     elif lanes.is_there(visit) and lanes.misplacement(ledger, visit) and _is_clear(ledger, visit):
         send_back(ledger, visit)
-
-
-def _must_go_elsewhere(ledger: Ledger, visit: Visit, lane: int) -> bool:
-    """Its lane has been taken by another or closed, and it is not thought to be in there."""
-    is_taken = len(lanes.visits_in(ledger, visit.end, lane)) > 1
-    return visit.asked_s is None and (is_taken or bool(lanes.why_closed(ledger, visit.end, lane)))
 
 
 def _let_go(ledger: Ledger, visit: Visit) -> None:

@@ -128,3 +128,54 @@ def test_a_box_whose_task_is_cancelled_as_it_is_lowered_stays_on_the_books_in_it
     b.control("cancel", task="a")
     assert b.wait_for("task_cancelled")["left_at"][0] == SEA
     assert [box.container for lane in state(b).lanes for box in lane.boxes] == ["A"]
+
+
+def test_a_lane_that_a_vehicle_is_driving_to_is_not_given_again_after_a_short_closure():
+    b = bench(into("M"), into("N", ready_s=2, priority=9), rows=(2,))
+    wait(b, 3)
+    b.control("close_area", name="spill", bays=[0, 0], rows=[2, 2])
+    wait(b, 1)
+    b.control("open_area", name="spill")
+    finish(b)
+    assert told(b, "lane_assigned") == ["m", "n"]
+
+
+@pytest.mark.parametrize("kind", ["vehicle", "ground"])
+def test_a_vehicle_whose_lane_is_taken_gets_another(kind):
+    b = bench(into("M"), into("N", **BY_HAND), kind=kind)
+    lane = b.wait_for("lane_assigned")["lane"]
+    stand(b, "n", lane)
+    assert b.wait_for("lane_assigned", within_s=5, vehicle="m")["lane"] != lane
+
+
+def test_a_vehicle_that_takes_the_only_lane_out_of_turn_makes_room_for_the_one_called():
+    b = bench(
+        out("A", queue="Q", sequence=1), out("B", queue="Q", sequence=2, **BY_HAND), rows=(2,)
+    )
+    b.wait_for("lane_assigned")
+    stand(b, "b")
+    b.wait_for("vehicle_sent_back", within_s=5, vehicle="b")
+    b.control("vehicle_left", vehicle="b")
+    b.wait_for("task_done", task="a")
+
+
+def test_no_carrier_is_called_to_bring_a_box_that_still_stands_in_a_lane():
+    b = bench(out("A", ready_s=400), into("A", id="back"), kind="ground")
+    finish(b)
+    assert told(b, "lane_assigned") == ["a", "back"]
+
+
+def test_no_box_is_set_down_ahead_in_the_lane_that_its_carrier_must_first_bring_to():
+    fields = {"vehicle": "T", "ready_s": 300}
+    finish(bench(into("N", from_row=4, **fields), out("A", to_row=4, **fields), kind="ground"))
+
+
+def test_boxes_that_wait_for_other_carriers_do_not_fill_the_grounded_lanes():
+    tasks = []
+    for queue, (fore, between, aft) in {"Q": "MNO", "R": "PST"}.items():
+        tasks += [
+            into(fore, vehicle=queue, on_vehicle="fore", queue=queue, sequence=1),
+            into(between, ready_s=300, queue=queue, sequence=2),
+            into(aft, vehicle=queue, on_vehicle="aft", queue=queue, sequence=3),
+        ]
+    finish(bench(*tasks, kind="ground"))

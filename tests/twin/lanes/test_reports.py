@@ -9,6 +9,7 @@ from tests.twin.lanes.yard import (
     bench,
     finish,
     into,
+    loading,
     out,
     stand,
     state,
@@ -131,6 +132,63 @@ def test_a_truck_whose_unloading_is_cancelled_is_not_loaded():
     b.control("cancel", task="n")
     wait(b, 600)
     assert not at_lanes(b) and "task/u" in alarms(b)
+
+
+def test_a_vehicle_that_was_sent_back_is_not_served_for_a_repeated_report():
+    b = bench(*loading("AB", **BY_HAND), rows=(2,))
+    stand(b, "b")
+    b.control("vehicle_arrived", vehicle="a")
+    b.wait_for("vehicle_sent_back")
+    b.control("cancel", task="a")
+    assert "has yet to leave" in stand(b, "b")[0]
+    wait(b, 200)
+    assert not at_lanes(b)
+
+
+def test_a_vehicle_that_came_to_the_wrong_end_can_be_reported_at_the_right_one():
+    b = bench()
+    b.control("vehicle_arrived", vehicle="u", end="sea")
+    b.submit(out("U", LAND, **BY_HAND))
+    b.control("vehicle_arrived", vehicle="u", end="land")
+    b.wait_for("lane_assigned", end="land")
+
+
+@pytest.mark.parametrize("kind", ["vehicle", "ground"])
+def test_a_second_box_for_a_place_that_has_got_its_first_is_refused(kind):
+    b = bench(out("A", ready_s=100, vehicle="T"), kind=kind)
+    b.wait_for("task_done")
+    with pytest.raises(JobError, match=r"on_vehicle: T .* in that place"):
+        b.submit(out("B", vehicle="T"))
+
+
+def test_no_amendment_sets_a_box_on_a_grounded_one():
+    b = bench(out("A", ready_s=900, vehicle="T"), kind="ground")
+    b.wait_for("task_done")
+    b.submit(out("B", 3, None, to_row=1, vehicle="T"))
+    b.control("amend", task="b", to_bay=0)
+    wait(b, 300)
+    assert len(at_lanes(b)) == 1 and told(b, "task_held", "task") == ["b"]
+
+
+def test_a_box_stays_on_the_books_if_its_task_is_cancelled_as_its_carrier_sets_it_down():
+    b = bench(into("M", **BY_HAND), out("A", ready_s=100), kind="ground", rows=(2,))
+    stand(b, "m")
+    b.control("cancel", task="m")
+    b.control("vehicle_left", vehicle="m")
+    wait(b, 300)
+    assert not at_lanes(b) and "lane/sea-2" in alarms(b)
+    b.control("remove_box", container="M")
+    b.wait_for("task_done", task="a")
+
+
+def test_both_boxes_of_a_carrier_that_came_before_its_tasks_are_fetched():
+    b = bench(kind="ground")
+    stand(b, "T")
+    b.control("vehicle_left", vehicle="T")
+    for box, place in (("M", "fore"), ("N", "aft")):
+        b.submit(into(box, vehicle="T", on_vehicle=place, **BY_HAND))
+        wait(b, 1)
+    assert [box.container for box in state(b).lanes[0].boxes] == ["M", "N"]
 
 
 def test_a_load_on_a_stopped_crane_raises_an_alarm():
