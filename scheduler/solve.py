@@ -8,7 +8,7 @@ from importlib import import_module
 
 from scheduler.assemble import assemble
 from scheduler.model.block import Block, Mode, Slot
-from scheduler.model.errors import InputError
+from scheduler.model.errors import InputError, JobError
 from scheduler.model.plan import Plan
 from scheduler.model.problem import Budget, Problem, Step
 from scheduler.model.situation import Situation
@@ -44,6 +44,9 @@ def solve(problem: Problem, solver: str = Solver.GA, budget: Budget = DEFAULT_BU
         raise InputError(f"solver: there is no {solver!r}; choose from {', '.join(SOLVERS)}")
     if not problem.moves:
         return assemble(problem, [])
+    for move in problem.moves:  # The kernels check no index.
+        if not (move.direct or (move.relay and problem.buffer[move.length_ft])):
+            raise JobError(f"task {move.task}: no crane has a way to {move.destination}")
     if solver == Solver.EXACT:
         return prove(problem, budget)[0]
     bound = cache(partial(_bound_s, problem))

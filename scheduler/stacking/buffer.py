@@ -85,7 +85,7 @@ class Buffer:
         block = self._block
         is_astray = needs_area(block, box.profile) and area_breach(block, box) is not None
         is_parked = is_astray or box.name in self._states[-1].parked
-        return is_parked and self._is_here(box.slot, box.length_ft)
+        return is_parked and self.holds(box.slot, box.length_ft)
 
     def parked(self) -> list[Box]:
         """Each stack's from the top down. Without an inventory, none has anywhere to go."""
@@ -119,14 +119,20 @@ class Buffer:
             return tuple(s for s in stacks if self.claimed.isdisjoint(self._covered(s, length_ft)))
         return stacks
 
+    def for_relay_to(self, destination: Slot, length_ft: int, is_aloft: bool) -> list[Stack]:
+        """Without those that the box itself would take away from relays, once it is delivered."""
+        ground = set(self._block.stacks(destination, length_ft))
+        stacks = self.for_relays(length_ft, is_aloft)
+        return [stack for stack in stacks if ground.isdisjoint(self._covered(stack, length_ft))]
+
     def follow(self, name: str, move: Move) -> None:
         parked, relayed, claimed, lost = state = self._states[-1]
         if not move.direct:
-            stacks = self.for_relays(move.length_ft, move.aboard is not None)
+            stacks = self.for_relay_to(move.destination, move.length_ft, move.aboard is not None)
             grounds = [self._covered(stack, move.length_ft) for stack in stacks]
             claimed = claimed.union(max(grounds, key=claimed.issuperset))
         parked, relayed = parked - {name}, relayed - {name}
-        if self._is_here(move.destination, move.length_ft):
+        if self.holds(move.destination, move.length_ft):
             if claimed:
                 lost = lost.union(self._block.stacks(move.destination, move.length_ft))
             if move.rehandle:
@@ -135,12 +141,12 @@ class Buffer:
                 relayed |= {name}
         self._states.append(_State(parked, relayed, claimed, lost))
         ends = (move.origin, move.destination)
-        if claimed != state.claimed or any(self._is_here(end, move.length_ft) for end in ends):
+        if claimed != state.claimed or any(self.holds(end, move.length_ft) for end in ends):
             self._for_relays.clear()
 
     def undo(self) -> None:
         self._states.pop()
         self._for_relays.clear()
 
-    def _is_here(self, slot: Slot, length_ft: int) -> bool:
+    def holds(self, slot: Slot, length_ft: int) -> bool:
         return any(self._block.in_buffer(bay) for bay, _ in self._block.stacks(slot, length_ft))

@@ -61,6 +61,11 @@ class Routes:
         is_worth_it = not direct or self._may_gain(box, mode, aboard)
         if not (is_worth_it and self.relays(box.length_ft, aboard)):
             return Route(direct)
+        is_for_the_buffer = self._buffer.holds(destination, box.length_ft)
+        if is_for_the_buffer and not self._buffer.for_relay_to(
+            destination, box.length_ft, bool(aboard)
+        ):
+            return Route(direct)
         if box.slot.bay > destination.bay:
             lifters = lifters[::-1]  # The crane behind the box begins.
         return Route(direct, next((side for side in lifters if side.other in setters), None))

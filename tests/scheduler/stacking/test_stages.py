@@ -211,3 +211,8 @@ def test_a_parked_box_is_not_sent_on_only_to_be_parked_in_its_slot_again():
     assert not draft.add(Proposal(draft.yard.find("B1"), parked.slot, Purpose.REHANDLE, OUT))
     leave_out_round_trips(draft)
     assert [move.destination for move in draft.moves] == [parked.slot]
+
+
+def test_a_box_for_a_slot_that_overlaps_the_only_relay_stack_is_handed_over_there():
+    situation = live(yard_of(b7="F"), shift("F", (3, 1, 1)))
+    assert moves_of(situation) == [("F", 4), ("F", 3)]
