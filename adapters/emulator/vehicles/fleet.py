@@ -68,13 +68,14 @@ class Fleet:
 
     def vehicle(self, name: str, end: Side | None) -> Vehicle | None:
         lanes = end and self._world.block.lanes(end)
-        known = self.vehicles.get(name)
-        if end and lanes and not (known and (known.end is end or name in self.present)):
+        if end and lanes and name not in self.vehicles:
             self.vehicles[name] = Vehicle(name, end, lanes)
         return self.vehicles.get(name)
 
     def open_orders(self, vehicle: Vehicle) -> list[Order]:
-        return [order for order in self._orders.of_vehicle(vehicle.name) if order.needs_vehicle]
+        """While it is at the block, only those of that end."""
+        orders = (order for order in self._orders.of_vehicle(vehicle.name) if order.needs_vehicle)
+        return [o for o in orders if o.end is vehicle.end or vehicle.doing is Doing.AWAY]
 
     def is_by_hand(self, vehicle: Vehicle) -> bool:
         """It does nothing but what somebody else reports of it."""
@@ -90,6 +91,8 @@ class Fleet:
 
     def schedule(self, vehicle: Vehicle) -> None:
         """Call it whenever a vehicle's orders have changed."""
+        for order in self.open_orders(vehicle)[:1]:
+            self._turn_to(vehicle, order.end)
         due_s = math.inf if self.is_by_hand(vehicle) else self._next_s(vehicle)
         if due_s != vehicle.due_s and due_s < math.inf:
             heapq.heappush(self._timetable, (due_s, next(self._numbers), vehicle))
@@ -192,6 +195,7 @@ class Fleet:
 
     def _take(self, vehicle: Vehicle, lane: Lane, now: float, is_bidden: bool) -> None:
         self._give_up_lane(vehicle, now)
+        self._turn_to(vehicle, lane.end)
         vehicle.lane, vehicle.is_bidden = lane, is_bidden
         if vehicle.lanes.is_ground:
             brings = any(order.verb is Verb.PICK for order in self.open_orders(vehicle))
@@ -199,6 +203,9 @@ class Fleet:
             excused_s = -math.inf if is_bidden else self._too_late_s(vehicle.end, now)
             stay = Stay(vehicle.name, now, excused_until_s=excused_s)
             vehicle.stay = self._witness.begin_stay(lane, stay)
+
+    def _turn_to(self, vehicle: Vehicle, end: Side) -> None:
+        vehicle.end, vehicle.lanes = end, self._world.block.lanes(end) or vehicle.lanes
 
     def _give_up_lane(self, vehicle: Vehicle, now: float) -> None:
         if vehicle.stay:

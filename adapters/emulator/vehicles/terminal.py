@@ -186,8 +186,7 @@ class Terminal:
 
     def _follow(self, orders: Iterable[Order]) -> None:
         for order in orders:
-            end = order.end if order.needs_vehicle else None
-            if vehicle := self.fleet.vehicle(order.vehicle, end):
+            if vehicle := self.fleet.vehicle(order.vehicle, order.end):
                 vehicle.has_ended &= not order.needs_vehicle
                 self.fleet.schedule(vehicle)
 

@@ -27,7 +27,7 @@ def take(id, **fields):
 class StandIn:
     def __init__(self, *tasks, kind=LaneKind.VEHICLE):
         lanes = Lanes((2, 4), kind, ENTER_S, LEAVE_S)
-        self.world = World(replace(Block(), sea_lanes=lanes))
+        self.world = World(replace(Block(), sea_lanes=lanes, land_lanes=lanes))
         self.terminal = Terminal(self.world, self._answer)
         self.reports, self.is_down = [], False
         for task in tasks:

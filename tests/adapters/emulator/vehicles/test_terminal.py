@@ -53,6 +53,14 @@ def test_a_vehicle_that_is_sent_back_comes_again():
     assert twin.reports[2:] == [(70, "vehicle_left", "a"), (130, "vehicle_arrived", "a")]
 
 
+def test_a_vehicle_whose_box_is_sent_to_the_other_end_goes_there():
+    twin = StandIn(take("a"))
+    twin.control("amend", task="a", to_bay=51)
+    twin.wait(200)
+    assert [action for _, action, _ in twin.reports[1:]] == ["vehicle_left", "vehicle_arrived"]
+    assert twin.terminal.fleet.vehicles["a"].end == "land"
+
+
 def test_a_twin_that_was_down_is_told_what_is_still_true_and_is_answered():
     twin = StandIn(take("a"), take("b"), take("c", ready_s=10))
     twin.is_down = True
