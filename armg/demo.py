@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AsyncExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -37,10 +37,11 @@ async def demo(
     stop, world = stop_on_signals(), World(setup.block, yard, log_limit=0)
     if has_screen:
         _stop_with_parent(stop)
-    async with (
-        serve_with_broker(site, world, setup.speed) as emulator,
-        station(site, setup, data, yard) as whole,
-    ):
+    async with AsyncExitStack() as stack:
+        emulator = await stack.enter_async_context(serve_with_broker(site, world, setup.speed))
+        emulator.clock = lambda: 0.0  # The twin keeps the time, for the cranes and the vehicles.
+        whole = await stack.enter_async_context(station(site, setup, data, yard))
+        emulator.clock = whole.runtime.now
 
         def inject(control: Inject) -> Callable[[], None]:
             return partial(emulator.inject, control.crane, control.fault, control.for_s)
