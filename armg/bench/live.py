@@ -39,6 +39,9 @@ Result = TypeVar("Result")
 ANSWERS = ("replies", "connection", "state")
 """The topics that a client needs to send controls."""
 
+OVERDUE_VEHICLE_S = 1800.0
+"""In block time, how long the twin takes to tell of a vehicle that has not come."""
+
 # In wall seconds:
 STEP_S = 0.02
 ANSWER_S = 30.0
@@ -202,7 +205,8 @@ class LiveRig(Rig):
     def _has_stalled(self, progress_s: float) -> bool:
         """Nobody wants to wait for an hour of silence."""
         news_s = max([progress_s, *(event.time_s for event in self._events[-1:])])
-        return self.now - news_s > 2 * self.setup.overdue_s or super()._has_stalled(progress_s)
+        silence_s = 2 * self.setup.overdue_s + OVERDUE_VEHICLE_S * any(self.terminal.absent())
+        return self.now - news_s > silence_s or super()._has_stalled(progress_s)
 
 
 class _Killed(Exception):

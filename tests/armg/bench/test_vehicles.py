@@ -3,6 +3,7 @@
 import pytest
 
 import armg
+from tests.random_runs import scenario
 
 pytestmark = pytest.mark.slow
 
@@ -57,3 +58,11 @@ def test_a_twin_that_lets_a_crane_into_any_lane_is_found_out(monkeypatch):
     bench = bench_with(ready_s=60, arrives_s=70)
     bench.run_until(400)
     assert any("where no vehicle stood" in problem for problem in bench.summary().problems)
+
+
+@pytest.mark.parametrize("seed", [23, 28, 37])
+def test_random_faults_harm_no_vehicle(seed):
+    simulation = scenario(seed, tasks=8, inventory=True, faults=True, lanes=True)
+    summary = simulation.run()
+    assert summary.faults and not summary.problems
+    assert any(event.type == "visit_ended" for event in simulation.told())
