@@ -11,6 +11,7 @@ from scheduler.model.block import Side, Span
 from scheduler.model.errors import InputError
 from scheduler.model.plan import Action
 from twin.alarm_kinds import AlarmKind, lane_alarm
+from twin.books import lanes
 from twin.books.ledger import Ledger
 from twin.books.records import HaltCause
 from twin.controls import catalogue as controls
@@ -165,7 +166,8 @@ class Operator:
         self._alarms.acknowledge(id, by)
         for lot in self._ledger.record.lots:
             is_unexplained = lot.action is Action.PICK and not lot.boxes
-            if is_unexplained and id == lane_alarm(lot.end, lot.lane):
+            is_in_use = lanes.visits_in(self._ledger, lot.end, lot.lane)  # The alarm is about that.
+            if is_unexplained and id == lane_alarm(lot.end, lot.lane) and not is_in_use:
                 self._ledger.replace_lot(lot, None)
         closed = self._ledger.record.closed
         self._ledger.amend_block(

@@ -161,8 +161,10 @@ class Witness:
             return
         first = min(errand, key=lambda order: order.number)
         sent = f"the carrier {first.vehicle} was sent to {lane}"
+        finds_one = any(order in self.grounded[lane] for order in errand)
         for order in errand:
-            if order.verb is Verb.DROP and order not in self.grounded[lane]:
+            is_missing = order.verb is Verb.DROP and order not in self.grounded[lane]
+            if is_missing and not (finds_one and self._is_behind_others(order)):
                 self.find(now, f"{sent} for {order}, which was not there")
             for other in self.grounded[lane] if order.verb is Verb.PICK else ():
                 if other.task.on_vehicle.overlaps(order.task.on_vehicle):
@@ -172,6 +174,11 @@ class Witness:
             if is_passed and other.vehicle not in (first.vehicle, *called):
                 self.find(now, f"{sent} out of sequence: {other.vehicle} comes first")
                 break
+
+    def _is_behind_others(self, order: Order) -> bool:
+        """Then its carrier may have to come for it a second time."""
+        ahead = self._orders.ahead_of(order)
+        return any(other.needs_crane and other.vehicle != order.vehicle for other in ahead)
 
     def exchange(self, lane: Lane, errand: list[Order]) -> None:
         """A carrier leaves the boxes that it brings, or takes those of its own that it finds."""

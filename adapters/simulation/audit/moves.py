@@ -45,7 +45,7 @@ def untrue_tasks(world: World, events: Sequence[Event], finished: bool) -> Itera
         if type is EventType.TASK_ACCEPTED:
             destinations[body["task"]] = body["destination"]
         elif type is EventType.CONTROL and body["action"] == "amend" and body["accepted"]:
-            destinations[body["task"]] = amended(destinations[body["task"]], body)
+            destinations[body["task"]] = amended(world.block, destinations[body["task"]], body)
         elif type is EventType.CONTROL and body["action"] == "set_box" and body["accepted"]:
             drops.update((body["slot"], name) for name in (box_name(body["container"]), None))
         elif type in (EventType.TASK_DONE, EventType.TASK_CANCELLED):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from adapters.emulator.ground import Entry, Shift
 from adapters.emulator.line import Line
 from adapters.emulator.world import World
-from scheduler.model.block import Side, Slot
+from scheduler.model.block import Block, Side, Slot
 from scheduler.model.facts import Facts
 from scheduler.model.names import box_name
 from scheduler.model.tasks import Task
@@ -119,7 +119,7 @@ class Scene:
 
     def _amended(self, task: Task, amendment: dict[str, Any]) -> Slot | None:
         """On trust no top is known, so a tier that is not given stays."""
-        old, new = task.destination, amended(task.destination, amendment)
+        old, new = task.destination, amended(self.block, task.destination, amendment)
         if old and new and not (new.tier or self.has_inventory or self.block.is_lane(new)):
             return new._replace(tier=old.tier)
         return new
@@ -210,11 +210,14 @@ class Scene:
                 boxes[name] = boxes[name]._replace(facts=boxes[name].facts.updated(news))
 
 
-def amended(destination: Slot | None, amendment: dict[str, Any]) -> Slot | None:
+def amended(block: Block, destination: Slot | None, amendment: dict[str, Any]) -> Slot | None:
     """None where the twin may choose. A tier of 0 is the top of the stack."""
     bay, row, tier = (amendment.get(name) for name in ("to_bay", "to_row", "to_tier"))
     if (bay, row, tier) == (None, None, None):
         return None if "to_area" in amendment else destination
+    is_same_bay = destination and bay in (None, destination.bay)
+    if bay is not None and not is_same_bay and block.lanes_at(Slot(bay, 0, 1)):
+        return Slot(bay, row or 0, 1)
     if destination:
         bay, row = destination.bay if bay is None else bay, row or destination.row
     return None if bay is None or row is None else Slot(bay, row, tier or 0)

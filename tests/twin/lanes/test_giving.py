@@ -179,3 +179,20 @@ def test_boxes_that_wait_for_other_carriers_do_not_fill_the_grounded_lanes():
             into(aft, vehicle=queue, on_vehicle="aft", queue=queue, sequence=3),
         ]
     finish(bench(*tasks, kind="ground"))
+
+
+def test_a_box_that_is_amended_to_the_other_end_finds_its_vehicle_there():
+    b = bench(out("A", ready_s=200, to_row=2))
+    b.control("amend", task="a", to_bay=LAND, to_row=None)
+    finish(b)
+    assert told(b, "lane_assigned", "end") == ["land"]
+
+
+def test_a_carrier_comes_twice_if_another_comes_between_its_boxes_in_the_only_lane():
+    fore, between, aft = loading("ABC")
+    pair = (
+        task | {"vehicle": "T", "on_vehicle": at} for task, at in ((fore, "fore"), (aft, "aft"))
+    )
+    b = bench(between, *pair, kind="ground", rows=(2,))
+    finish(b)
+    assert told(b, "lane_assigned") == ["T", "b", "T"]

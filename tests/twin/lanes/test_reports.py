@@ -199,3 +199,16 @@ def test_a_load_on_a_stopped_crane_raises_an_alarm():
     assert not alarms(b)
     wait(b, 20)
     assert list(alarms(b)) == ["sea/aloft"]
+
+
+def test_acknowledging_a_contradiction_does_not_say_that_the_lane_is_empty():
+    b = bench(kind="ground")
+    stand(b, "T")
+    b.control("vehicle_left", vehicle="T")
+    stand(b, "a")
+    b.submit(out("A", **BY_HAND))
+    wait(b, 1)
+    b.control("acknowledge", alarm="lane/sea-2")
+    b.control("vehicle_left", vehicle="a")
+    wait(b, 1)
+    assert "lane/sea-2" in alarms(b)

@@ -56,6 +56,10 @@ class VehicleAlarms:
         ledger = self._ledger
         if contradiction := lanes.contradiction(ledger, end, row):
             action = "Look at the lane, and report what is true (w)."
+            if len(lanes.lots_in(ledger, end, row)) > 1:
+                action = (
+                    "Have the stray boxes taken away, strike them off (i), and acknowledge (k)."
+                )
             if ledger.cranes[end].doubt and lanes.crane_in(ledger, end, row):
                 action = "Look at the lane, settle (b) the crane, and retry (t) its task."
             return HIGH, f"is closed: {contradiction}", action
