@@ -107,7 +107,7 @@ class _Whereabouts:
         else:
             origin = self._origin(task, box)
             task = replace(task, container=box.name, origin=origin, length_ft=box.length_ft)
-        if cause := objection(self._yard, task, box, self._last_task.get(task.box)):
+        if cause := objection(self._yard, task, box, self._last_task.get(task.box), is_new=True):
             raise InputError(cause)
         if not has_goal:
             raise InputError("to_bay: a box in the yard needs a destination, or to_area")

@@ -11,7 +11,12 @@ from scheduler.rules import area_breach, shares_ground
 
 
 def objection(
-    yard: Yard, task: Task, box: Box | None, earlier: Task | None, is_started: bool = False
+    yard: Yard,
+    task: Task,
+    box: Box | None,
+    earlier: Task | None,
+    is_started: bool = False,
+    is_new: bool = False,
 ) -> str | None:
     """`box` is its record, if it is in the block or `earlier`, the task before, has moved it."""
     return (
@@ -19,7 +24,7 @@ def objection(
         or next(unfit_transfers(yard.block, task, is_started), None)
         or (None if is_started else _no_box(yard, task, box, earlier))
         or _unfit_destination(yard, task, described(task, box))
-        or _no_move(yard, task, is_started)
+        or _no_move(yard, task, is_started, is_new)
     )
 
 
@@ -70,13 +75,13 @@ def _unfit_area(yard: Yard, name: str, box: Box) -> str | None:
     return None
 
 
-def _no_move(yard: Yard, task: Task, is_started: bool) -> str | None:
-    """A box that has been lifted may go back where it came from."""
+def _no_move(yard: Yard, task: Task, is_started: bool, is_new: bool) -> str | None:
+    """A lifted box may go back where it came from. A new task may want one on top of its stack."""
     slot, parked = task.destination, yard.find(task.box) if is_started else None
     here = parked.slot if parked else task.origin
     if not (here and slot and slot.row):
         return None
-    if slot in (here, here._replace(tier=0)):
+    if slot == here or (slot.admits(here) and not is_new):
         return None if is_started and not parked else f"to_bay: the box is at {here} already"
     if not yard.complete and shares_ground(yard.block, Box("", here, task.length_ft), slot):
         return "to_bay: a box cannot move within its own stack; move it out, and then back"

@@ -11,7 +11,7 @@ from scheduler.model.transfers import transfers_of
 from twin.books import dates, serving
 from twin.books.events import TaskAccepted
 from twin.books.ledger import Ledger
-from twin.books.lifecycle import named
+from twin.books.lifecycle import finish_tasks_in_place, named
 from twin.books.operations import waiting_near
 from twin.books.records import Answer, Entry, Kind
 
@@ -74,6 +74,8 @@ def take(ledger: Ledger, offers: Sequence[Offer], limit: int) -> list[Answer]:
             _enter(ledger, firsts[task.id]._replace(task=replace(task, source="")))
         if _go_ahead_of_others(ledger, admitted):
             ledger.outdate_plans()
+        for task in admitted:
+            finish_tasks_in_place(ledger, task.box)
     return [_answer(ledger, offer, refused) for offer in offers]
 
 

@@ -49,14 +49,18 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
         serving.count_wait(ledger, side, task, wait_s)
     if task and operation.final:
         go_on_from(ledger, task, box)
-    _finish_tasks_in_place(ledger, box.name)
+    finish_tasks_in_place(ledger, box.name)
+    if entry and is_rehandle and not is_pick:
+        finish_tasks_in_place(ledger, entry.task.box)
     withdraw_cancelled(ledger)
 
 
-def _finish_tasks_in_place(ledger: Ledger, name: str) -> None:
-    """A box may come to stand where its next task wants it. That task then needs no lift."""
+def finish_tasks_in_place(ledger: Ledger, name: str) -> None:
+    """A box may stand uncovered where its next task wants it. That task then needs no lift."""
     box = ledger.yard.find(name) if ledger.yard.complete else None
-    while box and (entry := ledger.first_entry(name)) and not (entry.held or entry.cancelled):
+    if not box or ledger.yard.above(box.slot) or ledger.crane_for(name):
+        return
+    while (entry := ledger.first_entry(name)) and not (entry.held or entry.cancelled):
         task = entry.task
         if not (task.destination and has_arrived(ledger.block, task, box)) or breach(
             ledger.yard, box

@@ -35,15 +35,20 @@ def untrue_tasks(world: World, events: Sequence[Event], finished: bool) -> Itera
     """Each task is closed once, and each that is done has a drop of its own at its destination.
 
     An operator's word that the box stands there counts as one. A box's next task shares the drop
-    if it ends at that moment in that slot of a stack.
+    if it ends at that moment in that slot of a stack. One for the box's own stack needs none.
     """
     made = (e for e in world.log if e.verb is Verb.DROP and e.result is Result.OK)
     drops = Counter((entry.slot, name) for entry in made for name in (entry.box, None))
+    stood = {*drops, *((box.slot, name) for box in world.first_boxes for name in (box.name, None))}
     destinations: dict[str, Slot | None] = {}
+    in_place: dict[str, Slot] = {}
     closed = Counter[str]()
     for type, _, body in events:
         if type is EventType.TASK_ACCEPTED:
-            destinations[body["task"]] = body["destination"]
+            origin, goal = body["origin"], body["destination"]
+            destinations[body["task"]] = goal
+            if origin and goal and goal.admits(origin) and not world.block.is_lane(goal):
+                in_place[body["task"]] = origin
         elif type is EventType.CONTROL and body["action"] == "amend" and body["accepted"]:
             destinations[body["task"]] = amended(world.block, destinations[body["task"]], body)
         elif type is EventType.CONTROL and body["action"] == "set_box" and body["accepted"]:
@@ -56,7 +61,9 @@ def untrue_tasks(world: World, events: Sequence[Event], finished: bool) -> Itera
             slot, wanted = body["slot"], destinations[body["task"]]
             name = body["container"] and box_name(body["container"])
             own = {(slot, name), (slot, None)}
-            if not name or world.block.is_lane(slot) or (name, slot, time_s) not in ends:
+            has_stayed = in_place.get(body["task"]) == slot and (slot, name) in stood
+            is_shared = name and not world.block.is_lane(slot) and (name, slot, time_s) in ends
+            if not (has_stayed or is_shared):
                 drops.subtract(own)
             ends.add((name, slot, time_s))
             wanted = wanted and world.block.grounded(wanted)

@@ -51,7 +51,6 @@ def test_on_trust_senseless_tasks_are_refused_with_place_and_cause(tasks, cause)
         ([task("A", (9, 1, 1), LANE)], "no box at bay 9"),
         ([task("A", LANE, (9, 1, 1), "X")], "X will be at bay 5, row 1, tier 1, not at bay 0"),
         ([task("A", None, (5, 1, 2), "Y")], "at bay 5, row 1, tier 2 already"),
-        ([task("A", None, (5, 1, 0), "Y")], "at bay 5, row 1, tier 2 already"),
         ([task("A", None, None, "Y")], "needs a destination"),
         ([task("A", None, LANE, "Y", length_ft=40)], "is a 20 ft box"),
         ([task("A", LANE, (5, 1, 2))], "taken by Y"),

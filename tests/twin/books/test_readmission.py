@@ -211,6 +211,14 @@ def test_an_amendment_to_the_box_s_own_place_is_refused_and_changes_nothing(yard
     assert (ledger.entries, ledger.epoch) == before
 
 
+@pytest.mark.parametrize(("box", "moved"), [("X", []), ("Y", ["X"])])
+def test_a_task_for_the_top_of_the_box_s_own_stack_is_done_once_it_is_uncovered(box, moved):
+    yard = inventory(Y=(5, 1, 1), X=(5, 1, 2))
+    bench = TwinBench(moving("A", None, (5, 1, 0), box), yard=yard)
+    bench.until(lambda: bench.twin.ledger.totals.done and not bench.twin.ledger.aloft())
+    assert [name for name, _ in drops(bench)] == moved
+
+
 def test_a_task_is_done_if_it_is_amended_to_where_it_has_put_its_box():
     bench = TwinBench(moving("A", LANE, (45, 1, 0)), mode=Mode.RELAY, yard=inventory())
     bench.until(lambda: bench.sea.load)
