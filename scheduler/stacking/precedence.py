@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from scheduler.model.block import Slot, Stack
 from scheduler.model.plan import Action
@@ -16,7 +17,7 @@ def precedences(situation: Situation, moves: Sequence[Move]) -> tuple[Precedence
     In a running twin a move does not even begin before then. No crane can thus be caught by a
     replan with a box that it may not set down.
     """
-    return tuple(dict.fromkeys([*_pairs(situation, moves), *_at_the_lanes(moves)]))
+    return tuple(dict.fromkeys([*_pairs(situation, moves), *_at_the_lanes(situation, moves)]))
 
 
 def _pairs(situation: Situation, moves: Sequence[Move]) -> Iterator[Precedence]:
@@ -34,10 +35,13 @@ def _pairs(situation: Situation, moves: Sequence[Move]) -> Iterator[Precedence]:
                 last[thing] = index, action
 
 
-def _at_the_lanes(moves: Sequence[Move]) -> Iterator[Precedence]:
-    """Only the transfer itself waits, so digging and the first leg of a relay can run ahead."""
+def _at_the_lanes(situation: Situation, moves: Sequence[Move]) -> Iterator[Precedence]:
+    """Only the transfer itself waits, so digging and the first leg of a relay can run ahead.
+
+    A running twin lifts no box before its turn, so its move waits whole for the other end.
+    """
     last_in: dict[Slot, tuple[int, Transfer]] = {}
-    numbered: dict[str, dict[int | None, list[tuple[int, Action]]]] = defaultdict(dict)
+    numbered: dict[str, dict[int | None, list[tuple[int, Transfer]]]] = defaultdict(dict)
     for index, move in enumerate(moves):
         for transfer in move.transfers:
             lane, task = move.slot_of(transfer.action), transfer.task
@@ -50,9 +54,11 @@ def _at_the_lanes(moves: Sequence[Move]) -> Iterator[Precedence]:
             last_in[lane] = index, transfer
             if task.queue:
                 groups = numbered[task.queue]
-                groups.setdefault(task.sequence, []).append((index, transfer.action))
-                for group in list(groups.values())[-2:-1]:
-                    yield from (Precedence(*ahead, index, transfer.action) for ahead in group)
+                groups.setdefault(task.sequence, []).append((index, transfer))
+                for before, other in chain(*list(groups.values())[-2:-1]):
+                    is_whole = situation.horizon and not move.aboard and other.end != transfer.end
+                    waits = Action.PICK if is_whole else transfer.action
+                    yield Precedence(before, other.action, index, waits)
 
 
 def with_both_hands_free(moves: Sequence[Move]) -> tuple[Move, ...]:

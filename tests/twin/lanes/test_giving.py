@@ -196,3 +196,9 @@ def test_a_carrier_comes_twice_if_another_comes_between_its_boxes_in_the_only_la
     b = bench(between, *pair, kind="ground", rows=(2,))
     finish(b)
     assert told(b, "lane_assigned") == ["T", "b", "T"]
+
+
+def test_a_crane_that_waits_for_its_turn_at_one_end_does_not_keep_the_other_from_it():
+    first = out("A", LAND, queue="Q", sequence=1, vehicle="T")
+    tasks = into("N", LAND, vehicle="T"), first, out("B", SEA, queue="Q", sequence=2)
+    finish(bench(*tasks, planning={"mode": "free"}))
