@@ -69,7 +69,7 @@ class Crane:
 
     def status(self, status: Status, now: float) -> None:
         mirror = self.mirror
-        last, last_s = mirror.status, mirror.fresh_s
+        last, last_s, was_in_auto = mirror.status, mirror.fresh_s, self.is_in_auto
         self.watch(now)
         self.last_read, was_silent = status, not self.live
         if status.rival:
@@ -80,7 +80,9 @@ class Crane:
         if self.live:
             self._follow(status, now)
         if fresh:
-            self._reserve(status, now - last_s, was_silent)
+            is_bounded = was_silent and (self.known or was_in_auto) and status.mode not in BY_HAND
+            elapsed_s = min(now - last_s, self._unseen_s if is_bounded else math.inf)
+            self._reserve(status, elapsed_s, was_silent)
             self._watch_braking(status, now)
 
     def watch(self, now: float) -> None:
@@ -133,11 +135,10 @@ class Crane:
         is_ours = not (shadow or self._ledger.cranes[self.side].out_of_service)
         is_governed = is_ours and not self.by_hand
         # No desk should drive the gantry, so a way that nobody saw may well be a false reading.
-        is_suspect = is_ours and was_silent and status.mode is CraneMode.REMOTE
+        is_unseen = was_silent or self.position_check.has_stepped(status)
+        is_suspect = is_ours and is_unseen and status.mode is CraneMode.REMOTE
         if not (is_governed or is_suspect):
             reservation.release()
-        if was_silent and self.known:
-            elapsed_s = min(elapsed_s, self._unseen_s)
         self.position_check.take(status, elapsed_s, was_silent, reservation.allowed, is_ours)
         if self.astray:
             reservation.cover(self.astray)

@@ -28,6 +28,17 @@ class PositionCheck:
         """Its position had changed when it was last heard after a silence."""
         self._last_m = astray.reading_m if astray else None
         self._last_mps = 0.0
+        self._unspent_m = self._catching_up_s = 0.0
+        """What it can still have driven in its last silence, and for how long that may yet show.
+
+        The first statuses after a silence may be old ones, which the link has held up.
+        """
+
+    def has_stepped(self, status: Status) -> bool:
+        """Its position has changed since the last status, though both say that it stands."""
+        if self._last_m is None or self._last_mps or speed_of(status):
+            return False
+        return abs(status.gantry_m - self._last_m) > self._margin_m
 
     def take(
         self, status: Status, elapsed_s: float, was_silent: bool, allowed: Span | None, judge: bool
@@ -49,8 +60,7 @@ class PositionCheck:
             is_counted = not (was_silent and self.has_moved_unseen)
             self._follow(self.astray, status, moved_m - driven_m if is_counted else None)
         elif judge:
-            top_mps = max(self._block.motion.gantry.mps, abs(last_mps), abs(self._last_mps))
-            has_jumped = abs(moved_m) > top_mps * OVERSPEED * (elapsed_s + self._stale_s)
+            has_jumped = self._is_too_far(abs(moved_m), last_mps, elapsed_s, was_silent)
             if has_jumped or not self._keeps_to(allowed, status):
                 has_stood = not (last_mps or self._last_mps)
                 is_counted = (
@@ -61,6 +71,19 @@ class PositionCheck:
                     why = f"went from {last_m:.1f} m to {status.gantry_m:.1f} m while it was silent"
                 error_m = moved_m - driven_m if is_counted else None
                 self.astray = Astray(why, allowed, status.gantry_m, error_m)
+
+    def _is_too_far(
+        self, way_m: float, last_mps: float, elapsed_s: float, was_silent: bool
+    ) -> bool:
+        top_mps = max(self._block.motion.gantry.mps, abs(last_mps), abs(self._last_mps))
+        reach_m = top_mps * OVERSPEED * (elapsed_s + self._stale_s)
+        self._catching_up_s = self._stale_s if was_silent else self._catching_up_s - elapsed_s
+        if was_silent:
+            self._unspent_m = reach_m - way_m
+        elif last_mps and self._catching_up_s > 0:
+            reach_m = max(reach_m, self._unspent_m)
+            self._unspent_m -= way_m
+        return way_m > reach_m
 
     def _follow(self, astray: Astray, status: Status, more_m: float | None) -> None:
         if astray.error_m is None or more_m is None:

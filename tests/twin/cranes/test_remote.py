@@ -179,6 +179,13 @@ def test_a_position_that_slips_during_a_silent_landing_is_not_put_down_to_the_de
     assert bench.twin.run is Run.HALTED and bench.alarms == ["sea/position"]
 
 
+def test_nor_is_a_small_step_of_a_gantry_that_stands():
+    bench = landing(for_s=0)
+    bench.sea.slip_m = -1.5
+    bench.wait(60)
+    assert bench.twin.run is Run.HALTED and bench.alarms == ["sea/position"]
+
+
 @pytest.mark.parametrize("is_trusting", [False, True])
 def test_the_other_crane_halts_for_one_that_is_driven_off_in_remote_mode(is_trusting, monkeypatch):
     """A twin that trusts the mode, and the crane's word for its place, lets them meet."""

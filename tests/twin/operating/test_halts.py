@@ -128,6 +128,31 @@ def test_a_silent_crane_cannot_have_gone_further_than_its_watchdog_lets_it(silen
     assert bench.twin.run is run
 
 
+def test_nor_can_one_that_fell_silent_just_as_it_came_back_into_service():
+    bench = TwinBench()
+    bench.do("out_of_service", crane=SEA)
+    bench.wait(3)
+    bench.injector.inject("frozen_link", SEA, 30)
+    bench.do("in_service", crane=SEA)
+    bench.wait(10)
+    bench.sea.slip_m = 50
+    bench.wait(30)
+    assert bench.twin.run is Run.HALTED
+
+
+@pytest.mark.parametrize(("slip_m", "run"), [(0, Run.RUNNING), (50, Run.HALTED)])
+def test_statuses_that_a_frozen_link_has_held_up_are_no_jump(slip_m, run):
+    bench = TwinBench(task("far", (0, 1, 1), (22, 1, 1)))
+    bench.until(lambda: bench.position(SEA) > 20)
+    bench.wires[SEA].delay_s = 0.5
+    bench.wait(3)
+    bench.injector.inject("frozen_link", SEA, 30)
+    bench.wait(10)
+    bench.wires[SEA].delay_s, bench.sea.slip_m = 0, slip_m
+    bench.wait(30)
+    assert bench.twin.run is run
+
+
 @pytest.mark.parametrize(
     "cause",
     [lambda bench: bench.injector.inject("slip", SEA, 60), lambda bench: bench.twin.distrust("?")],
