@@ -74,7 +74,7 @@ class Twin:
         self.marshal = Marshal(ledger)
         self.alarms = Alarms(ledger, journal.load(Kind.ALARM), now + REDISCOVER_S * setup.speed)
         self.closures = Closures(ledger, cranes, setup.overdue_s)
-        self._halts = Halts(ledger, cranes, self.closures)
+        self._halts = Halts(ledger, cranes, self.closures, setup.speed)
         self.operator = Operator(ledger, cranes, self.alarms, self.closures, self._halts)
         self._namesakes = Namesakes(ledger)
         self._answering = Answering(ledger, self.operator, self._namesakes)

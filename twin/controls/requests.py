@@ -1,6 +1,7 @@
 """A control as somebody has sent it."""
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -21,6 +22,8 @@ class Request:
     """Its `key` in a journal that an earlier release wrote."""
     is_on_ground: bool = False
     """It is about a grounded lane, as only the twin can tell."""
+    sent_s: float = math.inf
+    """If it has had to wait: the earliest that it can have been sent, on the twin's clock."""
 
     @property
     def effect(self) -> Effect:

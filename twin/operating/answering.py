@@ -66,8 +66,9 @@ class Answering:
         spelling = values.get("container", "")
         name = self._namesakes.name_for(spelling)
         carry_out = self._operator.repeat if is_repeat else self._operator.apply
+        control = replace(control, container=name) if name else control
         try:
-            warning = carry_out(replace(control, container=name) if name else control, request.by)
+            warning = carry_out(control, request.by, request.sent_s)
         except InputError as error:
             raise InputError(str(error).replace(name, spelling)) from None
         for field, posix_s in request.dates.items():

@@ -5,6 +5,7 @@ A halt is a latch in the journal. `_found` sets it, and only its own remedy clea
 a silence or a restart, ends nothing.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import assert_never
@@ -14,12 +15,20 @@ from twin.books.ledger import Ledger
 from twin.books.records import Halt, HaltCause
 from twin.cranes.crane import Crane
 from twin.operating.closures import Closures
+from twin.view import Run
+
+NOTICE_S = 5.0
+"""In wall seconds, how long it takes to notice a halt in a block that stands anyway."""
 
 
 class Halts:
-    def __init__(self, ledger: Ledger, cranes: Mapping[Side, Crane], closures: Closures) -> None:
+    def __init__(
+        self, ledger: Ledger, cranes: Mapping[Side, Crane], closures: Closures, speed: float
+    ) -> None:
         self._ledger, self._cranes, self._closures = ledger, cranes, closures
-        self._enforced: list[Halt] = []
+        self._notice_s = NOTICE_S * speed
+        self._enforced: dict[Halt, float] = {}
+        """Each with the time since when it has been in force as it is now."""
 
     def in_force(self) -> list[Halt]:
         """One for a position rests while an operator answers for that crane's place."""
@@ -36,12 +45,18 @@ class Halts:
         new = [halt for halt in self._found(now) if not any(map(halt.is_same, kept))]
         if (*kept, *new) != stored:
             self._ledger.amend_block(halts=(*kept, *new))
-        before, self._enforced = self._enforced, self.in_force()
+        before = self._enforced
+        self._enforced = {halt: before.get(halt, now) for halt in self.in_force()}
         if any(not any(map(halt.is_same, before)) for halt in self._enforced):
             for crane in self._cranes.values():
                 crane.stop()
         if new:
             self._ledger.commit_brake()
+
+    def can_be_meant(self, halt: Halt, sent_s: float) -> bool:
+        """Whether a resume that was sent then can be about this halt, not just a stop or pause."""
+        notice_s = 0.0 if self._ledger.record.run is Run.RUNNING else self._notice_s
+        return self._enforced.get(halt, math.inf) + notice_s <= min(sent_s, self._ledger.now_s)
 
     def lift(self, cause: HaltCause, side: Side) -> None:
         lifted = Halt(cause, side)

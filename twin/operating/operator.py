@@ -46,7 +46,7 @@ class Operator:
         self.inject: Injector | None = None
         """Where the cranes are emulated, a way to break them."""
 
-    def apply(self, control: Control, by: str) -> str | None:
+    def apply(self, control: Control, by: str, sent_s: float) -> str | None:
         """Returns a warning, if it has one."""
         ledger = self._ledger
         match control:
@@ -57,7 +57,7 @@ class Operator:
                 if ledger.record.run is Run.RUNNING:
                     ledger.amend_block(run=Run.PAUSED)
             case controls.Resume():
-                self._resume()
+                return self._resume(sent_s)
             case controls.SetMode(mode):
                 ledger.amend_block(mode=mode)
             case controls.Acknowledge(alarm):
@@ -110,28 +110,37 @@ class Operator:
                 raise NotImplementedError(control.declared.action)
         return None
 
-    def repeat(self, control: Control, by: str) -> str | None:
+    def repeat(self, control: Control, by: str, sent_s: float) -> str | None:
         """For a brake that was obeyed before. Its vehicle may have come or gone since, so ask."""
         match control:
             case controls.VehicleLeft(vehicle):
                 self.reports.doubt(vehicle)
             case controls.VehicleInLane(vehicle):
                 before = self._ledger.visits.get(vehicle)
-                self.apply(control, by)
+                self.apply(control, by, sent_s)
                 if self._ledger.visits.get(vehicle) != before:
                     self.reports.doubt(vehicle)
             case _:
-                return self.apply(control, by)
+                return self.apply(control, by, sent_s)
         return None
 
-    def _resume(self) -> None:
-        """It vouches only for a position that an alarm asks about, and that the crane reports."""
-        self._ledger.amend_block(run=Run.RUNNING, doubts=())
+    def _resume(self, sent_s: float) -> str | None:
+        """It vouches only for a position that an alarm had asked about, and the crane reports."""
+        warning = None
         for halt in self._halts.in_force():
             crane = self._cranes[halt.side]
-            if halt.cause is HaltCause.POSITION and crane.live:
+            if halt.cause is not HaltCause.POSITION or not crane.live:
+                continue
+            if self._halts.can_be_meant(halt, sent_s):
                 self._halts.lift(halt.cause, halt.side)
                 self._ledger.once_stored(crane.confirm_position)
+            else:
+                warning = (
+                    f"the halt for the {halt.side} crane's position is too new for this resume, "
+                    "and goes on; check where the crane really is, then resume again"
+                )
+        self._ledger.amend_block(run=Run.RUNNING, doubts=())
+        return warning
 
     def _out_of_service(self, side: Side, bays: Span | None) -> None:
         block, crane = self._ledger.block, self._cranes[side]

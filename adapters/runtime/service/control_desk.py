@@ -7,6 +7,7 @@ vehicle which it overtakes. Any other brake voids what lifts a restriction.
 """
 
 import json
+import math
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
@@ -92,7 +93,7 @@ class ControlDesk:
             return [self._answer(letter, LATE)]
         self._waiting[payload] += 1
         if letter.if_overtaken:
-            self._voidable[payload] = letter
+            self._voidable[payload] = self._dated(letter, arrival)
         return []
 
     def take_in_turn(self, arrival: Arrival) -> list[Reply]:
@@ -108,12 +109,19 @@ class ControlDesk:
                 if not self._answered_early[payload]:
                     self._brakes_ahead.pop(payload, None)
                 return []
+            letter = self._dated(letter, arrival)
             refusal = self._strike_off(letter, arrival)
             if not letter.request.brakes:
                 self._allowance.spend()
         except InputError as error:
             return [reply("control", data, Answer(False, str(error)))]
         return [self._answer(letter, refusal)]
+
+    def _dated(self, letter: _Letter, arrival: Arrival) -> _Letter:
+        """As of when a line first brought it. Nothing tells how long a late one has waited."""
+        first = self._voidable.get(arrival.payload, letter)
+        sent_s = -math.inf if arrival.is_late else min(first.request.sent_s, self._runtime.now())
+        return letter._replace(request=replace(letter.request, sent_s=sent_s))
 
     def _strike_off(self, letter: _Letter, arrival: Arrival) -> str | None:
         """Note that its turn has come. Returns why it is too late for it, if it is."""

@@ -95,6 +95,20 @@ def test_it_ends_when_the_reading_is_seen_to_come_back(before):
     bench.finish()
 
 
+@pytest.mark.parametrize("brake", ["stop", "pause"])
+def test_a_resume_that_crosses_the_alarm_ends_only_what_it_was_sent_for(brake):
+    bench = TwinBench()
+    bench.do(brake)
+    bench.wait(10)
+    bench.sea.slip_m = 50
+    bench.until_alarm("sea/position")
+    assert "resume again" in bench.ask("resume").warnings[0]
+    bench.wait(10)
+    assert bench.twin.run is Run.HALTED
+    bench.do("resume")
+    bench.until(lambda: bench.twin.run is Run.RUNNING, 10)
+
+
 def test_a_reading_that_changed_unseen_needs_an_operator():
     bench = slipped()
     bench.kill_twin()
