@@ -161,11 +161,15 @@ class Play:
             busy_s += [entry.time_s for entry in self.world.log][-1:]
             starts_s = [self.tasks[task.id].start_s for task in self.look().queue]
             busy_s += [start_s for start_s in starts_s if start_s < self.now_s + SOON_S]
-            busy_s += [self.now_s] * (self.rig.terminal.due_s < self.now_s + SOON_S)
+            if self.rig.terminal.due_s < self.now_s + SOON_S or self._is_landing():
+                busy_s.append(self.now_s)
             if max(busy_s, default=0.0) < since_s:
                 return True
             self._is_restless = self.now_s > end_s or self.world.moves > most_moves
         return False
+
+    def _is_landing(self):
+        return any(plc.is_landing for plc in self.world.plcs.values())
 
     @told
     def submit(self, id, container, **fields):
