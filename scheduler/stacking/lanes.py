@@ -89,11 +89,19 @@ class LaneUse:
         return None
 
     def hindrance(self, task: Task) -> Wait | None:
-        """What stands against a task's next transfer in any lane."""
+        """What stands against a task's next transfer in any lane.
+
+        That a vehicle at the block lacks a lane is left to the gate, which asks it last. Else it
+        would hide why the vehicle should not be given one.
+        """
         for transfer in self._open(task)[:1]:
             slot = self.slot_for(task, transfer.action)
             assert slot
-            return self.objection(transfer, slot.row)
+            wait, is_here = (
+                self.objection(transfer, slot.row),
+                transfer.key in self._situation.berths,
+            )
+            return None if wait and is_here and wait.cause is Hindrance.LANE else wait
         return None
 
     def earlier(self, task: Task) -> Iterator[Task]:

@@ -202,3 +202,12 @@ def test_a_crane_that_waits_for_its_turn_at_one_end_does_not_keep_the_other_from
     first = out("A", LAND, queue="Q", sequence=1, vehicle="T")
     tasks = into("N", LAND, vehicle="T"), first, out("B", SEA, queue="Q", sequence=2)
     finish(bench(*tasks, planning={"mode": "free"}))
+
+
+def test_trucks_whose_boxes_have_no_room_are_not_sent_back_in_turn():
+    b = bench(rows=(2,))
+    b.control("close_area", name="all", bays=[1, 20])
+    b.submit(into("M"))
+    b.submit(into("N"))
+    wait(b, 900)
+    assert len(b.events("vehicle_sent_back")) <= 1 and "waiting/area" in alarms(b)
