@@ -235,9 +235,9 @@ def _stock_buffer(problem: Problem, places: Array) -> Array:
             continue
         # Where a box is set aside for a while, relays keep off until the last one has left.
         closed = not visited.isdisjoint(stacks)
-        if not closed or all(tops[stack] == NONE for stack in stacks):
+        if own := [stack for stack in stacks if not closed or tops[stack] == NONE]:
             places["stacked"][4 * m] = CLOSED if closed or not move.may_be_covered else True
-            places["below"][4 * m] = tops[stacks[0]]
-            for stack in stacks:
+            places["below"][4 * m] = tops[own[0]]
+            for stack in own:
                 tops[stack] = 4 * m
     return tops

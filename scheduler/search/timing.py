@@ -170,7 +170,7 @@ def _next(
         stack = _choose_stack(tables, genome, line, side, op)
         if stack == NONE:
             return op, stack, np.inf
-    elif place.stacked and line.tops[place.x >> 1, place.row] != op:
+    elif place.stacked and not _is_top(line, place, op):
         return op, stack, np.inf
     rule = tables.rules[op]
     start_s = max(here.end_s + travel_s(tables, side, here, place), rule.from_s)
@@ -276,9 +276,9 @@ def take_step(line: Timeline) -> None:
         box = line.places[step.op + 1]
         box.x, box.row, box.tier = step.x, step.row, step.tier
         box.below = line.tops[step.x >> 1, step.row]
-        _set_top(line, step, step.op + 1)
+        _replace_top(line, step, box.below, step.op + 1)
     elif line.places[step.op].stacked:
-        _set_top(line, step, line.places[step.op].below)
+        _replace_top(line, step, step.op, line.places[step.op].below)
 
 
 @helper
@@ -289,11 +289,20 @@ def rewind(line: Timeline, length: int) -> None:
         step = line.steps[line.length[0]]
         line.step_of[step.op] = NONE
         if step.op & 3 == PARK:
-            _set_top(line, step, line.places[step.op + 1].below)
+            _replace_top(line, step, step.op + 1, line.places[step.op + 1].below)
         elif line.places[step.op].stacked:
-            _set_top(line, step, step.op)
+            _replace_top(line, step, line.places[step.op].below, step.op)
 
 
 @helper
-def _set_top(line: Timeline, spot: Array, pick: int) -> None:
-    line.tops[spot.x >> 1, spot.row] = line.tops[(spot.x + 1) >> 1, spot.row] = pick
+def _is_top(line: Timeline, spot: Array, pick: int) -> bool:
+    left, right = line.tops[spot.x >> 1, spot.row], line.tops[(spot.x + 1) >> 1, spot.row]
+    return bool(left == pick or right == pick)
+
+
+@helper
+def _replace_top(line: Timeline, spot: Array, old: int, new: int) -> None:
+    """One of a long box's two stacks may stay closed for a box that comes later."""
+    for bay in range(spot.x >> 1, ((spot.x + 1) >> 1) + 1):
+        if line.tops[bay, spot.row] == old:
+            line.tops[bay, spot.row] = new

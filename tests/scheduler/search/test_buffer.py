@@ -11,7 +11,7 @@ from scheduler.model.facts import Facts
 from scheduler.model.problem import Budget
 from scheduler.model.situation import Situation
 from scheduler.model.tasks import Task
-from scheduler.model.yard import Yard
+from scheduler.model.yard import Box, Yard
 from scheduler.solve import solve
 from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
@@ -55,3 +55,25 @@ def test_a_reefer_is_not_left_in_the_buffer_behind_more_urgent_work():
     plan = valid_plan(RACKS, [REEFER, *urgent])
     assert plan.makespan_s > 4000
     assert "reefer" in finishing_order(plan)
+
+
+@pytest.mark.parametrize("solver", ["ga", "nearest", "fifo"])
+@pytest.mark.parametrize("visited", [25, 26])
+def test_a_long_box_keeps_relays_off_both_its_stacks_if_one_is_used_again(solver, visited):
+    block = Block(rows=1, buffer=(25, 26))
+    boxes = [Box("LONG", Slot(25, 1, 1), 40), Box("A", Slot(20, 1, 1)), Box("B", Slot(3, 1, 1))]
+    yard = Yard(block, boxes, complete=True)
+    tasks = [
+        Task("long", None, Slot(51, 1, 1), container="LONG", release_s=900),
+        Task("in", None, Slot(visited, 1, 1), container="A", release_s=901),
+        Task("out", None, Slot(0, 1, 1), container="A", release_s=902),
+        Task("relay", None, Slot(51, 1, 1), container="B", release_s=903),
+    ]
+    situation = Situation.fresh(block, Mode.RELAY, admit_all(block, yard, tasks), yard)
+    problem = make_problem(replace(situation, parked=frozenset({"LONG"})))
+    eager = replace(problem.moves[-1], pick_from_s=0.0)
+    problem = replace(problem, moves=(*problem.moves[:-1], eager))
+    problem = replace(problem, buffer={20: ((25, 1), (26, 1)), 40: ()})
+    plan = solve(problem, solver, Budget(evaluations=5_000))
+    first = next(o for o in plan.operations if block.in_buffer(o.slot.bay))
+    assert first.box == "LONG"
