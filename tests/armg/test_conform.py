@@ -45,6 +45,7 @@ async def test_sound_plcs_pass_over_opc_ua_and_through_a_gateway(tmp_path):
     """Side by side, because most of the time goes in waiting for watchdogs."""
     sea = ["--crane", "sea", "--span", "1-6", "--box", "3-2-1", "--bench", "--json"]
     land = ["--crane", "land", "--span", "45-50", "--box", "47-2-1", "--bench", "--json"]
+    twice_as_far = [option.replace("45-50", "40-50") for option in land]  # for twice the speed
     with Mosquitto(tmp_path) as broker, NodePlc(tmp_path, 2 * SPEED) as node:
         emulator = write_site(tmp_path / "emulator", url(), url())
         gateway = write_site(tmp_path / "gateway", "mqtt", "mqtt", f'[mqtt]\nurl = "{broker.url}"')
@@ -62,7 +63,7 @@ async def test_sound_plcs_pass_over_opc_ua_and_through_a_gateway(tmp_path):
                 conform(emulator, *sea, "--junit", "junit.xml", answer="y\n"),
                 conform(gateway, *land, "--yes"),
                 conform(program, *sea, "--yes"),
-                conform(node.write_site(poll_s=0.4), *land, "--yes", speed=2 * SPEED),
+                conform(node.write_site(poll_s=0.4), *twice_as_far, "--yes", speed=2 * SPEED),
             )
 
     for run, gantry in zip(runs, [(4, 1)] * 3 + [(3.25, 0.8)], strict=True):

@@ -96,6 +96,9 @@ async def _drop(crane: Crane, command: Command, recordings: Recordings) -> None:
     if crane.permit.bench and not order.is_finished:
         await _stop_during_the_drop(crane)
     else:
+        if crane.permit.bench:
+            reason = "The drop was over before a stop could be sent. Give a lower --speed."
+            crane.verdicts.untried(Rule.DROP_OUTLASTS_STOP, reason)
         result = await crane.finish()
         _require_landing(crane, order)
         if result is Result.CANNOT_SET_DOWN and crane.status.loaded:

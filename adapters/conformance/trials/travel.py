@@ -9,7 +9,9 @@ from adapters.conformance.rules import Rule
 from adapters.conformance.trials import moves, stopping
 from scheduler.model.motion import Drive
 
+CROSSING_TRIES = 8
 REPLACE_TRIES = 4
+"""Another try is made only if the reads came too seldom, or too late, to judge the last."""
 EXTEND, SHORTEN = (0.8, 1.0), (1.0, 0.8)
 """The first target and the one that replaces it, as shares of the way across the span."""
 
@@ -17,12 +19,17 @@ EXTEND, SHORTEN = (0.8, 1.0), (1.0, 0.8)
 async def cross_the_span(crane: Crane, recordings: Recordings) -> None:
     await moves.go(crane, moves.short_move(crane))  # An overshoot shows at low speed first.
     near_m, far_m = await moves.go_to_an_end(crane, Axis.GANTRY)
-    crossing = await moves.go(crane, crane.move_command(Axis.GANTRY, far_m))
-    recordings.gantry = crane.trace(crossing)
-    _judge_speed(crane, recordings)
+    for _ in range(CROSSING_TRIES):
+        crossing = await moves.go(crane, crane.move_command(Axis.GANTRY, far_m))
+        recordings.gantry = crane.trace(crossing)
+        near_m, far_m = far_m, near_m
+        ratio = speed_ratio(recordings.gantry, crane.permit.speed)
+        if ratio is not None:
+            break
+    _judge_speed(crane, ratio)
 
     top_mps = max(abs(sample.status.gantry_mps) for sample in recordings.gantry)
-    back = crane.send(crane.move_command(Axis.GANTRY, near_m))
+    back = crane.send(crane.move_command(Axis.GANTRY, far_m))
 
     def is_at_full_speed() -> bool:
         is_nearly_half_way = moves.covered_m(crane, back) > 0.45 * abs(far_m - near_m)
@@ -35,8 +42,7 @@ async def cross_the_span(crane: Crane, recordings: Recordings) -> None:
             recordings.braking = crane.trace(crane.order)
 
 
-def _judge_speed(crane: Crane, recordings: Recordings) -> None:
-    ratio = speed_ratio(recordings.gantry, crane.permit.speed)
+def _judge_speed(crane: Crane, ratio: float | None) -> None:
     if ratio is None:
         crane.verdicts.untried(Rule.GANTRY_MPS, moves.TOO_QUICK)
         return

@@ -5,7 +5,7 @@ import tomllib
 
 import pytest
 
-from adapters.conformance.rules import Outcome
+from adapters.conformance.rules import Outcome, Rule
 from adapters.site.settings import Site
 from scheduler.model.block import Block, Side, Slot
 from scheduler.model.motion import Drive, Motion
@@ -74,6 +74,21 @@ def test_moves_too_quick_to_judge_are_untried_and_the_test_is_incomplete():
     findings = CraneBench(speed=1000).examine()
     assert (rules(findings), rules(findings, Outcome.PASSED)) == (set(), set())
     assert findings.interruption == "the stop could not be proven"
+
+
+def test_a_crossing_that_a_stall_has_hidden_is_made_again():
+    bench = CraneBench(speed=20, poll_s=0.02)
+
+    def stall():
+        bench.poll_s = 0.5
+        bench.when(lambda: bench.stands, lambda: setattr(bench, "poll_s", 0.02))
+
+    def crosses():
+        status = bench.plc.status()
+        return abs(status.target_m - status.gantry_m) > 45
+
+    bench.when(crosses, stall)
+    assert Rule.GANTRY_MPS in rules(bench.examine(), Outcome.PASSED)
 
 
 @pytest.mark.parametrize("seed", range(6))
