@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from scheduler.model.plan import Action, Operation
-from scheduler.model.problem import Hindrance, Wait
+from scheduler.model.problem import Hindrance, Move, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from scheduler.rules import needs_area
@@ -94,7 +94,16 @@ class Untangler:
         for drop in _drops_of(draft.situation.previous):
             ways = list(self._ways_to_repeat(drop, finals.get(drop.task, drop)))
             if ways and all(map(draft.add, ways)):
-                return
+                break
+        for count in reversed(range(self._start, len(draft.moves))):
+            if self._is_left_halfway(draft.moves[count]):
+                draft.take_back(count)
+
+    def _is_left_halfway(self, move: Move) -> bool:
+        """Only to let a vehicle go may a plan begin a task that it does not finish."""
+        draft = self._draft
+        may_wait = move.rehandle or move.transfers or move.task in draft.situation.started
+        return not (may_wait or move.task in draft.done)
 
     def _ways_to_repeat(self, drop: Operation, final: Operation) -> Iterator[Proposal]:
         """None for a move that is not this wave's. A relay's stack is kept only if need be."""

@@ -9,7 +9,7 @@ from scheduler.model.situation import Situation
 from scheduler.solve import solve
 from scheduler.stacking.moves import make_problem
 from scheduler.validator import faults
-from tests.scheduler.stacking.drafts import live, problem_of
+from tests.scheduler.stacking.drafts import SEA_LANE, arrival, full, live, problem_of, shift
 from tests.scheduler.stacking.tiny_yards import (
     can_all_be_done,
     can_be_freed,
@@ -57,3 +57,12 @@ def test_a_buried_box_is_fetched_exactly_when_some_moves_can_free_it():
         yard, mode, task = crowded_case(seed)
         is_planned = not problem_of(live(yard, task, mode=mode)).waits
         assert is_planned == can_be_freed(yard, mode, task), seed
+
+
+def test_the_first_leg_of_a_relay_is_not_repeated_once_its_task_cannot_be_finished():
+    before = live(full(), shift("C7", SEA_LANE), arrival("N"))
+    planned = solve(problem_of(before), "fifo").operations
+    second_leg = [o for o in planned if o.box == "C7"][2:]
+    previous = [o for o in planned if o not in second_leg] + second_leg
+    amended = live(full(), shift("C7", (1, 1, 0)), arrival("N"), previous=previous)
+    assert problem_of(amended).waits.keys() == {"C7", "N"}
