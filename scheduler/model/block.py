@@ -128,6 +128,10 @@ class Block:
         lanes = self.lanes_at(slot)
         return lanes is not None and lanes.remote
 
+    def is_trusted_lane(self, slot: Slot | None) -> bool:
+        """Whether it is a lane of an end at which a vehicle is taken to come on time."""
+        return self.is_lane(slot) and not self.lanes_at(slot)
+
     def lane_slot(self, end: Side, row: int) -> Slot:
         return Slot(self.home_bay(end), row, 1)
 

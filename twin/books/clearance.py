@@ -20,8 +20,8 @@ def _closure(ledger: Ledger, operation: Operation) -> str | None:
 
 def _clock(ledger: Ledger, operation: Operation) -> str | None:
     """At an end without lanes, a task's own time is all that tells of its vehicle."""
-    block, entry = ledger.block, ledger.entries.get(operation.task)
-    is_on_trust = block.is_lane(operation.slot) and not block.lanes_at(operation.slot)
+    entry = ledger.entries.get(operation.task)
+    is_on_trust = ledger.block.is_trusted_lane(operation.slot)
     is_early = is_on_trust and entry and (entry.task.ready_s or 0.0) > ledger.now_s
     return f"the vehicle of {operation.task}" if is_early else None
 

@@ -49,21 +49,25 @@ def lots_of(ledger: Ledger, vehicle: str) -> list[Lot]:
 
 
 def lot_for(ledger: Ledger, transfer: Transfer) -> Lot | None:
-    """Where a transfer's box stands, or has room kept for it.
-
-    A task that names the lane and no vehicle fetches back a box that was set down for a carrier.
-    """
+    """Where a transfer's box stands, or has room kept for it."""
     task = transfer.task
     for lot in ledger.record.lots if transfer.lanes.is_ground else ():
         if transfer.action is Action.DROP:
             is_its = (lot.vehicle, lot.action) == transfer.stay
         else:
-            is_meant = lot.action is Action.PICK or (transfer.row == lot.lane and not task.vehicle)
+            is_meant = lot.action is Action.PICK or _fetches_back(ledger, transfer, lot)
             is_here = any(it.box.name == task.box for it in lot.boxes)
             is_its = is_meant and is_here and is_next_for_its_box(ledger, task)
         if is_its and lot.end is transfer.end:
             return lot
     return None
+
+
+def _fetches_back(ledger: Ledger, transfer: Transfer, lot: Lot) -> bool:
+    """Such a task is sent while the box stands there, and names the lane but no vehicle."""
+    entry = ledger.entries.get(transfer.task.id)
+    is_later = entry is not None and entry.number > lot.accepted
+    return is_later and transfer.row == lot.lane and not transfer.task.vehicle
 
 
 def is_next_for_its_box(ledger: Ledger, task: Task) -> bool:

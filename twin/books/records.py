@@ -134,6 +134,8 @@ class Lot:
     """The crane's: it picks what the carrier has brought, or drops what that will take."""
     since_s: float
     boxes: tuple[Grounded, ...] = ()
+    accepted: int = 0
+    """How many tasks had been accepted when its last box was set down."""
     is_before_tasks: bool = False
     """Its carrier came and went without a task, so any that comes for it has its box here."""
 

@@ -72,7 +72,11 @@ def _ground(ledger: Ledger, transfer: Transfer, box: Box) -> None:
     old = next((lot for lot in here if (lot.vehicle, lot.action) == transfer.stay), None)
     lot = old or Lot(transfer.end, box.slot.row, transfer.vehicle, transfer.action, ledger.now_s)
     boxes = (*lot.boxes, Grounded(box, transfer.task))
-    ledger.replace_lot(old, replace(lot, boxes=boxes), is_foreseen=transfer.is_ahead_of_vehicle)
+    ledger.replace_lot(
+        old,
+        replace(lot, boxes=boxes, accepted=ledger.totals.accepted),
+        is_foreseen=transfer.is_ahead_of_vehicle,
+    )
 
 
 def _note_laden(ledger: Ledger, transfer: Transfer, place: OnVehicle) -> None:

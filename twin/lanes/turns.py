@@ -67,6 +67,11 @@ class Turns:
             return f"task {task.id} waits: {wait.reason}"
         if not self.has_passed((task.release_s or 0.0) - asker.lead_in_s):
             return f"task {task.id} is not released yet"
+        is_by_the_clock = any(
+            map(self._ledger.block.is_trusted_lane, (task.origin, task.destination))
+        )
+        if is_by_the_clock and not self.has_passed(task.available_s - asker.lead_in_s):
+            return f"the vehicle of task {task.id} is not due yet"
         return None
 
     def _of_vehicles(self, transfers: list[Transfer], given: Container[object]) -> str | None:

@@ -59,10 +59,7 @@ class TaskControls:
         ledger, task, begun = self._ledger, self._open(id).task, self._begun(id)
         if not task.uses_lane(ledger.block):
             raise InputError(f"task {id} uses no lane, so it has no vehicle")
-        is_by_the_clock = (
-            begun and ledger.block.is_lane(begun.slot) and not ledger.block.lanes_at(begun.slot)
-        )
-        if in_s > 0 and is_by_the_clock:
+        if in_s > 0 and begun and ledger.block.is_trusted_lane(begun.slot):
             raise InputError(f"a crane is working at the lane of task {id} already")
         ledger.amend_task(id, ready_s=ledger.now_s + in_s)
 

@@ -212,3 +212,18 @@ def test_acknowledging_a_contradiction_does_not_say_that_the_lane_is_empty():
     b.control("vehicle_left", vehicle="a")
     wait(b, 1)
     assert "lane/sea-2" in alarms(b)
+
+
+def test_no_lane_is_given_for_a_box_that_has_first_to_leave_by_the_clock():
+    land = {"rows": (2,)}
+    again = into("A", LAND) | {"id": "again"}
+    b = bench(out("A", ready_s=3000, to_row=1), again, into("N", LAND, 100), lanes={"land": land})
+    b.wait_for("task_done", within_s=400, task="n")
+    assert told(b, "lane_assigned") == ["n"]
+
+
+def test_a_box_that_was_to_come_back_later_is_not_taken_from_under_its_carrier():
+    again = into("A", ready_s=2000, from_row=2) | {"id": "again"}
+    b = bench(out("A", ready_s=900, to_row=2), again, kind="ground")
+    finish(b)
+    assert told(b, "lane_assigned") == ["a", "again"]
