@@ -23,9 +23,13 @@ class PositionCheck:
 
     def __init__(self, block: Block, stale_s: float, astray: Astray | None) -> None:
         self._block, self._stale_s, self._margin_m = block, stale_s, 2 * block.tolerance_m
+        self._inexact_m = block.motion.gantry.mps * stale_s / 2
+        """The speeds tell a moving crane's way only as well as the reads are timed."""
         self.astray = astray
         self.has_moved_unseen = False
         """Its position had changed when it was last heard after a silence."""
+        self.surprises = 0
+        """How often it has gone astray, or its reading has stepped again while it was."""
         self._last_m = astray.reading_m if astray else None
         self._last_mps = 0.0
         self._unspent_m = self._catching_up_s = 0.0
@@ -33,6 +37,14 @@ class PositionCheck:
 
         The first statuses after a silence may be old ones, which the link has held up.
         """
+
+    @property
+    def looks_mended(self) -> bool:
+        """It is astray, but reads where its commands let it be."""
+        astray = self.astray
+        if not (astray and astray.allowed):
+            return False
+        return astray.allowed.holds(astray.reading_m, self._margin_m)
 
     def has_stepped(self, status: Status) -> bool:
         """Its position has changed since the last status, though both say that it stands."""
@@ -56,13 +68,16 @@ class PositionCheck:
         driven_m = 0.0 if was_silent else (last_mps + self._last_mps) / 2 * elapsed_s
         if was_silent:
             self.has_moved_unseen = abs(moved_m) > self._margin_m
+        has_stood = not (last_mps or self._last_mps)
         if self.astray:
+            slack_m = self._margin_m if has_stood or was_silent else self._inexact_m
+            self.surprises += abs(moved_m - driven_m) > slack_m
             is_counted = not (was_silent and self.has_moved_unseen)
             self._follow(self.astray, status, moved_m - driven_m if is_counted else None)
         elif judge:
             has_jumped = self._is_too_far(abs(moved_m), last_mps, elapsed_s, was_silent)
             if has_jumped or not self._keeps_to(allowed, status):
-                has_stood = not (last_mps or self._last_mps)
+                self.surprises += 1
                 is_counted = (
                     abs(moved_m) > self._margin_m if has_stood else has_jumped and not was_silent
                 )
@@ -90,11 +105,8 @@ class PositionCheck:
             self.astray = replace(astray, reading_m=status.gantry_m, error_m=None)
             return
         error_m = astray.error_m + more_m
-        # The speeds tell a moving crane's way only as well as the reads are timed.
-        inexact_m = self._block.motion.gantry.mps * self._stale_s / 2
-        is_undone = (
-            abs(error_m) < min(inexact_m, abs(more_m) * LEFT_OVER) and abs(more_m) > self._margin_m
-        )
+        left_m = min(self._inexact_m, abs(more_m) * LEFT_OVER)
+        is_undone = abs(error_m) < left_m and abs(more_m) > self._margin_m
         if is_undone and self._keeps_to(astray.allowed, status):
             self.astray = None
         else:

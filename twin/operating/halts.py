@@ -5,7 +5,6 @@ A halt is a latch in the journal. `_found` sets it, and only its own remedy clea
 a silence or a restart, ends nothing.
 """
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import assert_never
@@ -15,10 +14,7 @@ from twin.books.ledger import Ledger
 from twin.books.records import Halt, HaltCause
 from twin.cranes.crane import Crane
 from twin.operating.closures import Closures
-from twin.view import Run
-
-NOTICE_S = 5.0
-"""In wall seconds, how long it takes to notice a halt in a block that stands anyway."""
+from twin.operating.vouching import Vouching
 
 
 class Halts:
@@ -26,9 +22,8 @@ class Halts:
         self, ledger: Ledger, cranes: Mapping[Side, Crane], closures: Closures, speed: float
     ) -> None:
         self._ledger, self._cranes, self._closures = ledger, cranes, closures
-        self._notice_s = NOTICE_S * speed
-        self._enforced: dict[Halt, float] = {}
-        """Each with the time since when it has been in force as it is now."""
+        self._enforced: list[Halt] = []
+        self.vouching = Vouching(ledger, cranes, speed, self.for_position())
 
     def in_force(self) -> list[Halt]:
         """One for a position rests while an operator answers for that crane's place."""
@@ -39,24 +34,22 @@ class Halts:
             if not (halt.cause is HaltCause.POSITION and cranes[halt.side].out_of_service)
         ]
 
+    def for_position(self) -> list[Side]:
+        return [halt.side for halt in self.in_force() if halt.cause is HaltCause.POSITION]
+
     def watch(self, now: float) -> None:
         stored = self._ledger.record.halts
         kept = [self._up_to_date(halt) for halt in stored if not self._is_remedied(halt, now)]
         new = [halt for halt in self._found(now) if not any(map(halt.is_same, kept))]
         if (*kept, *new) != stored:
             self._ledger.amend_block(halts=(*kept, *new))
-        before = self._enforced
-        self._enforced = {halt: before.get(halt, now) for halt in self.in_force()}
+        before, self._enforced = self._enforced, self.in_force()
+        self.vouching.watch(self.for_position())
         if any(not any(map(halt.is_same, before)) for halt in self._enforced):
             for crane in self._cranes.values():
                 crane.stop()
         if new:
             self._ledger.commit_brake()
-
-    def can_be_meant(self, halt: Halt, sent_s: float) -> bool:
-        """Whether a resume that was sent then can be about this halt, not just a stop or pause."""
-        notice_s = 0.0 if self._ledger.record.run is Run.RUNNING else self._notice_s
-        return self._enforced.get(halt, math.inf) + notice_s <= min(sent_s, self._ledger.now_s)
 
     def lift(self, cause: HaltCause, side: Side) -> None:
         lifted = Halt(cause, side)

@@ -126,21 +126,21 @@ class Operator:
 
     def _resume(self, sent_s: float) -> str | None:
         """It vouches only for a position that an alarm had asked about, and the crane reports."""
-        warning = None
-        for halt in self._halts.in_force():
-            crane = self._cranes[halt.side]
-            if halt.cause is not HaltCause.POSITION or not crane.live:
-                continue
-            if self._halts.can_be_meant(halt, sent_s):
-                self._halts.lift(halt.cause, halt.side)
-                self._ledger.once_stored(crane.confirm_position)
-            else:
-                warning = (
-                    f"the halt for the {halt.side} crane's position is too new for this resume, "
-                    "and goes on; check where the crane really is, then resume again"
+        warnings = []
+        for side in self._halts.for_position():
+            crane, goes_on = self._cranes[side], f"the halt for the {side} crane's position goes on"
+            if not crane.live:
+                warnings.append(f"{goes_on}, as it sends no fresh data; resume again once it does")
+            elif not self._halts.vouching.can_be_meant(side, sent_s):
+                warnings.append(
+                    f"{goes_on}, as its reading is too new for this resume; "
+                    "check where the crane really is, then resume again"
                 )
+            else:
+                self._halts.lift(HaltCause.POSITION, side)
+                self._ledger.once_stored(crane.confirm_position)
         self._ledger.amend_block(run=Run.RUNNING, doubts=())
-        return warning
+        return "; ".join(warnings) or None
 
     def _out_of_service(self, side: Side, bays: Span | None) -> None:
         block, crane = self._ledger.block, self._cranes[side]

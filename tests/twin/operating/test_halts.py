@@ -109,6 +109,50 @@ def test_a_resume_that_crosses_the_alarm_ends_only_what_it_was_sent_for(brake):
     bench.until(lambda: bench.twin.run is Run.RUNNING, 10)
 
 
+@pytest.mark.parametrize("first", [SEA, LAND])
+def test_nor_does_a_resume_for_an_older_halt_confirm_a_jump_that_it_crosses(first):
+    bench = TwinBench()
+    bench.world.plcs[first].slip_m = -20
+    bench.wait(10)
+    bench.land.slip_m = 50
+    bench.wait(1)
+    assert "land crane's position goes on" in bench.ask("resume").warnings[0]
+    bench.wait(10)
+    assert bench.alarms == ["land/position"]
+
+
+def stop(bench):
+    bench.do("stop")
+
+
+@pytest.mark.parametrize("between", [[stop], [restart], [stop, restart], [restart, stop]])
+def test_one_resume_ends_a_halt_and_what_came_after_it(between):
+    bench = TwinBench()
+    bench.sea.slip_m = 20
+    bench.until_alarm("sea/position")
+    for upset in between:
+        upset(bench)
+    bench.wait(1)
+    assert not bench.ask("resume").warnings
+    bench.until(lambda: bench.twin.run is Run.RUNNING, 10)
+
+
+def test_braking_is_no_new_reading():
+    bench = TwinBench(task("far", (0, 1, 1), (22, 1, 1)))
+    bench.until(lambda: bench.position(SEA) > 40)
+    bench.sea.slip_m = -50
+    bench.until_alarm("sea/position")
+    bench.do("stop")
+    bench.until(lambda: not bench.twin.cranes[SEA].is_rolling)
+    assert not bench.ask("resume").warnings
+
+
+def test_a_resume_says_that_it_cannot_confirm_a_silent_crane():
+    bench = slipped()
+    bench.restart()
+    assert "no fresh data" in bench.ask("resume").warnings[0]
+
+
 def test_a_reading_that_changed_unseen_needs_an_operator():
     bench = slipped()
     bench.kill_twin()
