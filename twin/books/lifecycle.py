@@ -50,8 +50,8 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
     if task and operation.final:
         go_on_from(ledger, task, box)
     finish_tasks_in_place(ledger, box.name)
-    if entry and is_rehandle and not is_pick:
-        finish_tasks_in_place(ledger, entry.task.box)
+    if is_pick and (uncovered := ledger.yard.at(box.slot._replace(tier=box.slot.tier - 1))):
+        finish_tasks_in_place(ledger, uncovered.name)
     withdraw_cancelled(ledger)
 
 
