@@ -48,7 +48,7 @@ def _clashes(yard: Yard, tasks: Sequence[Task], started: Collection[str]) -> Ite
     for task in tasks:
         if not (yard.complete or task.id in started or task.id in chained):
             yield from _claim(yard, origins, task, task.origin, "from")
-        if task.id not in following:
+        if task.id not in following or yard.block.is_lane(following[task.id].origin):
             yield from _claim(yard, destinations, task, task.destination, "to")
         yield from _askew(yard, destinations, task)
     yield from _against_the_yard(yard, tasks)

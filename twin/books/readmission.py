@@ -98,7 +98,7 @@ def _on_trust(ledger: Ledger, name: str, vacated: Slot | None, box: Box | None) 
     yield from blamed(ledger.yard, related, ledger.started(), {t.id for t in related}).items()
     if vacated and not (box and box.slot == vacated):
         yield from _left_over_nothing(vacated, near)
-    if box and not (own or ledger.yard.keeps(box)):
+    if box and not ledger.yard.keeps(box) and all(task.origin != box.slot for task in own[:1]):
         yield from _obstructed(ledger, box)
 
 

@@ -37,6 +37,8 @@ class Entry:
     """It ends as soon as no crane has its box."""
     vehicle_s: float | None = None
     """Its `ready_s`, kept aside while a change leaves it without a lane."""
+    stands: Box | None = None
+    """Without an inventory: the box that it is to bring, if that has never left the block."""
 
     @property
     def terms(self) -> object:

@@ -36,7 +36,7 @@ class TaskControls:
             raise InputError(f"task {id} is not held")
         require_sense(self._ledger, entry.task)
         serving.vouch_for_room(self._ledger, entry.task)
-        self._ledger.amend(id, held=None)
+        self._ledger.amend(id, held=None, stands=None)
 
     def set_priority(self, id: str, priority: float) -> None:
         self._open(id)

@@ -219,6 +219,12 @@ def test_a_task_for_the_top_of_the_box_s_own_stack_is_done_once_it_is_uncovered(
     assert [name for name, _ in drops(bench)] == moved
 
 
+def test_such_a_task_is_done_before_the_other_crane_could_come_for_its_box():
+    yard = inventory(Y=(5, 1, 1), X=(5, 1, 2))
+    bench = carrying("X", moving("A", None, (5, 1, 0), "Y"), yard=yard)
+    assert bench.twin.ledger.totals.done == 1
+
+
 def test_a_task_is_done_if_it_is_amended_to_where_it_has_put_its_box():
     bench = TwinBench(moving("A", LANE, (45, 1, 0)), mode=Mode.RELAY, yard=inventory())
     bench.until(lambda: bench.sea.load)
@@ -339,3 +345,21 @@ def test_the_sender_is_told_that_a_lane_has_one_tier():
         bench.control("amend", task="A", to_bay=51, to_tier=3),
     )
     assert told == (["to_tier: a vehicle is always at tier 1; the 3 is ignored"],) * 2
+
+
+@pytest.mark.parametrize("has_arrived", [False, True])
+def test_on_trust_a_box_that_never_left_is_not_forgotten_behind_its_return(has_arrived):
+    here = (5, 1, 1)
+    bench = TwinBench(
+        moving("in", LANE, here),
+        moving("out", here, LANE, **LATER),
+        moving("other", OTHER_LANE, here, "Y", **LATER),
+        moving("back", LANE, (9, 1, 1)),
+        moving("on", (9, 1, 1), (12, 1, 1), **LATER),
+    )
+    bench.until(lambda: bench.twin.ledger.totals.done == has_arrived)
+    bench.do("cancel", task="out")
+    assert holds(bench).keys() == {"back", "other"}
+    bench.until(lambda: bench.twin.ledger.totals.done)
+    bench.do("cancel", task="back")
+    assert origins(bench)["on"] == here
