@@ -11,7 +11,7 @@
 | `precedence` | What must wait for what? |
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from scheduler.model.problem import Hindrance, Problem, Wait
@@ -23,8 +23,9 @@ from scheduler.stacking.parking import leave_out_round_trips, send_on
 from scheduler.stacking.precedence import precedences, with_both_hands_free
 from scheduler.stacking.selection import LEAD_S, Queue
 from scheduler.stacking.slots import SlotFinder
+from scheduler.stacking.stages.conflicts import MOST_TASKS
 from scheduler.stacking.stages.sequencing import waves
-from scheduler.stacking.stages.untangling import Untangler
+from scheduler.stacking.stages.untangling import GAVE_UP, Untangler
 
 
 def make_problem(situation: Situation, deferred: Mapping[str, Wait] | None = None) -> Problem:
@@ -39,7 +40,8 @@ def make_problem(situation: Situation, deferred: Mapping[str, Wait] | None = Non
     )
     has_more = any(task.id not in draft.done for task in queue.pressing)
     order = precedences(situation, moves)
-    return Problem(situation, moves, order, buffer, draft.waits, draft.review_s, has_more)
+    waits = draft.waits | _true_causes(draft, deferred or {})
+    return Problem(situation, moves, order, buffer, waits, draft.review_s, has_more)
 
 
 def _drafted(
@@ -78,3 +80,27 @@ def _without_distant_promises(draft: Draft, deferred: Mapping[str, Wait]) -> Dra
     return (
         other if any(task.id in other.done and task.id in draft.waits for task in near) else draft
     )
+
+
+def _true_causes(draft: Draft, deferred: Mapping[str, Wait]) -> dict[str, Wait]:
+    """A task that would find room but for a restriction waits for that to be lifted.
+
+    Room may take several moves to make, so only a draft without the restriction can tell.
+    """
+    short = [id for id, wait in draft.waits.items() if wait.cause is Hindrance.ROOM]
+    causes: dict[str, Wait] = {}
+    for freer, cause, remedy in _lifted(draft.situation) if 0 < len(short) <= MOST_TASKS else ():
+        for id in _drafted(freer, draft.queue, freer.tasks, deferred).done.keys() & short:
+            reason = draft.waits[id].reason.removesuffix(GAVE_UP)
+            causes.setdefault(id, Wait(cause, f"{reason}, until {remedy}"))
+    return causes
+
+
+def _lifted(situation: Situation) -> Iterator[tuple[Situation, Hindrance, str]]:
+    """The situation without each kind of restriction that it has."""
+    if situation.closures:
+        names = " or ".join(closure.name for closure in situation.closures)
+        yield replace(situation, closures=()), Hindrance.AREA, f"{names} is opened"
+    if idle := [side for side, crane in situation.cranes.items() if crane.fixed]:
+        cranes = {side: replace(crane, fixed=None) for side, crane in situation.cranes.items()}
+        yield replace(situation, cranes=cranes), Hindrance.CRANE, f"the {idle[0]} crane can work"
