@@ -16,7 +16,7 @@ from scheduler.stacking.parking import send_on, stranded
 from scheduler.stacking.proposals import Proposal, Purpose
 from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages.delivery import named_slot
-from scheduler.stacking.stages.unloading import loaded, task_of
+from scheduler.stacking.stages.unloading import kept_target, loaded, task_of
 
 SMALL_YARD_STACKS = 24
 EFFORT, LIVE_EFFORT, LARGE_YARD_EFFORT = 20_000, 1500, 500
@@ -90,7 +90,11 @@ class Search:
         for side in loaded(draft)[:1]:
             box, task = draft.aloft[side].record, task_of(draft, draft.aloft[side])
             yield from self._deliveries(task, box) if task and task in todo else ()
-            yield from self._anywhere(box, Purpose.REHANDLE, None)
+            kept = kept_target(draft, side)
+            if kept and self._is_permitted(kept):
+                yield kept
+            else:
+                yield from self._anywhere(box, Purpose.REHANDLE, None)
             return
         for task in todo:
             wanted = None if draft.may_work_on(task) else draft.box_of(task)

@@ -47,10 +47,11 @@ def task_of(draft: Draft, load: Load) -> Task | None:
 
 
 def _goes_second(draft: Draft, side: Side) -> tuple[bool, bool]:
-    """A load may have to follow the other, or need the other crane's hands."""
+    """A load may have to follow the other, need the other crane's hands, or leave it its target."""
     task = task_of(draft, draft.aloft[side])
     if not (task and task.destination):
-        return False, False
+        keeping = [one for one in draft.aloft if kept_target(draft, one)]
+        return False, keeping == [side.other]
     return task.id in draft.queue.before, not _is_direct(draft, task, side)
 
 
@@ -124,14 +125,21 @@ def _set_aside(draft: Draft, finder: SlotFinder, side: Side) -> bool:
     )
 
 
-def _slots_aside(draft: Draft, finder: SlotFinder, side: Side) -> Iterator[tuple[Slot, str]]:
+def kept_target(draft: Draft, side: Side) -> Proposal | None:
     """A lifted box keeps its target, unless a task has since named that very slot."""
-    load = draft.aloft[side]
-    box = load.record
+    box = draft.aloft[side].record
     drop = next((o for o in draft.situation.previous if o.side is side), None)
     is_planned = drop and drop.rehandle and drop.box == box.name
     if drop and is_planned and not draft.promises.spoiled_by(box._replace(slot=drop.slot), True):
-        yield drop.slot, drop.why
+        return Proposal(box, drop.slot, Purpose.REHANDLE, why=drop.why)
+    return None
+
+
+def _slots_aside(draft: Draft, finder: SlotFinder, side: Side) -> Iterator[tuple[Slot, str]]:
+    load = draft.aloft[side]
+    box = load.record
+    if kept := kept_target(draft, side):
+        yield kept.slot, kept.why
     if draft.yard.complete:
         if choice := finder.slot_aside(box, draft.mode_of(load.task), side):
             yield choice

@@ -15,6 +15,7 @@ from scheduler.model.tasks import Task
 from scheduler.model.yard import Yard
 from scheduler.stacking.parking import leave_out_round_trips, park
 from scheduler.stacking.proposals import Proposal, Purpose
+from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages import searching
 from scheduler.stacking.stages.sequencing import SPARE_MOVES
 from tests.scheduler.stacking.drafts import (
@@ -44,6 +45,24 @@ def test_a_lifted_blocker_keeps_its_target(bay):
     drop = Operation(Side.SEA, "A1", Action.DROP, Slot(bay, 1, 1), 0, 30, "X", rehandle=True)
     situation = live(yard_of(b1="A1"), OUT, previous=[drop])
     assert moves_of(carrying(situation, Side.SEA, "X", (1, 1, 2), "A1", rehandle=True))[0][1] == bay
+
+
+@pytest.mark.parametrize("bay", [2, 3])
+def test_the_search_leaves_a_lifted_blocker_its_target(bay):
+    drop = Operation(Side.SEA, "A1", Action.DROP, Slot(bay, 1, 1), 0, 30, "X", rehandle=True)
+    situation = live(yard_of(b1="A1"), OUT, previous=[drop])
+    draft = draft_of(carrying(situation, Side.SEA, "X", (1, 1, 2), "A1", rehandle=True))
+    searching.Search(draft, SlotFinder(draft, []), [OUT], moves_any_box=False).run()
+    assert [move.destination.bay for move in draft.moves] == [bay, 0]
+
+
+def test_the_other_crane_s_load_does_not_take_a_lifted_blocker_s_target():
+    drop = Operation(Side.LAND, "", Action.DROP, Slot(6, 1, 3), 0, 30, "X", rehandle=True)
+    yard = full(b6="A6 B6", b8="A8 B8")
+    situation = live(yard, arrival("N"), previous=[drop], started={"N": Mode.RELAY})
+    situation = carrying(situation, Side.SEA, "N", SEA_LANE, "N")
+    situation = carrying(situation, Side.LAND, "X", (5, 1, 1), "", rehandle=True)
+    assert dict(moves_of(situation)) == {"X": 6, "N": 8}
 
 
 @pytest.mark.parametrize(("ready_s", "is_parked"), [(HOUR_S / 3, False), (9 * HOUR_S, True)])
@@ -178,6 +197,16 @@ def test_a_wait_names_what_would_have_to_change(yard, task, fields, cause, words
     (wait,) = problem_of(live(yard, task, **fields)).waits.values()
     assert wait.cause == cause
     assert words in wait.reason
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [({"closures": [Closure("X", (8, 8))]}, "area"), ({"cranes": LAND_OUT}, "crane")],
+)
+def test_a_wait_names_the_restriction_that_keeps_room_from_being_made(fields, cause):
+    yard = full(FAR_RACKS, b8="A8 R1 R2", b7="")
+    assert not causes(live(yard, arrival("R"), housekeeping=True))
+    assert causes(live(yard, arrival("R"), housekeeping=True, **fields)) == {"R": cause}
 
 
 def test_a_stored_closed_stack_outside_the_block_does_no_harm():
