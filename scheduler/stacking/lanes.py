@@ -80,7 +80,7 @@ class LaneUse:
         if other := next(self._ahead_of(transfer), None):
             return Wait(Hindrance.ORDER, f"waits for task {other.task.id}")
         lane = transfer.end, row
-        if row not in transfer.lanes.rows or self._own_row(transfer) not in (0, row):
+        if row not in transfer.lanes.rows or {self._own_row(transfer), transfer.row} - {0, row}:
             return Wait(Hindrance.LANE, f"lane {row} is not that of {transfer.vehicle}")
         if self._free_s(lane) == math.inf:
             return Wait(Hindrance.LANE, f"lane {row} cannot be used at present")

@@ -227,3 +227,12 @@ def test_a_box_that_was_to_come_back_later_is_not_taken_from_under_its_carrier()
     b = bench(out("A", ready_s=900, to_row=2), again, kind="ground")
     finish(b)
     assert told(b, "lane_assigned") == ["a", "again"]
+
+
+def test_a_task_that_names_another_lane_than_its_vehicle_was_given_spoils_no_plan(caplog):
+    b = bench(out("A", vehicle="T", **BY_HAND))
+    b.control("vehicle_arrived", vehicle="T")
+    other = 6 - b.wait_for("lane_assigned")["lane"]
+    b.submit(into("N", vehicle="T", from_row=other, **BY_HAND))
+    wait(b, 5)
+    assert not caplog.records
