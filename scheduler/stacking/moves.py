@@ -23,9 +23,11 @@ from scheduler.stacking.parking import leave_out_round_trips, send_on
 from scheduler.stacking.precedence import precedences, with_both_hands_free
 from scheduler.stacking.selection import LEAD_S, Queue
 from scheduler.stacking.slots import SlotFinder
-from scheduler.stacking.stages.conflicts import MOST_TASKS
 from scheduler.stacking.stages.sequencing import waves
 from scheduler.stacking.stages.untangling import GAVE_UP, Untangler
+
+MOST_TASKS_TO_REDRAFT = 500
+"""With more, a draft that only finds the cause of a wait would keep new tasks waiting."""
 
 
 def make_problem(situation: Situation, deferred: Mapping[str, Wait] | None = None) -> Problem:
@@ -89,7 +91,8 @@ def _true_causes(draft: Draft, deferred: Mapping[str, Wait]) -> dict[str, Wait]:
     """
     short = [id for id, wait in draft.waits.items() if wait.cause is Hindrance.ROOM]
     causes: dict[str, Wait] = {}
-    for freer, cause, remedy in _lifted(draft.situation) if 0 < len(short) <= MOST_TASKS else ():
+    is_worth_it = short and len(draft.situation.tasks) <= MOST_TASKS_TO_REDRAFT
+    for freer, cause, remedy in _lifted(draft.situation) if is_worth_it else ():
         for id in _drafted(freer, draft.queue, freer.tasks, deferred).done.keys() & short:
             reason = draft.waits[id].reason.removesuffix(GAVE_UP)
             causes.setdefault(id, Wait(cause, f"{reason}, until {remedy}"))
