@@ -20,6 +20,7 @@ from adapters.journal.folder import SHADOW, Seal, lock, log_of, lost, opening
 from adapters.journal.migrations import KEPT_IDS_TABLE, SERIES_TABLE, migrate
 from adapters.journal.outbox import Outbox
 from adapters.text.phrases import age
+from scheduler.model.block import Side
 from scheduler.model.errors import InputError
 from scheduler.model.yard import Box
 from twin.books.events import Event, EventType
@@ -80,6 +81,7 @@ CODECS: dict[Kind, TypeAdapter[Any]] = {
     Kind.DATE: TypeAdapter(Date),
     Kind.VISIT: TypeAdapter(Visit),
     Kind.GONE: TypeAdapter(bool),
+    Kind.CALLED_OFF: TypeAdapter(Side),
     Kind.PASSED: TypeAdapter(int),
 }
 LOGGED = {
@@ -88,7 +90,15 @@ LOGGED = {
     EventType.TASK_CANCELLED: ["task", "container", "left_at"],
     EventType.CONTROL: ["action", "task", "crane", "mode", "by", "accepted", "reason"],
 }
-FORGOTTEN = (Kind.ENDED, Kind.CANCELLED, Kind.ANSWER, Kind.DATE, Kind.GONE, Kind.PASSED)
+FORGOTTEN = (
+    Kind.ENDED,
+    Kind.CANCELLED,
+    Kind.ANSWER,
+    Kind.DATE,
+    Kind.GONE,
+    Kind.CALLED_OFF,
+    Kind.PASSED,
+)
 PRUNE_ROWS = 500
 """Old rows go a few at a time, so that control never waits long."""
 

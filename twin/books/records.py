@@ -288,6 +288,8 @@ class Kind(StrEnum):
     """Vehicle: `Visit`."""
     GONE = "gone"
     """A vehicle whose visit has ended: True. Subject to retention."""
+    CALLED_OFF = "called_off"
+    """A vehicle of which a task was cancelled: its end. Likewise."""
     PASSED = "passed"
     """A queue: the highest `sequence` that was served. Likewise."""
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from scheduler.model.block import Side
 from scheduler.model.errors import InputError
@@ -26,12 +27,12 @@ class Reports:
 
     def arrived(self, vehicle: str, end: Side | None) -> str | None:
         ledger = self._ledger
-        if self._has_ended(vehicle):
+        if self.has_ended(vehicle):
             return HAS_ENDED.format(vehicle)
         known = lanes.expected_end(ledger, vehicle) or lanes.end_of(ledger, vehicle)
         if known and end not in (None, known):
             raise InputError(f"end: {vehicle} belongs to the {known} end")
-        if not (end := end or known):
+        if not (end := end or known or self._recall(Kind.CALLED_OFF, vehicle)):
             raise InputError(f"end: {vehicle} has no task at an end with lanes, so say where it is")
         self._lanes(end)
         visit = ledger.visits.get(vehicle)
@@ -46,11 +47,16 @@ class Reports:
             raise InputError(
                 f"lane: the {end} end has no lane {row}, only {', '.join(map(str, rows))}"
             )
-        if self._has_ended(vehicle):
+        is_back = self.has_ended(vehicle)
+        if is_back and not (lanes.is_grounded(ledger, end) and lanes.lots_of(ledger, vehicle)):
             return HAS_ENDED.format(vehicle)
         before = ledger.visits.get(vehicle)
         if before is None or before.presence is Presence.EXPECTED:
             before = self._coming(vehicle, end)
+            if lanes.is_grounded(ledger, end):  # Called off or not, it may leave a box.
+                before = replace(before, has_had_tasks=lanes.is_needed(ledger, vehicle))
+        if is_back:  # The crane may be after its boxes. The report may be an old one, so ask.
+            before = replace(before, has_had_tasks=True, arrived_s=None)
         is_same_lane = (before.end, before.lane) == (end, row)
         is_settled = before.presence in (Presence.IN_LANE, *LEAVING) and is_same_lane
         visit = replace(before, end=end, lane=row, asked_s=None)
@@ -64,6 +70,8 @@ class Reports:
             ledger.keep_visit(visit, is_foreseen=is_same_lane and self._is_on_time(before))
         if lanes.is_grounded(ledger, end):
             self._turn_crane_back(end, row, f"{vehicle} drove in")
+        if is_back:
+            self.doubt(vehicle)
         if before.lane and not (is_same_lane or lanes.is_grounded(ledger, before.end)):
             self._turn_crane_back(before.end, before.lane, f"{vehicle} left", vehicle)
         return self._warning(vehicle)
@@ -71,7 +79,7 @@ class Reports:
     def left(self, vehicle: str) -> str | None:
         ledger, visit = self._ledger, self._ledger.visits.get(vehicle)
         if visit is None or visit.presence is Presence.EXPECTED:
-            if self._has_ended(vehicle):
+            if self.has_ended(vehicle):
                 return HAS_ENDED.format(vehicle)
             return f"vehicle: {vehicle} was not reported at the block, so this changes nothing"
         if visit.lane and lanes.is_grounded(ledger, visit.end):
@@ -92,20 +100,22 @@ class Reports:
         if visit and visit.lane:
             ask(self._ledger, visit)
 
+    def has_ended(self, vehicle: str) -> bool:
+        return bool(self._recall(Kind.GONE, vehicle))
+
     def _lanes(self, end: Side) -> Lanes:
         found = self._ledger.block.lanes(end)
         if found is None:
             raise InputError(f"end: the site file has no [lanes.{end}], so no vehicle is reported")
         return found
 
-    def _has_ended(self, vehicle: str) -> bool:
-        """A name may come back with new tasks."""
+    def _recall(self, kind: Kind, vehicle: str) -> Any:
+        """Of a vehicle that is not on the books. A name may come back with new tasks."""
         ledger = self._ledger
-        if vehicle in ledger.visits or lanes.is_needed(ledger, vehicle):
-            return False
-        with suppress(JournalError):  # A brake must not fail for a read.
-            return bool(ledger.recall(Kind.GONE, vehicle))
-        return False
+        if vehicle not in ledger.visits and not lanes.is_needed(ledger, vehicle):
+            with suppress(JournalError):  # A brake must not fail for a read.
+                return ledger.recall(kind, vehicle)
+        return None
 
     def _coming(self, vehicle: str, end: Side) -> Visit:
         ledger, own = self._ledger, self._lanes(end)
@@ -113,6 +123,7 @@ class Reports:
             ledger.visits.get(vehicle) or Visit(vehicle, end, Presence.EXPECTED),
             ledger.now_s,
         )
+        is_called_off = self._recall(Kind.CALLED_OFF, vehicle) is end
         return replace(
             visit,
             end=end,
@@ -120,7 +131,7 @@ class Reports:
             since_s=now,
             arrived_s=now if visit.arrived_s is None else visit.arrived_s,
             waits_from_s=now + (0.0 if own.is_ground else own.enter_s),
-            has_had_tasks=lanes.is_needed(ledger, vehicle),
+            has_had_tasks=is_called_off or lanes.is_needed(ledger, vehicle),
         )
 
     def _warning(self, vehicle: str) -> str | None:

@@ -115,6 +115,8 @@ class Operator:
         match control:
             case controls.VehicleLeft(vehicle):
                 self.reports.doubt(vehicle)
+            case controls.VehicleInLane(vehicle) if self.reports.has_ended(vehicle):
+                pass
             case controls.VehicleInLane(vehicle):
                 before = self._ledger.visits.get(vehicle)
                 self.apply(control, by, sent_s)

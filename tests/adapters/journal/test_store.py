@@ -19,7 +19,7 @@ from twin.view import Run
 
 FORMAT_1 = Path(__file__).with_name("journal-1.sql")
 """A journal as format 1 wrote it, in the middle of a run. It must never be edited."""
-SINCE_FORMAT_1 = {Kind.CANCELLED, Kind.DATE, Kind.VISIT, Kind.GONE, Kind.PASSED}
+SINCE_FORMAT_1 = {Kind.CANCELLED, Kind.DATE, Kind.VISIT, Kind.GONE, Kind.CALLED_OFF, Kind.PASSED}
 
 
 def test_a_journal_of_format_1_opens_whole(tmp_path):

@@ -236,3 +236,26 @@ def test_a_task_that_names_another_lane_than_its_vehicle_was_given_spoils_no_pla
     b.submit(into("N", vehicle="T", from_row=other, **BY_HAND))
     wait(b, 5)
     assert not caplog.records
+
+
+def test_a_carrier_that_is_back_at_its_box_keeps_the_crane_out_until_it_is_reported_gone():
+    b = bench(into("M", **BY_HAND), kind="ground")
+    b.control("pause")
+    stand(b, "m")
+    b.control("vehicle_left", vehicle="m")
+    stand(b, "m")
+    b.control("resume")
+    wait(b, 200)
+    assert told(b, "confirm_lane") == ["m"] and not at_lanes(b)
+    b.control("vehicle_left", vehicle="m")
+    finish(b)
+    assert "has ended" in stand(b, "m")[0] and told(b, "visit_ended") == ["m"] and not alarms(b)
+
+
+@pytest.mark.parametrize("lane", [None, 2])
+def test_a_vehicle_that_comes_after_its_task_was_cancelled_is_released(lane):
+    b = bench(out("A", ready_s=500, **BY_HAND))
+    b.control("cancel", task="a")
+    assert not (stand(b, "a", lane) if lane else b.control("vehicle_arrived", vehicle="a"))
+    wait(b, 1)
+    assert told(b, "vehicle_released", "lane") == [lane]
