@@ -20,6 +20,8 @@ from scheduler.model.yard import Box
 HOUR_S = 3600.0
 TURN_S = 60.0
 """Tasks that could all start now are taken to follow each other at this interval."""
+MISSING_S = HOUR_S / 2
+"""A box whose vehicle should have come, and has not, is taken to stay this much longer."""
 UNCALLED_S = 2 * HOUR_S
 """However near its estimate, a box that no task has called stays half this long at least."""
 STALE_S = 24 * HOUR_S
@@ -39,9 +41,15 @@ class Departure(NamedTuple):
 
 
 class Departures:
-    def __init__(self, situation: Situation, queue: Sequence[Task], done: Container[str]) -> None:
+    def __init__(
+        self,
+        situation: Situation,
+        queue: Sequence[Task],
+        done: Container[str],
+        missing: Container[str] = (),
+    ) -> None:
         """`queue` has the tasks by urgency. Those that are in `done` by then call no box."""
-        self._situation, self._done = situation, done
+        self._situation, self._done, self._missing = situation, done, missing
         self._turns = dict(zip(map(attrgetter("id"), queue), count()))
         self._calls: dict[str, list[Task]] = defaultdict(list)
         for task in situation.tasks:
@@ -80,6 +88,7 @@ class Departures:
         in_s = task.available_s - self._situation.now_s
         if in_s <= 0:
             in_s = TURN_S * self._turns.get(task.id, len(self._turns))
+            in_s += MISSING_S if task.id in self._missing else 0.0
         spare_s = self._spare_s.get(task.id, math.inf)
         return Departure(in_s, end, is_in_order=True, is_called=True, spare_s=spare_s)
 

@@ -53,7 +53,7 @@ class Draft:
         self.buffer = Buffer(situation, self.yard)
         self.lanes = LaneUse(queue)
         self.routes = Routes(situation, self.buffer)
-        self.departures = Departures(situation, queue.pressing, self.done)
+        self.departures = Departures(situation, queue.pressing, self.done, queue.missing)
         self.placement = Placement(situation, self.yard, self.promises, self.departures)
         self._deferred = deferred
 

@@ -7,8 +7,10 @@ a running twin gives out lanes only to vehicles that have come, and then plans a
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 
 from scheduler.model.block import Side, Slot
+from scheduler.model.lanes import OnVehicle
 from scheduler.model.plan import Action
 from scheduler.model.problem import Hindrance, Move, Wait
 from scheduler.model.tasks import Task
@@ -77,6 +79,8 @@ class LaneUse:
         return slot._replace(row=self._own_row(transfer) or self._best_row(transfer, box_at))
 
     def objection(self, transfer: Transfer, row: int) -> Wait | None:
+        if wait := self._shift_is_barred(transfer):
+            return wait
         if other := next(self._ahead_of(transfer), None):
             return Wait(Hindrance.ORDER, f"waits for task {other.task.id}")
         lane = transfer.end, row
@@ -127,6 +131,8 @@ class LaneUse:
         if berth.lane:
             return berth.from_s
         free_s = self._free_s(lane)
+        if self._comes_last(transfer):
+            free_s = max(free_s, self._last_s)
         for last in self._users[lane][-1:]:
             if last.is_ahead_of_vehicle and last.stay != transfer.stay:
                 carriers_s = max(t.task.ready_s or 0.0 for t in self._transfers.of_stay(last))
@@ -134,8 +140,34 @@ class LaneUse:
         is_free_to_start = transfer.is_ahead_of_vehicle and not self._situation.horizon
         return max(free_s + transfer.lead_in_s, 0.0 if is_free_to_start else berth.from_s)
 
+    def _comes_last(self, transfer: Transfer) -> bool:
+        """A crane would wait in vain for a missing vehicle, and all that is planned after it."""
+        task, loads = transfer.task, (crane.load for crane in self._situation.cranes.values())
+        is_aloft = any(load and load.box == task.box for load in loads)
+        return task.id in self._queue.missing and not is_aloft
+
+    @cached_property
+    def _last_s(self) -> float:
+        queue, each_s = self._queue, typical_move_s(self._situation.block)
+        sure = (task for task in queue.pressing if task.id not in queue.overdue)
+        return max(map(queue.start_s, sure), default=0.0) + 2 * each_s
+
     def is_unloaded(self, task: Task) -> bool:
         return (task.id, Action.PICK) in self._made
+
+    def _shift_is_barred(self, transfer: Transfer) -> Wait | None:
+        """A crane that may just stand over its lanes may not move on to `aft`."""
+        situation, slot = self._situation, transfer.slot
+        shift = situation.block.shift_bays(slot, transfer.task.on_vehicle)
+        reach = situation.reach(transfer.end, situation.mode) if shift else None
+        if transfer.task.on_vehicle is not OnVehicle.AFT or not (reach and reach.holds(slot.bay)):
+            return None
+        if reach.holds(slot.bay + shift):
+            return None
+        if people := [closure for closure in situation.closures if closure.people]:
+            nearest = min(people, key=lambda closure: abs(closure.bays[0] - slot.bay))
+            return Wait(Hindrance.AREA, f"`aft` is too near to the people in {nearest.name}")
+        return Wait(Hindrance.CRANE, f"`aft` is too near to the {transfer.end.other} crane")
 
     def _open(self, task: Task) -> list[Transfer]:
         return [it for it in self._transfers.of_task(task.id) if it.key not in self._made]

@@ -36,6 +36,8 @@ class Queue:
         self.transfers = Transfers(situation.block, situation.tasks, situation.started)
         self.overdue: set[str] = set()
         """The tasks whose vehicle is overdue, and those behind them in a queue."""
+        self.missing: set[str] = set()
+        """Those of them whose vehicle is not even at the block. No other task may count on them."""
         self._lane_s: dict[str, float] = {}
         """For each task at an end with lanes, when its vehicle and its turn will have come."""
         self._await_vehicles()
@@ -82,6 +84,8 @@ class Queue:
                 lane_s[task.id] = max(from_s, task.release_s or 0.0)
                 if is_overdue:
                     overdue.add(task.id)
+                    if transfer.key not in self.situation.berths:
+                        self.missing.add(task.id)
         for groups in self.transfers.queues().values():
             turn_s, is_overdue = -math.inf, False
             for group in groups:

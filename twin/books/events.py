@@ -199,7 +199,7 @@ class VehicleReleased(LaneAssigned, type=EventType.VEHICLE_RELEASED):
 
 
 class VehicleSentBack(LaneAssigned, type=EventType.VEHICLE_SENT_BACK):
-    pass
+    """It has no lane if it waited for one at another end than that of its tasks."""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from scheduler.model.areas import Closure
 from scheduler.model.block import Side
 from scheduler.model.lanes import Lanes
 from scheduler.model.plan import Action
@@ -118,9 +119,13 @@ def misplacement(ledger: Ledger, visit: Visit) -> str | None:
     return None
 
 
-def why_closed(ledger: Ledger, end: Side, row: int) -> str | None:
+def closure_of(ledger: Ledger, end: Side, row: int) -> Closure | None:
     block = ledger.block
-    closure = closure_over(block, ledger.record.closures, block.lane_slot(end, row), 20)
+    return closure_over(block, ledger.record.closures, block.lane_slot(end, row), 20)
+
+
+def why_closed(ledger: Ledger, end: Side, row: int) -> str | None:
+    closure = closure_of(ledger, end, row)
     return f"the area {closure.name} is closed" if closure else contradiction(ledger, end, row)
 
 

@@ -9,6 +9,7 @@ from scheduler.model.transfers import Transfer
 from twin.books import lanes, serving
 from twin.books.records import Lot, Visit
 from twin.lanes.giving import ALL_TAKEN, Giver
+from twin.lanes.turns import PATIENCE_S
 from twin.lanes.visits import call
 from twin.view import Presence
 
@@ -129,7 +130,7 @@ class GroundGiver(Giver):
         return not all(map(self._turns.hindrance, drops))
 
     def _by_need(self) -> list[Transfer]:
-        """The boxes whose carriers wait, and then those that are soon expected."""
+        """The boxes whose carriers wait, then those that are soon expected, then the rest."""
         ledger, needed = self._ledger, []
         kept = {lot.vehicle for lot in self._outbound()}
         soon_s = ledger.now_s + AHEAD_S
@@ -142,7 +143,7 @@ class GroundGiver(Giver):
             if need_s > soon_s:
                 next_s = min(next_s, need_s)
             elif transfer.vehicle not in kept:
-                needed.append(((is_away, need_s), transfer))
+                needed.append(((is_away, self._is_missing(transfer), need_s), transfer))
         self._turns.has_passed(next_s - AHEAD_S)
         return [transfer for _, transfer in sorted(needed, key=lambda pair: pair[0])]
 
@@ -166,8 +167,16 @@ class GroundGiver(Giver):
             others = (it for it in self._all() if it.stay != transfer.stay)
             return all(_is_before(transfer.task, other.task) for other in others)
         by_s = max(ledger.now_s, transfer.task.available_s)
-        has_arrivals = any(it.task.available_s <= by_s for it in self._all(Action.PICK))
+        arrivals = (it for it in self._all(Action.PICK) if it.task.available_s <= by_s)
+        has_arrivals = not all(map(self._is_missing, arrivals))
         return outbound < (lanes_open // 2 if has_arrivals else lanes_open - 1)
+
+    def _is_missing(self, transfer: Transfer) -> bool:
+        """Its carrier is so late that the others come first."""
+        ledger = self._ledger
+        if transfer.vehicle in ledger.visits or lanes.lot_for(ledger, transfer):
+            return False
+        return self._turns.has_passed(transfer.task.available_s + PATIENCE_S)
 
     def _all(self, action: Action | None = None) -> Iterator[Transfer]:
         own = (it for it in self._ledger.transfers if it.end is self._end)

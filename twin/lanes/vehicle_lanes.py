@@ -7,7 +7,7 @@ from twin.books import lanes
 from twin.books.records import Visit
 from twin.lanes.giving import ALL_TAKEN, Giver
 from twin.lanes.turns import PATIENCE_S
-from twin.lanes.visits import LEAVING, call, send_back
+from twin.lanes.visits import AWAIT_SERVICE, LEAVING, call, send_back
 
 
 class VehicleGiver(Giver):
@@ -37,7 +37,22 @@ class VehicleGiver(Giver):
             if idle := [visit for visit in holders if self._may_be_sent_back(visit)]:
                 send_back(ledger, max(idle, key=self._distance_from_its_turn))
                 return True
-        return False
+        if shut_in := next(filter(self._holds_up_its_queue, ledger.visits.values()), None):
+            send_back(ledger, shut_in)
+        return shut_in is not None
+
+    def _holds_up_its_queue(self, visit: Visit) -> bool:
+        """It stands in a lane that is closed, others wait for it, and it could use another."""
+        ledger, row, own = self._ledger, visit.lane, self._transfers(visit)
+        if not (row and own and visit.end is self._end and lanes.is_there(visit)):
+            return False
+        if not lanes.closure_of(ledger, self._end, row) or lanes.crane_in(ledger, self._end, row):
+            return False
+        present = (v for v in ledger.visits.values() if v.presence in AWAIT_SERVICE)
+        theirs = (it for v in present if v != visit for it in self._transfers(v))
+        is_awaited = any(ahead in own for it in theirs for ahead in ledger.transfers.ahead_of(it))
+        can_move = is_awaited and bool(self._open_rows(own[0]))
+        return can_move and self._turns.has_passed(visit.since_s + PATIENCE_S)
 
     def _transfers(self, visit: Visit) -> list[Transfer]:
         return [

@@ -67,6 +67,10 @@ def _follow_tasks(ledger: Ledger, visit: Visit) -> None:
     serving.hold_unloadable(ledger, visit.vehicle)
     if not visit.has_had_tasks:
         ledger.keep_visit(visit := replace(visit, has_had_tasks=True))
+    is_at_its_end = lanes.expected_end(ledger, visit.vehicle) is visit.end
+    if visit.presence is Presence.WAITING and not is_at_its_end:
+        turn_to(ledger, visit, Presence.EXPECTED, None)
+        ledger.tell(events.VehicleSentBack(visit.vehicle, visit.end, None))
     if lanes.is_grounded(ledger, visit.end) or not visit.lane:
         return
     if visit.presence is Presence.RELEASED:  # It was told to go, and may be going.

@@ -71,9 +71,11 @@ class _Progress:
         for transfer in ledger.transfers.of_task(task.id)[:1]:
             if lanes.berth(ledger, transfer).lane is None:
                 reason = self._twin.marshal.reasons.get(transfer.vehicle)
-                return (
-                    f"{transfer.vehicle} waits: {reason}" if reason else "its vehicle is not there"
-                )
+                if reason:
+                    return f"{transfer.vehicle} waits: {reason}"
+                if transfer.is_ahead_of_vehicle:
+                    return "no lane is kept for its box yet"
+                return "its vehicle is not there"
         return None
 
     def _status(self, entry: Entry) -> TaskStatus:

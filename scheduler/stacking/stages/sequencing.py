@@ -96,11 +96,12 @@ class Sequencer:
                     moves += 1
         return batch
 
-    def _turn(self, task: Task) -> tuple[float, bool, bool]:
+    def _turn(self, task: Task) -> tuple[bool, float, bool, bool]:
         """Of those that can start together, any that takes room which others may need is last."""
         draft, situation, slot = self._draft, self._draft.situation, task.destination
         takes_room = slot is None or bool(situation.horizon and draft.block.in_buffer(slot.bay))
-        return draft.queue.start_s(task), task.id not in situation.started, takes_room
+        is_missing, start_s = task.id in draft.queue.missing, draft.queue.start_s(task)
+        return is_missing, start_s, task.id not in situation.started, takes_room
 
     def _is_untried(self, task: Task) -> bool:
         return task.id not in self._draft.done and task.id not in self._draft.waits
@@ -134,7 +135,9 @@ class Sequencer:
         return not self._draft.situation.horizon or self._is_as_soon(other, task)
 
     def _is_as_soon(self, other: Task, task: Task) -> bool:
-        draft = self._draft
+        draft, missing = self._draft, self._draft.queue.missing
+        if (other.id in missing) != (task.id in missing):
+            return task.id in missing and draft.queue.start_s(other) <= self._wave.until_s
         by_s = draft.queue.start_s(task) + typical_move_s(draft.block) / 2
         return draft.queue.start_s(other) <= min(by_s, self._wave.until_s)
 

@@ -1,5 +1,6 @@
 """What the cranes carry comes first: on to its destination or, failing that, aside."""
 
+import math
 from collections.abc import Iterator
 
 from scheduler.model.block import Side, Slot
@@ -8,7 +9,7 @@ from scheduler.model.problem import Hindrance
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
 from scheduler.model.transfers import Transfer
-from scheduler.model.work import end_of
+from scheduler.model.work import end_of, typical_move_s
 from scheduler.model.yard import Box
 from scheduler.rules import LONGEST_STAY_S
 from scheduler.stacking.draft import Draft
@@ -98,20 +99,22 @@ def _is_too_soon(draft: Draft, task: Task, side: Side) -> bool:
 
 def _has_hung_enough(draft: Draft, transfer: Transfer, side: Side) -> bool:
     """For a vehicle that is overdue, a box hangs only while its crane has nothing else to do."""
-    queue, now_s, berth = draft.queue, draft.situation.now_s, draft.queue.berth(transfer)
+    now_s, berth = draft.situation.now_s, draft.queue.berth(transfer)
     if berth.lane and not berth.is_overdue:
         return False
     until_s = (draft.aloft[side].lifted_s or now_s) + HANG_S
+    if berth.is_overdue:
+        until_s = min(until_s, _next_work_s(draft, side) - typical_move_s(draft.block))
     if until_s > now_s:
         draft.review_s = min(draft.review_s, until_s)
-    if not berth.is_overdue:
-        return max(now_s, berth.from_s) >= until_s
-    soon_s = now_s + draft.block.handling_s(1)
-    return now_s >= until_s or any(
-        queue.start_s(task) <= soon_s and end_of(draft.block, task) is side
-        for task in queue.pressing
-        if task.id not in draft.situation.held
-    )
+    return until_s <= (now_s if berth.is_overdue else max(now_s, berth.from_s))
+
+
+def _next_work_s(draft: Draft, side: Side) -> float:
+    queue, held = draft.queue, draft.situation.held
+    own = (task for task in queue.pressing if end_of(draft.block, task) is side)
+    sure = (task for task in own if task.id not in held and task.id not in queue.overdue)
+    return min(map(queue.start_s, sure), default=math.inf)
 
 
 def _set_aside(draft: Draft, finder: SlotFinder, side: Side) -> bool:

@@ -211,3 +211,44 @@ def test_trucks_whose_boxes_have_no_room_are_not_sent_back_in_turn():
     b.submit(into("N"))
     wait(b, 900)
     assert len(b.events("vehicle_sent_back")) <= 1 and "waiting/area" in alarms(b)
+
+
+def test_a_waiting_vehicle_is_sent_back_when_its_task_is_amended_to_the_other_end():
+    b = bench(into("M", ready_s=1), out("A", ready_s=2), rows=(2,))
+    wait(b, 5)
+    b.control("amend", task="a", to_bay=LAND)
+    finish(b)
+    assert told(b, "vehicle_sent_back") == ["a"]
+
+
+def test_a_vehicle_in_a_closed_lane_is_moved_when_its_queue_waits_for_it():
+    b = bench(*loading("AB"))
+    lane = b.wait_for("lane_assigned", vehicle="a")["lane"]
+    wait(b, 12)
+    b.control("close_area", name="spill", bays=[0, 0], rows=[lane, lane])
+    finish(b)
+    assert at_lanes(b) == [("A", 6 - lane), ("B", 6 - lane)]
+
+
+def test_a_box_that_cannot_be_reached_at_aft_for_people_says_so():
+    b = bench(offset_m=3)
+    b.control("close_area", name="repair", bays=[2, 2], people=True)
+    b.submit(into("N", to_bay=SEA, on_vehicle="aft"))
+    wait(b, 400)
+    assert "the people in repair" in state(b).queue[0].reason and alarms(b)
+    b.control("open_area", name="repair")
+    finish(b)
+
+
+def test_work_for_a_coming_vehicle_is_not_planned_behind_one_that_does_not_come():
+    b = bench(out("B", **BY_HAND), out("A", LAND, ready_s=600), planning={"mode": "relay"})
+    assert b.wait_for("vehicle_served", task="a")["wait_s"] < 10
+
+
+def test_carriers_that_do_not_come_keep_no_lanes_from_the_boxes_of_those_that_do():
+    b = bench(into("N", **BY_HAND), kind="ground", rows=(2, 4, 6))
+    wait(b, 400)
+    for task in (out("A", ready_s=900), out("B", ready_s=900)):
+        b.submit(task)
+    wait(b, 800)
+    assert len(at_lanes(b)) == 2

@@ -10,9 +10,9 @@ SEA, LAND = 0, 21
 BY_HAND = {"arrives_s": "never"}
 
 
-def bench(*tasks, rows=(2, 4), kind="vehicle", **settings):
+def bench(*tasks, rows=(2, 4), kind="vehicle", offset_m=0, **settings):
     """The boxes A to F stand near the sea, and U to Z near the land."""
-    lanes = {"rows": rows, "kind": kind, "enter_s": 10, "leave_s": 10}
+    lanes = {"rows": rows, "kind": kind, "enter_s": 10, "leave_s": 10, "offset_m": offset_m}
     site = Site.model_validate(
         {
             "block": {"bays": 20, "rows": 6, "buffer": (10, 11)},
