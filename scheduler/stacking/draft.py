@@ -87,6 +87,11 @@ class Draft:
         drops = (p.box._replace(slot=slot) for p in reversed(self.proposals) if p.slot == slot)
         return next(drops, None)
 
+    def behind_a_relay(self, aboard: Side | None) -> set[Stack]:
+        """Where a crane's load may not go, as that crane must first take the other's load there."""
+        relayed = (move for move in self.moves[:1] if aboard and not move.direct)
+        return {stack for move in relayed for stack in self._stacks_of(move)}
+
     def add(self, proposal: Proposal) -> Wait | None:
         """Enter a move, or say why not."""
         wait = self.objection(proposal)
@@ -210,6 +215,8 @@ class Draft:
             return wait
         if not self.buffer.claimed.isdisjoint(stacks):
             return AFTER_THE_RELAYS
+        if not self.behind_a_relay(aboard).isdisjoint(stacks):
+            return Wait(Hindrance.ORDER, f"the other crane's box goes to {slot} first")
         if use is Use.PASSING and slot != box.slot and not self.buffer.unknown.isdisjoint(stacks):
             return Wait(Hindrance.STACK, f"the height of the stack at {slot} is not known")
         for stack in stacks if purpose is Purpose.DELIVERY and use is Use.CHOSEN else ():

@@ -65,8 +65,7 @@ def with_both_hands_free(moves: Sequence[Move]) -> tuple[Move, ...]:
     """A load that must be relayed needs the other crane, so that one's load is set down first."""
     if len(moves) >= 2 and moves[0].aboard and moves[1].aboard:
         first, second = moves[:2]
-        shares_stack = first.destination[:2] == second.destination[:2]
         are_in_order = first.transfers and second.transfers
-        if second.direct and not (first.direct or shares_stack or are_in_order):
+        if second.direct and not (first.direct or are_in_order):
             return second, first, *moves[2:]
     return tuple(moves)

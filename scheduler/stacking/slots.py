@@ -38,7 +38,8 @@ class SlotFinder:
                 relayed_s = way_s + score.relay_s(ground)
                 put_s = np.minimum(put_s, self._if_in_reach(relayed_s, side.other, mode, box))
         spare_s = self._spare_s(aboard or end_of(self._block, task), task, aboard)
-        avoid = () if aboard else self._block.stacks(box.slot, box.length_ft)
+        own = () if aboard else self._block.stacks(box.slot, box.length_ft)
+        avoid = {*own, *draft.behind_a_relay(aboard)}
         departure = draft.departures.of(box, after=task)
         return SlotRequest(box, departure, put_s, spare_s, task.to_area, avoid)
 
@@ -55,6 +56,7 @@ class SlotFinder:
             )
         spare_s = self._spare_s(aboard, None, aboard) if aboard else np.inf
         avoid = {*avoid, *self._block.stacks(box.slot, box.length_ft)}
+        avoid |= draft.behind_a_relay(aboard)
         departure = draft.departures.of(box)
         return SlotRequest(box, departure, put_s, spare_s, avoid=avoid, is_in_the_way=True)
 

@@ -65,6 +65,15 @@ def test_the_other_crane_s_load_does_not_take_a_lifted_blocker_s_target():
     assert dict(moves_of(situation)) == {"X": 6, "N": 8}
 
 
+@pytest.mark.parametrize("is_arrival", [False, True])
+def test_a_load_goes_on_no_box_that_its_own_crane_has_yet_to_take_over(is_arrival):
+    tasks = [arrival("N"), *[replace(arrival("X"), origin=Slot(*LAND_LANE))] * is_arrival]
+    situation = live(full(b8="A8"), *tasks, started={task.id: Mode.RELAY for task in tasks})
+    situation = carrying(situation, Side.SEA, "N", SEA_LANE, "N")
+    situation = carrying(situation, Side.LAND, "X", LAND_LANE, "X")
+    assert ("N", 8) in moves_of(situation)
+
+
 @pytest.mark.parametrize(("ready_s", "is_parked"), [(HOUR_S / 3, False), (9 * HOUR_S, True)])
 def test_a_load_for_a_relay_goes_on_unless_its_task_is_for_much_later(ready_s, is_parked):
     tasks = shift("X", LAND_LANE, ready_s=ready_s), arrival("N", ready_s=12 * HOUR_S)
