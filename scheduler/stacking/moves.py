@@ -26,6 +26,7 @@ from scheduler.stacking.slots import SlotFinder
 from scheduler.stacking.stages.sequencing import waves
 from scheduler.stacking.stages.untangling import GAVE_UP, Untangler
 
+LACKS = (Hindrance.ROOM, Hindrance.STACK, Hindrance.BUFFER)
 MOST_TASKS_TO_REDRAFT = 500
 """With more, a draft that only finds the cause of a wait would keep new tasks waiting."""
 
@@ -89,7 +90,7 @@ def _true_causes(draft: Draft, deferred: Mapping[str, Wait]) -> dict[str, Wait]:
 
     Room may take several moves to make, so only a draft without the restriction can tell.
     """
-    short = [id for id, wait in draft.waits.items() if wait.cause is Hindrance.ROOM]
+    short = [id for id, wait in draft.waits.items() if wait.cause in LACKS]
     causes: dict[str, Wait] = {}
     is_worth_it = short and len(draft.situation.tasks) <= MOST_TASKS_TO_REDRAFT
     for freer, cause, remedy in _lifted(draft.situation) if is_worth_it else ():

@@ -9,7 +9,7 @@ from scheduler.model.problem import Hindrance, Move, Wait
 from scheduler.model.tasks import Task
 from scheduler.model.work import typical_move_s
 from scheduler.model.yard import Box
-from scheduler.rules import LONGEST_STAY_S, area_breach, needs_area, obstacle
+from scheduler.rules import LONGEST_STAY_S, Promises, area_breach, needs_area, obstacle
 from scheduler.rules.rule import Without
 from scheduler.stacking.draft import Draft
 from scheduler.stacking.parking import park, send_on, stranded
@@ -171,6 +171,7 @@ class Fetching:
     ) -> Wait | None:
         draft, situation = self._draft, self._draft.situation
         if draft.yard.complete:
+            avoid = {*avoid, *self._spoilt_ground(task, box)}
             choice = self._finder.slot_aside(box, draft.mode_of(task.id), None, avoid, digs_for)
             if choice:
                 return draft.add(Proposal(box, choice.slot, Purpose.REHANDLE, task, choice.why))
@@ -179,6 +180,13 @@ class Fetching:
             draft.review_s = min(draft.review_s, from_s)
             return Wait(Hindrance.ORDER, f"it is too early to put {box.name} in the buffer")
         return park(draft, box, Purpose.REHANDLE, task)
+
+    def _spoilt_ground(self, task: Task, box: Box) -> Collection[Stack]:
+        """A task's destination, if a box in its way would leave its own no place there."""
+        yard = self._draft.yard
+        ground = yard.block.stacks(task.destination, task.length_ft)
+        on_top = (box._replace(slot=yard.top(stack)) for stack in ground)
+        return ground if any(map(Promises(yard, [task]).spoiled_by, on_top)) else ()
 
     def _bring_in(self, task: Task, box: Box) -> Wait | None:
         """Other boxes make room for an arrival only where the site allows housekeeping."""

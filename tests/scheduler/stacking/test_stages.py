@@ -218,6 +218,11 @@ def test_a_wait_names_the_restriction_that_keeps_room_from_being_made(fields, ca
     assert causes(live(yard, arrival("R"), housekeeping=True, **fields)) == {"R": cause}
 
 
+def test_a_blocker_does_not_take_the_last_slot_of_its_task_s_destination():
+    situation = live(full(b2="A2 B2"), shift("B1", (2, 1, 0)))
+    assert moves_of(situation)[:2] == [("C1", 4), ("B1", 2)]
+
+
 def test_a_stored_closed_stack_outside_the_block_does_no_harm():
     closed = frozenset({(8, 7), (30, 1)})
     assert not causes(live(yard_of(b1="A1 B"), OUT, closed=closed, housekeeping=True))
