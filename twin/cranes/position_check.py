@@ -29,7 +29,7 @@ class PositionCheck:
         self.has_moved_unseen = False
         """Its position had changed when it was last heard after a silence."""
         self.surprises = 0
-        """How often it has gone astray, or its reading has stepped again while it was."""
+        """How often its reading has gone astray, or stepped on to where it is not thought to be."""
         self._last_m = astray.reading_m if astray else None
         self._last_mps = 0.0
         self._unspent_m = self._catching_up_s = 0.0
@@ -37,14 +37,6 @@ class PositionCheck:
 
         The first statuses after a silence may be old ones, which the link has held up.
         """
-
-    @property
-    def looks_mended(self) -> bool:
-        """It is astray, but reads where its commands let it be."""
-        astray = self.astray
-        if not (astray and astray.allowed):
-            return False
-        return astray.allowed.holds(astray.reading_m, self._margin_m)
 
     def has_stepped(self, status: Status) -> bool:
         """Its position has changed since the last status, though both say that it stands."""
@@ -71,7 +63,8 @@ class PositionCheck:
         has_stood = not (last_mps or self._last_mps)
         if self.astray:
             slack_m = self._margin_m if has_stood or was_silent else self._inexact_m
-            self.surprises += abs(moved_m - driven_m) > slack_m
+            is_expected = abs(status.gantry_m - self.astray.places_m[1]) <= self._margin_m
+            self.surprises += abs(moved_m - driven_m) > slack_m and not is_expected
             is_counted = not (was_silent and self.has_moved_unseen)
             self._follow(self.astray, status, moved_m - driven_m if is_counted else None)
         elif judge:

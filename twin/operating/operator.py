@@ -128,6 +128,11 @@ class Operator:
 
     def _resume(self, sent_s: float) -> str | None:
         """It vouches only for a position that an alarm had asked about, and the crane reports."""
+        if not self._halts.vouching.knows_the_doubts(sent_s):  # They may lack a halt or a stop.
+            return (
+                "the block stays stopped, as this resume is older than the alarm books; "
+                "check the books, then resume again"
+            )
         warnings = []
         for side in self._halts.for_position():
             crane, goes_on = self._cranes[side], f"the halt for the {side} crane's position goes on"

@@ -1,5 +1,6 @@
-"""Which positions a resume vouches for: only those that its sender can have seen."""
+"""What a resume vouches for: only the positions and doubts that its sender can have seen."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -30,11 +31,19 @@ class Vouching:
     ) -> None:
         """The alarms of the cranes that were `halted` before a restart are no news."""
         self._ledger, self._cranes, self._notice_s = ledger, cranes, NOTICE_S * speed
-        self._questions = {side: _Question(ledger.now_s, 0, ledger.now_s) for side in halted}
+        self._questions = {side: _Question(-math.inf, 0, ledger.now_s) for side in halted}
+        self._doubts: dict[str, float] = {}
+        """Each doubt about the books, with the time when this twin first had it."""
 
     def watch(self, halted: Iterable[Side]) -> None:
         """Take the cranes whose halts for a position are in force."""
         self._questions = {side: self._question(side) for side in halted}
+        now, doubts = self._ledger.now_s, self._ledger.record.doubts
+        self._doubts = {doubt: self._doubts.get(doubt, now) for doubt in doubts}
+
+    def knows_the_doubts(self, sent_s: float) -> bool:
+        now, doubts = self._ledger.now_s, self._ledger.record.doubts
+        return all(self._doubts.get(doubt, now) <= sent_s for doubt in doubts)
 
     def can_be_meant(self, side: Side, sent_s: float) -> bool:
         return self._question(side).answerable_s <= min(sent_s, self._ledger.now_s)
@@ -44,15 +53,13 @@ class Vouching:
         earlier = self._questions.get(side)
         if earlier and earlier.surprises == surprises:
             return earlier
-        answerable_s = now + self._notice_s if self._is_resume_due(side) else now
+        answerable_s = now + self._notice_s if self._is_resume_due() else now
         if earlier:
             return _Question(earlier.asked_s, surprises, max(earlier.answerable_s, answerable_s))
         return _Question(now, surprises, answerable_s)
 
-    def _is_resume_due(self, side: Side) -> bool:
-        """Whether somebody has a reason to resume that is older than this crane's reading."""
+    def _is_resume_due(self) -> bool:
+        """Whether somebody has a reason to resume that is older than the present reading."""
         seen_by_s = self._ledger.now_s - self._notice_s
-        older = {s for s, question in self._questions.items() if question.asked_s <= seen_by_s}
-        if self._cranes[side].position_check.looks_mended:
-            older.discard(side)
-        return bool(older) or self._ledger.record.run is not Run.RUNNING
+        is_asked = any(question.asked_s <= seen_by_s for question in self._questions.values())
+        return is_asked or self._ledger.record.run is not Run.RUNNING

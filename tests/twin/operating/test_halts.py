@@ -1,10 +1,14 @@
 """A halt ends by its own remedy, and by nothing else. The emulator's record judges."""
 
+import math
+
 import pytest
 
 from scheduler.model.block import Mode, Span
 from tests.twin.bench import LAND, SEA, TwinBench, task
 from twin.contract import CraneMode
+from twin.controls.catalogue import Resume
+from twin.controls.requests import Request
 from twin.view import Run
 
 BAY_M = 6.5
@@ -109,16 +113,52 @@ def test_a_resume_that_crosses_the_alarm_ends_only_what_it_was_sent_for(brake):
     bench.until(lambda: bench.twin.run is Run.RUNNING, 10)
 
 
+@pytest.mark.parametrize("between", [lambda bench: None, restart])
 @pytest.mark.parametrize("first", [SEA, LAND])
-def test_nor_does_a_resume_for_an_older_halt_confirm_a_jump_that_it_crosses(first):
+def test_nor_does_a_resume_for_an_older_halt_confirm_a_jump_that_it_crosses(first, between):
     bench = TwinBench()
     bench.world.plcs[first].slip_m = -20
     bench.wait(10)
+    between(bench)
+    bench.wait(2)
     bench.land.slip_m = 50
     bench.wait(1)
     assert "land crane's position goes on" in bench.ask("resume").warnings[0]
     bench.wait(10)
     assert bench.alarms == ["land/position"]
+
+
+def test_nor_a_jump_into_the_long_reservation_of_a_crane_that_was_halted_on_its_way():
+    bench = TwinBench(task("far", (0, 1, 1), (22, 1, 1)))
+    bench.until(lambda: bench.position(SEA) > 20)
+    bench.sea.slip_m = 2
+    bench.wait(60)
+    bench.sea.slip_m = 40
+    bench.wait(1)
+    assert "sea crane's position goes on" in bench.ask("resume").warnings[0]
+
+
+def test_a_reading_that_was_mended_while_the_twin_was_down_can_be_confirmed_at_once():
+    bench = slipped()
+    bench.kill_twin()
+    bench.land.slip_m = 0
+    bench.start_twin()
+    bench.until(lambda: bench.twin.cranes[LAND].live)
+    assert not bench.ask("resume").warnings
+
+
+def test_a_resume_from_while_the_twin_was_away_vouches_for_no_books():
+    bench = TwinBench()
+    bench.set_disk_full(True)
+    bench.sea.slip_m = 50
+    bench.wait(3)
+    bench.kill_twin()
+    bench.set_disk_full(False)
+    bench.start_twin()
+    late = Request("late", Resume(), sent_s=-math.inf)
+    assert "check the books" in bench.twin.control(late, bench.now).warnings[0]
+    bench.wait(10)
+    assert bench.twin.run is Run.STOPPED and "books" in bench.alarms
 
 
 def stop(bench):
