@@ -244,7 +244,8 @@ class Draft:
         if transfers and proposal.purpose is Purpose.REHANDLE:
             return Wait(Hindrance.STACK, f"{proposal.box.name} is on a vehicle")
         if transfers and proposal.slot == proposal.box.slot and not aboard:
-            return Wait(Hindrance.LANE, "its two vehicles need the same lane")
+            reason = "its two vehicles need the same lane, and the buffer has no stack for its box"
+            return Wait(Hindrance.BUFFER, reason)
         return next(filter(None, starmap(self.lanes.objection, transfers)), None)
 
     def _route(self, proposal: Proposal, aboard: Side | None) -> Route:

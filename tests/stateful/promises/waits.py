@@ -17,9 +17,11 @@ class WaitsHaveTrueCauses(Promise):
         if lifted and self._before:
             self._judge_blame(lifted, *self._before)
         due = [task for task in play.open_tasks() if not self._is_for_later(task)]
+        present = play.rig.terminal.fleet.present if play.block.has_lanes else ()
+        due = [task for task in due if task.vehicle is None or task.vehicle in present]
         self._before = (due, alarms, len(play.bench.events())) if is_undisturbed else None
         explaining = [id for id in alarms if id != "yard/misplaced" and "/drift" not in id]
-        if is_undisturbed and due and not explaining and not _lacks_a_vehicle(play):
+        if is_undisturbed and due and not explaining and not self._lacks_a_vehicle():
             self.broken(f"a task waits with no alarm: {due[0].id}, '{due[0].reason}'")
         is_free = not (state.closures or state.unused_stacks) and all(
             crane.in_service and not (crane.held or crane.loaded) for crane in state.cranes.values()
@@ -61,14 +63,16 @@ class WaitsHaveTrueCauses(Promise):
                 f"lifted, but its reason was '{freed[0].reason}', and the alarms {alarms}"
             )
 
-
-def _lacks_a_vehicle(play):
-    """`VehiclesAreServed` judges such a wait, once the vehicle is long overdue."""
-    fleet = play.rig.terminal.fleet
-    if any(task.vehicle and play.tasks[task.id].start_s > play.now_s for task in play.look().queue):
-        return True
-    absent = (v for v in fleet.vehicles.values() if v.name not in fleet.present)
-    return any(map(fleet.open_orders, absent)) or any(map(fleet.is_by_hand, fleet.present.values()))
+    def _lacks_a_vehicle(self):
+        """`VehiclesAreServed` judges such a wait, once the vehicle is long overdue."""
+        play = self.play
+        fleet = play.rig.terminal.fleet
+        if any(task.vehicle and self._is_for_later(task) for task in play.open_tasks()):
+            return True
+        absent = (v for v in fleet.vehicles.values() if v.name not in fleet.present)
+        return any(map(fleet.open_orders, absent)) or any(
+            map(fleet.is_by_hand, fleet.present.values())
+        )
 
 
 def has_open_ground(play, side):

@@ -252,3 +252,10 @@ def test_carriers_that_do_not_come_keep_no_lanes_from_the_boxes_of_those_that_do
         b.submit(task)
     wait(b, 800)
     assert len(at_lanes(b)) == 2
+
+
+def test_a_box_that_cannot_wait_between_two_vehicles_of_one_lane_has_an_alarm():
+    block = {"bays": 20, "rows": 6, "buffer": (10, 10)}
+    b = bench(into("N", to_bay=SEA, length_ft=40), rows=(2,), block=block)
+    wait(b, 60)
+    assert list(alarms(b)) == ["waiting/buffer"]
