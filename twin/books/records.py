@@ -188,6 +188,8 @@ class Halt:
     side: Side
     area: str = ""
     astray: Astray | None = None
+    is_news: bool = False
+    """Its reading is too new for a resume to be about it."""
 
     def is_same(self, other: "Halt") -> bool:
         return (self.cause, self.side, self.area) == (other.cause, other.side, other.area)

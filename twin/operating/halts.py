@@ -23,7 +23,7 @@ class Halts:
     ) -> None:
         self._ledger, self._cranes, self._closures = ledger, cranes, closures
         self._enforced: list[Halt] = []
-        self.vouching = Vouching(ledger, cranes, speed, self.for_position())
+        self.vouching = Vouching(ledger, cranes, speed, self.in_force())
 
     def in_force(self) -> list[Halt]:
         """One for a position rests while an operator answers for that crane's place."""
@@ -44,7 +44,7 @@ class Halts:
         if (*kept, *new) != stored:
             self._ledger.amend_block(halts=(*kept, *new))
         before, self._enforced = self._enforced, self.in_force()
-        self.vouching.watch(self.for_position())
+        self._note_news(now)
         if any(not any(map(halt.is_same, before)) for halt in self._enforced):
             for crane in self._cranes.values():
                 crane.stop()
@@ -55,6 +55,19 @@ class Halts:
         lifted = Halt(cause, side)
         halts = self._ledger.record.halts
         self._ledger.amend_block(halts=tuple(halt for halt in halts if not halt.is_same(lifted)))
+
+    def _note_news(self, now: float) -> None:
+        """Store which readings are too new for a resume, so that a restart cuts no wait short."""
+        sides, stored = self.for_position(), self._ledger.record.halts
+        self.vouching.watch(sides)
+        noted = tuple(
+            replace(halt, is_news=not self.vouching.can_be_meant(halt.side, now))
+            if halt.cause is HaltCause.POSITION and halt.side in sides
+            else halt
+            for halt in stored
+        )
+        if noted != stored:
+            self._ledger.amend_block(halts=noted)
 
     def _found(self, now: float) -> Iterator[Halt]:
         for side, crane in self._cranes.items():

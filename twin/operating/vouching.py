@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from scheduler.model.block import Side
 from twin.books.ledger import Ledger
+from twin.books.records import Halt, HaltCause
 from twin.cranes.crane import Crane
 from twin.view import Run
 
@@ -27,11 +28,15 @@ class Vouching:
     """A resume may be on its way for a stop, a pause or an older alarm, just as a reading jumps."""
 
     def __init__(
-        self, ledger: Ledger, cranes: Mapping[Side, Crane], speed: float, halted: Iterable[Side]
+        self, ledger: Ledger, cranes: Mapping[Side, Crane], speed: float, halts: Iterable[Halt]
     ) -> None:
-        """The alarms of the cranes that were `halted` before a restart are no news."""
+        """Of the `halts` from before a restart, one that was still news gets its time anew."""
         self._ledger, self._cranes, self._notice_s = ledger, cranes, NOTICE_S * speed
-        self._questions = {side: _Question(-math.inf, 0, ledger.now_s) for side in halted}
+        self._questions = {
+            halt.side: _Question(-math.inf, 0, ledger.now_s + self._notice_s * halt.is_news)
+            for halt in halts
+            if halt.cause is HaltCause.POSITION
+        }
         self._doubts: dict[str, float] = {}
         """Each doubt about the books, with the time when this twin first had it."""
 

@@ -99,14 +99,17 @@ def test_it_ends_when_the_reading_is_seen_to_come_back(before):
     bench.finish()
 
 
+@pytest.mark.parametrize("between", [lambda bench: None, restart])
 @pytest.mark.parametrize("brake", ["stop", "pause"])
-def test_a_resume_that_crosses_the_alarm_ends_only_what_it_was_sent_for(brake):
+def test_a_resume_that_crosses_the_alarm_ends_only_what_it_was_sent_for(brake, between):
     bench = TwinBench()
     bench.do(brake)
     bench.wait(10)
     bench.sea.slip_m = 50
     bench.until_alarm("sea/position")
-    assert "resume again" in bench.ask("resume").warnings[0]
+    between(bench)
+    bench.until(lambda: bench.twin.cranes[SEA].live)
+    assert "too new" in bench.ask("resume").warnings[0]
     bench.wait(10)
     assert bench.twin.run is Run.HALTED
     bench.do("resume")
