@@ -41,7 +41,10 @@ class Answering:
         try:
             answer = self._obey(request, is_repeat)
         except InputError as error:
-            return self._note(request, Answer(False, str(error)))
+            refusal = self._note(request, Answer(False, str(error)))
+            with suppress(JournalError):  # It waits in memory.
+                self._ledger.commit()
+            return refusal
         if not self._ledger.commit_brake():
             return Answer(True, "it cannot be stored, and would not outlast a restart")
         return answer

@@ -176,3 +176,10 @@ def test_an_area_is_not_announced_while_a_silent_crane_may_still_lower_a_box_the
     bench.do("out_of_service", crane=SEA)
     bench.until(lambda: bench.events("area_closed"))
     assert not bench.sea.load
+
+
+def test_a_refused_closure_finds_a_full_disk_as_soon_as_any_other_refusal():
+    bench = TwinBench()
+    bench.set_disk_full(True)
+    assert "no room" in bench.ask("close_area", name="works", bays=(1, 6), people=True).reason
+    assert bench.twin.gauges.journal_failure
