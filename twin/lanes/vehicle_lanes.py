@@ -48,8 +48,8 @@ class VehicleGiver(Giver):
             return False
         if not lanes.closure_of(ledger, self._end, row) or lanes.crane_in(ledger, self._end, row):
             return False
-        present = (v for v in ledger.visits.values() if v.presence in AWAIT_SERVICE)
-        theirs = (it for v in present if v != visit for it in self._transfers(v))
+        present = (v for v in ledger.visits.values() if v.presence in AWAIT_SERVICE and v != visit)
+        theirs = (it for v in present for it in ledger.transfers.of_vehicle(v.vehicle))
         is_awaited = any(ahead in own for it in theirs for ahead in ledger.transfers.ahead_of(it))
         can_move = is_awaited and bool(self._open_rows(own[0]))
         return can_move and self._turns.has_passed(visit.since_s + PATIENCE_S)

@@ -221,13 +221,15 @@ def test_a_waiting_vehicle_is_sent_back_when_its_task_is_amended_to_the_other_en
     assert told(b, "vehicle_sent_back") == ["a"]
 
 
-def test_a_vehicle_in_a_closed_lane_is_moved_when_its_queue_waits_for_it():
-    b = bench(*loading("AB"))
+@pytest.mark.parametrize("bay", [SEA, LAND])
+def test_a_vehicle_in_a_closed_lane_is_moved_when_its_queue_waits_for_it_at_either_end(bay):
+    b = bench(*loading("A"), out("B", bay, queue="Q", sequence=2))
     lane = b.wait_for("lane_assigned", vehicle="a")["lane"]
     wait(b, 12)
     b.control("close_area", name="spill", bays=[0, 0], rows=[lane, lane])
     finish(b)
-    assert at_lanes(b) == [("A", 6 - lane), ("B", 6 - lane)]
+    first, second = at_lanes(b)
+    assert first == ("A", 6 - lane) and (bay == LAND or second == ("B", 6 - lane))
 
 
 def test_a_box_that_cannot_be_reached_at_aft_for_people_says_so():
