@@ -195,7 +195,7 @@ class ConfirmLane(LaneAssigned, type=EventType.CONFIRM_LANE):
 
 
 class VehicleReleased(LaneAssigned, type=EventType.VEHICLE_RELEASED):
-    """It has no lane if its tasks were cancelled while it waited for one."""
+    """It has no lane if its tasks were cancelled while it waited for one, or was to return."""
 
 
 class VehicleSentBack(LaneAssigned, type=EventType.VEHICLE_SENT_BACK):

@@ -270,6 +270,11 @@ class Ledger:
         if has_come:
             self.put(Kind.GONE, vehicle, True)
 
+    def call_off(self, vehicle: str, end: Side) -> None:
+        """It may still come, for what it no longer has to do, even if its name has been before."""
+        self.put(Kind.CALLED_OFF, vehicle, end)
+        self.put(Kind.GONE, vehicle, False)
+
     def replace_lot(self, old: Lot | None, new: Lot | None, is_foreseen: bool = False) -> None:
         others = (lot for lot in self.record.lots if lot is not old)
         self.amend_block(lots=(*others, *filter(None, [new])))
@@ -370,6 +375,8 @@ class Ledger:
             left = tuple(it for it in lot.boxes if it.box.name != name)
             if left != lot.boxes and lifted_from in (None, lot.boxes[0].box.slot):
                 self.replace_lot(lot, replace(lot, boxes=left) if left else None, is_foreseen=True)
+                if lot.action is Action.DROP:
+                    self.call_off(lot.vehicle, lot.end)
 
     def _note_boxes(self, before: set[Box], after: set[Box]) -> None:
         for box in before - after:

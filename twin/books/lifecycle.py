@@ -4,14 +4,12 @@ from scheduler.model.block import Side, Slot
 from scheduler.model.plan import Action, Operation
 from scheduler.model.situation import Load
 from scheduler.model.tasks import Task
-from scheduler.model.transfers import transfers_of
 from scheduler.model.yard import Box
 from scheduler.rules import breach
 from twin.books import events, serving
 from twin.books.ledger import Ledger
 from twin.books.operations import handled, has_arrived, is_origin
 from twin.books.readmission import readmit
-from twin.books.records import Kind
 from twin.contract import Result
 
 
@@ -145,6 +143,7 @@ def cancel(ledger: Ledger, task: Task) -> None:
     """A task whose turn has not come ends at once. Any other ends when its box is at rest."""
     first = ledger.tasks_of(task.box)[0]
     if first.id == task.id:
+        serving.call_off(ledger, task)
         ledger.amend(task.id, cancelled=True)
         withdraw_cancelled(ledger)
     else:
@@ -164,9 +163,8 @@ def withdraw_cancelled(ledger: Ledger) -> None:
 def withdraw(ledger: Ledger, task: Task, left_at: Slot | None) -> None:
     """End a task undone, and hold those that counted on it."""
     box = ledger.locate(task.box)
+    serving.call_off(ledger, task)
     serving.note_left_aboard(ledger, task)
-    for transfer in transfers_of(ledger.block, task):
-        ledger.put(Kind.CALLED_OFF, transfer.vehicle, transfer.end)
     ledger.end(task.id, is_done=False)
     ledger.count(cancelled=1)
     ledger.tell(events.TaskCancelled(task.id, named(task.as_spelt(task.box)), left_at))

@@ -289,9 +289,9 @@ class Kind(StrEnum):
     VISIT = "visit"
     """Vehicle: `Visit`."""
     GONE = "gone"
-    """A vehicle whose visit has ended: True. Subject to retention."""
+    """Vehicle: whether its last visit has ended. Subject to retention."""
     CALLED_OFF = "called_off"
-    """A vehicle of which a task was cancelled: its end. Likewise."""
+    """A vehicle that may come for nothing: its end. Likewise."""
     PASSED = "passed"
     """A queue: the highest `sequence` that was served. Likewise."""
 

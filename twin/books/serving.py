@@ -39,6 +39,13 @@ def note_delivery(ledger: Ledger, task: Task, box: Box) -> None:
             _note_laden(ledger, transfer, task.on_vehicle)
 
 
+def call_off(ledger: Ledger, task: Task) -> None:
+    """A task is about to end or change, and its vehicles may be on their way."""
+    for transfer in ledger.transfers.of_task(task.id):
+        if transfer in lanes.needing(ledger, transfer.vehicle):
+            ledger.call_off(transfer.vehicle, transfer.end)
+
+
 def note_left_aboard(ledger: Ledger, task: Task) -> None:
     """A task is about to end undone, and its box may still be on the vehicle that brings it."""
     is_started = ledger.entries[task.id].started is not None

@@ -90,6 +90,8 @@ class Reports:
             ledger.outdate_plans()
         if lanes.is_needed(ledger, vehicle):
             turn_to(ledger, visit, Presence.EXPECTED, None)
+        elif visit.presence is Presence.SENT_BACK and not visit.has_had_tasks:
+            ledger.end_visit(vehicle, has_come=False)  # It returns, and its tasks may yet come.
         else:
             depart(ledger, visit)
         return None

@@ -82,15 +82,14 @@ def _follow_tasks(ledger: Ledger, visit: Visit) -> None:
 def _let_go(ledger: Ledger, visit: Visit) -> None:
     """A carrier in a grounded lane needs no word: it goes by itself."""
     if visit.lane is None:
-        if visit.presence is Presence.WAITING:
-            ledger.tell(events.VehicleReleased(visit.vehicle, visit.end, None))
         if visit.arrived_s is None:
             ledger.end_visit(visit.vehicle, has_come=False)
         else:
+            ledger.tell(events.VehicleReleased(visit.vehicle, visit.end, None))
             depart(ledger, visit)
     elif lanes.is_grounded(ledger, visit.end):
         return
-    elif visit.presence in AWAIT_SERVICE and _is_clear(ledger, visit):
+    elif visit.presence is not Presence.RELEASED and _is_clear(ledger, visit):
         turn_to(ledger, visit, Presence.RELEASED, visit.lane)
         ledger.tell(events.VehicleReleased(visit.vehicle, visit.end, visit.lane))
 

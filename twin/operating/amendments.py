@@ -9,7 +9,7 @@ from scheduler.model.facts import Facts
 from scheduler.model.tasks import Task
 from scheduler.model.yard import Box
 from scheduler.rules import breach
-from twin.books import lifecycle
+from twin.books import lifecycle, serving
 from twin.books.ledger import Ledger
 from twin.books.operations import has_arrived
 from twin.books.readmission import readmit, require_followers, require_sense
@@ -31,6 +31,7 @@ def amend(ledger: Ledger, former: Task, control: Amend) -> None:
     if not (control.names_slot or control.to_area):
         return
     destination = _destination(ledger, former, control) if control.names_slot else None
+    serving.call_off(ledger, former)
     ledger.amend_task(id, destination=destination, to_area=control.to_area)
     task = ledger.entries[id].task
     box = _delivered(ledger, task)

@@ -259,3 +259,67 @@ def test_a_vehicle_that_comes_after_its_task_was_cancelled_is_released(lane):
     assert not (stand(b, "a", lane) if lane else b.control("vehicle_arrived", vehicle="a"))
     wait(b, 1)
     assert told(b, "vehicle_released", "lane") == [lane]
+
+
+def _amended_to_a_stack():
+    b = bench(out("A", ready_s=500, **BY_HAND))
+    b.control("amend", task="a", to_bay=5, to_row=1)
+    return b
+
+
+def _cancelled_with_its_box_aloft():
+    b = bench(out("A", ready_s=90, **BY_HAND))
+    b.run_until(90, unless=b.operations)
+    b.control("cancel", task="a")
+    return b
+
+
+def _cancelled_on_its_second_trip():
+    b = bench(out("B", vehicle="a"))
+    b.wait_for("visit_ended")
+    b.submit(out("A", ready_s=500, **BY_HAND))
+    b.control("cancel", task="a")
+    return b
+
+
+def _struck_off_in_its_lane():
+    b = bench(out("A", ready_s=500, **BY_HAND), kind="ground")
+    b.wait_for("task_done")
+    b.control("remove_box", container="A")
+    return b
+
+
+@pytest.mark.parametrize(
+    "call_off",
+    [
+        _amended_to_a_stack,
+        _cancelled_with_its_box_aloft,
+        _cancelled_on_its_second_trip,
+        _struck_off_in_its_lane,
+    ],
+)
+def test_a_vehicle_that_comes_for_nothing_is_released_however_it_was_called_off(call_off):
+    b = call_off()
+    assert not b.control("vehicle_arrived", vehicle="a")
+    b.wait_for("vehicle_released", within_s=1, vehicle="a")
+
+
+@pytest.mark.parametrize("has_left", [False, True])
+def test_a_vehicle_that_was_sent_back_is_released_when_it_need_not_return(has_left):
+    b = bench(out("A", to_row=4, **BY_HAND))
+    stand(b, "a")
+    b.wait_for("vehicle_sent_back")
+    if has_left:
+        b.control("vehicle_left", vehicle="a")
+    b.control("cancel", task="a")
+    wait(b, 1)
+    assert told(b, "vehicle_released") == ["a"]
+
+
+def test_a_vehicle_that_was_sent_back_before_its_task_came_is_heard_when_it_returns():
+    b = bench(out("B", **BY_HAND), rows=(2,))
+    stand(b, "a")
+    b.control("vehicle_arrived", vehicle="b")
+    b.wait_for("vehicle_sent_back", vehicle="a")
+    b.control("vehicle_left", vehicle="a")
+    assert "is kept" in b.control("vehicle_arrived", vehicle="a", end="sea")[0]
