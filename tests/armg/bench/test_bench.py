@@ -124,7 +124,7 @@ def test_the_manuals_examples_work(monkeypatch, tmp_path):
 
     monkeypatch.chdir(ROOT)
     names = {}
-    exec(re.search(r"(?s)```python\n(.*?)```", MANUAL)[1], names)
+    exec(re.search(r"(?s)```python\n(import .*?)```", MANUAL)[1], names)
     names["test_a_faulted_crane_goes_on"]()
     tasks = (ROOT / "examples" / "acceptance" / "tasks.csv").as_posix()
     path = tmp_path / "s.toml"

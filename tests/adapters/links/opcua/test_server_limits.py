@@ -51,7 +51,7 @@ async def test_a_write_is_split_as_far_as_the_server_needs(monkeypatch, limit):
         done = await link.do(MOVE)
     assert (done.gantry_m, link.reasons) == (65, [])
     tags = [name for name in written if name != "cmd_heartbeat"]
-    assert (tags.index("cmd_action"), tags.index("cmd_seq")) == (5, 11)
+    assert (tags.index("cmd_action"), tags.index("cmd_seq")) == (6, 13)
 
 
 @pytest.mark.parametrize("status", ["BadOutOfRange", "BadInvalidArgument"])
