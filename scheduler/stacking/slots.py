@@ -24,7 +24,9 @@ class SlotFinder:
         """`tasks` are those whose vehicles a slow move could keep waiting."""
         self._draft, self._block, self._tasks = draft, draft.block, tasks
 
-    def arrival(self, task: Task, box: Box, aboard: Side | None) -> SlotRequest:
+    def arrival(
+        self, task: Task, box: Box, aboard: Side | None, may_relay: bool = True
+    ) -> SlotRequest:
         """For a task that leaves the stack to the twin."""
         draft, ground, mode = self._draft, ground_of(self._block), self._draft.mode_of(task.id)
         lifters = (aboard,) if aboard else draft.routes.reaching(mode, box.slot, box.length_ft)
@@ -34,7 +36,7 @@ class SlotFinder:
             way_s = way_s + ground.to_lanes_s(self._block.home_bay(side), box.length_ft)
             own_s = way_s + score.trespass_s(ground, side, box.length_ft)
             put_s = np.minimum(put_s, self._if_in_reach(own_s, side, mode, box))
-            if draft.routes.relays(box.length_ft, aboard):
+            if may_relay and draft.routes.relays(box.length_ft, aboard):
                 relayed_s = way_s + score.relay_s(ground)
                 put_s = np.minimum(put_s, self._if_in_reach(relayed_s, side.other, mode, box))
         spare_s = self._spare_s(aboard or end_of(self._block, task), task, aboard)

@@ -54,11 +54,14 @@ def deliver(draft: Draft, finder: SlotFinder, task: Task, box: Box) -> Wait | No
 def deliver_at_once(draft: Draft, finder: SlotFinder, task: Task, box: Box) -> Wait | None:
     if task.destination:
         return draft.add(Proposal(box, named_slot(draft, task, box), Purpose.DELIVERY, task))
-    request = finder.arrival(task, box, draft.carrier(box.name))
+    aboard = draft.carrier(box.name)
     kept = [stack for stack, digger in draft.kept.items() if digger.id not in draft.done]
-    choice = draft.placement.best(replace(request, avoid={*request.avoid, *kept}))
-    if choice:
-        return draft.add(Proposal(box, choice.slot, Purpose.DELIVERY, task, choice.why))
+    # A box that was taken over in the buffer is handed back only if this crane has no room for it.
+    is_taken_over = aboard and draft.block.in_buffer(box.slot.bay)
+    for may_relay in (False, True) if is_taken_over else (True,):
+        request = finder.arrival(task, box, aboard, may_relay)
+        if choice := draft.placement.best(replace(request, avoid={*request.avoid, *kept})):
+            return draft.add(Proposal(box, choice.slot, Purpose.DELIVERY, task, choice.why))
     kinds = " ".join([f"{box.length_ft} ft", *sorted(box.profile.kinds)])
     where = f"in {task.to_area}" if task.to_area else "within reach"
     no_room = Wait(Hindrance.ROOM, f"no stack {where} can take a {kinds} box")

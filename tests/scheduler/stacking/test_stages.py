@@ -74,6 +74,14 @@ def test_a_load_goes_on_no_box_that_its_own_crane_has_yet_to_take_over(is_arriva
     assert ("N", 8) in moves_of(situation)
 
 
+@pytest.mark.parametrize(("pile", "bay"), [("A1 B1", 1), ("A1 B1 C1", 8)])
+def test_a_box_that_was_taken_over_is_handed_back_only_for_lack_of_room(pile, bay):
+    task = replace(arrival("N"), facts=Facts(leaves_by=Side.LAND, leaves_s=99 * HOUR_S))
+    called = shift("B1", SEA_LANE, ready_s=2 * HOUR_S)
+    situation = live(full(b1=pile, b8=""), task, called, started={"N": Mode.RELAY})
+    assert moves_of(carrying(situation, Side.SEA, "N", (5, 1, 1), "N"))[0] == ("N", bay)
+
+
 @pytest.mark.parametrize(("ready_s", "is_parked"), [(HOUR_S / 3, False), (9 * HOUR_S, True)])
 def test_a_load_for_a_relay_goes_on_unless_its_task_is_for_much_later(ready_s, is_parked):
     tasks = shift("X", LAND_LANE, ready_s=ready_s), arrival("N", ready_s=12 * HOUR_S)
