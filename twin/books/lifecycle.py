@@ -9,7 +9,7 @@ from scheduler.rules import breach
 from twin.books import events, serving
 from twin.books.ledger import Ledger
 from twin.books.operations import handled, has_arrived, is_origin
-from twin.books.readmission import readmit
+from twin.books.readmission import readmit, readmit_above
 from twin.contract import Result
 
 
@@ -47,6 +47,8 @@ def complete(ledger: Ledger, side: Side, start_s: float) -> None:
     )
     if task and wait_s is not None:
         serving.count_wait(ledger, side, task, wait_s)
+    if task and is_pick and ledger.entries[task.id].cancelled:
+        readmit_above(ledger, box.slot, f"{task.id} was cancelled too late to leave its box")
     if task and operation.final:
         go_on_from(ledger, task, box)
     finish_tasks_in_place(ledger, box.name)

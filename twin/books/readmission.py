@@ -33,6 +33,16 @@ def readmit(
     spoiled = dict(_own(ledger, name, box))
     if not ledger.yard.complete:
         spoiled = dict(_on_trust(ledger, name, vacated, box)) | spoiled
+    _hold(ledger, spoiled, news)
+
+
+def readmit_above(ledger: Ledger, vacated: Slot, news: str) -> None:
+    """Hold each task that was to set its box on one that has been lifted after all."""
+    if not ledger.yard.complete:
+        _hold(ledger, dict(_left_over_nothing(vacated, ledger.open_tasks.near([vacated]))), news)
+
+
+def _hold(ledger: Ledger, spoiled: dict[str, str], news: str) -> None:
     for id, fault in spoiled.items():
         _, cause = fault.split(": ", 1)
         if cause not in (ledger.entries[id].held or ""):

@@ -363,3 +363,12 @@ def test_on_trust_a_box_that_never_left_is_not_forgotten_behind_its_return(has_a
     bench.until(lambda: bench.twin.ledger.totals.done)
     bench.do("cancel", task="back")
     assert origins(bench)["on"] == here
+
+
+def test_on_trust_nothing_is_set_on_a_box_that_is_lifted_in_spite_of_a_cancellation():
+    bench = TwinBench(moving("out", (5, 1, 1), LANE))
+    bench.until(lambda: bench.twin.cranes[SEA].is_handling)
+    bench.do("cancel", task="out")
+    bench.submit(moving("top", OTHER_LANE, (5, 1, 2), "Y"))
+    bench.until(lambda: bench.events("task_cancelled"))
+    assert "would float" in holds(bench)["top"]
