@@ -65,7 +65,10 @@ class Untangler:
         return [task for task in short if draft.yard.find(task.box)]
 
     def _try(self, opening: Callable[[], None]) -> None:
-        """An opening stays only if more tasks are then done, and not by filling the buffer."""
+        """An opening stays only if more tasks are then done, and not by filling the buffer.
+
+        Nor may it give up a task whose box is under way.
+        """
         draft = self._draft
         proposals, waits, done = tuple(draft.proposals), dict(draft.waits), set(draft.done)
         left = stranded(draft, self._finder)
@@ -73,7 +76,8 @@ class Untangler:
         if not done.issuperset(draft.done):
             draft.waits = dict(self._waits)
             self._finish()
-        if len(draft.done) <= len(done) or self._strands_more(left, done):
+        gives_up = any(id in draft.situation.started for id in done - draft.done.keys())
+        if len(draft.done) <= len(done) or gives_up or self._strands_more(left, done):
             draft.go_to(proposals)
             draft.waits = waits
 

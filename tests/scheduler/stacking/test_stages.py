@@ -82,6 +82,12 @@ def test_a_box_that_was_taken_over_is_handed_back_only_for_lack_of_room(pile, ba
     assert moves_of(carrying(situation, Side.SEA, "N", (5, 1, 1), "N"))[0] == ("N", bay)
 
 
+def test_a_lifted_box_does_not_lose_its_slot_so_that_more_tasks_can_be_done():
+    tasks = shift("X", (2, 1, 0)), shift("C3", (2, 1, 0)), arrival("N", (3, 1, 0))
+    situation = live(full(b1="A1 B1", b2="A2 B2"), *tasks, started={"X": Mode.RELAY})
+    assert moves_of(carrying(situation, Side.SEA, "X", (1, 1, 3), "X")) == [("X", 2)]
+
+
 @pytest.mark.parametrize(("ready_s", "is_parked"), [(HOUR_S / 3, False), (9 * HOUR_S, True)])
 def test_a_load_for_a_relay_goes_on_unless_its_task_is_for_much_later(ready_s, is_parked):
     tasks = shift("X", LAND_LANE, ready_s=ready_s), arrival("N", ready_s=12 * HOUR_S)
