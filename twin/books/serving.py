@@ -24,6 +24,15 @@ def wait_s(ledger: Ledger, task: Task, operation: Operation, start_s: float) -> 
     return None if from_s is None else max(0.0, start_s - from_s)
 
 
+def vehicle_at(ledger: Ledger, operation: Operation) -> str | None:
+    """The one that a crane was sent to, though the task may have changed since."""
+    task = ledger.entries[operation.task].task
+    if operation.action is Action.DROP:
+        task = replace(task, destination=operation.slot)
+    own = transfers_of(ledger.block, task)
+    return next((it.vehicle for it in own if it.action is operation.action), None)
+
+
 def count_wait(ledger: Ledger, end: Side, task: Task, wait_s: float) -> None:
     served, waited_s = ledger.totals.vehicles.get(end, (0, 0.0))
     ledger.amend_totals(vehicles={**ledger.totals.vehicles, end: (served + 1, waited_s + wait_s)})

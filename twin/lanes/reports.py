@@ -9,7 +9,6 @@ from scheduler.model.block import Side
 from scheduler.model.errors import InputError
 from scheduler.model.lanes import Lanes
 from scheduler.model.plan import Action
-from scheduler.model.transfers import transfers_of
 from twin.books import lanes, lifecycle, serving
 from twin.books.ledger import Ledger
 from twin.books.records import JournalError, Kind, Lot, Visit
@@ -157,8 +156,7 @@ class Reports:
         intent = ledger.cranes[end].intent
         if not (intent and lanes.crane_in(ledger, end, row)) or intent.danger:
             return
-        task = ledger.entries[intent.operation.task].task
-        if only_for and all(it.vehicle != only_for for it in transfers_of(ledger.block, task)):
+        if only_for and serving.vehicle_at(ledger, intent.operation) not in (only_for, None):
             return
         ledger.amend_crane(end, intent=replace(intent, danger=danger))
         if crane.is_handling:

@@ -323,3 +323,17 @@ def test_a_vehicle_that_was_sent_back_before_its_task_came_is_heard_when_it_retu
     b.wait_for("vehicle_sent_back", vehicle="a")
     b.control("vehicle_left", vehicle="a")
     assert "is kept" in b.control("vehicle_arrived", vehicle="a", end="sea")[0]
+
+
+def test_a_vehicle_that_leaves_under_a_box_brakes_though_its_task_was_amended_too_late():
+    b = bench(out("A", **BY_HAND))
+    stand(b, "a")
+    b.run_until(500, unless=lambda: b.rig.twin.ledger.cranes["sea"].load)
+    wait(b, 2)
+    b.inject("link", "sea", 25)
+    until_phase(b, Phase.DROPPING)
+    b.control("amend", task="a", to_bay=5, to_row=1)
+    b.control("vehicle_left", vehicle="a")
+    wait(b, 60)
+    assert at_lanes(b) == [("A", 2)]
+    assert told(b, "task_held", "task") == ["a"] and {"lane/sea-2", "sea/load"} <= set(alarms(b))
