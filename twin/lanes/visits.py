@@ -75,8 +75,15 @@ def _follow_tasks(ledger: Ledger, visit: Visit) -> None:
         return
     if visit.presence is Presence.RELEASED:  # It was told to go, and may be going.
         ask(ledger, replace(visit, presence=Presence.CALLED, since_s=ledger.now_s))
-    elif lanes.is_there(visit) and lanes.misplacement(ledger, visit) and _is_clear(ledger, visit):
+    elif _is_astray(ledger, visit) and _is_clear(ledger, visit):
         send_back(ledger, visit)
+
+
+def _is_astray(ledger: Ledger, visit: Visit) -> bool:
+    """It stands in the wrong lane, or is on its way into one at the wrong end."""
+    if visit.presence is Presence.CALLED and visit.asked_s is None:
+        return lanes.expected_end(ledger, visit.vehicle) is not visit.end
+    return lanes.is_there(visit) and bool(lanes.misplacement(ledger, visit))
 
 
 def _let_go(ledger: Ledger, visit: Visit) -> None:

@@ -221,6 +221,15 @@ def test_a_waiting_vehicle_is_sent_back_when_its_task_is_amended_to_the_other_en
     assert told(b, "vehicle_sent_back") == ["a"]
 
 
+def test_a_called_vehicle_is_sent_back_before_it_enters_when_its_task_changes_ends():
+    b = bench(out("A"))
+    b.wait_for("lane_assigned")
+    b.control("amend", task="a", to_bay=LAND)
+    b.wait_for("vehicle_sent_back", within_s=1)
+    finish(b)
+    assert told(b, "lane_assigned", "end") == ["sea", "land"]
+
+
 @pytest.mark.parametrize("bay", [SEA, LAND])
 def test_a_vehicle_in_a_closed_lane_is_moved_when_its_queue_waits_for_it_at_either_end(bay):
     b = bench(*loading("A"), out("B", bay, queue="Q", sequence=2))
