@@ -87,10 +87,11 @@ class Reports:
             self._turn_crane_back(visit.end, visit.lane, f"{vehicle} left", vehicle)
         if visit.presence is not Presence.RELEASED or len(self._sharing(visit)) > 1:
             ledger.outdate_plans()
-        if lanes.is_needed(ledger, vehicle):
+        is_sent_back = visit.presence is Presence.SENT_BACK  # It returns unless it is released.
+        if lanes.is_needed(ledger, vehicle) or (is_sent_back and visit.has_had_tasks):
             turn_to(ledger, visit, Presence.EXPECTED, None)
-        elif visit.presence is Presence.SENT_BACK and not visit.has_had_tasks:
-            ledger.end_visit(vehicle, has_come=False)  # It returns, and its tasks may yet come.
+        elif is_sent_back:
+            ledger.end_visit(vehicle, has_come=False)  # Its tasks may yet come.
         else:
             depart(ledger, visit)
         return None
@@ -124,7 +125,7 @@ class Reports:
             ledger.visits.get(vehicle) or Visit(vehicle, end, Presence.EXPECTED),
             ledger.now_s,
         )
-        is_called_off = self._recall(Kind.CALLED_OFF, vehicle) is end
+        is_called_off = self._recall(Kind.CALLED_OFF, vehicle) is not None
         return replace(
             visit,
             end=end,

@@ -304,14 +304,24 @@ def test_a_vehicle_that_comes_for_nothing_is_released_however_it_was_called_off(
     b.wait_for("vehicle_released", within_s=1, vehicle="a")
 
 
-@pytest.mark.parametrize("has_left", [False, True])
-def test_a_vehicle_that_was_sent_back_is_released_when_it_need_not_return(has_left):
+def test_a_vehicle_that_was_called_off_is_released_at_either_end():
+    b = bench(out("A", ready_s=500, **BY_HAND))
+    b.control("amend", task="a", to_bay=LAND)
+    b.control("cancel", task="a")
+    b.control("vehicle_arrived", vehicle="a", end="sea")
+    b.wait_for("vehicle_released", within_s=1, vehicle="a")
+
+
+@pytest.mark.parametrize("leaves", ["before", "at once", "later"])
+def test_a_vehicle_that_was_sent_back_is_released_when_it_need_not_return(leaves):
     b = bench(out("A", to_row=4, **BY_HAND))
     stand(b, "a")
     b.wait_for("vehicle_sent_back")
-    if has_left:
+    if leaves == "before":
         b.control("vehicle_left", vehicle="a")
     b.control("cancel", task="a")
+    if leaves == "at once":
+        b.control("vehicle_left", vehicle="a")
     wait(b, 1)
     assert told(b, "vehicle_released") == ["a"]
 
