@@ -14,12 +14,12 @@ from typing import Any
 
 import aiomqtt
 
-from adapters.clients import lanes
+from adapters.clients import lanes, overtaking
 from adapters.clients.feed import Feed, Outage
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.connect import SMALL_BYTES, Client, client
 from adapters.mqtt.control_messages import ControlMessage
-from adapters.mqtt.event_pages import EventPage, EventRequest
+from adapters.mqtt.event_pages import PAGE, EventPage, EventRequest
 from adapters.mqtt.messages import ROOT, YARD, Reply, topic
 from adapters.site.mqtt import MqttSettings
 from adapters.system.waiting import cancel, race, until
@@ -35,6 +35,8 @@ STATE_S = 1.0
 """How long a report that may be a brake waits for the retained state."""
 TASKS_PER_MESSAGE = 500
 """Each gets a reply of its own, and a broker queues only so many."""
+
+CONNECTING = "CONNECTING"
 
 Key = tuple[str, str, str]
 """A question's block, kind and id."""
@@ -54,6 +56,20 @@ def _no_broker(settings: MqttSettings, error: Exception) -> Outage:
     return Outage("NO BROKER", f"{settings.address}: {why}", action)
 
 
+async def _await_twin(feed: Feed, timeout_s: float) -> bool:
+    """Wait for a live state. Returns whether the twin or the broker was away meanwhile."""
+    was_away = False
+
+    def is_live() -> bool:
+        nonlocal was_away
+        outage = feed.outage
+        was_away |= outage is not None and outage.title != CONNECTING
+        return feed.fresh and not outage
+
+    await until(is_live, timeout_s)
+    return was_away
+
+
 class Remote:
     def __init__(
         self, settings: MqttSettings, block: str = EVERY_BLOCK, topics: Sequence[str] = EVERYTHING
@@ -62,7 +78,7 @@ class Remote:
         self.settings = settings
         self.feeds: dict[str, Feed] = {}
         self.on_change: Callable[[Feed], None] = lambda _: None
-        self.outage: Outage | None = Outage("CONNECTING", f"to {settings.address}", "")
+        self.outage: Outage | None = Outage(CONNECTING, f"to {settings.address}", "")
         self._block, self._topics = block, topics
         self._client: Client | None = None
         self._yard_block: str | None = None
@@ -120,11 +136,19 @@ class Remote:
             # A request that was given up must not move a crane later. The twin's clock judges
             # that, and ours may differ from it either way.
             feed = self.feed(block)
-            await until(lambda: feed.fresh and not feed.outage, timeout_s)
+            was_away = await _await_twin(feed, timeout_s)
             if not (feed.state and feed.fresh) or feed.outage:
                 raise self.silence(block, timeout_s)
             left = timedelta(seconds=feed.age_s + given_up_at - time.monotonic())
-            expires = min(filter(None, (message.expires, feed.state.timestamp + left)))
+            given_up = feed.state.timestamp + left
+            request = message.request(given_up)
+            if was_away and request.effect is Effect.MOVES_ON:
+                # The twin takes it for new, so it cannot tell what has overtaken it here.
+                page = await self.events(block, left.total_seconds(), None, PAGE, overtaking.TYPES)
+                asked = given_up - timedelta(seconds=timeout_s)
+                if reason := overtaking.refusal(request.control, asked, page):
+                    return Reply(kind="control", id=message.id, accepted=False, reason=reason)
+            expires = min(filter(None, (message.expires, given_up)))
             message = message.model_copy(update={"expires": expires})
         body = {message.id: message.model_dump(mode="json", exclude_none=True)}
         return (await self._ask(block, "control", body, timeout_s))[0]

@@ -109,7 +109,7 @@ class Session:
         tellers = (
             self._catch_up(express or main),
             publisher.tell_state(main),
-            self._pages.tell(main),
+            self._tell_pages(),
         )
         listeners = [self._listen_express(express), self._reply_express(express)] if express else []
         try:
@@ -129,6 +129,13 @@ class Session:
             await self._main.publish_retained("connection", self._connection("online"), qos=1)
         self.has_caught_up = True
         await self._publisher.tell_events(self._main)
+
+    async def _tell_pages(self) -> None:
+        """A client learns from a page what came of the twin's absence, so that must be known."""
+        await until(
+            lambda: not (self._runtime.twin.awaits_backlog or self._memory.has_lost_session)
+        )
+        await self._pages.tell(self._main)
 
     async def _leave(self, status: Status) -> None:
         """A clean disconnection sends no will."""

@@ -1,7 +1,11 @@
 """A brake holds even if the twin was away for it, or the journal or the broker has lost it."""
 
+import asyncio
+
 import pytest
 
+from adapters.clients.remote import Remote
+from adapters.clients.typed import control_of
 from adapters.mqtt.connect import client
 from tests.adapters.runtime.terminal import Terminal, task
 from tests.live import twin_without_cranes
@@ -65,3 +69,28 @@ async def test_a_new_journal_starts_stopped_if_the_last_one_held_a_brake(
     async with desk_twin("new") as live:
         assert live.twin.ledger.record.run is (Run.STOPPED if told else Run.RUNNING)
         assert not told or told in live.twin.alarms.raised["books"].text
+
+
+@pytest.mark.parametrize("meanwhile", ["stop", "lost stop", "set_mode"])
+async def test_a_client_that_waits_for_the_twin_lifts_no_brake_that_came_meanwhile(
+    broker, desk_twin, meanwhile
+):
+    async with Terminal(broker).online() as tos:
+        async with desk_twin() as live:
+            live.twin.ledger.amend_block(run=Run.PAUSED)
+            await until(lambda: live.station.service.is_up_to_date)
+        resume = control_of("resume", {}, live.site, "clerk")
+        async with Remote(live.site.mqtt, "A01").running() as remote:
+            await until(lambda: not remote.outage and remote.feed("A01").outage)
+            asking = asyncio.create_task(remote.control("A01", resume, 30))
+            fields = {"mode": "free"} if meanwhile == "set_mode" else {}
+            await tos.send("control", {"id": "S", "action": meanwhile.split()[-1]} | fields)
+            if meanwhile == "lost stop":
+                for name in ("armg-twin-A01", "armg-express-A01"):
+                    async with client(live.site.mqtt, identifier=name):
+                        pass
+            async with desk_twin() as live:
+                is_harmless = meanwhile == "set_mode"
+                reply = await asking
+                assert live.twin.ledger.record.run is (Run.RUNNING if is_harmless else Run.STOPPED)
+                assert reply.accepted == is_harmless
