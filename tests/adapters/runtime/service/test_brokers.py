@@ -36,10 +36,14 @@ async def test_a_small_packet_size_is_named_and_tasks_and_pages_still_pass(tmp_p
         ):
             replies = [reply async for reply in remote.submit("A01", records, "tos", 60)]
             page = await remote.events("A01", 60, from_number=1, limit=500)
+            events = list(page.events)
+            while len(events) < 50:  # A page is as long as the largest message that has passed.
+                rest = await remote.events("A01", 60, from_number=len(events) + 1, limit=500)
+                events += rest.events
             alarms = live.twin.alarms.raised
             await until(lambda: "broker/size" in alarms)
     assert [reply.accepted for reply in replies] == [True] * 500
-    assert [event.number for event in page.events[:50]] == list(range(1, 51))
+    assert [event.number for event in events[:50]] == list(range(1, 51))
     assert "fewer events" in page.warnings[0] and "broker/id" not in alarms
 
 
