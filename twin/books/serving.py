@@ -53,6 +53,9 @@ def call_off(ledger: Ledger, task: Task) -> None:
     for transfer in ledger.transfers.of_task(task.id):
         if transfer in lanes.needing(ledger, transfer.vehicle):
             ledger.call_off(transfer.vehicle, transfer.end)
+            visit = ledger.visits.get(transfer.vehicle)
+            if visit and not visit.has_had_tasks:  # The task has only just come.
+                ledger.keep_visit(replace(visit, has_had_tasks=True))
 
 
 def note_left_aboard(ledger: Ledger, task: Task) -> None:

@@ -112,9 +112,10 @@ class Reports:
         return found
 
     def _recall(self, kind: Kind, vehicle: str) -> Any:
-        """Of a vehicle that is not on the books. A name may come back with new tasks."""
-        ledger = self._ledger
-        if vehicle not in ledger.visits and not lanes.is_needed(ledger, vehicle):
+        """Of a vehicle that is neither here nor needed. A name may come back with new tasks."""
+        ledger, visit = self._ledger, self._ledger.visits.get(vehicle)
+        is_away = visit is None or visit.presence is Presence.EXPECTED
+        if is_away and not lanes.is_needed(ledger, vehicle):
             with suppress(JournalError):  # A brake must not fail for a read.
                 return ledger.recall(kind, vehicle)
         return None

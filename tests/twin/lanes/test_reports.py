@@ -304,6 +304,22 @@ def test_a_vehicle_that_comes_for_nothing_is_released_however_it_was_called_off(
     b.wait_for("vehicle_released", within_s=1, vehicle="a")
 
 
+@pytest.mark.parametrize("end", [{}, {"end": "sea"}])
+def test_a_truck_that_arrives_in_the_moment_of_its_cancel_is_released(end):
+    b = bench(into("M", **BY_HAND))
+    b.control("cancel", task="m")
+    b.control("vehicle_arrived", vehicle="m", **end)
+    b.wait_for("vehicle_released", within_s=1, vehicle="m")
+
+
+def test_a_vehicle_is_released_when_its_task_comes_and_is_cancelled_at_once():
+    b = bench()
+    stand(b, "a")
+    b.submit(out("A", **BY_HAND))
+    b.control("cancel", task="a")
+    b.wait_for("vehicle_released", within_s=1, vehicle="a")
+
+
 def test_a_vehicle_that_was_called_off_is_released_at_either_end():
     b = bench(out("A", ready_s=500, **BY_HAND))
     b.control("amend", task="a", to_bay=LAND)
