@@ -9,13 +9,13 @@ import time
 import uuid
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 import aiomqtt
 
 from adapters.clients import lanes, overtaking
-from adapters.clients.feed import Feed, Outage
+from adapters.clients.feed import SILENT_AFTER_S, Feed, Outage
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.connect import SMALL_BYTES, Client, client
 from adapters.mqtt.control_messages import ControlMessage
@@ -24,7 +24,7 @@ from adapters.mqtt.messages import ROOT, YARD, Reply, topic
 from adapters.site.mqtt import MqttSettings
 from adapters.system.waiting import cancel, race, until
 from scheduler.model.errors import InputError, JobError
-from twin.controls.declaring import Effect
+from twin.controls.declaring import Control, Effect
 
 EVERY_BLOCK = "+"
 EVERYTHING = ("connection", "state", "plan", "events", "replies")
@@ -57,8 +57,8 @@ def _no_broker(settings: MqttSettings, error: Exception) -> Outage:
 
 
 async def _await_twin(feed: Feed, timeout_s: float) -> bool:
-    """Wait for a live state. Returns whether the twin or the broker was away meanwhile."""
-    was_away = False
+    """Wait for a live state. Returns whether the twin or the broker was away, or as slow."""
+    was_away, began_at = False, time.monotonic()
 
     def is_live() -> bool:
         nonlocal was_away
@@ -67,7 +67,7 @@ async def _await_twin(feed: Feed, timeout_s: float) -> bool:
         return feed.fresh and not outage
 
     await until(is_live, timeout_s)
-    return was_away
+    return was_away or time.monotonic() - began_at >= SILENT_AFTER_S
 
 
 class Remote:
@@ -144,14 +144,24 @@ class Remote:
             request = message.request(given_up)
             if was_away and request.effect is Effect.MOVES_ON:
                 # The twin takes it for new, so it cannot tell what has overtaken it here.
-                page = await self.events(block, left.total_seconds(), None, PAGE, overtaking.TYPES)
                 asked = given_up - timedelta(seconds=timeout_s)
-                if reason := overtaking.refusal(request.control, asked, page):
+                if reason := await self._overtaken(feed, request.control, asked, left):
                     return Reply(kind="control", id=message.id, accepted=False, reason=reason)
             expires = min(filter(None, (message.expires, given_up)))
             message = message.model_copy(update={"expires": expires})
         body = {message.id: message.model_dump(mode="json", exclude_none=True)}
         return (await self._ask(block, "control", body, timeout_s))[0]
+
+    async def _overtaken(
+        self, feed: Feed, control: Control, asked: datetime, left: timedelta
+    ) -> str | None:
+        """Why a control that has waited for the twin must not be sent, if so."""
+        try:
+            page = await self.events(feed.name, left.total_seconds(), None, PAGE, overtaking.TYPES)
+        except JobError:
+            return overtaking.UNTOLD
+        standing = [alarm.id for alarm in feed.state.alarms] if feed.state else []
+        return overtaking.refusal(control, asked, page, standing)
 
     async def _brakes(self, feed: Feed, message: ControlMessage, timeout_s: float) -> bool:
         """A vehicle's report counts as a brake, unless the state soon says otherwise."""

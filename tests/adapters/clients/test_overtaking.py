@@ -1,14 +1,36 @@
 from datetime import timedelta
+from types import SimpleNamespace
 
+import pytest
+
+from adapters.clients import remote
 from adapters.clients.overtaking import refusal
 from adapters.mqtt.event_pages import EventPage
 from adapters.mqtt.messages import EventMessage
-from twin.controls.catalogue import OpenArea
+from twin.controls.catalogue import OpenArea, Resume
 
 
 def test_only_a_brake_that_came_after_the_asking_overtakes():
     closure = EventMessage(number=1, type="control", time_s=0, action="close_area", accepted=True)
     page = EventPage(id="1", series="s", oldest=1, newest=1, events=[closure])
     second = timedelta(seconds=1)
-    assert "closure has come" in refusal(OpenArea("pit"), closure.timestamp - second, page)
-    assert refusal(OpenArea("pit"), closure.timestamp + second, page) is None
+    assert "closure has come" in refusal(OpenArea("pit"), closure.timestamp - second, page, [])
+    assert refusal(OpenArea("pit"), closure.timestamp + second, page, []) is None
+
+
+@pytest.mark.parametrize("alarm", ["books", "sea/position", "sea/link"])
+def test_a_resume_that_has_waited_vouches_for_nothing(alarm):
+    raised = EventMessage(number=1, type="alarm_raised", time_s=0, alarm=alarm)
+    page = EventPage(id="1", series="s", oldest=1, newest=1, events=[raised])
+    later = raised.timestamp + timedelta(seconds=1)
+    for asked, standing in ((raised.timestamp, []), (later, [alarm])):
+        reason = refusal(Resume(), asked, page, standing)
+        assert reason is None if alarm == "sea/link" else alarm in reason
+        assert refusal(OpenArea("pit"), asked, page, standing) is None
+    assert refusal(Resume(), later, page, []) is None
+
+
+@pytest.mark.parametrize(("waited_s", "was_away"), [(1, False), (4, True)])
+async def test_a_slow_connection_counts_as_an_absence(monkeypatch, waited_s, was_away):
+    monkeypatch.setattr(remote, "time", SimpleNamespace(monotonic=iter([0, waited_s]).__next__))
+    assert await remote._await_twin(SimpleNamespace(fresh=True, outage=None), 10) == was_away
