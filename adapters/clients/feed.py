@@ -20,6 +20,7 @@ from adapters.mqtt.messages import (
 from adapters.text.phrases import age
 from scheduler.model.block import Side
 
+SILENT = "TWIN SILENT"
 SILENT_AFTER_S = 3.0
 """A twin sends its state at least once a second."""
 YARD_LATE_S = 4.0
@@ -81,7 +82,7 @@ class Feed:
             return None
         if self.state is None:
             return Outage("NO TWIN", f"nothing heard from block {self.name}", check)
-        return Outage("TWIN SILENT", f"nothing heard for {age(self.age_s)}", check)
+        return Outage(SILENT, f"nothing heard for {age(self.age_s)}", check)
 
     @property
     def yard_problem(self) -> str | None:

@@ -15,7 +15,7 @@ from typing import Any
 import aiomqtt
 
 from adapters.clients import lanes, overtaking
-from adapters.clients.feed import SILENT_AFTER_S, Feed, Outage
+from adapters.clients.feed import SILENT, SILENT_AFTER_S, Feed, Outage
 from adapters.files.tasks import TaskRecord
 from adapters.mqtt.connect import SMALL_BYTES, Client, client
 from adapters.mqtt.control_messages import ControlMessage
@@ -57,16 +57,25 @@ def _no_broker(settings: MqttSettings, error: Exception) -> Outage:
 
 
 async def _await_twin(feed: Feed, timeout_s: float) -> bool:
-    """Wait for a live state. Returns whether the twin or the broker was away, or as slow."""
+    """Wait for a live state. Returns whether the twin or the broker was away, or as slow.
+
+    A retained state looks old to a clock that is ahead, so the next state says how old it was.
+    """
     was_away, began_at = False, time.monotonic()
+    retained_at: datetime | None = None
 
     def is_live() -> bool:
-        nonlocal was_away
+        nonlocal was_away, retained_at
         outage = feed.outage
-        was_away |= outage is not None and outage.title != CONNECTING
+        if outage and outage.title == SILENT and feed.state and not feed.fresh:
+            retained_at = feed.state.timestamp
+        elif outage and outage.title != CONNECTING:
+            was_away = True
         return feed.fresh and not outage
 
     await until(is_live, timeout_s)
+    if retained_at and feed.state:
+        was_away |= abs(feed.state.timestamp - retained_at).total_seconds() >= SILENT_AFTER_S
     return was_away or time.monotonic() - began_at >= SILENT_AFTER_S
 
 

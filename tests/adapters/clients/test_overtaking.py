@@ -1,12 +1,14 @@
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
 
 from adapters.clients import remote
+from adapters.clients.feed import Feed
 from adapters.clients.overtaking import refusal
 from adapters.mqtt.event_pages import EventPage
 from adapters.mqtt.messages import EventMessage
+from scheduler.model.block import Side
 from twin.controls.catalogue import OpenArea, Resume
 
 
@@ -34,3 +36,21 @@ def test_a_resume_that_has_waited_vouches_for_nothing(alarm):
 async def test_a_slow_connection_counts_as_an_absence(monkeypatch, waited_s, was_away):
     monkeypatch.setattr(remote, "time", SimpleNamespace(monotonic=iter([0, waited_s]).__next__))
     assert await remote._await_twin(SimpleNamespace(fresh=True, outage=None), 10) == was_away
+
+
+@pytest.mark.parametrize(("gap_s", "was_away"), [(1, False), (4, True)])
+async def test_the_twins_own_clock_says_whether_it_was_silent(monkeypatch, gap_s, was_away):
+    feed, behind = Feed("A01"), datetime.now(UTC) - timedelta(hours=1)
+    crane = SimpleNamespace(bay=None)
+    monkeypatch.setattr(feed.yard, "agrees_with", lambda _: True)
+
+    async def hear_two_states(is_live, _):
+        for after_s, retained in ((0, True), (gap_s, False)):
+            timestamp = behind + timedelta(seconds=after_s)
+            state = SimpleNamespace(timestamp=timestamp, cranes=dict.fromkeys(Side, crane))
+            feed._take_state(state, retained)
+            assert is_live() != retained
+
+    monkeypatch.setattr(remote, "until", hear_two_states)
+    monkeypatch.setattr(remote, "time", SimpleNamespace(monotonic=lambda: 0))
+    assert await remote._await_twin(feed, 10) == was_away
