@@ -65,7 +65,7 @@ class GroundGiver(Giver):
             return f"lane {lot.lane} is in use"
         reason = (
             lanes.why_closed(ledger, end, lot.lane)
-            or self._carrier_ahead(min(tasks, key=lambda task: task.sequence or 0))
+            or self._carrier_ahead(min(tasks, key=lambda it: (not it.queue, it.sequence or 0)))
             or self._fetched_back(lot)
         )
         if not reason:
@@ -79,20 +79,27 @@ class GroundGiver(Giver):
             serving.count_wait(ledger, self._end, task, ledger.now_s - carrier.waits_from_s)
 
     def _carrier_ahead(self, task: Task, transfer: Transfer | None = None) -> str | None:
-        """A carrier with a lower number in the same queue must be in its lane, or have been."""
+        """A carrier with a lower number in the same queue must be in its lane, or have been.
+
+        For a box that it takes, that is the lane of the box, and not one that it first brings to.
+        """
         ledger = self._ledger
         earlier = [
             lot.vehicle
             for lot in ledger.record.lots
             for other in lot.boxes
-            if lot.action is Action.DROP and _is_before(other.task, task)
+            if lot.action is Action.DROP and _is_before(other.task, task) and not self._is_at(lot)
         ]
         for other in ledger.transfers.ahead_of(transfer) if transfer else ():
             if other.action is Action.DROP or not other.lanes.is_ground:
                 return f"{other.vehicle} comes first"
-            earlier += [] if lanes.lot_for(ledger, other) else [other.vehicle]
-        absent = (vehicle for vehicle in earlier if not self._is(vehicle, Presence.IN_LANE))
-        return next((f"{vehicle} comes first" for vehicle in absent), None)
+            if not (lanes.lot_for(ledger, other) or self._is(other.vehicle, Presence.IN_LANE)):
+                earlier.append(other.vehicle)
+        return f"{earlier[0]} comes first" if earlier else None
+
+    def _is_at(self, lot: Lot) -> bool:
+        present = lanes.visits_in(self._ledger, lot.end, lot.lane)
+        return any(v.vehicle == lot.vehicle and v.presence is Presence.IN_LANE for v in present)
 
     def _fetched_back(self, lot: Lot) -> str | None:
         ledger = self._ledger
@@ -151,7 +158,7 @@ class GroundGiver(Giver):
         """The last lanes, and those that arrivals name, are for a box that is taken at once."""
         free, brings = self._free_rows(transfer), self._brought(transfer.vehicle)
         is_awaited = self._is(transfer.vehicle, Presence.WAITING) and not brings
-        if is_awaited and not self._carrier_ahead(transfer.task):
+        if is_awaited and not (self._carrier_ahead(transfer.task) or self._follows_swap(transfer)):
             return free
         if not (free and self._leaves_room(transfer)):
             return []
@@ -159,6 +166,17 @@ class GroundGiver(Giver):
         rivals = (it for it in rivals if it.stay != transfer.stay)
         named = {it.row for it in rivals if not _is_before(transfer.task, it.task)}
         return [row for row in free if row not in named]
+
+    def _follows_swap(self, transfer: Transfer) -> bool:
+        """A carrier before it in its queue needs a free lane, as it brings before it takes."""
+        transfers = self._ledger.transfers
+        own = [it.task for it in transfers.of_stay(transfer)]
+        for lot in (lot for lot in self._outbound() if self._brought(lot.vehicle)):
+            theirs = [it.task for it in lot.boxes]
+            theirs += [it.task for it in transfers.of_vehicle(lot.vehicle)]
+            if any(_is_before(other, task) for other in theirs for task in own):
+                return True
+        return False
 
     def _leaves_room(self, transfer: Transfer) -> bool:
         ledger = self._ledger

@@ -172,7 +172,7 @@ class Reports:
         brought = [it for it in lanes.needing(ledger, vehicle) if it.action is Action.PICK]
         if lot := next((lot for lot in own if lot.action is Action.DROP and lot.boxes), None):
             ledger.replace_lot(lot, None)
-        elif not carrier.has_had_tasks:
+        elif not (carrier.has_had_tasks or lanes.is_needed(ledger, vehicle)):
             unexplained = Lot(end, row, vehicle, Action.PICK, ledger.now_s, is_before_tasks=True)
             ledger.replace_lot(None, unexplained)
         else:

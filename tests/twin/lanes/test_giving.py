@@ -170,6 +170,24 @@ def test_no_box_is_set_down_ahead_in_the_lane_that_its_carrier_must_first_bring_
     finish(bench(into("N", from_row=4, **fields), out("A", to_row=4, **fields), kind="ground"))
 
 
+@pytest.mark.parametrize("rows", [(2, 4), (2, 4, 6)])
+def test_a_carrier_that_brings_before_it_takes_keeps_a_lane_and_its_turn(rows):
+    first, second = loading("AB")
+    late = {"vehicle": "T", "arrives_s": 400}
+    b = bench(first | late, into("M", **late), second, kind="ground", rows=rows)
+    wait(b, 1000)
+    assert told(b, "lane_assigned") == ["T", "T", "b"]
+    finish(b)
+
+
+def test_a_box_outside_any_queue_does_not_let_its_carrier_jump_one():
+    first, second = loading("AB")
+    pair = out("C", vehicle="T", on_vehicle="fore"), second | {"vehicle": "T", "on_vehicle": "aft"}
+    b = bench(first | {"arrives_s": 600}, *pair, kind="ground", rows=(2, 4, 6))
+    wait(b, 1000)
+    assert told(b, "lane_assigned") == ["a", "T"]
+
+
 def test_boxes_that_wait_for_other_carriers_do_not_fill_the_grounded_lanes():
     tasks = []
     for queue, (fore, between, aft) in {"Q": "MNO", "R": "PST"}.items():

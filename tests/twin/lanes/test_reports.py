@@ -320,6 +320,14 @@ def test_a_vehicle_is_released_when_its_task_comes_and_is_cancelled_at_once():
     b.wait_for("vehicle_released", within_s=1, vehicle="a")
 
 
+def test_a_carrier_that_leaves_as_its_task_comes_has_left_no_unknown_box():
+    b = bench(kind="ground", rows=(2,))
+    stand(b, "a")
+    b.submit(out("A", **BY_HAND))
+    b.control("vehicle_left", vehicle="a")
+    b.wait_for("task_done", within_s=200, task="a")
+
+
 def test_a_vehicle_that_was_called_off_is_released_at_either_end():
     b = bench(out("A", ready_s=500, **BY_HAND))
     b.control("amend", task="a", to_bay=LAND)
