@@ -23,7 +23,7 @@ class GroundGiver(Giver):
         return self._let_bring(carrier, brings) if brings else self._let_take(carrier)
 
     def _let_bring(self, carrier: Visit, brings: list[Transfer]) -> str | None:
-        first = min(brings, key=lambda transfer: transfer.task.sequence or 0)
+        first = min(brings, key=self._turn_to_bring)
         if reason := self._turns.hindrance(first) or self._carrier_ahead(first.task, first):
             return reason
         ledger, tasks = self._ledger, [transfer.task for transfer in brings]
@@ -38,6 +38,11 @@ class GroundGiver(Giver):
             return reason
         self._call(carrier, self._best(free, first), tasks)
         return None
+
+    def _turn_to_bring(self, transfer: Transfer) -> tuple[bool, int]:
+        """A box that no queue waits for, now or in a later task, gives its carrier no turn."""
+        task = transfer.task
+        return not any(it.queue for it in self._ledger.tasks_of(task.box)), task.sequence or 0
 
     def _another_lane_clears(self, beside: Transfer) -> bool:
         """Boxes cannot be sent back, so those that wait for other carriers leave them a lane."""

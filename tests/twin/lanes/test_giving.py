@@ -188,6 +188,17 @@ def test_a_box_outside_any_queue_does_not_let_its_carrier_jump_one():
     assert told(b, "lane_assigned") == ["a", "T"]
 
 
+@pytest.mark.parametrize("rows", [(2,), (2, 4)])
+def test_a_carrier_that_also_brings_a_box_outside_any_queue_waits_for_its_turn(rows):
+    first = into("M", queue="Q", sequence=1, arrives_s=300)
+    fore = into("N", vehicle="T", on_vehicle="fore")
+    aft = into("O", vehicle="T", on_vehicle="aft", queue="Q", sequence=2)
+    b = bench(first, fore, aft, kind="ground", rows=rows)
+    wait(b, 600)
+    assert told(b, "lane_assigned") == ["m", "T"]
+    finish(b)
+
+
 def test_boxes_that_wait_for_other_carriers_do_not_fill_the_grounded_lanes():
     tasks = []
     for queue, (fore, between, aft) in {"Q": "MNO", "R": "PST"}.items():
