@@ -7,9 +7,10 @@ import re
 import socket
 import time
 import uuid
-from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 import aiomqtt
@@ -56,10 +57,13 @@ def _no_broker(settings: MqttSettings, error: Exception) -> Outage:
     return Outage("NO BROKER", f"{settings.address}: {why}", action)
 
 
-async def _await_twin(feed: Feed, timeout_s: float) -> bool:
+async def _await_twin(
+    feed: Feed, timeout_s: float, ask: Callable[[float], Awaitable[object]]
+) -> bool:
     """Wait for a live state. Returns whether the twin or the broker was away, or as slow.
 
-    A retained state looks old to a clock that is ahead, so the next state says how old it was.
+    A retained state looks old to a clock that is ahead, so the twin's clock says how old it was.
+    A link that thaws brings old states first. The answer to `ask` comes behind them all.
     """
     was_away, began_at = False, time.monotonic()
     retained_at: datetime | None = None
@@ -74,9 +78,15 @@ async def _await_twin(feed: Feed, timeout_s: float) -> bool:
         return feed.fresh and not outage
 
     await until(is_live, timeout_s)
-    if retained_at and feed.state:
-        was_away |= abs(feed.state.timestamp - retained_at).total_seconds() >= SILENT_AFTER_S
-    return was_away or time.monotonic() - began_at >= SILENT_AFTER_S
+    live_at = time.monotonic()
+    waited_s = live_at - began_at
+    was_away |= waited_s >= SILENT_AFTER_S
+    if retained_at and feed.state and feed.fresh and not was_away:
+        with suppress(JobError):  # A user may not be allowed to ask. Then the wait must do.
+            await ask(min(RESEND_S, (timeout_s - waited_s) / 2))
+        live = feed.state.timestamp + timedelta(seconds=feed.age_s + live_at - time.monotonic())
+        return abs(live - retained_at).total_seconds() >= SILENT_AFTER_S
+    return was_away
 
 
 class Remote:
@@ -145,7 +155,7 @@ class Remote:
             # A request that was given up must not move a crane later. The twin's clock judges
             # that, and ours may differ from it either way.
             feed = self.feed(block)
-            was_away = await _await_twin(feed, timeout_s)
+            was_away = await _await_twin(feed, timeout_s, partial(self.events, block, limit=1))
             if not (feed.state and feed.fresh) or feed.outage:
                 raise self.silence(block, timeout_s)
             left = timedelta(seconds=feed.age_s + given_up_at - time.monotonic())

@@ -9,6 +9,7 @@ from adapters.clients.overtaking import refusal
 from adapters.mqtt.event_pages import EventPage
 from adapters.mqtt.messages import EventMessage
 from scheduler.model.block import Side
+from scheduler.model.errors import JobError
 from twin.controls.catalogue import OpenArea, Resume
 
 
@@ -35,22 +36,36 @@ def test_a_resume_that_has_waited_vouches_for_nothing(alarm):
 @pytest.mark.parametrize(("waited_s", "was_away"), [(1, False), (4, True)])
 async def test_a_slow_connection_counts_as_an_absence(monkeypatch, waited_s, was_away):
     monkeypatch.setattr(remote, "time", SimpleNamespace(monotonic=iter([0, waited_s]).__next__))
-    assert await remote._await_twin(SimpleNamespace(fresh=True, outage=None), 10) == was_away
+    feed = SimpleNamespace(fresh=True, outage=None)
+    assert await remote._await_twin(feed, 10, None) == was_away
 
 
-@pytest.mark.parametrize(("gap_s", "was_away"), [(1, False), (4, True)])
-async def test_the_twins_own_clock_says_whether_it_was_silent(monkeypatch, gap_s, was_away):
+@pytest.mark.parametrize("may_ask", [True, False])
+@pytest.mark.parametrize(
+    ("next_s", "latest_s", "was_away"), [(1, 1, False), (4, 4, True), (1, 5, True)]
+)
+async def test_the_twins_own_clock_says_whether_it_was_silent(
+    monkeypatch, next_s, latest_s, was_away, may_ask
+):
     feed, behind = Feed("A01"), datetime.now(UTC) - timedelta(hours=1)
-    crane = SimpleNamespace(bay=None)
+    cranes = dict.fromkeys(Side, SimpleNamespace(bay=None))
     monkeypatch.setattr(feed.yard, "agrees_with", lambda _: True)
 
+    def hear(after_s, retained=False):
+        timestamp = behind + timedelta(seconds=after_s)
+        feed._take_state(SimpleNamespace(timestamp=timestamp, cranes=cranes), retained)
+
     async def hear_two_states(is_live, _):
-        for after_s, retained in ((0, True), (gap_s, False)):
-            timestamp = behind + timedelta(seconds=after_s)
-            state = SimpleNamespace(timestamp=timestamp, cranes=dict.fromkeys(Side, crane))
-            feed._take_state(state, retained)
+        for after_s, retained in ((0, True), (next_s, False)):
+            hear(after_s, retained)
             assert is_live() != retained
 
+    async def ask(_):
+        hear(latest_s)
+        if not may_ask:
+            raise JobError("no answer")
+
     monkeypatch.setattr(remote, "until", hear_two_states)
-    monkeypatch.setattr(remote, "time", SimpleNamespace(monotonic=lambda: 0))
-    assert await remote._await_twin(feed, 10) == was_away
+    for module in (remote.__name__, Feed.__module__):
+        monkeypatch.setattr(f"{module}.time", SimpleNamespace(monotonic=lambda: 0))
+    assert await remote._await_twin(feed, 10, ask) == was_away
