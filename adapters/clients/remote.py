@@ -85,7 +85,8 @@ async def _await_twin(
         with suppress(JobError):  # A user may not be allowed to ask. Then the wait must do.
             await ask(min(RESEND_S, (timeout_s - waited_s) / 2))
         live = feed.state.timestamp + timedelta(seconds=feed.age_s + live_at - time.monotonic())
-        return abs(live - retained_at).total_seconds() >= SILENT_AFTER_S
+        silent_s = abs(live - retained_at).total_seconds()
+        return max(silent_s, time.monotonic() - began_at) >= SILENT_AFTER_S
     return was_away
 
 

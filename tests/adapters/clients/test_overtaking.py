@@ -42,10 +42,11 @@ async def test_a_slow_connection_counts_as_an_absence(monkeypatch, waited_s, was
 
 @pytest.mark.parametrize("may_ask", [True, False])
 @pytest.mark.parametrize(
-    ("next_s", "latest_s", "was_away"), [(1, 1, False), (4, 4, True), (1, 5, True)]
+    ("next_s", "latest_s", "asking_s", "was_away"),
+    [(1, 1, 0, False), (4, 4, 0, True), (1, 5, 0, True), (1, 1, 3, True)],
 )
 async def test_the_twins_own_clock_says_whether_it_was_silent(
-    monkeypatch, next_s, latest_s, was_away, may_ask
+    monkeypatch, next_s, latest_s, asking_s, was_away, may_ask
 ):
     feed, behind = Feed("A01"), datetime.now(UTC) - timedelta(hours=1)
     cranes = dict.fromkeys(Side, SimpleNamespace(bay=None))
@@ -60,12 +61,15 @@ async def test_the_twins_own_clock_says_whether_it_was_silent(
             hear(after_s, retained)
             assert is_live() != retained
 
+    clock = SimpleNamespace(monotonic=lambda: 0)
+
     async def ask(_):
-        hear(latest_s)
+        clock.monotonic = lambda: asking_s
+        hear(latest_s + asking_s)
         if not may_ask:
             raise JobError("no answer")
 
     monkeypatch.setattr(remote, "until", hear_two_states)
     for module in (remote.__name__, Feed.__module__):
-        monkeypatch.setattr(f"{module}.time", SimpleNamespace(monotonic=lambda: 0))
+        monkeypatch.setattr(f"{module}.time", clock)
     assert await remote._await_twin(feed, 10, ask) == was_away
